@@ -1,0 +1,87 @@
+\ Blocks: block n is the 1024 bytes at n*1024 of the blocks file.
+
+internal
+1024 constant /block ( -- u )
+32 constant #buffers ( -- n )
+begin-structure /buffer ( -- u )
+  field: >block# ( buffer -- addr )  \ -1 if it holds none
+  field: >dirty ( buffer -- addr )
+  /block +field >contents ( buffer -- addr )
+end-structure
+
+0 value block-file ( -- fileid )
+0 value buffers ( -- addr )  \ allocated on first use
+0 value last-buffer ( -- buffer )
+0 value victim ( -- n )
+
+: each-buffer ( i*x xt -- j*x )
+  {: xt: action :} buffers if buffers #buffers /buffer * bounds do i action /buffer +loop then ;
+: empty ( buffer -- )  dup >block# on >dirty off ;
+: seek-block ( buffer -- c-addr u fileid )
+  dup >block# @ /block um* block-file reposition-file throw  >contents /block block-file ;
+: save ( buffer -- )
+  dup >dirty @ if dup seek-block write-file throw  block-file flush-file throw then >dirty off ;
+external
+
+\ Word set: Block
+
+(blk) constant blk ( -- addr )
+  \G The variable that holds the block being interpreted, or 0.
+variable scr ( -- addr )
+  \G The variable that holds the block last listed.
+: save-buffers ( -- )
+  \G Write the updated blocks, and wait until they are on the disk.
+  ['] save each-buffer  block-file if block-file (sync-file) throw then ;
+: empty-buffers ( -- )
+  \G Forget what the buffers hold, without saving it.
+  ['] empty each-buffer  0 to last-buffer ;
+: flush ( -- )
+  \G Save the updated blocks, and empty the buffers.
+  save-buffers empty-buffers ;
+
+\ Word set: Gforth
+
+: open-blocks ( c-addr u -- )
+  \G Make the named file the blocks file, and create it if need be. The default is `blocks.fb`.
+  flush  2dup r/w open-file dup -38 = if 2drop r/w create-file else 2nip then throw
+  block-file swap to block-file ?dup if close-file throw then ;
+: use ( "name" -- )
+  \G Make the named file the blocks file.
+  (name) open-blocks ;
+
+internal
+: prepare ( -- )
+  block-file 0= if "blocks.fb" open-blocks then
+  buffers 0= if #buffers /buffer * allocate throw to buffers empty-buffers then ;
+: holding ( u -- buffer|0 )  0 [: third over >block# @ = if nip else drop then ;] each-buffer nip ;
+: reuse ( u -- buffer )
+  victim 1+ #buffers mod to victim  buffers victim /buffer * + dup save tuck >block# ! ;
+: read-block ( buffer -- )  dup >contents /block blank  seek-block read-file throw drop ;
+external
+
+\ Word set: Block
+
+: block ( u -- addr )
+  \G The address of a buffer that holds block `u`. A block past the end of the file is blank.
+  dup 52 rshift if -35 throw then  prepare
+  dup holding ?dup if nip else reuse dup ['] read-block catch if empty -33 throw then then
+  dup to last-buffer >contents ;
+' block alias buffer ( u -- addr )
+  \G The address of a buffer for block `u`.
+: update ( -- )
+  \G Mark the block last used as changed.
+  last-buffer 0= if -35 "there is no block to update" fail then  last-buffer >dirty on ;
+: load ( i*x u -- j*x )
+  \G Interpret a block.
+  dup 0= if -35 throw then  dup block /block rot (load) ;
+: thru ( i*x u1 u2 -- j*x )
+  \G Interpret the blocks from `u1` to `u2`.
+  1+ swap u+do i load loop ;
+: list ( u -- )
+  \G Print a block as sixteen lines.
+  dup scr !  ." Screen " dup dec. cr  block
+  16 0 do i 2 dec.r space dup i 64 * + 64 -trailing type cr loop drop ;
+
+internal
+: (at-exit) ( -- )  buffers if save-buffers then ;
+external

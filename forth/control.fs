@@ -1,0 +1,153 @@
+\ Control structures. An orig, a dest and a do-sys are one cell each, on the data stack.
+
+internal
+0 constant always ( -- branch )
+1 constant on-false ( -- branch )
+2 constant on-loop ( -- branch )
+3 constant on-+loop ( -- branch )
+\ Disguises a dest, so that only the right word can end its loop.
+: counted ( dest -- do-sys )  $0080000000000000 xor ;
+external
+
+\ Word set: Core
+
+: if ( flag -- )
+  \G Run the code up to `else` or `then` only if the flag is not zero.
+  on-false (>mark) ; compiler
+: then ( -- )
+  \G End an `if`.
+  (>resolve) ; compiler
+: else ( -- )
+  \G Run the code up to `then` if the flag of `if` was zero.
+  always (>mark) swap (>resolve) ; compiler
+: begin ( -- )
+  \G Start a loop that `until`, `repeat` or `again` ends.
+  (<mark) ; compiler
+: until ( flag -- )
+  \G Go back to `begin` while the flag is zero.
+  on-false (<resolve) ; compiler
+: again ( -- )
+  \G Go back to `begin`.
+  always (<resolve) ; compiler
+: while ( flag -- )
+  \G Leave the loop, past `repeat`, if the flag is zero.
+  on-false (>mark) swap ; compiler
+: repeat ( -- )
+  \G Go back to `begin`, and end a `while`.
+  always (<resolve) (>resolve) ; compiler
+
+internal
+\ Starts a counted loop that is skipped unless `xt` holds for its limit and start.
+: guarded-do ( xt -- do-sys )
+  postpone 2dup postpone 2>r compile,  on-false (>mark) (>leave)  (<mark) counted ;
+: end-loop ( do-sys branch -- )  swap counted tuck swap (<resolve)  (leaves>) postpone unloop ;
+external
+
+: do ( limit start -- )
+  \G Start a counted loop. It runs at least once.
+  postpone 2>r (<mark) counted ; compiler
+: ?do ( limit start -- )
+  \G Start a counted loop, or skip it if `start` equals `limit`.
+  ['] <> guarded-do ; compiler
+: loop ( -- )
+  \G Add one to the index, and repeat until it reaches the limit.
+  on-loop end-loop ; compiler
+: +loop ( n -- )
+  \G Add `n` to the index, and repeat until it crosses from `limit-1` to `limit`, either way.
+  on-+loop end-loop ; compiler
+: leave ( -- )
+  \G Leave the innermost counted loop.
+  always (>mark) (>leave) ; compiler
+
+\ While a `case` is open, the stack holds its dest, an orig for each `endof`, and their number.
+: case ( x -- x )
+  \G Start a choice between the clauses `of ... endof`.
+  (<mark) 0 ; compiler
+: of ( x1 x2 -- | x1 )
+  \G If the two are equal, drop both and run the code up to `endof`.
+  postpone over postpone =  on-false (>mark) swap  postpone drop ; compiler
+: endof ( -- )
+  \G End an `of`, and go on after `endcase`.
+  >r postpone else r> 1+ ; compiler
+internal
+: end-clauses ( orig1 .. orign n -- )  0 ?do (>resolve) loop ;
+external
+: endcase ( x -- )
+  \G End a `case`, and drop the item that no clause matched.
+  postpone drop  dup $ffffffff u> -22 and throw  end-clauses drop ; compiler
+
+: [compile] ( "name" -- )
+  \G Compile the next word even if it is immediate.
+  ' dup (compiler) ?dup if nip then compile, ; compiler
+
+\ Word set: Programming-Tools
+
+: ahead ( -- )
+  \G Go to the matching `then`.
+  always (>mark) ; compiler
+' pick alias cs-pick ( destu .. dest0 u -- destu .. dest0 destu )
+  \G `pick` for the items that control structures keep while compiling.
+' roll alias cs-roll ( origu .. orig0 u -- origu-1 .. orig0 origu )
+  \G `roll` for the items that control structures keep while compiling.
+: n>r ( x1 .. xn n -- ) ( R: -- xn .. x1 n )
+  \G Move `n` items and their number to the return stack.
+  r> swap dup begin ?dup while 3 roll >r 1- repeat >r >r ;
+: nr> ( -- x1 .. xn n ) ( R: xn .. x1 n -- )
+  \G Move back what `n>r` moved.
+  r> r> dup begin ?dup while r> swap 2swap rot 1- repeat swap >r ;
+
+\ Word set: Gforth
+
+synonym endif then ( -- )
+  \G End an `if`.
+' drop alias cs-drop ( dest -- )
+  \G Drop an item that a control structure keeps while compiling.
+: ?dup-if ( x -- x | )
+  \G `?dup if`.
+  postpone ?dup postpone if ; compiler
+: ?dup-0=-if ( x -- x | )
+  \G `?dup 0= if`.
+  postpone ?dup postpone 0= postpone if ; compiler
+: ?exit ( flag -- )
+  \G Return if the flag is not zero.
+  postpone if postpone exit postpone then ; compiler
+: ?leave ( flag -- )
+  \G Leave the innermost counted loop if the flag is not zero.
+  postpone 0= on-false (>mark) (>leave) ; compiler
+: +do ( limit start -- )
+  \G Start a counted loop, or skip it unless `start` is less than `limit`.
+  ['] > guarded-do ; compiler
+: u+do ( limit start -- )
+  \G `+do` for unsigned numbers.
+  ['] u> guarded-do ; compiler
+: -do ( limit start -- )
+  \G Start a loop that `-loop` counts down, or skip it unless `start` is greater than `limit`.
+  ['] < guarded-do ; compiler
+: u-do ( limit start -- )
+  \G `-do` for unsigned numbers.
+  ['] u< guarded-do ; compiler
+: -loop ( u -- )
+  \G Subtract `u` from the index, and repeat while it is above the limit.
+  postpone r> postpone 2dup postpone swap postpone - postpone >r
+  postpone i' postpone - postpone u>=  on-false end-loop ; compiler
+: for ( u -- )
+  \G Start a loop whose index counts from `u` down to 0.
+  postpone 0 postpone swap postpone do ; compiler
+: next ( -- )
+  \G End a `for`.
+  postpone -1 postpone +loop ; compiler
+: ?of ( flag -- )
+  \G A clause of a `case` that runs if the flag is not zero.
+  on-false (>mark) swap ; compiler
+: contof ( -- )
+  \G End a clause, and go back to `case`.
+  dup 2 + pick postpone again  swap (>resolve) ; compiler
+: next-case ( -- )
+  \G End a `case` by going back to its start. Only `endof` leaves it.
+  dup 1+ pick postpone again  end-clauses drop ; compiler
+: umin ( u1 u2 -- u3 )
+  \G The smaller of two unsigned numbers.
+  2dup u> if swap then drop ;
+: umax ( u1 u2 -- u3 )
+  \G The larger of two unsigned numbers.
+  2dup u< if swap then drop ;

@@ -1,0 +1,28 @@
+\ The stepper. It runs a copy of a word that stops before each step.
+
+internal
+variable stepping ( -- addr )  \ false after "continue"
+variable entering ( -- addr )  \ true for one step after "into"
+
+: obey ( -- )
+  begin key toupper case
+    'S' of exit endof  bl of exit endof  #cr of exit endof  #lf of exit endof
+    'I' of entering on exit endof
+    'C' of stepping off exit endof
+    'Q' of -28 "the debugger was quit" fail endof
+  endcase again ;
+: .step ( xt index -- )
+  fresh-line over >name ?dup if id. then ." > " (phrase) dup >r type 14 r> - 1 max spaces ;
+: step ( xt index -- )  entering off  stepping @ if .step .stacks cr obey else 2drop then ;
+defer traced ( xt1 -- xt2 )
+: enter ( xt1 -- xt2 )  entering @ if traced then ;
+[: ['] step ['] enter (instrument) ;] is traced
+external
+
+\ Word set: Console
+
+: dbg ( i*x "name" -- j*x )
+  \G Step through the next word, showing the stacks before each step.
+  \G Space or Enter steps, `i` steps into a word, `c` continues, `q` quits.
+  ' traced  fresh-line ." Space: step  i: into  c: continue  q: quit" cr
+  stepping on execute  stepping @ if fresh-line ." done " then ;

@@ -1,0 +1,64 @@
+\ Throwing, and handlers that stand inside a definition.
+
+\ Word set: Core
+
+: abort ( i*x -- )
+  \G Throw -1.
+  -1 throw ;
+
+internal
+: (abort") ( c-addr u -- )  -2 -rot fail ;
+: "text ( "ccc<quote>" -- c-addr u )  '"' parse ;
+external
+: abort" ( flag "ccc<quote>" -- )
+  \G If the flag is not zero, throw -2 with this message.
+  postpone if "text (sliteral) postpone (abort") postpone then ; compiler
+
+\ Word set: Gforth
+
+: throw-message ( n c-addr u -- )
+  \G Throw `n`, to be reported with this message.
+  fail ;
+
+internal
+\ `try` runs the code after it under `catch`, by passing its own return address there.
+\ That code finds true on the stack the first time, and the throw code and false after a throw.
+: resume-at ( n|0 ret -- true | n false )  >r ?dup 0= ;
+: (try) ( -- true | n false )
+  0 begin r@ ['] resume-at catch ?dup while nip nip repeat  rdrop >r ;
+: (endtry) ( -- ret )  r> ;
+external
+
+: try ( -- )
+  \G Start a region, up to `endtry`, whose throws go to `iferror` or `restore` with their code on the stack.
+  postpone (try) postpone if ; compiler
+synonym iferror else ( -- n )
+  \G Start the handler of a `try`. It ends with `then`.
+synonym restore then ( -- )
+  \G Start the code of a `try` that runs with or without a throw.
+: endtry ( -- )
+  \G End the region of a `try`.
+  postpone (endtry) ; compiler
+: endtry-iferror ( -- n )
+  \G End the region of a `try`, and start its handler. That ends with `then`.
+  postpone endtry postpone else postpone endtry ; compiler
+
+variable assert-level ( -- addr )  1 assert-level !
+  \G The variable that says up to which level assertions are compiled.
+internal
+: assertion ( level -- )  assert-level @ > if postpone ( then ;
+external
+: assert0( ( -- )
+  \G Start an assertion that is always checked.
+  0 assertion ; compiler
+: assert1( ( -- )
+  \G Start an assertion that is checked from `assert-level` 1, the default.
+  1 assertion ; compiler
+: assert2( ( -- )
+  \G Start an assertion that is checked from `assert-level` 2.
+  2 assertion ; compiler
+: assert3( ( -- )
+  \G Start an assertion that is checked from `assert-level` 3.
+  3 assertion ; compiler
+synonym assert( assert1( ( -- )
+  \G Start an assertion: code up to a closing parenthesis that must give true.

@@ -1,0 +1,96 @@
+\ Files: what builds on the words that talk to the operating system.
+
+\ Word set: File
+
+0 constant r/o ( -- fam )
+  \G The access method for reading.
+2 constant r/w ( -- fam )
+  \G The access method for reading and writing.
+4 constant w/o ( -- fam )
+  \G The access method for writing.
+: bin ( fam1 -- fam2 )
+  \G Mark an access method as binary. All files are.
+  1 or ;
+: write-line ( c-addr u fileid -- ior )
+  \G Write a string and a line feed to a file.
+  dup >r write-file ?dup 0= if newline r@ write-file then rdrop ;
+
+\ Word set: Gforth
+
+(stdin) constant stdin ( -- fileid )
+  \G Standard input.
+(stdout) constant stdout ( -- fileid )
+  \G Standard output.
+(stderr) constant stderr ( -- fileid )
+  \G Standard error.
+: outfile-id ( -- fileid )
+  \G The file that `type` and `emit` write to.
+  (outfile) @ ;
+[: drop (outfile) ! ;] (set-setter)
+: outfile-execute ( i*x xt fileid -- j*x )
+  \G Run `xt` with its output going to a file.
+  outfile-id >r (outfile) ! catch r> (outfile) ! throw ;
+
+internal
+variable one-byte ( -- addr )
+external
+: emit-file ( char fileid -- ior )
+  \G Write a byte to a file.
+  swap one-byte c! one-byte 1 rot write-file ;
+: key-file ( fileid -- char )
+  \G Read a byte from a file, or give -1 at its end.
+  dup stdin = if drop ['] (key) catch dup -39 = if drop -1 else throw then exit then
+  one-byte 1 rot read-file throw if one-byte c@ else -1 then ;
+
+internal
+\ The size is only a first guess, since pipes and the files of /proc have none.
+: size-guess ( fileid -- u )  dup file-size 2drop swap file-position 2drop - 0 max 1+ 4096 max ;
+: with-file ( i*x c-addr u xt -- j*x )
+  -rot r/o open-file throw dup >r swap catch r> close-file swap throw throw ;
+: read-up-to ( limit fileid -- addr u )
+  {: limit file | addr used :}  file size-guess
+  begin limit umin {: size :}
+    addr size resize ?dup if nip addr free drop throw then to addr
+    addr size used /string file read-file ?dup if addr free drop throw then +to used
+    used size = used limit u< and
+  while size 2* repeat addr used ;
+external
+: slurp-fid ( fileid -- addr u )
+  \G The rest of an open file, on the heap.
+  -1 swap read-up-to ;
+: slurp-file ( c-addr1 u1 -- c-addr2 u2 )
+  \G The contents of the named file, on the heap.
+  ['] slurp-fid with-file ;
+
+create fpath ( -- path )
+  \G The search path of `include` and `require`.
+: also-path ( c-addr u path -- )
+  \G Add a folder to the search path.
+  drop (path+) ;
+: path+ ( path "folder" -- )
+  \G Add a folder to the search path.
+  (name) rot also-path ;
+: clear-path ( path -- )
+  \G Empty the search path.
+  drop (clear-path) ;
+: path= ( path "folder1|folder2" -- )
+  \G Set the search path.
+  clear-path (name) begin dup while '|' $split 2swap (path+) repeat 2drop ;
+: fpath+ ( "folder" -- )
+  \G Add a folder to the search path.
+  fpath path+ ;
+: fpath= ( "folder1|folder2" -- )
+  \G Set the search path.
+  fpath path= ;
+: .path ( path -- )
+  \G Print the search path.
+  drop 0 begin dup (path@) dup while type space 1+ repeat 2drop drop ;
+' require alias needs ( i*x "name" -- j*x )
+  \G Interpret a file, unless it has been loaded already.
+
+\ Word set: Views
+
+: slurp-window ( c-addr u offset length -- v )
+  \G Read `length` bytes at `offset` of the named file to the heap. The view is shorter if the file ends first.
+  2dup or 0< if 2 -24 "an offset or length cannot be negative" refuse then
+  swap 2swap [: tuck 0 swap reposition-file throw read-up-to ;] with-file ;

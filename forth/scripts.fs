@@ -1,0 +1,40 @@
+\ What scripts need: arguments, other programs, and an end.
+
+\ Word set: Programming-Tools
+
+: bye ( -- )
+  \G End the program with status 0.
+  0 (bye) ;
+
+\ Word set: Gforth
+
+synonym #! \ ( "ccc<eol>" -- )
+  \G Skip the rest of the line, as the first line of a script needs.
+(argc) constant argc ( -- addr )
+  \G The variable that counts the command's name and the arguments that are not used yet.
+' (arg) alias arg ( u -- c-addr len )
+  \G The command's name for 0, else an argument that is not used yet; `0 0` past the last.
+: shift-args ( -- )
+  \G Drop the first unused argument, so that it is not loaded as a file.
+  argc @ 1 > argc +! ;
+: next-arg ( -- c-addr u )
+  \G Take the first unused argument; `0 0` if there is none.
+  1 arg shift-args ;
+
+internal
+variable argument-table ( -- addr )
+: c-string ( c-addr1 u -- c-addr2 )  "\z" s+ drop ;
+external
+: argv ( -- addr )
+  \G A variable that points at the addresses of the strings of `arg`, each ended by a zero byte.
+  argc @ 1+ cells allocate throw dup argument-table !
+  argc @ 0 ?do i arg c-string over ! cell+ loop off  argument-table ;
+
+0 value $? ( -- n )
+  \G The wait status of the last `system`: the exit status times 256.
+: system ( c-addr u -- )
+  \G Run a shell command.
+  (system) to $? ;
+: sh ( "command<eol>" -- )
+  \G Run the rest of the line as a shell command.
+  0 parse system ;

@@ -1,0 +1,32 @@
+\ Text substitution: `%name%` in a string stands for the text that `replaces` gave that name.
+
+internal
+wordlist constant substitutions ( -- wid )
+: substitution ( c-addr u -- addr|0 )  substitutions find-name-in dup if execute then ;
+: new-substitution ( c-addr u -- addr )
+  get-current >r substitutions set-current  nextname variable  r> set-current  here cell- ;
+
+variable result ( -- addr )
+\ Takes a name and its closing `%` from the text after an opening one.
+: expand ( n1 c-addr1 u1 -- n2 c-addr2 u2 )
+  2dup '%' scan nip 0= if '%' result c$+! exit then
+  '%' $split 2>r dup 0= if 2drop '%' result c$+! 2r> exit then
+  2dup substitution ?dup if nip nip $@ result $+! 1+ else 2 + -1 under+ result $+! then 2r> ;
+: expand-all ( c-addr u -- n )
+  0 -rot begin 2dup '%' scan nip while '%' $split 2swap result $+! expand repeat result $+! ;
+external
+
+\ Word set: String
+
+: replaces ( c-addr1 u1 c-addr2 u2 -- )
+  \G Make `substitute` put the first string for the name in the second.
+  2dup substitution ?dup if nip nip else 2swap save-mem 2swap new-substitution third >r $! r> free throw exit then $! ;
+: substitute ( c-addr1 u1 c-addr2 u2 -- c-addr2 u3 n )
+  \G Copy the first string to the second with each `%name%` replaced. `n` counts them, or is -78 if the result does not fit.
+  fourth third = if 2nip drop 0 -78 exit then
+  2swap result $init expand-all >r  result $@len u< if rdrop 0 -78 else result $@ third swap move result $@len r> then
+  result $free ;
+: unescape ( c-addr1 u1 c-addr2 -- c-addr2 u2 )
+  \G Copy a string with each `%` doubled, so that `substitute` gives it back.
+  -rot result $init bounds ?do i c@ dup '%' = if dup result c$+! then result c$+! loop
+  result $@ third swap move  result $@len  result $free ;

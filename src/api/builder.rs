@@ -1,0 +1,116 @@
+//! Describing a machine before it is made.
+
+use std::io::{self, Read, Write};
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::Forth;
+use crate::machine::Variable;
+use crate::machine::limits::Limits;
+use crate::machine::streams::Streams;
+use crate::{Error, Tier};
+
+/// The limits and surroundings of a machine. Sizes are in bytes; memory is only committed as it is used.
+#[derive(Default)]
+#[must_use]
+pub struct Builder {
+    limits: Limits,
+    pub(crate) streams: Streams,
+    tier: Tier,
+    arguments: Vec<Vec<u8>>,
+    search_path: Vec<PathBuf>,
+    windows_1252: bool,
+    perf_map: bool,
+}
+
+macro_rules! setters {
+    ($($(#[$doc:meta])+ $name:ident($value:ident: $type:ty) => $($field:ident).+ = $new:expr;)*) => {$(
+        $(#[$doc])+
+        pub fn $name(mut self, $value: $type) -> Self {
+            self.$($field).+ = $new;
+            self
+        }
+    )*};
+}
+
+impl Builder {
+    setters! {
+        /// All of flat memory: data space and heap. The default is 4 GiB, or less if the system refuses that.
+        memory(bytes: u64) => limits.memory = bytes;
+        /// The part of memory that `allot` uses. The default is a quarter, up to 1 GiB.
+        data_space(bytes: u64) => limits.data_space = Some(bytes);
+        /// The data stack. The default is 16 MiB.
+        data_stack(bytes: u64) => limits.data_stack = bytes;
+        /// The return stack. The default is 16 MiB.
+        return_stack(bytes: u64) => limits.return_stack = bytes;
+        /// The float stack. The default is 8 MiB.
+        float_stack(bytes: u64) => limits.float_stack = bytes;
+        /// The locals stack. The default is 16 MiB.
+        locals_stack(bytes: u64) => limits.locals_stack = bytes;
+        /// How much of the calling thread's stack the machine may use, beyond some 200 KiB that it always needs.
+        /// The default of 1 MiB suits a 2 MiB thread.
+        host_stack(bytes: usize) => limits.host_stack = bytes;
+        /// The size of the largest big integer, in bits. The default is 2^26.
+        big_bits(bits: u64) => limits.big_bits = bits;
+        /// Whether to deny files, blocks, the environment and other programs, with error -21.
+        sandbox(enabled: bool) => limits.sandbox = enabled;
+        /// How words run. The default compiles hot words to machine code, on a thread of the machine's own.
+        tier(tier: Tier) => tier = tier;
+        /// Where `key`, `accept` and `stdin` read. By default there is no input.
+        input(reader: impl Read + Send + 'static) => streams.input = Box::new(reader);
+        /// Where `type` and `stdout` write. By default output is discarded.
+        output(writer: impl Write + Send + 'static) => streams.output = Box::new(writer);
+        /// Where warnings and `stderr` go. By default they are discarded.
+        errors(writer: impl Write + Send + 'static) => streams.errors = Box::new(writer);
+        /// What `arg` and `next-arg` give, starting with the command's name.
+        arguments(arguments: impl IntoIterator<Item = impl Into<Vec<u8>>>) => arguments = arguments.into_iter().map(Into::into).collect();
+        /// The folders where `include` looks after the working directory.
+        search_path(folders: impl IntoIterator<Item = impl Into<PathBuf>>) => search_path = folders.into_iter().map(Into::into).collect();
+        /// Whether to read source files that are not UTF-8 as Windows-1252. By default their bytes stay as they are.
+        windows_1252(enabled: bool) => windows_1252 = enabled;
+        /// Whether to name compiled words for Linux's `perf`, in `/tmp/perf-PID.map`.
+        perf_map(enabled: bool) => perf_map = enabled;
+    }
+
+    /// Makes the machine. This fails only if the system refuses the memory.
+    pub fn build(self) -> Result<Forth, Error> {
+        let mut system = crate::boot(self.limits, self.streams, self.tier)?;
+        system.set(Variable::Argc, self.arguments.len() as i64);
+        system.arguments = self.arguments;
+        (system.loader.search_path, system.loader.windows_1252) = (self.search_path, self.windows_1252);
+        #[cfg(feature = "jit")]
+        system.engine.native.set_perf_map(self.perf_map);
+        Ok(Forth(Box::new(system)))
+    }
+}
+
+/// Collects a machine's output. Clones share one buffer: give one to the [`Builder`] and keep another.
+#[derive(Clone, Debug, Default)]
+pub struct Capture(Arc<Mutex<Vec<u8>>>);
+
+impl Capture {
+    /// An empty buffer.
+    pub fn new() -> Self {
+        Capture::default()
+    }
+
+    /// Removes and gives what has been written.
+    pub fn take(&self) -> Vec<u8> {
+        std::mem::take(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    /// As [`take`](Self::take), as text. Bytes that are not UTF-8 become U+FFFD.
+    pub fn take_string(&self) -> String {
+        String::from_utf8_lossy(&self.take()).into_owned()
+    }
+}
+
+impl Write for Capture {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

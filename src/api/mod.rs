@@ -1,0 +1,232 @@
+//! The embedding API.
+
+mod builder;
+mod values;
+
+use std::path::Path;
+use std::sync::{Arc, Mutex};
+
+pub use builder::{Builder, Capture};
+pub use values::Value;
+
+use crate::engine::{nested, run};
+use crate::machine::dictionary::Wordlist;
+use crate::machine::memory::Remote;
+use crate::machine::registers::Stop;
+use crate::machine::throw::{Outcome, Throw};
+use crate::machine::{Unwind, Variable};
+use crate::text::report::Error;
+use crate::text::source::Text;
+use crate::text::{Extension, HostWord, System};
+
+/// A Forth machine, with its own dictionary, stacks and memory.
+///
+/// After an error it is ready for more: its stacks are empty, and all finished definitions are intact.
+/// Output and open files are flushed before each method that runs Forth returns.
+pub struct Forth(pub(crate) Box<System>);
+
+/// A word of one machine, looked up once to be called many times.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Word(i64);
+
+/// Stops a machine from another thread, or from a signal handler.
+///
+/// A request that comes while the machine is idle stops what it runs next.
+#[derive(Clone, Debug)]
+pub struct Interrupter(Remote);
+
+impl Interrupter {
+    /// Makes the running code throw -28, as Ctrl-C does. The program may catch that.
+    pub fn interrupt(&self) {
+        self.0.request(Stop::Interrupt);
+    }
+
+    /// Ends the running code with [`ErrorKind::Halted`](crate::ErrorKind::Halted). No `catch` stops that.
+    pub fn halt(&self) {
+        self.0.request(Stop::Halt);
+    }
+}
+
+/// A machine's stacks, memory and output, as a word written in Rust sees them.
+pub struct Context<'a>(&'a mut System);
+
+impl Context<'_> {
+    /// Pushes a value on the stack for its type.
+    pub fn push(&mut self, value: impl Value) -> Result<(), Error> {
+        value.push_to(self)
+    }
+
+    /// Pops a value from the stack for its type.
+    pub fn pop<T: Value>(&mut self) -> Result<T, Error> {
+        T::pop_from(self)
+    }
+
+    /// Borrows bytes of the machine's memory.
+    pub fn read(&self, address: i64, length: usize) -> Result<&[u8], Error> {
+        Ok(self.0.memory.bytes(address, length as i64)?)
+    }
+
+    /// Copies bytes into the machine's memory.
+    pub fn write(&mut self, address: i64, bytes: &[u8]) -> Result<(), Error> {
+        Ok(self.0.memory.write(address, bytes)?)
+    }
+
+    /// Writes to the machine's output.
+    pub fn print(&mut self, text: &str) -> Result<(), Error> {
+        Ok(self.0.print(text.as_bytes())?)
+    }
+}
+
+impl Forth {
+    /// A machine with the default limits, no input, and its output discarded.
+    pub fn new() -> Result<Self, Error> {
+        Builder::default().build()
+    }
+
+    /// Starts to describe a machine.
+    pub fn builder() -> Builder {
+        Builder::default()
+    }
+
+    /// Runs `action`; if it throws, reports that and makes the machine ready again.
+    pub(crate) fn attempt<T>(&mut self, action: impl FnOnce(&mut System) -> Outcome<T>) -> Result<T, Error> {
+        let system = &mut *self.0;
+        let outcome = action(system);
+        system.engine.caught = None;
+        outcome.map_err(|throw| {
+            let (error, keep_stacks) =
+                (system.report(throw), matches!(system.unwinding, Some(Unwind::Quit | Unwind::Bye(_))));
+            system.recover(keep_stacks);
+            error
+        })
+    }
+
+    fn attempt_and_flush(&mut self, action: impl FnOnce(&mut System) -> Outcome) -> Result<(), Error> {
+        let result = self.attempt(action);
+        let flushed = self.attempt(|system| system.flush_all());
+        // Lost output matters more than a wish to end.
+        match result {
+            Err(error) if error.kind() == crate::ErrorKind::Throw => Err(error),
+            result => flushed.and(result),
+        }
+    }
+
+    /// Interprets source text of any number of lines. A definition may stay open for the next call.
+    pub fn eval(&mut self, source: &str) -> Result<(), Error> {
+        self.eval_named("<eval>", source.as_bytes())
+    }
+
+    /// As [`eval`](Self::eval), with the name that errors give for the text.
+    pub fn eval_named(&mut self, name: &str, source: &[u8]) -> Result<(), Error> {
+        let text = Text { name: name.into(), bytes: Arc::new(source.to_vec().into()), ..Text::default() };
+        self.attempt_and_flush(|system| system.with_text(text, System::interpret_lines))
+    }
+
+    /// Interprets a file, as `included` does. A sandbox does not deny this, as it is the host that asks.
+    pub fn include(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
+        self.attempt_and_flush(|system| system.include_for_host(path.as_ref()))
+    }
+
+    /// Interprets the next line of the machine's input. Gives false at its end.
+    ///
+    /// This flushes only when it has to wait for input.
+    pub fn interpret_input_line(&mut self) -> Result<bool, Error> {
+        self.attempt(|system| match system.interpret_input_line()? {
+            true => Ok(true),
+            false => system.check_closed(0, "the input").map(|()| false),
+        })
+    }
+
+    /// Takes the next of the [arguments](Builder::arguments) that the program has not used.
+    pub fn next_argument(&mut self) -> Option<Vec<u8>> {
+        let argument = self.0.argument(1)?.to_vec();
+        let count = self.0.get(Variable::Argc).min(self.0.arguments.len() as i64);
+        self.0.set(Variable::Argc, count - 1);
+        Some(argument)
+    }
+
+    /// Looks a name up in the search order.
+    pub fn find(&self, name: &str) -> Option<Word> {
+        self.0.dictionary.find(name.as_bytes()).map(|word| Word(self.0.dictionary.token(word)))
+    }
+
+    /// Runs a word. One that a marker has removed gives error -9.
+    pub fn call(&mut self, word: Word) -> Result<(), Error> {
+        self.attempt_and_flush(|system| {
+            system.poll()?;
+            nested(system, |system| run(system, system.word_of(word.0)?))
+        })
+    }
+
+    /// Adds a word that runs a closure. `help` shows its stack comment and description.
+    ///
+    /// A panic in the closure passes through to the caller, after which the machine should be dropped.
+    pub fn define(
+        &mut self,
+        name: &str,
+        stack_comment: &str,
+        description: &str,
+        mut body: impl FnMut(&mut Context) -> Result<(), Error> + Send + 'static,
+    ) -> Result<Word, Error> {
+        let body = move |system: &mut System| {
+            body(&mut Context(system)).map_err(|error| Throw::new(error.code(), error.message()))
+        };
+        let extension =
+            Extension { effect: stack_comment.into(), help: description.into(), body: Mutex::new(Box::new(body)) };
+        let word = self.0.define_host(name.as_bytes(), HostWord::Extension(Arc::new(extension)))?;
+        Ok(Word(self.0.dictionary.token(word)))
+    }
+
+    /// See [`Context::push`].
+    pub fn push(&mut self, value: impl Value) -> Result<(), Error> {
+        Context(&mut self.0).push(value)
+    }
+
+    /// See [`Context::pop`].
+    pub fn pop<T: Value>(&mut self) -> Result<T, Error> {
+        Context(&mut self.0).pop()
+    }
+
+    /// The data stack, the deepest cell first.
+    pub fn stack(&self) -> &[i64] {
+        self.0.stack()
+    }
+
+    /// Borrows bytes of the machine's memory.
+    pub fn read(&self, address: i64, length: usize) -> Result<&[u8], Error> {
+        Ok(self.0.memory.bytes(address, length as i64)?)
+    }
+
+    /// Copies bytes into the machine's memory.
+    pub fn write(&mut self, address: i64, bytes: &[u8]) -> Result<(), Error> {
+        Context(&mut self.0).write(address, bytes)
+    }
+
+    /// A handle with which another thread can stop this machine.
+    pub fn interrupter(&self) -> Interrupter {
+        Interrupter(self.0.memory.remote())
+    }
+
+    /// What the native tier has compiled, what it has not and why, and how long that took. For people to read.
+    pub fn jit_stats(&self) -> String {
+        #[cfg(feature = "jit")]
+        return self.0.engine.native.report(|word| self.0.display_name(word));
+        #[cfg(not(feature = "jit"))]
+        "native tier: not in this build\n".into()
+    }
+
+    /// Saves updated blocks and writes out every buffer. Dropping the machine does so too, but cannot report failure.
+    pub fn flush(&mut self) -> Result<(), Error> {
+        self.0.memory.signals().take();
+        let save_blocks = self.0.dictionary.find_in(b"(at-exit)", Wordlist::INTERNALS);
+        self.attempt_and_flush(|system| save_blocks.map_or(Ok(()), |word| nested(system, |system| run(system, word))))
+    }
+}
+
+impl Drop for Forth {
+    fn drop(&mut self) {
+        if !std::thread::panicking() && self.0.files.any_open() {
+            let _ = self.flush();
+        }
+    }
+}

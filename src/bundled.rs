@@ -1,0 +1,16 @@
+//! The Forth source that is embedded in the binary.
+
+macro_rules! bundle {
+    ($($name:literal)*) => {
+        /// Each file's name under `forth/`, and its text. The first is loaded at boot.
+        pub static FILES: &[(&str, &str)] = &[$(($name, include_str!(concat!("../forth/", $name))),)*];
+    };
+}
+
+bundle! {
+    "boot.fs" "core.fs" "control.fs" "values.fs" "double.fs" "exceptions.fs" "numbers.fs" "search-order.fs"
+    "strings.fs" "string-variables.fs" "substitute.fs" "locals.fs" "structures.fs" "files.fs" "blocks.fs"
+    "input.fs" "conditionals.fs" "floats.fs" "xchars.fs" "terminal.fs" "address.fs" "big.fs" "bits.fs"
+    "integers.fs" "offsets.fs" "views.fs" "scripts.fs" "tools.fs" "debugger.fs" "environment.fs"
+    "lib/tester.fs"
+}

@@ -1,0 +1,55 @@
+//! Tab completion of words and file names.
+
+use reedline::{CompletionResult, Span, Suggestion};
+
+use super::Shared;
+use crate::text::System;
+use crate::text::loading::path_of;
+
+/// The words that a file name follows.
+const FILE_WORDS: [&str; 4] = ["include", "require", "needs", "use"];
+
+pub struct Completer(pub Shared);
+
+fn words(system: &System, prefix: &str) -> Vec<String> {
+    let names = system.dictionary.visible().map(|word| system.dictionary.name_text(word));
+    names.filter(|name| name.get(..prefix.len()).is_some_and(|start| start.eq_ignore_ascii_case(prefix))).collect()
+}
+
+fn files(system: &System, prefix: &str) -> Vec<String> {
+    let (folder, start) = prefix.split_at(prefix.rfind('/').map_or(0, |slash| slash + 1));
+    let listing = path_of(if folder.is_empty() { b"." } else { folder.as_bytes() })
+        .read_dir()
+        .ok()
+        .filter(|_| !system.limits.sandbox);
+    let on_disk = listing.into_iter().flatten().flatten().filter_map(|entry| {
+        let name =
+            entry.file_name().into_string().ok().filter(|name| start.starts_with('.') || !name.starts_with('.'))?;
+        Some(format!("{folder}{name}{}", if entry.path().is_dir() { "/" } else { "" }))
+    });
+    // What is in no folder was loaded at boot.
+    let bundled = system.loader.bundled.iter().map(|(name, _)| *name).filter(|name| name.contains('/'));
+    let bundled =
+        bundled.map(|name| name.strip_prefix("lib/").unwrap_or(name).to_owned()).filter(|_| !prefix.is_empty());
+    on_disk.chain(bundled).filter(|name| name.starts_with(prefix)).collect()
+}
+
+impl reedline::Completer for Completer {
+    fn complete(&mut self, line: &str, cursor: usize) -> CompletionResult {
+        let before = line.get(..cursor).unwrap_or(line);
+        let start = before.rfind(|c: char| c.is_ascii_whitespace()).map_or(0, |space| space + 1);
+        let previous = before[..start].split_ascii_whitespace().next_back().unwrap_or_default();
+        let source = if FILE_WORDS.iter().any(|word| word.eq_ignore_ascii_case(previous)) { files } else { words };
+        let mut names = source(&self.0.lock().0, &before[start..]);
+        names.sort();
+        names.dedup();
+        let is_folder = |name: &str| name.ends_with('/') && FILE_WORDS.contains(&previous);
+        let suggest = |value: String| Suggestion {
+            append_whitespace: !is_folder(&value),
+            value,
+            span: Span::new(start, before.len()),
+            ..Suggestion::default()
+        };
+        CompletionResult::fresh(names.into_iter().map(suggest).collect::<Vec<_>>())
+    }
+}

@@ -1,0 +1,185 @@
+//! Code space: where threaded code lives, out of reach of Forth's stores.
+
+use std::collections::BTreeMap;
+
+use memmap2::MmapRaw;
+
+use super::inner::{Handler, Slot};
+use super::instruction::Instr;
+use super::primitives::Op;
+use crate::machine::dictionary::WordId;
+use crate::machine::registers::Registers;
+use crate::machine::throw::{self, Outcome, Throw};
+use crate::machine::{Cell, memory};
+
+/// A return address is this plus its slot's offset in bytes: outside memory, and far from small integers.
+pub const RETURN_BASE: Cell = i32::MIN as Cell;
+
+/// Slots that belong to no word. Slot 0 stays invalid, so that 0 can mean "none".
+pub mod stub {
+    /// Where a primitive runs when Rust calls it.
+    pub const PRIMITIVE: u32 = 1;
+    pub const HALT: u32 = 2;
+    pub const EXIT: u32 = 3;
+    /// Where a call leads until its word has threaded code.
+    pub const LINK: u32 = 4;
+}
+
+/// Code is placed in multiples of a cache line.
+const GRAIN: usize = 4;
+const NO_OWNER: WordId = WordId(u32::MAX);
+
+/// What `execute` needs to know of a word.
+#[derive(Clone, Copy)]
+pub struct Target {
+    pub token: Cell,
+    /// The address of the first slot, or the number of a primitive.
+    pub code: usize,
+}
+
+impl Target {
+    #[inline(always)]
+    pub fn primitive(self) -> Option<Op> {
+        Op::ALL.get(self.code).copied()
+    }
+
+    /// An entry for this index that no token matches.
+    fn vacant(index: usize) -> Self {
+        Target { token: !(index as Cell), code: 0 }
+    }
+}
+
+/// A slot of `execute` remembers the last three changes of target, in this many bits each.
+const HISTORY_BITS: u32 = 21;
+const HISTORY_MASK: Cell = (1 << HISTORY_BITS) - 1;
+
+#[inline(always)]
+pub fn remember_target(history: &mut Cell, word: WordId) {
+    let word = Cell::from(word.0) & HISTORY_MASK;
+    if *history & HISTORY_MASK != word {
+        *history = *history << HISTORY_BITS | word;
+    }
+}
+
+pub fn return_address(slot: u32) -> Cell {
+    RETURN_BASE + Cell::from(slot) * size_of::<Slot>() as Cell
+}
+
+pub struct CodeSpace {
+    mapping: MmapRaw,
+    /// The word of each slot in use. Its length is the number of valid slots.
+    owners: Vec<WordId>,
+    /// The starts of freed stretches, by their length.
+    freed: BTreeMap<usize, Vec<u32>>,
+    targets: Vec<Target>,
+}
+
+impl CodeSpace {
+    pub fn new(slots: usize) -> Outcome<Self> {
+        let mapping = memory::reserve((slots * size_of::<Slot>()) as u64)
+            .map_err(|error| Throw::io(&error, "reserve code space"))?;
+        let mut code = CodeSpace { mapping, owners: Vec::new(), freed: BTreeMap::new(), targets: Vec::new() };
+        let stubs = [Op::Never, Op::Label, Op::Halt, Op::Exit, Op::Link].map(|op| Instr::new(op, 0));
+        code.place(NO_OWNER, &stubs).map(|_| code)
+    }
+
+    fn slots(&self) -> &[Slot] {
+        // SAFETY: this many slots are mapped and initialised; threaded code writes to them only while it runs.
+        unsafe { std::slice::from_raw_parts(self.mapping.as_ptr().cast(), self.owners.len()) }
+    }
+
+    fn write(&mut self, index: u32, handler: Handler, arg: Cell) {
+        assert!((index as usize) < self.owners.len());
+        // SAFETY: `owners` never grows past the mapping.
+        unsafe { self.mapping.as_mut_ptr().cast::<Slot>().add(index as usize).write(Slot { handler, arg }) }
+    }
+
+    /// Tells the inner interpreter where code and targets are now.
+    pub fn publish(&self, registers: &mut Registers) {
+        (registers.code, registers.code_length) = (self.mapping.as_mut_ptr(), self.owners.len());
+        (registers.targets, registers.target_count) = (self.targets.as_ptr().cast(), self.targets.len());
+    }
+
+    pub fn address(&self, slot: u32) -> usize {
+        self.mapping.as_ptr().expose_provenance() + slot as usize * size_of::<Slot>()
+    }
+
+    pub fn slot_at(&self, address: usize) -> u32 {
+        ((address - self.mapping.as_ptr().addr()) / size_of::<Slot>()) as u32
+    }
+
+    /// The slot that a return address stands for, if it is one.
+    pub fn returns_to(&self, address: Cell) -> Option<u32> {
+        let slot = u32::try_from(address.checked_sub(RETURN_BASE)? / size_of::<Slot>() as Cell).ok()?;
+        (slot > 0 && (slot as usize) < self.owners.len() && return_address(slot) == address).then_some(slot)
+    }
+
+    pub fn owner(&self, slot: u32) -> Option<WordId> {
+        self.owners.get(slot as usize).copied().filter(|&owner| owner != NO_OWNER)
+    }
+
+    pub fn arg(&self, slot: u32) -> Cell {
+        self.slots()[slot as usize].arg
+    }
+
+    /// The words that a slot of `execute` ran lately, newest first. Only a hint.
+    #[cfg(feature = "jit")]
+    pub fn recent_targets(&self, slot: u32) -> impl Iterator<Item = WordId> + use<> {
+        let history = self.arg(slot);
+        (0..3)
+            .map(move |age| WordId((history >> (age * HISTORY_BITS) & HISTORY_MASK) as u32))
+            .filter(|word| word.0 != 0)
+    }
+
+    /// The handler must do the work of the slot's own instruction, and may do that of the next ones.
+    pub fn set_handler(&mut self, slot: u32, handler: Handler) {
+        self.write(slot, handler, self.arg(slot));
+    }
+
+    /// Makes the call or jump in `slot` lead to `destination`.
+    pub fn link(&mut self, slot: u32, destination: u32) {
+        self.write(slot, self.slots()[slot as usize].handler, self.address(destination) as Cell);
+    }
+
+    /// Threads a list of instructions whose last does not fall through, and gives its first slot.
+    pub fn place(&mut self, owner: WordId, code: &[Instr]) -> Outcome<u32> {
+        let length = code.len().next_multiple_of(GRAIN);
+        let start = match self.freed.get_mut(&length).and_then(Vec::pop) {
+            Some(start) => start,
+            None if (self.owners.len() + length) * size_of::<Slot>() > self.mapping.len() => {
+                return Err(Throw::new(throw::DICTIONARY_OVERFLOW, "code space is full (raise it with --memory)"));
+            }
+            None => {
+                self.owners.resize(self.owners.len() + length, NO_OWNER);
+                (self.owners.len() - length) as u32
+            }
+        };
+        self.owners[start as usize..][..code.len()].fill(owner);
+        let padding = Instr::new(Op::Never, 0);
+        for (slot, instr) in (start..).zip(code.iter().chain(std::iter::repeat(&padding)).take(length)) {
+            let arg = match (instr.op, instr.target()) {
+                (_, Some(target)) => self.address(start + target as u32) as Cell,
+                (Op::Call | Op::Jump, _) => self.address(stub::LINK) as Cell,
+                _ => instr.arg,
+            };
+            self.write(slot, instr.op.handler(), arg);
+        }
+        Ok(start)
+    }
+
+    /// Frees a word's code. Jumping there throws until the slots are used again.
+    pub fn free(&mut self, start: u32, length: usize) {
+        self.owners[start as usize..][..length].fill(NO_OWNER);
+        (start..start + length as u32).for_each(|slot| self.write(slot, Op::Never.handler(), 0));
+        self.freed.entry(length.next_multiple_of(GRAIN)).or_default().push(start);
+    }
+
+    pub fn set_target(&mut self, word: WordId, target: Target) {
+        self.targets.extend((self.targets.len()..=word.index()).map(Target::vacant));
+        self.targets[word.index()] = target;
+    }
+
+    pub fn forget_targets(&mut self, first: WordId) {
+        self.targets.truncate(first.index());
+    }
+}

@@ -1,0 +1,315 @@
+//! The inner interpreter: its registers, and how one slot of threaded code leads to the next.
+//!
+//! Every handler checks the stacks and addresses that it uses, so any slot is a safe place to go on from,
+//! whatever a program has done to the return stack. That is the reason for each `unsafe` block here and in
+//! `control`, together with what `resume` requires.
+
+use super::instruction::{Declared, Demand, Effect, Simple};
+use super::operands::{Access, Operands, Trap};
+use super::primitives::Op;
+use crate::machine::Cell;
+use crate::machine::memory::Ram;
+use crate::machine::registers::Registers;
+
+/// The arguments are the fields of `Cpu`, which so stay in the processor's registers.
+pub type Handler = unsafe fn(*mut Slot, *mut Cell, Cell, *mut Cell, Ram, usize) -> Pause;
+
+/// One instruction of threaded code. A superinstruction takes over the handler of its first slot and
+/// leaves the later slots whole, so they remain valid places to jump to.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Slot {
+    pub handler: Handler,
+    pub arg: Cell,
+}
+
+/// Why the inner interpreter returned to the engine.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[repr(u8)]
+pub enum Pause {
+    /// Only without tail calls: the next slot is due.
+    #[cfg(not(tail_calls))]
+    Next,
+    Halt,
+    /// The fuel ran out: time to look for interrupts and for hot code.
+    Tick,
+    Host,
+    Link,
+    /// `execute` met a token that has no target yet.
+    Prepare,
+    Native,
+    Trap,
+}
+
+/// What follows an instruction.
+pub enum Flow {
+    Next,
+    /// `ip` was set.
+    Jumped,
+    /// Run this primitive as if it stood in the current slot.
+    Become(Op),
+    Pause(Pause),
+    Trap(Trap),
+}
+
+pub struct Cpu {
+    pub ip: *mut Slot,
+    /// Where `tos` belongs. The cells below it are up to date.
+    pub sp: *mut Cell,
+    pub tos: Cell,
+    pub rp: *mut Cell,
+    pub ram: Ram,
+    /// Jumps left until the next `Pause::Tick`.
+    pub fuel: usize,
+}
+
+impl Cpu {
+    #[inline(always)]
+    #[allow(clippy::mut_from_ref)]
+    pub fn registers(&self) -> &mut Registers {
+        // SAFETY: nothing else uses them while the inner interpreter runs, and no result is kept.
+        unsafe { &mut *self.ram.registers() }
+    }
+
+    #[inline(always)]
+    pub fn arg(&self) -> Cell {
+        // SAFETY: `ip` points at a slot.
+        unsafe { (*self.ip).arg }
+    }
+
+    #[inline(always)]
+    fn fits(&self, effect: Effect) -> bool {
+        #[inline(always)]
+        fn fits_one(demand: Demand, top: *mut Cell, floor: *mut Cell, ceiling: *mut Cell) -> bool {
+            (demand.need == 0 || top.wrapping_offset(1 - demand.need) > floor)
+                && (demand.room == 0 || top.wrapping_offset(demand.room - 1) < ceiling)
+        }
+        let Registers { data, returns, float, .. } = self.registers();
+        fits_one(effect.data, self.sp, data.floor, data.ceiling)
+            && fits_one(effect.returns, self.rp, returns.floor, returns.ceiling)
+            && fits_one(effect.float, float.top, float.floor, float.ceiling)
+    }
+
+    #[inline(always)]
+    unsafe fn run(self, handler: Handler) -> Pause {
+        unsafe { handler(self.ip, self.sp, self.tos, self.rp, self.ram, self.fuel) }
+    }
+
+    #[inline(always)]
+    unsafe fn dispatch(self) -> Pause {
+        #[cfg(tail_calls)]
+        unsafe {
+            let handler = (*self.ip).handler;
+            self.run(handler)
+        }
+        #[cfg(not(tail_calls))]
+        self.pause(Pause::Next, 0)
+    }
+
+    #[inline(always)]
+    fn pause(self, pause: Pause, cause: usize) -> Pause {
+        #[inline(never)]
+        #[cold]
+        fn save(
+            ip: *mut Slot,
+            sp: *mut Cell,
+            tos: Cell,
+            rp: *mut Cell,
+            ram: Ram,
+            (pause, cause): (Pause, u32),
+        ) -> Pause {
+            // SAFETY: `sp` is inside the stack or at its floor, which is mapped too.
+            let registers = unsafe {
+                sp.write(tos);
+                &mut *ram.registers()
+            };
+            (registers.ip, registers.cause) = (ip.expose_provenance(), cause as usize);
+            (registers.data.top, registers.returns.top) = (sp, rp);
+            pause
+        }
+        self.registers().fuel = self.fuel;
+        save(self.ip, self.sp, self.tos, self.rp, self.ram, (pause, cause as u32))
+    }
+
+    /// Acts on what an instruction asked for; `next` goes on after `Flow::Next`.
+    #[inline(always)]
+    unsafe fn follow(mut self, flow: Flow, op: Op, next: unsafe fn(Cpu) -> Pause) -> Pause {
+        match flow {
+            Flow::Next => {
+                self.ip = self.ip.wrapping_add(1);
+                unsafe { next(self) }
+            }
+            Flow::Jumped => {
+                self.fuel -= 1;
+                if self.fuel == 0 { self.pause(Pause::Tick, 0) } else { unsafe { self.dispatch() } }
+            }
+            Flow::Become(primitive) => unsafe { self.run(primitive.handler()) },
+            Flow::Pause(pause) => self.pause(pause, 0),
+            Flow::Trap(trap) => self.pause(Pause::Trap, (op as usize) << 8 | trap as usize),
+        }
+    }
+}
+
+/// The instruction and the trap behind a `Pause::Trap`.
+pub fn cause_of_trap(registers: &Registers) -> (Op, Trap) {
+    (Op::ALL[registers.cause >> 8], Trap::ALL[registers.cause & 0xff])
+}
+
+// SAFETY, for every block here: `fits` has checked the effect that the primitive declares.
+impl Operands for Cpu {
+    #[inline(always)]
+    fn peek<const N: usize>(&self) -> [Cell; N] {
+        let mut items = unsafe { top_items(self.sp) };
+        if let Some(top) = items.last_mut() {
+            *top = self.tos;
+        }
+        items
+    }
+
+    #[inline(always)]
+    fn peek_floats<const N: usize>(&self) -> [f64; N] {
+        unsafe { top_items(self.registers().float.top.cast()) }
+    }
+
+    #[inline(always)]
+    fn peek_returns<const N: usize>(&self) -> [Cell; N] {
+        unsafe { top_items(self.rp) }
+    }
+
+    #[inline(always)]
+    fn replace<const N: usize>(&mut self, taken: isize, results: [Cell; N]) {
+        if taken == 0 && N > 0 {
+            unsafe { self.sp.write(self.tos) };
+        }
+        self.sp = self.sp.wrapping_offset(N as isize - taken);
+        match results.split_last() {
+            Some((&top, rest)) => {
+                unsafe { write_items(self.sp.wrapping_sub(1), rest) };
+                self.tos = top;
+            }
+            None if taken > 0 => self.tos = unsafe { self.sp.read() },
+            None => {}
+        }
+    }
+
+    #[inline(always)]
+    fn replace_floats<const N: usize>(&mut self, taken: isize, results: [f64; N]) {
+        let float = &mut self.registers().float;
+        float.top = float.top.wrapping_offset(N as isize - taken);
+        unsafe { write_items(float.top.cast(), &results) };
+    }
+
+    #[inline(always)]
+    fn replace_returns<const N: usize>(&mut self, taken: isize, results: [Cell; N]) {
+        self.rp = self.rp.wrapping_offset(N as isize - taken);
+        unsafe { write_items(self.rp, &results) };
+    }
+
+    #[inline(always)]
+    fn ram(&self) -> Access {
+        unsafe { Access::new(self.ram) }
+    }
+}
+
+#[inline(always)]
+unsafe fn top_items<T: Copy + Default, const N: usize>(top: *mut T) -> [T; N] {
+    let mut items = [T::default(); N];
+    for (index, item) in items.iter_mut().enumerate() {
+        *item = unsafe { top.sub(N - 1 - index).read() };
+    }
+    items
+}
+
+#[inline(always)]
+unsafe fn write_items<T: Copy>(top: *mut T, items: &[T]) {
+    for (index, &item) in items.iter().enumerate() {
+        unsafe { top.sub(items.len() - 1 - index).write(item) };
+    }
+}
+
+/// An instruction's work.
+pub trait Step: Declared {
+    /// The stacks must fit the declared effect.
+    unsafe fn step(cpu: &mut Cpu) -> Flow;
+}
+
+impl<P: Simple> Step for P {
+    #[inline(always)]
+    unsafe fn step(cpu: &mut Cpu) -> Flow {
+        P::apply(cpu).map_or_else(Flow::Trap, |()| Flow::Next)
+    }
+}
+
+/// Instructions in a row, as the nested pairs `(A, (B, ()))`.
+pub trait Sequence {
+    const EFFECT: Effect;
+    unsafe fn run(cpu: Cpu) -> Pause;
+}
+
+impl Sequence for () {
+    const EFFECT: Effect = <super::primitives::Label as Declared>::EFFECT;
+
+    #[inline(always)]
+    unsafe fn run(cpu: Cpu) -> Pause {
+        unsafe { cpu.dispatch() }
+    }
+}
+
+impl<First: Step, Rest: Sequence> Sequence for (First, Rest) {
+    const EFFECT: Effect = First::EFFECT.then(Rest::EFFECT);
+
+    #[inline(always)]
+    unsafe fn run(mut cpu: Cpu) -> Pause {
+        unsafe {
+            let flow = First::step(&mut cpu);
+            cpu.follow(flow, First::OP, Rest::run)
+        }
+    }
+}
+
+/// The handler of one instruction.
+#[inline(never)]
+pub unsafe fn single<S: Step>(ip: *mut Slot, sp: *mut Cell, tos: Cell, rp: *mut Cell, ram: Ram, fuel: usize) -> Pause {
+    let cpu = Cpu { ip, sp, tos, rp, ram, fuel };
+    unsafe {
+        if cpu.fits(S::EFFECT) { <(S, ())>::run(cpu) } else { cpu.follow(Flow::Trap(Trap::Misfit), S::OP, <()>::run) }
+    }
+}
+
+/// The handler of a superinstruction. It checks the stacks once; if they do not fit, the instructions run
+/// one by one, so the right one throws.
+pub unsafe fn fused<First: Step, Rest: Sequence>(
+    ip: *mut Slot,
+    sp: *mut Cell,
+    tos: Cell,
+    rp: *mut Cell,
+    ram: Ram,
+    fuel: usize,
+) -> Pause {
+    let cpu = Cpu { ip, sp, tos, rp, ram, fuel };
+    if !cpu.fits(<(First, Rest)>::EFFECT) {
+        std::hint::cold_path();
+        return unsafe { cpu.run(single::<First>) };
+    }
+    unsafe { <(First, Rest)>::run(cpu) }
+}
+
+/// Runs from `Registers::ip` until the engine is needed. `first` replaces the handler of the first slot.
+///
+/// # Safety
+/// The memory must be alive and not borrowed. `ip`, `code` and `targets` must describe a live code space,
+/// `fuel` must not be zero, and `first` must suit the argument of the first slot.
+pub unsafe fn resume(ram: Ram, first: Option<Op>) -> Pause {
+    let step = |op: Option<Op>| unsafe {
+        let registers = &*ram.registers();
+        let (ip, sp) = (std::ptr::with_exposed_provenance_mut::<Slot>(registers.ip), registers.data.top);
+        op.map_or((*ip).handler, Op::handler)(ip, sp, sp.read(), registers.returns.top, ram, registers.fuel)
+    };
+    #[allow(unused_mut)]
+    let mut pause = step(first);
+    #[cfg(not(tail_calls))]
+    while pause == Pause::Next {
+        pause = step(None);
+    }
+    pause
+}

@@ -1,0 +1,193 @@
+//! Running code: instructions, code space, the optimiser, the inner interpreter and the native tier.
+
+mod arithmetic;
+mod code;
+mod control;
+mod faults;
+mod inner;
+pub mod instruction;
+#[cfg(feature = "jit")]
+pub mod native;
+mod operands;
+mod optimiser;
+pub mod primitives;
+mod run;
+mod superinstructions;
+
+use std::sync::Arc;
+
+use crate::machine::Machine;
+use crate::machine::dictionary::{Dictionary, WordId};
+use crate::machine::throw::{Outcome, Throw};
+use code::CodeSpace;
+use instruction::Instr;
+use optimiser::Body;
+use primitives::Op;
+pub use run::{nested, run};
+
+/// How a machine runs its words. The tiers differ only in speed.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+#[non_exhaustive]
+pub enum Tier {
+    /// Threaded code exactly as compiled, without inlining or superinstructions.
+    Unoptimised,
+    /// Optimised threaded code.
+    Threaded,
+    /// Threaded code, with hot words compiled to machine code in the background where the host allows it.
+    #[default]
+    Native,
+    /// Compile every word to machine code at its first call, and wait for it. For testing.
+    EagerNative,
+}
+
+/// The system around the engine, which has the words that are written in Rust.
+pub trait Host {
+    fn parts(&mut self) -> (&mut Machine, &mut Engine);
+    fn call(&mut self, word: WordId) -> Outcome;
+}
+
+/// A colon definition as the compiler made it. Everything that runs is derived from this.
+pub struct Definition {
+    pub code: Box<[Instr]>,
+    /// The name of each cell of locals.
+    pub locals: Box<[Box<[u8]>]>,
+}
+
+/// What the engine knows of a word.
+#[derive(Default)]
+struct Entry {
+    definition: Option<Arc<Definition>>,
+    body: Option<Arc<Body>>,
+    /// The first slot of its threaded code, or 0 before its first call.
+    start: u32,
+    /// Whether it has its superinstructions, which a word gets once it has run for a while.
+    fused: bool,
+}
+
+pub struct Engine {
+    tier: Tier,
+    entries: Vec<Entry>,
+    code: CodeSpace,
+    /// The last throw that `catch` stopped, so that throwing its code again keeps its story.
+    pub caught: Option<Throw>,
+    /// How many calls of `nested` are active, and have ever begun.
+    nesting: usize,
+    nestings_begun: u64,
+    /// The lowest address of the host's stack that the machine may use.
+    stack_floor: usize,
+    #[cfg(feature = "jit")]
+    pub native: native::Native,
+}
+
+impl Engine {
+    /// It starts with threaded code, since nothing is compiled at boot.
+    pub fn new(machine: &Machine, tier: Tier) -> Outcome<Self> {
+        Ok(Engine {
+            tier: if tier == Tier::Unoptimised { tier } else { Tier::Threaded },
+            entries: Vec::with_capacity(4096),
+            code: CodeSpace::new(machine.limits.code_slots())?,
+            caught: None,
+            nesting: 0,
+            nestings_begun: 0,
+            stack_floor: 0,
+            #[cfg(feature = "jit")]
+            native: native::Native::default(),
+        })
+    }
+
+    pub fn set_tier(&mut self, tier: Tier) {
+        self.tier = tier;
+        if tier == Tier::EagerNative {
+            // Code from boot has had its first call.
+            self.invalidate(WordId(0));
+        }
+    }
+
+    fn entry(&mut self, word: WordId) -> &mut Entry {
+        if word.index() >= self.entries.len() {
+            self.entries.resize_with(word.index() + 1, Entry::default);
+        }
+        &mut self.entries[word.index()]
+    }
+
+    pub fn define(&mut self, word: WordId, definition: Definition) {
+        self.entry(word).definition = Some(Arc::new(definition));
+    }
+
+    pub fn definition(&self, word: WordId) -> Option<&Definition> {
+        self.entries.get(word.index())?.definition.as_deref()
+    }
+
+    /// The first slot of a word's threaded code, which is made on first use.
+    fn threaded(&mut self, dictionary: &Dictionary, word: WordId) -> Outcome<u32> {
+        if let Some(&Entry { start: start @ 1.., .. }) = self.entries.get(word.index()) {
+            return Ok(start);
+        }
+        let body = self.optimised(dictionary, word, 0)?;
+        // A jump leaves no return address to say where it came from, so it cannot be linked later.
+        let jump = body.code.iter().position(|instr| instr.op == Op::Jump);
+        let destination =
+            jump.map(|index| self.threaded(dictionary, WordId(body.code[index].arg as u32))).transpose()?;
+        let start = self.code.place(word, &body.code)?;
+        if let Some((index, destination)) = jump.zip(destination) {
+            self.code.link(start + index as u32, destination);
+        }
+        self.entry(word).start = start;
+        if self.tier == Tier::EagerNative {
+            self.code.set_handler(start, Op::Native.handler());
+        }
+        Ok(start)
+    }
+
+    /// The word that a slot belongs to, its body, and the slot's index there.
+    fn locate(&self, slot: u32) -> Option<(WordId, &Body, usize)> {
+        let word = self.code.owner(slot)?;
+        let entry = self.entries.get(word.index())?;
+        Some((word, entry.body.as_deref()?, (slot - entry.start) as usize))
+    }
+
+    fn instr_at(&self, slot: u32) -> Option<Instr> {
+        self.locate(slot).map(|(_, body, index)| body.code[index])
+    }
+
+    /// The words that a slot is part of, innermost first.
+    pub fn words_at(&self, slot: u32) -> Vec<WordId> {
+        self.locate(slot).map_or_else(Vec::new, |(_, body, index)| body.words_at(index).collect())
+    }
+
+    /// Gives a word's slots their best handlers.
+    fn fuse(&mut self, word: WordId) {
+        let Some(Entry { body: Some(body), start: start @ 1.., fused, .. }) = self.entries.get_mut(word.index()) else {
+            return;
+        };
+        *fused = true;
+        (*start..)
+            .zip(superinstructions::choose(&body.code))
+            .for_each(|(slot, handler)| self.code.set_handler(slot, handler));
+    }
+
+    /// Whether `first` or a later word has yet to return.
+    pub fn is_running_from(&self, machine: &Machine, first: WordId) -> bool {
+        let returns = machine.memory.registers().returns.cells().iter();
+        returns.filter_map(|&cell| self.code.owner(self.code.returns_to(cell)? - 1)).any(|word| word >= first)
+    }
+
+    /// Drops the code derived from `first` and all later words, after one of them changed.
+    pub fn invalidate(&mut self, first: WordId) {
+        #[cfg(feature = "jit")]
+        self.invalidate_native(first);
+        self.code.forget_targets(first);
+        for entry in self.entries.iter_mut().skip(first.index()) {
+            if let Some(body) = entry.body.take().filter(|_| entry.start != 0) {
+                self.code.free(entry.start, body.code.len());
+            }
+            (entry.start, entry.fused) = (0, false);
+        }
+    }
+
+    /// Drops all that is known of `first` and all later words.
+    pub fn forget(&mut self, first: WordId) {
+        self.invalidate(first);
+        self.entries.truncate(first.index());
+    }
+}

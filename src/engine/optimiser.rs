@@ -1,0 +1,282 @@
+//! Turns a definition's instruction list into the body that runs: it resolves words, inlines short ones,
+//! and folds literals.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::instruction::{Class, Instr};
+use super::operands::{Access, Loose};
+use super::primitives::Op;
+use super::{Engine, Tier};
+use crate::machine::Cell;
+use crate::machine::dictionary::{Dictionary, Kind, WordId};
+use crate::machine::memory::Ram;
+use crate::machine::registers::MOST_OPERANDS;
+use crate::machine::throw::{self, Outcome, Throw};
+
+/// The longest body that is copied into its callers.
+const INLINE_LENGTH: usize = 20;
+/// How deep the optimiser follows calls to find out whether they can be inlined.
+const INLINE_DEPTH: usize = 8;
+
+/// A word whose code stands in a body: the body's own, or one that was inlined into `parent`.
+#[derive(Clone, Copy, Debug)]
+pub struct Frame {
+    pub word: WordId,
+    pub parent: u32,
+}
+
+/// A word's optimised instructions. Each becomes one slot of threaded code.
+#[derive(Debug)]
+pub struct Body {
+    pub code: Vec<Instr>,
+    /// `Instr::origin` indexes these, so that an error can name inlined words. The first is the word itself.
+    pub frames: Vec<Frame>,
+    inlinable: bool,
+}
+
+impl Body {
+    /// The words that the instruction at `index` is part of, innermost first.
+    pub fn words_at(&self, index: usize) -> impl Iterator<Item = WordId> {
+        let innermost = self.code.get(index).map(|instr| instr.origin);
+        let outwards = |&frame: &u32| (frame != 0).then(|| self.frames[frame as usize].parent);
+        std::iter::successors(innermost, outwards).map(|frame| self.frames[frame as usize].word)
+    }
+
+    /// How many cells the word has on the return and locals stacks before each instruction; `None` where it
+    /// never gets to. No result if that depends on the path, or if the word touches its return address.
+    pub fn private_depths(&self) -> Option<Vec<Option<(isize, isize)>>> {
+        let mut depths = vec![None; self.code.len()];
+        let mut pending: SmallVec<[_; 8]> = smallvec::smallvec![(0, (0, 0))];
+        while let Some((index, (returns, locals))) = pending.pop() {
+            match depths[index].replace((returns, locals)) {
+                Some(known) if known == (returns, locals) => continue,
+                Some(_) => return None,
+                None => {}
+            }
+            let instr = self.code[index];
+            let demand = instr.op.info().effect.returns;
+            let after = match instr.op {
+                Op::Exit | Op::Jump | Op::TailExecute if returns != 0 => return None,
+                Op::Exit | Op::Call | Op::Host => (returns, locals),
+                Op::Enter => (returns, locals + instr.arg as isize),
+                Op::Leave => (returns, locals - instr.arg as isize),
+                _ if demand.need > returns => return None,
+                _ => (returns + demand.net, locals),
+            };
+            pending.extend(instr.target().map(|target| (target, after)));
+            pending.extend(instr.falls_through().then_some((index + 1, after)));
+        }
+        Some(depths)
+    }
+
+    /// An inlined word has no return address, so neither it nor anything it calls may look for one.
+    fn can_be_inlined(&self) -> bool {
+        let is_plain = |(index, instr): (usize, &Instr)| {
+            !matches!(instr.op, Op::Call | Op::Jump | Op::Execute | Op::TailExecute)
+                && instr.target().is_none_or(|target| target > index)
+        };
+        self.code.len() <= INLINE_LENGTH
+            && self.code.iter().enumerate().all(is_plain)
+            && self.private_depths().is_some()
+    }
+}
+
+/// What a primitive gives for these operands, if that can be known without running the program.
+pub fn evaluate(op: Op, operands: &[Cell]) -> Option<SmallVec<[Cell; 6]>> {
+    let info = op.info();
+    if !matches!(info.class, Class::Pure | Class::Shuffle)
+        || info.pictures[1..].as_flattened().iter().any(|items| !items.is_empty())
+    {
+        return None;
+    }
+    let mut values = [0; MOST_OPERANDS];
+    values[..operands.len()].copy_from_slice(operands);
+    // SAFETY: primitives of these classes have no way to reach memory.
+    op.visit_simple(Loose { values: &mut values, access: unsafe { Access::new(Ram::NONE) } })?.ok()?;
+    Some(values[..(info.effect.data.need + info.effect.data.net) as usize].into())
+}
+
+struct Builder<'a> {
+    engine: &'a mut Engine,
+    dictionary: &'a Dictionary,
+    depth: usize,
+    code: Vec<Instr>,
+    frames: Vec<Frame>,
+    /// Instructions before this index stay as they are, since a branch leads here.
+    barrier: usize,
+}
+
+impl Builder<'_> {
+    fn optimises(&self) -> bool {
+        self.engine.tier != Tier::Unoptimised
+    }
+
+    fn frame(&mut self, word: WordId, parent: u32) -> u32 {
+        self.frames.push(Frame { word, parent });
+        self.frames.len() as u32 - 1
+    }
+
+    fn emit(&mut self, op: Op, arg: Cell, origin: u32) {
+        if !(self.optimises() && self.simplify(op, arg, origin)) {
+            self.code.push(Instr { op, origin, arg });
+        }
+    }
+
+    /// Merges an instruction with those before it, if they allow that.
+    fn simplify(&mut self, op: Op, arg: Cell, origin: u32) -> bool {
+        let lit = |instr: &Instr| (instr.op == Op::Lit).then_some(instr.arg);
+        match (op, &mut self.code[self.barrier..]) {
+            (Op::If, [.., last]) if last.op == Op::MaybeDup => *last = Instr { op: Op::DupIf, origin, arg },
+            (Op::Add, [.., first, add, second]) if first.op == Op::Lit && add.op == Op::Add && second.op == Op::Lit => {
+                first.arg = first.arg.wrapping_add(second.arg);
+                self.code.pop();
+            }
+            (_, recent @ [.., Instr { op: Op::Lit, .. }]) => {
+                let need = op.info().effect.data.need as usize;
+                let operands =
+                    recent.len().checked_sub(need).and_then(|start| recent[start..].iter().map(lit).collect());
+                let Some(results) = operands.and_then(|operands: SmallVec<[Cell; 6]>| evaluate(op, &operands)) else {
+                    return false;
+                };
+                self.code.truncate(self.code.len() - need);
+                self.code.extend(results.into_iter().map(|arg| Instr { op: Op::Lit, origin, arg }));
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    /// Appends a list, giving each instruction to `translate`, and keeps its branches pointing at the same code.
+    fn append(&mut self, list: &[Instr], mut translate: impl FnMut(&mut Self, Instr) -> Outcome) -> Outcome {
+        let mut moved_to: SmallVec<[u32; 64]> = smallvec::smallvec![u32::MAX; list.len() + 1];
+        list.iter().filter_map(Instr::target).for_each(|target| moved_to[target] = 0);
+        let mut branches: SmallVec<[usize; 16]> = SmallVec::new();
+        for (index, moved) in moved_to.iter_mut().enumerate() {
+            if *moved == 0 {
+                self.barrier = self.code.len();
+                *moved = self.code.len() as u32;
+            }
+            if let Some(&instr) = list.get(index) {
+                translate(self, instr)?;
+                branches.extend(instr.target().map(|_| self.code.len() - 1));
+            }
+        }
+        branches.into_iter().for_each(|branch| self.code[branch].arg = moved_to[self.code[branch].arg as usize].into());
+        Ok(())
+    }
+
+    fn definition(&mut self, list: &[Instr], locals: Cell) -> Outcome {
+        if locals > 0 {
+            self.emit(Op::Enter, locals, 0);
+        }
+        self.append(list, |builder, instr| {
+            match instr.op {
+                Op::Label => {}
+                Op::Local | Op::ToLocal | Op::FloatLocal | Op::ToFloatLocal => {
+                    builder.emit(instr.op, locals - 1 - instr.arg, 0)
+                }
+                Op::Call => {
+                    let word = builder.dictionary.resolve(WordId(instr.arg as u32));
+                    if locals > 0 && builder.dictionary.word(word)?.kind == Kind::Primitive(Op::Exit as u16) {
+                        builder.emit(Op::Leave, locals, 0);
+                    }
+                    builder.reference(word, 0)?;
+                }
+                op => builder.emit(op, instr.arg, 0),
+            }
+            Ok(())
+        })?;
+        if locals > 0 {
+            self.emit(Op::Leave, locals, 0);
+        }
+        Ok(())
+    }
+
+    /// Emits what a use of `word` does.
+    fn reference(&mut self, word: WordId, origin: u32) -> Outcome {
+        let header = self.dictionary.word(word)?;
+        match header.kind {
+            Kind::Primitive(number) => self.emit(Op::ALL[number as usize], 0, origin),
+            Kind::Host(_) => self.emit(Op::Host, word.0.into(), origin),
+            Kind::Constant(x) => self.emit(Op::Lit, x, origin),
+            Kind::Created => self.emit(Op::Lit, header.body, origin),
+            Kind::Alias(target) => self.reference(target, origin)?,
+            Kind::Does(action) => {
+                let frame = self.frame(word, origin);
+                self.emit(Op::Lit, header.body, frame);
+                self.call(action, frame)?;
+            }
+            Kind::Deferred => {
+                let frame = self.frame(word, origin);
+                [(Op::Lit, header.body), (Op::Fetch, 0), (Op::Execute, 0)]
+                    .into_iter()
+                    .for_each(|(op, arg)| self.emit(op, arg, frame));
+            }
+            Kind::Colon | Kind::Unfinished => self.call(word, origin)?,
+        }
+        Ok(())
+    }
+
+    fn call(&mut self, word: WordId, origin: u32) -> Outcome {
+        let Some(callee) = self.inlinable(word) else {
+            self.emit(Op::Call, word.0.into(), origin);
+            return Ok(());
+        };
+        let first = self.frame(word, origin);
+        self.frames.extend(callee.frames[1..].iter().map(|frame| Frame { parent: first + frame.parent, ..*frame }));
+        let end = callee.code.len() - 1;
+        let leave = |&instr: &Instr| {
+            if instr.op == Op::Exit { Instr { op: Op::Branch, arg: end as Cell, ..instr } } else { instr }
+        };
+        let list: SmallVec<[Instr; INLINE_LENGTH]> = callee.code[..end].iter().map(leave).collect();
+        self.append(&list, |builder, instr| {
+            builder.emit(instr.op, instr.arg, first + instr.origin);
+            Ok(())
+        })
+    }
+
+    fn inlinable(&mut self, word: WordId) -> Option<Arc<Body>> {
+        let short = self.engine.definition(word).is_some_and(|definition| definition.code.len() <= INLINE_LENGTH);
+        if !short || !self.optimises() || self.depth >= INLINE_DEPTH || word == self.frames[0].word {
+            return None;
+        }
+        self.engine.optimised(self.dictionary, word, self.depth + 1).ok().filter(|body| body.inlinable)
+    }
+}
+
+impl Engine {
+    /// The word's body, made on first use. `depth` counts the callers that are being optimised.
+    pub(super) fn optimised(&mut self, dictionary: &Dictionary, word: WordId, depth: usize) -> Outcome<Arc<Body>> {
+        let kind = dictionary.word(word)?.kind;
+        if let Some(body) = &self.entry(word).body {
+            return Ok(body.clone());
+        }
+        let definition = self.entry(word).definition.clone();
+        let code = Vec::with_capacity(definition.as_ref().map_or(0, |definition| definition.code.len()) + 4);
+        let mut builder =
+            Builder { engine: self, dictionary, depth, code, frames: vec![Frame { word, parent: 0 }], barrier: 0 };
+        match (kind, definition) {
+            (Kind::Colon, Some(definition)) => builder.definition(&definition.code, definition.locals.len() as Cell)?,
+            (Kind::Colon | Kind::Unfinished, _) => {
+                return Err(Throw::new(throw::UNSUPPORTED, "a word cannot run before its definition has ended"));
+            }
+            _ => {
+                builder.reference(word, 0)?;
+                // Such a word adds no return address of its own, whether it is compiled or executed.
+                if let Some(last) = builder.code.last_mut() {
+                    match (last.op, kind) {
+                        (Op::Call, _) => last.op = Op::Jump,
+                        (Op::Execute, Kind::Deferred | Kind::Alias(_)) => last.op = Op::TailExecute,
+                        _ => {}
+                    }
+                }
+            }
+        }
+        builder.emit(Op::Exit, 0, 0);
+        let mut body = Body { code: builder.code, frames: builder.frames, inlinable: false };
+        body.inlinable = body.can_be_inlined();
+        Ok(self.entry(word).body.insert(Arc::new(body)).clone())
+    }
+}

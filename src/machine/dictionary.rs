@@ -1,0 +1,318 @@
+//! Word headers, word lists and the search order.
+
+use super::Cell;
+use super::throw::{self, Outcome, Throw};
+
+/// A token holds its word's index in this many low bits. Above them is a generation, so that the token
+/// of a forgotten word never comes to mean a new one.
+pub const INDEX_BITS: u32 = 22;
+const TOKEN_BASE: Cell = 1 << 46;
+const WORDLIST_BASE: Cell = 1 << 45;
+pub const LONGEST_NAME: usize = 255;
+pub const LONGEST_ORDER: usize = 64;
+const END_OF_CHAIN: u32 = u32::MAX;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub struct WordId(pub u32);
+
+impl WordId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    /// The word that a token would name, if it is valid.
+    pub fn of_token(token: Cell) -> Self {
+        WordId((token & ((1 << INDEX_BITS) - 1)) as u32)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct Wordlist(u32);
+
+impl Wordlist {
+    pub const FORTH: Wordlist = Wordlist(0);
+    pub const ROOT: Wordlist = Wordlist(1);
+    /// The helpers of the bundled source.
+    pub const INTERNALS: Wordlist = Wordlist(2);
+    /// The units of offset literals.
+    pub const UNITS: Wordlist = Wordlist(3);
+
+    pub const fn id(self) -> Cell {
+        WORDLIST_BASE + self.0 as Cell
+    }
+}
+
+/// What running a word does.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Kind {
+    /// An instruction of the inner interpreter.
+    Primitive(u16),
+    /// An entry in the table of words written in Rust.
+    Host(u32),
+    /// A colon definition that has not reached its `;`.
+    Unfinished,
+    Colon,
+    /// Pushes its body's address.
+    Created,
+    /// Pushes its body's address and runs this word.
+    Does(WordId),
+    /// Pushes this value.
+    Constant(Cell),
+    /// Runs the token in its body.
+    Deferred,
+    Alias(WordId),
+}
+
+/// Where a word was defined: a line of one of the texts that the system keeps.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Debug)]
+pub struct Place {
+    pub text: u32,
+    /// From 1; 0 for a word written in Rust.
+    pub line: u32,
+}
+
+pub struct Word {
+    pub kind: Kind,
+    pub body: Cell,
+    pub place: Place,
+    /// The word that performs the compilation semantics, if they are special.
+    pub compiler: Option<WordId>,
+    /// The word `( x addr -- )` that `to` uses.
+    pub setter: Option<WordId>,
+    /// The word whose help also serves this one.
+    pub documented_by: Option<WordId>,
+    pub wordlist: Wordlist,
+    pub immediate: bool,
+    pub compile_only: bool,
+    pub hidden: bool,
+    name_length: u8,
+    name_start: u32,
+    generation: u32,
+    hash: u32,
+    next: u32,
+}
+
+struct WordlistInfo {
+    case_sensitive: bool,
+    /// How many words there were when it was made.
+    birth: usize,
+    /// The word that `vocabulary` made for it.
+    name: Option<WordId>,
+}
+
+pub struct Dictionary {
+    words: Vec<Word>,
+    names: Vec<u8>,
+    /// Chains of words, newest first, by the hash of word list and name.
+    buckets: Vec<u32>,
+    wordlists: Vec<WordlistInfo>,
+    generation: u32,
+    /// Searched from the end.
+    pub order: Vec<Wordlist>,
+    pub current: Wordlist,
+    /// The word that `does>` and `immediate` change.
+    pub latest: WordId,
+    /// How many words the system itself defined.
+    pub built_in: usize,
+}
+
+fn hash_name(name: &[u8]) -> u32 {
+    name.iter().fold(0x811c_9dc5, |hash, byte| (hash ^ u32::from(byte.to_ascii_lowercase())).wrapping_mul(0x0100_0193))
+}
+
+fn hash_in(name_hash: u32, wordlist: Wordlist) -> u32 {
+    let hash = name_hash ^ wordlist.0.wrapping_mul(0x9e37_79b9);
+    hash ^ hash >> 15
+}
+
+impl Dictionary {
+    pub(super) fn new() -> Self {
+        Dictionary {
+            words: Vec::with_capacity(4096),
+            names: Vec::with_capacity(1 << 15),
+            buckets: vec![END_OF_CHAIN; 4096],
+            wordlists: [false, false, false, true]
+                .map(|case_sensitive| WordlistInfo { case_sensitive, birth: 0, name: None })
+                .into(),
+            generation: 0,
+            order: vec![Wordlist::ROOT, Wordlist::FORTH, Wordlist::FORTH],
+            current: Wordlist::FORTH,
+            latest: WordId(0),
+            built_in: 0,
+        }
+    }
+
+    pub fn count(&self) -> usize {
+        self.words.len()
+    }
+
+    pub fn word(&self, id: WordId) -> Outcome<&Word> {
+        self.words.get(id.index()).ok_or_else(forgotten)
+    }
+
+    pub fn word_mut(&mut self, id: WordId) -> Outcome<&mut Word> {
+        self.words.get_mut(id.index()).ok_or_else(forgotten)
+    }
+
+    /// The word that an alias stands for; any other word is itself.
+    pub fn resolve(&self, id: WordId) -> WordId {
+        match self.words.get(id.index()) {
+            Some(Word { kind: Kind::Alias(target), .. }) => *target,
+            _ => id,
+        }
+    }
+
+    /// Empty for a word without a name.
+    pub fn name(&self, id: WordId) -> &[u8] {
+        self.words
+            .get(id.index())
+            .map_or(&[], |word| &self.names[word.name_start as usize..][..word.name_length.into()])
+    }
+
+    pub fn name_text(&self, id: WordId) -> String {
+        String::from_utf8_lossy(self.name(id)).into_owned()
+    }
+
+    /// A word's execution token, which is also its name token.
+    pub fn token(&self, id: WordId) -> Cell {
+        let generation = self.words.get(id.index()).map_or(0, |word| word.generation);
+        TOKEN_BASE + (Cell::from(generation) << INDEX_BITS) + Cell::from(id.0)
+    }
+
+    pub fn identify(&self, token: Cell) -> Outcome<WordId> {
+        let id = WordId::of_token(token);
+        if id.index() < self.words.len() && self.token(id) == token {
+            return Ok(id);
+        }
+        let reason = if token >= TOKEN_BASE && token >> 56 == 0 { ", or its word was forgotten" } else { "" };
+        Err(Throw::new(throw::INVALID_ADDRESS, format!("{token} is not an execution token{reason}")))
+    }
+
+    /// Adds a word to the compilation word list. One with an empty name is in none.
+    pub fn add(&mut self, name: &[u8], kind: Kind, body: Cell, place: Place) -> Outcome<WordId> {
+        let Ok(name_length) = u8::try_from(name.len()) else {
+            let message = format!("a name may have {LONGEST_NAME} bytes, but this one has {}", name.len());
+            return Err(Throw::new(throw::NAME_TOO_LONG, message));
+        };
+        if self.words.len() >> INDEX_BITS != 0 {
+            return Err(Throw::new(throw::DICTIONARY_OVERFLOW, format!("too many words: {}", self.words.len())));
+        }
+        let id = WordId(self.words.len() as u32);
+        self.words.push(Word {
+            kind,
+            body,
+            place,
+            compiler: None,
+            setter: None,
+            documented_by: None,
+            wordlist: self.current,
+            immediate: false,
+            compile_only: false,
+            hidden: kind == Kind::Unfinished,
+            name_length,
+            name_start: self.names.len() as u32,
+            generation: self.generation,
+            hash: hash_in(hash_name(name), self.current),
+            next: END_OF_CHAIN,
+        });
+        self.names.extend_from_slice(name);
+        if self.words.len() > self.buckets.len() {
+            self.buckets = vec![END_OF_CHAIN; self.buckets.len() * 4];
+            (0..id.index()).for_each(|index| self.link(index));
+        }
+        self.link(id.index());
+        Ok(id)
+    }
+
+    fn link(&mut self, index: usize) {
+        let word = &mut self.words[index];
+        if word.name_length > 0 {
+            let bucket = word.hash as usize & (self.buckets.len() - 1);
+            word.next = std::mem::replace(&mut self.buckets[bucket], index as u32);
+        }
+    }
+
+    fn probe(&self, name: &[u8], name_hash: u32, wordlist: Wordlist) -> Option<WordId> {
+        let hash = hash_in(name_hash, wordlist);
+        let mut id = WordId(self.buckets[hash as usize & (self.buckets.len() - 1)]);
+        loop {
+            let word = self.words.get(id.index())?;
+            if word.hash == hash && word.wordlist == wordlist && !word.hidden {
+                let exact = || self.wordlists.get(wordlist.0 as usize).is_some_and(|list| list.case_sensitive);
+                if self.name(id) == name || (self.name(id).eq_ignore_ascii_case(name) && !exact()) {
+                    return Some(id);
+                }
+            }
+            id = WordId(word.next);
+        }
+    }
+
+    pub fn find_in(&self, name: &[u8], wordlist: Wordlist) -> Option<WordId> {
+        self.probe(name, hash_name(name), wordlist)
+    }
+
+    pub fn find(&self, name: &[u8]) -> Option<WordId> {
+        let hash = hash_name(name);
+        self.order.iter().rev().find_map(|&wordlist| self.probe(name, hash, wordlist))
+    }
+
+    /// The words of a word list that are older than `before`, newest first.
+    pub fn words_in(&self, wordlist: Wordlist, before: usize) -> impl Iterator<Item = WordId> {
+        let listed = move |word: &Word| word.wordlist == wordlist && word.name_length > 0 && !word.hidden;
+        let older = self.words.iter().take(before).enumerate().rev();
+        older.filter(move |(_, word)| listed(word)).map(|(index, _)| WordId(index as u32))
+    }
+
+    /// The words that the search order finds, newest first.
+    pub fn visible(&self) -> impl Iterator<Item = WordId> {
+        (0..self.words.len() as u32).rev().map(WordId).filter(|&id| self.find(self.name(id)) == Some(id))
+    }
+
+    pub fn new_wordlist(&mut self, case_sensitive: bool) -> Outcome<Wordlist> {
+        if self.wordlists.len() >> INDEX_BITS != 0 {
+            return Err(Throw::new(throw::DICTIONARY_OVERFLOW, "too many word lists"));
+        }
+        self.wordlists.push(WordlistInfo { case_sensitive, birth: self.words.len(), name: None });
+        Ok(Wordlist(self.wordlists.len() as u32 - 1))
+    }
+
+    pub fn wordlist(&self, id: Cell) -> Outcome<Wordlist> {
+        match id.wrapping_sub(WORDLIST_BASE) as u64 {
+            index if index < self.wordlists.len() as u64 => Ok(Wordlist(index as u32)),
+            _ => Err(Throw::new(throw::INVALID_ADDRESS, format!("{id} is not a word list"))),
+        }
+    }
+
+    pub fn wordlist_name(&mut self, id: Cell) -> Outcome<&mut Option<WordId>> {
+        self.wordlist(id).map(|wordlist| &mut self.wordlists[wordlist.0 as usize].name)
+    }
+
+    /// Makes `first` and all later words and word lists impossible to find. Their code still runs.
+    pub fn hide_from(&mut self, first: WordId) {
+        self.words.iter_mut().skip(first.index()).for_each(|word| word.hidden = true);
+        while self.wordlists.pop_if(|list| list.birth > first.index()).is_some() {}
+        let count = self.wordlists.len() as u32;
+        self.order.retain(|wordlist| wordlist.0 < count);
+        if self.current.0 >= count {
+            self.current = Wordlist::FORTH;
+        }
+        self.latest = WordId(first.0.saturating_sub(1));
+    }
+
+    /// Removes `first` and all later words.
+    pub fn truncate(&mut self, first: WordId) {
+        while self.words.len() > first.index() {
+            let Some(word) = self.words.pop() else { break };
+            if word.name_length > 0 {
+                let bucket = word.hash as usize & (self.buckets.len() - 1);
+                self.buckets[bucket] = word.next;
+            }
+            self.names.truncate(word.name_start as usize);
+        }
+        self.generation = self.generation.wrapping_add(1);
+    }
+}
+
+fn forgotten() -> Throw {
+    Throw::new(throw::INVALID_ADDRESS, "this code uses a word that was forgotten")
+}

@@ -1,0 +1,82 @@
+//! How much of everything a machine may use.
+
+use super::memory::Memory;
+use super::throw::{self, Outcome, Throw};
+use super::{CELL, Cell, heap};
+
+const MIB: u64 = 1 << 20;
+/// The system's own data must fit.
+const LEAST_DATA_SPACE: u64 = MIB / 4;
+const LEAST_HEAP: u64 = 2 * MIB;
+const MOST_MEMORY: u64 = 1 << 40;
+/// Below this, halving the reservation further is pointless.
+const LEAST_FALLBACK: u64 = 16 * MIB;
+
+/// Sizes are in bytes.
+#[derive(Clone, Debug)]
+pub struct Limits {
+    pub memory: u64,
+    /// A quarter of memory, up to 1 GiB, unless set.
+    pub data_space: Option<u64>,
+    pub data_stack: u64,
+    pub return_stack: u64,
+    pub float_stack: u64,
+    pub locals_stack: u64,
+    /// How much of the calling thread's stack the machine may use.
+    pub host_stack: usize,
+    pub big_bits: u64,
+    pub sandbox: bool,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Limits {
+            memory: 4096 * MIB,
+            data_space: None,
+            data_stack: 16 * MIB,
+            return_stack: 16 * MIB,
+            float_stack: 8 * MIB,
+            locals_stack: 16 * MIB,
+            host_stack: MIB as usize,
+            big_bits: 1 << 26,
+            sandbox: false,
+        }
+    }
+}
+
+impl Limits {
+    /// The first address past data space, where the heap begins.
+    pub fn data_space_end(&self) -> Cell {
+        let size = self.data_space.unwrap_or((self.memory / 4).min(1024 * MIB));
+        size.clamp(LEAST_DATA_SPACE, MOST_MEMORY).next_multiple_of(heap::PAGE) as Cell
+    }
+
+    /// How many instructions code space holds.
+    pub fn code_slots(&self) -> usize {
+        (self.memory / 256).clamp(1 << 18, 1 << 26) as usize
+    }
+
+    /// Reserves memory and stacks, with less memory if the system refuses. Gives the limits that then hold.
+    pub(super) fn reserve(mut self) -> Outcome<(Memory, Limits)> {
+        let stacks = [self.data_stack, self.return_stack, self.float_stack, self.locals_stack]
+            .map(|bytes| (bytes.clamp(4096, 1024 * MIB) / CELL as u64) as usize);
+        self.memory = self.memory.min(MOST_MEMORY);
+        if self.data_space.is_some_and(|size| size >= self.memory) {
+            self.memory += self.data_space_end() as u64;
+        }
+        loop {
+            self.memory = self.memory.max(self.data_space_end() as u64 + LEAST_HEAP).next_multiple_of(heap::PAGE);
+            // Under an address-space limit, leave as much again for code, headers and big integers.
+            let attempt = Memory::probe(self.memory * 2).and_then(|()| Memory::new(self.memory, stacks));
+            let smaller = self.memory / 2;
+            match attempt {
+                Ok(memory) => return Ok((memory, self)),
+                Err(_) if smaller >= LEAST_FALLBACK && smaller > self.data_space.unwrap_or(0) => self.memory = smaller,
+                Err(error) => {
+                    let message = format!("cannot reserve {} MiB of memory and the stacks: {error}", self.memory / MIB);
+                    return Err(Throw::new(throw::ALLOCATE_FAILED, message));
+                }
+            }
+        }
+    }
+}

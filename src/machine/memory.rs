@@ -1,0 +1,220 @@
+//! Flat memory: one byte array, reserved up front and committed as it is touched.
+
+use std::io;
+use std::sync::{Arc, Weak};
+
+use memmap2::{MmapOptions, MmapRaw};
+
+use super::registers::{Registers, STACK_SLACK, Signals, Stack, Stop};
+use super::throw::{self, Outcome, Throw};
+use super::{CELL, Cell};
+
+/// Lower addresses are invalid, so that `0 @` throws.
+pub const FIRST_ADDRESS: Cell = 4096;
+/// Where `Registers` lies, relative to address 0.
+pub const REGISTERS_OFFSET: isize = -512;
+/// Where `Signals` lies, relative to address 0.
+pub const SIGNALS_OFFSET: isize = -1024;
+/// Bytes mapped before address 0: a whole page on every host.
+const HEADER: usize = 1 << 16;
+const _: () = assert!(size_of::<Registers>() <= REGISTERS_OFFSET.unsigned_abs());
+
+/// Reserves zeroed address space that costs nothing until it is touched.
+pub fn reserve(bytes: u64) -> io::Result<MmapRaw> {
+    let bytes = usize::try_from(bytes).map_err(|_| io::ErrorKind::OutOfMemory)?;
+    Ok(MmapOptions::new().len(bytes).no_reserve_swap().map_anon()?.into())
+}
+
+/// Flat memory, with the registers before it and the stacks after it.
+pub struct Memory {
+    mapping: Arc<MmapRaw>,
+    base: *mut u8,
+    size: u64,
+}
+
+// SAFETY: the pointers lead into the mapping, which only this value uses, apart from the atomic `Signals`.
+unsafe impl Send for Memory {}
+
+impl Memory {
+    /// Fails if the system would refuse this much address space.
+    pub(super) fn probe(bytes: u64) -> io::Result<()> {
+        reserve(bytes).map(drop)
+    }
+
+    /// `stacks` holds the capacities of the data, return, float and locals stacks.
+    pub(super) fn new(size: u64, stacks: [usize; 4]) -> io::Result<Self> {
+        let stack_cells: usize = stacks.iter().map(|cells| cells + 2 * STACK_SLACK).sum();
+        let mapping = Arc::new(reserve(HEADER as u64 + size + stack_cells as u64 * CELL as u64)?);
+        let base = mapping.as_mut_ptr().wrapping_add(HEADER);
+        let mut next = base.wrapping_add(size as usize).cast::<Cell>();
+        let mut memory = Memory { mapping, base, size };
+        let registers = memory.registers_mut();
+        [registers.data, registers.returns, registers.float, registers.locals] = stacks.map(|capacity| {
+            let bottom = next.wrapping_add(STACK_SLACK);
+            next = bottom.wrapping_add(capacity + STACK_SLACK);
+            // SAFETY: the mapping was sized for this, and owns the registers that hold the stack.
+            unsafe { Stack::new(bottom, capacity) }
+        });
+        registers.spans = [1, 2, 4, 8].map(|width| size - FIRST_ADDRESS as u64 - width + 1);
+        Ok(memory)
+    }
+
+    pub fn size(&self) -> Cell {
+        self.size as Cell
+    }
+
+    pub fn registers(&self) -> &Registers {
+        // SAFETY: inside the header, aligned, and valid when zeroed.
+        unsafe { &*self.base.offset(REGISTERS_OFFSET).cast() }
+    }
+
+    pub fn registers_mut(&mut self) -> &mut Registers {
+        // SAFETY: as in `registers`.
+        unsafe { &mut *self.base.offset(REGISTERS_OFFSET).cast() }
+    }
+
+    pub fn signals(&self) -> &Signals {
+        signals_in(&self.mapping)
+    }
+
+    pub fn remote(&self) -> Remote {
+        Remote(Arc::downgrade(&self.mapping))
+    }
+
+    /// The view that running code uses.
+    pub fn ram(&mut self) -> Ram {
+        Ram { base: self.base }
+    }
+
+    fn locate(&self, address: Cell, length: Cell) -> Outcome<*mut u8> {
+        // SAFETY: `self` keeps the mapping alive.
+        unsafe { Ram { base: self.base }.range(address, length) }.ok_or_else(|| outside_memory(address, length))
+    }
+
+    pub fn bytes(&self, address: Cell, length: Cell) -> Outcome<&[u8]> {
+        // SAFETY: the range was checked, and is borrowed with `self`.
+        self.locate(address, length).map(|start| unsafe { std::slice::from_raw_parts(start, length as usize) })
+    }
+
+    pub fn bytes_mut(&mut self, address: Cell, length: Cell) -> Outcome<&mut [u8]> {
+        // SAFETY: as in `bytes`.
+        self.locate(address, length).map(|start| unsafe { std::slice::from_raw_parts_mut(start, length as usize) })
+    }
+
+    pub fn write(&mut self, address: Cell, bytes: &[u8]) -> Outcome {
+        self.bytes_mut(address, bytes.len() as Cell).map(|target| target.copy_from_slice(bytes))
+    }
+
+    pub fn copy(&mut self, from: Cell, to: Cell, length: Cell) -> Outcome {
+        let (from, to) = (self.locate(from, length)?, self.locate(to, length)?);
+        // SAFETY: both ranges were checked.
+        unsafe { std::ptr::copy(from, to, length as usize) };
+        Ok(())
+    }
+
+    pub fn fetch(&self, address: Cell) -> Outcome<Cell> {
+        // SAFETY: the range was checked.
+        self.locate(address, CELL).map(|at| Cell::from_le(unsafe { at.cast::<Cell>().read_unaligned() }))
+    }
+
+    pub fn store(&mut self, address: Cell, x: Cell) -> Outcome {
+        self.write(address, &x.to_le_bytes())
+    }
+
+    /// Gives whole heap pages back to the system.
+    pub fn release(&mut self, address: Cell, length: Cell) {
+        #[cfg(unix)]
+        if self.locate(address, length).is_ok() {
+            let advice = memmap2::UncheckedAdvice::DontNeed;
+            // SAFETY: `&mut self` shows that nothing borrows these bytes. Failure only leaves them committed.
+            let _ = unsafe { self.mapping.unchecked_advise_range(advice, HEADER + address as usize, length as usize) };
+        }
+    }
+}
+
+#[cold]
+pub fn outside_memory(address: Cell, length: Cell) -> Throw {
+    Throw::new(throw::INVALID_ADDRESS, format!("invalid memory address: {length} bytes at {address}"))
+}
+
+fn signals_in(mapping: &MmapRaw) -> &Signals {
+    // SAFETY: inside the header, aligned, valid when zeroed, and made of atomics.
+    unsafe { &*mapping.as_ptr().add(HEADER).offset(SIGNALS_OFFSET).cast() }
+}
+
+/// Reaches a machine's `Signals` from another thread without keeping its memory alive.
+#[derive(Clone, Debug)]
+pub struct Remote(Weak<MmapRaw>);
+
+impl Remote {
+    pub fn request(&self, stop: Stop) {
+        if let Some(mapping) = self.0.upgrade() {
+            signals_in(&mapping).request(stop);
+        }
+    }
+}
+
+/// Flat memory as one pointer. Every method checks its addresses, and needs the `Memory` alive and unborrowed.
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+pub struct Ram {
+    base: *mut u8,
+}
+
+impl Ram {
+    /// Stands in where a primitive is known not to touch memory.
+    pub const NONE: Ram = Ram { base: std::ptr::null_mut() };
+
+    #[inline(always)]
+    pub fn registers(self) -> *mut Registers {
+        self.base.wrapping_offset(REGISTERS_OFFSET).cast()
+    }
+
+    #[inline(always)]
+    unsafe fn locate<const WIDTH: usize>(self, address: Cell) -> Option<*mut [u8; WIDTH]> {
+        // SAFETY: the caller keeps the memory alive.
+        let span = unsafe { (*self.registers()).spans[WIDTH.ilog2() as usize] };
+        ((address.wrapping_sub(FIRST_ADDRESS) as u64) < span).then(|| self.base.wrapping_add(address as usize).cast())
+    }
+
+    /// Reads `WIDTH` bytes as an unsigned little-endian number.
+    #[inline(always)]
+    pub unsafe fn load<const WIDTH: usize>(self, address: Cell) -> Option<Cell> {
+        let mut bytes = [0; 8];
+        // SAFETY: `locate` checked the address.
+        bytes[..WIDTH].copy_from_slice(&unsafe { self.locate::<WIDTH>(address)?.read() });
+        Some(Cell::from_le_bytes(bytes))
+    }
+
+    #[inline(always)]
+    pub unsafe fn store<const WIDTH: usize>(self, address: Cell, x: Cell) -> Option<()> {
+        // SAFETY: `locate` checked the address.
+        unsafe { self.locate::<WIDTH>(address)?.write(*x.to_le_bytes().first_chunk()?) };
+        Some(())
+    }
+
+    /// The start of a range that lies inside memory. An empty one is valid anywhere.
+    #[inline(always)]
+    pub unsafe fn range(self, address: Cell, length: Cell) -> Option<*mut u8> {
+        if length == 0 {
+            return Some(self.base);
+        }
+        // SAFETY: the caller keeps the memory alive.
+        let span = unsafe { (*self.registers()).spans[0] };
+        let room = span.checked_sub(address.wrapping_sub(FIRST_ADDRESS) as u64)?;
+        (length as u64 <= room).then(|| self.base.wrapping_add(address as usize))
+    }
+
+    /// The caller must not hold two results that overlap.
+    #[inline(always)]
+    pub unsafe fn bytes_mut<'a>(self, address: Cell, length: Cell) -> Option<&'a mut [u8]> {
+        // SAFETY: `range` checked the addresses.
+        unsafe { Some(std::slice::from_raw_parts_mut(self.range(address, length)?, length as usize)) }
+    }
+
+    #[inline(always)]
+    pub unsafe fn bytes<'a>(self, address: Cell, length: Cell) -> Option<&'a [u8]> {
+        // SAFETY: `range` checked the addresses.
+        unsafe { Some(std::slice::from_raw_parts(self.range(address, length)?, length as usize)) }
+    }
+}

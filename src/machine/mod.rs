@@ -1,0 +1,248 @@
+//! The state of one machine: flat memory, heap, stacks, dictionary and files.
+
+pub mod bigs;
+pub mod dictionary;
+pub mod files;
+pub mod heap;
+pub mod limits;
+pub mod memory;
+pub mod registers;
+pub mod streams;
+pub mod throw;
+
+use bigs::Bigs;
+use dictionary::Dictionary;
+use files::Files;
+use heap::Heap;
+use limits::Limits;
+use memory::{FIRST_ADDRESS, Memory};
+use registers::Stop;
+use streams::Streams;
+use throw::{Outcome, Throw};
+
+/// The unit of the stacks.
+pub type Cell = i64;
+/// The size of a cell, in bytes.
+pub const CELL: Cell = 8;
+
+/// The Forth flag for a condition: all bits set, or none.
+pub const fn flag(condition: bool) -> Cell {
+    -(condition as Cell)
+}
+
+/// The double-cell number with these halves.
+#[inline(always)]
+pub fn double(low: Cell, high: Cell) -> i128 {
+    i128::from(high) << 64 | i128::from(low as u64)
+}
+
+/// The low cell of a double, then the high one.
+#[inline(always)]
+pub fn halves(d: i128) -> (Cell, Cell) {
+    (d as Cell, (d >> 64) as Cell)
+}
+
+/// The system variables that both Rust and Forth use, at the start of flat memory.
+#[derive(Clone, Copy)]
+pub enum Variable {
+    Base,
+    State,
+    ToIn,
+    Blk,
+    Dp,
+    Warnings,
+    Dpl,
+    Outfile,
+    Argc,
+}
+
+impl Variable {
+    pub const NAMED: [(&str, Variable); 9] = [
+        ("(base)", Variable::Base),
+        ("(state)", Variable::State),
+        ("(>in)", Variable::ToIn),
+        ("(blk)", Variable::Blk),
+        ("(dp)", Variable::Dp),
+        ("(warnings)", Variable::Warnings),
+        ("(dpl)", Variable::Dpl),
+        ("(outfile)", Variable::Outfile),
+        ("(argc)", Variable::Argc),
+    ];
+
+    pub const fn address(self) -> Cell {
+        FIRST_ADDRESS + self as Cell * CELL
+    }
+}
+
+/// Where `here` starts.
+pub const DATA_SPACE: Cell = FIRST_ADDRESS + Variable::NAMED.len() as Cell * CELL;
+
+/// Everything a Forth program can change, apart from its code.
+pub struct Machine {
+    pub memory: Memory,
+    pub heap: Heap,
+    pub bigs: Bigs,
+    pub dictionary: Dictionary,
+    pub files: Files,
+    pub streams: Streams,
+    pub limits: Limits,
+    /// Why the current throw passes every `catch`, if it does.
+    pub unwinding: Option<Unwind>,
+}
+
+/// A reason to leave all running code.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Unwind {
+    Bye(i32),
+    Quit,
+    Halt,
+}
+
+impl Machine {
+    pub fn new(limits: Limits, streams: Streams) -> Outcome<Self> {
+        let (memory, limits) = limits.reserve()?;
+        let mut machine = Machine {
+            heap: Heap::new(limits.data_space_end(), memory.size()),
+            bigs: Bigs::new(&limits),
+            dictionary: Dictionary::new(),
+            files: Files::new(),
+            memory,
+            streams,
+            limits,
+            unwinding: None,
+        };
+        machine.set(Variable::Base, 10);
+        machine.set(Variable::Dp, DATA_SPACE);
+        machine.set(Variable::Outfile, files::STDOUT);
+        Ok(machine)
+    }
+
+    pub fn get(&self, variable: Variable) -> Cell {
+        self.memory.fetch(variable.address()).unwrap_or_default()
+    }
+
+    pub fn set(&mut self, variable: Variable, value: Cell) {
+        // System variables are always inside memory.
+        let _ = self.memory.store(variable.address(), value);
+    }
+
+    pub fn is_compiling(&self) -> bool {
+        self.get(Variable::State) != 0
+    }
+
+    /// The current base, if numbers can be written in it.
+    pub fn base(&self) -> Outcome<u32> {
+        match self.get(Variable::Base) {
+            base @ 2..=36 => Ok(base as u32),
+            base => Err(Throw::new(throw::INVALID_ARGUMENT, format!("`base` is {base}, but must be from 2 to 36"))),
+        }
+    }
+
+    pub fn push(&mut self, x: Cell) -> Outcome {
+        self.memory.registers_mut().data.push(x).ok_or_else(|| throw::STACK_OVERFLOW.into())
+    }
+
+    pub fn pop(&mut self) -> Outcome<Cell> {
+        self.pop_cells().map(|[x]| x)
+    }
+
+    /// Pops `N` cells, or none, and gives them deepest first.
+    pub fn pop_cells<const N: usize>(&mut self) -> Outcome<[Cell; N]> {
+        let data = &mut self.memory.registers_mut().data;
+        data.pop().ok_or_else(|| Throw::underflow(throw::STACK_UNDERFLOW, N as u64, data.depth()))
+    }
+
+    pub fn push_double(&mut self, d: i128) -> Outcome {
+        let (low, high) = halves(d);
+        self.push(low).and_then(|()| self.push(high))
+    }
+
+    /// Pushes a copy of the bytes, on the heap, as a string.
+    pub fn push_copy(&mut self, bytes: &[u8]) -> Outcome {
+        let address = self.allocate_copy(bytes)?;
+        self.push(address).and_then(|()| self.push(bytes.len() as Cell))
+    }
+
+    pub fn push_float(&mut self, r: f64) -> Outcome {
+        self.memory.registers_mut().float.push(r.to_bits() as Cell).ok_or_else(|| throw::FLOAT_OVERFLOW.into())
+    }
+
+    pub fn pop_float(&mut self) -> Outcome<f64> {
+        let popped = self.memory.registers_mut().float.pop();
+        popped.map(|[bits]| f64::from_bits(bits as u64)).ok_or_else(|| Throw::underflow(throw::FLOAT_UNDERFLOW, 1, 0))
+    }
+
+    /// The data stack, deepest cell first.
+    pub fn stack(&self) -> &[Cell] {
+        self.memory.registers().data.cells()
+    }
+
+    /// The bytes of a Forth string as text, for names and messages.
+    pub fn text(&self, address: Cell, length: Cell) -> Outcome<String> {
+        Ok(String::from_utf8_lossy(self.memory.bytes(address, length)?).into_owned())
+    }
+
+    pub fn here(&self) -> Cell {
+        self.get(Variable::Dp)
+    }
+
+    /// Moves `here` by `size` bytes and gives its old value.
+    pub fn allot(&mut self, size: Cell) -> Outcome<Cell> {
+        let here = self.here();
+        let space = DATA_SPACE..=self.limits.data_space_end();
+        match here.checked_add(size) {
+            Some(new) if space.contains(&new) => {
+                self.set(Variable::Dp, new);
+                Ok(here)
+            }
+            _ if size < 0 => Err(Throw::new(throw::DICTIONARY_OVERFLOW, "cannot give back more than was allotted")),
+            _ => {
+                let unused = space.end().saturating_sub(here);
+                let message = format!("data space is full: {size} bytes wanted, {unused} unused (raise it with -m)");
+                Err(Throw::new(throw::DICTIONARY_OVERFLOW, message))
+            }
+        }
+    }
+
+    pub fn align(&mut self) -> Outcome {
+        self.allot(self.here().wrapping_neg() & (CELL - 1)).map(drop)
+    }
+
+    /// Appends a cell to data space and gives its address.
+    pub fn comma(&mut self, x: Cell) -> Outcome<Cell> {
+        let address = self.allot(CELL)?;
+        self.memory.store(address, x).map(|()| address)
+    }
+
+    /// Copies bytes into a new heap block.
+    pub fn allocate_copy(&mut self, bytes: &[u8]) -> Outcome<Cell> {
+        let address = self.heap.allocate(bytes.len() as u64).ok_or_else(|| heap::exhausted(bytes.len() as u64))?;
+        self.memory.write(address, bytes).map(|()| address)
+    }
+
+    /// Throws if another thread or a signal asked the machine to stop.
+    pub fn poll(&mut self) -> Outcome {
+        match self.memory.signals().take() {
+            None => Ok(()),
+            Some(Stop::Interrupt) => Err(throw::INTERRUPT.into()),
+            Some(Stop::Halt) => Err(self.unwind(Unwind::Halt)),
+        }
+    }
+
+    /// Starts a throw that no `catch` stops.
+    pub fn unwind(&mut self, reason: Unwind) -> Throw {
+        self.unwinding = Some(reason);
+        match reason {
+            Unwind::Halt => Throw::new(throw::INTERRUPT, "the program was stopped"),
+            Unwind::Quit | Unwind::Bye(_) => throw::QUIT.into(),
+        }
+    }
+
+    /// Throws -21 in a sandbox.
+    pub fn permit(&self, what: &str) -> Outcome {
+        if self.limits.sandbox {
+            return Err(Throw::new(throw::UNSUPPORTED, format!("the sandbox denies {what}")));
+        }
+        Ok(())
+    }
+}

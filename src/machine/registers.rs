@@ -1,0 +1,164 @@
+//! The stacks and the other state that running code reaches without going through Rust.
+
+use std::sync::atomic::{AtomicU8, AtomicUsize, Ordering::SeqCst};
+
+use super::Cell;
+
+/// Cells mapped on both sides of each stack. Running code may touch them without a check.
+pub const STACK_SLACK: usize = 1024;
+/// The most values one primitive takes or gives.
+pub const MOST_OPERANDS: usize = 12;
+
+/// A stack that grows upwards. `top` points at the top item, and at `floor` when there is none.
+#[repr(C)]
+pub struct Stack {
+    pub top: *mut Cell,
+    pub floor: *mut Cell,
+    pub ceiling: *mut Cell,
+    /// The real bottom. `floor` is raised above it to hide the frames of outer interpreters.
+    bottom: *mut Cell,
+}
+
+impl Stack {
+    /// # Safety
+    /// `capacity` cells from `bottom`, and the slack around them, must stay mapped while the stack lives.
+    pub(super) unsafe fn new(bottom: *mut Cell, capacity: usize) -> Self {
+        Stack { top: bottom, floor: bottom, ceiling: bottom.wrapping_add(capacity), bottom }
+    }
+
+    pub fn depth(&self) -> usize {
+        (self.top.addr() - self.bottom.addr()) / size_of::<Cell>()
+    }
+
+    pub fn capacity(&self) -> usize {
+        (self.ceiling.addr() - self.bottom.addr()) / size_of::<Cell>()
+    }
+
+    /// All items, deepest first.
+    pub fn cells(&self) -> &[Cell] {
+        // SAFETY: `top` never leaves bottom..=ceiling, which is mapped.
+        unsafe { std::slice::from_raw_parts(self.bottom.add(1), self.depth()) }
+    }
+
+    /// The items that `protect` has not hidden.
+    pub fn unprotected(&self) -> &[Cell] {
+        &self.cells()[(self.floor.addr() - self.bottom.addr()) / size_of::<Cell>()..]
+    }
+
+    pub fn cells_mut(&mut self) -> &mut [Cell] {
+        // SAFETY: as in `cells`.
+        unsafe { std::slice::from_raw_parts_mut(self.bottom.add(1), self.depth()) }
+    }
+
+    pub fn push(&mut self, x: Cell) -> Option<()> {
+        (self.top < self.ceiling).then(|| {
+            self.top = self.top.wrapping_add(1);
+            // SAFETY: at most `ceiling`.
+            unsafe { self.top.write(x) }
+        })
+    }
+
+    pub fn pop<const N: usize>(&mut self) -> Option<[Cell; N]> {
+        let rest = self.top.wrapping_sub(N);
+        let items = *self.cells().last_chunk().filter(|_| rest >= self.floor)?;
+        self.top = rest;
+        Some(items)
+    }
+
+    /// Sets the depth and leaves the cells as they are, so a rise brings back what was popped.
+    pub fn rewind(&mut self, depth: usize) {
+        self.top = self.bottom.wrapping_add(depth.min(self.capacity())).max(self.floor);
+    }
+
+    /// Sets the depth. Cells that this uncovers are zero, as their old contents differ between the tiers.
+    pub fn resize(&mut self, depth: usize) {
+        let old = self.depth();
+        self.rewind(depth);
+        self.cells_mut().iter_mut().skip(old).for_each(|cell| *cell = 0);
+    }
+
+    /// Hides every item from Forth, until `restore` gets the result.
+    pub fn protect(&mut self) -> Protected {
+        Protected { top: self.top, floor: std::mem::replace(&mut self.floor, self.top) }
+    }
+
+    pub fn restore(&mut self, saved: Protected) {
+        (self.top, self.floor) = (saved.top, saved.floor);
+    }
+}
+
+/// A stack's state before `protect`.
+pub struct Protected {
+    top: *mut Cell,
+    floor: *mut Cell,
+}
+
+/// Lies just before flat memory, so that one pointer reaches both.
+#[repr(C)]
+pub struct Registers {
+    pub data: Stack,
+    pub returns: Stack,
+    pub float: Stack,
+    pub locals: Stack,
+    /// For an access of 2^i bytes, how many addresses from the first are valid.
+    pub spans: [u64; 4],
+    /// The slot of threaded code to run next.
+    pub ip: usize,
+    pub fuel: usize,
+    /// Which primitive trapped, and why.
+    pub cause: usize,
+    pub code: *mut u8,
+    pub code_length: usize,
+    pub targets: *const u8,
+    pub target_count: usize,
+    /// Carries operands between native code and primitives that it calls.
+    pub operands: [Cell; MOST_OPERANDS],
+    /// What native code passes to words written in Rust.
+    pub host: *mut (),
+}
+
+/// What another thread can ask of a running machine.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[repr(u8)]
+pub enum Stop {
+    /// Throw -28.
+    Interrupt = 1,
+    /// Leave all running code, past every `catch`.
+    Halt = 2,
+}
+
+/// The only part of a machine that other threads touch.
+#[repr(C)]
+pub struct Signals {
+    /// Native code leaves when the host's stack pointer is below this, so one test serves two purposes.
+    pub stack_limit: AtomicUsize,
+    stop: AtomicU8,
+}
+
+impl Signals {
+    pub fn request(&self, stop: Stop) {
+        self.stop.fetch_max(stop as u8, SeqCst);
+        self.stack_limit.store(usize::MAX, SeqCst);
+    }
+
+    pub fn is_requested(&self) -> bool {
+        self.stop.load(SeqCst) != 0
+    }
+
+    pub fn take(&self) -> Option<Stop> {
+        if !self.is_requested() {
+            return None;
+        }
+        Some(if self.stop.swap(0, SeqCst) == Stop::Halt as u8 { Stop::Halt } else { Stop::Interrupt })
+    }
+
+    /// Sets the limit without losing a request that arrives meanwhile.
+    pub fn set_stack_limit(&self, limit: usize) {
+        if self.stack_limit.load(SeqCst) != limit {
+            self.stack_limit.store(limit, SeqCst);
+            if self.is_requested() {
+                self.stack_limit.store(usize::MAX, SeqCst);
+            }
+        }
+    }
+}

@@ -1,0 +1,192 @@
+//! Throw codes, and the one error type that carries them.
+
+use std::io;
+use std::ops::{Deref, DerefMut};
+
+use super::Cell;
+use super::dictionary::WordId;
+
+pub type Outcome<T = ()> = Result<T, Throw>;
+
+pub const STACK_OVERFLOW: Cell = -3;
+pub const STACK_UNDERFLOW: Cell = -4;
+pub const RETURN_OVERFLOW: Cell = -5;
+pub const RETURN_UNDERFLOW: Cell = -6;
+pub const DICTIONARY_OVERFLOW: Cell = -8;
+pub const INVALID_ADDRESS: Cell = -9;
+pub const DIVISION_BY_ZERO: Cell = -10;
+pub const OUT_OF_RANGE: Cell = -11;
+pub const UNDEFINED_WORD: Cell = -13;
+pub const COMPILE_ONLY: Cell = -14;
+pub const INVALID_FORGET: Cell = -15;
+pub const MISSING_NAME: Cell = -16;
+pub const NAME_TOO_LONG: Cell = -19;
+pub const UNSUPPORTED: Cell = -21;
+pub const CONTROL_MISMATCH: Cell = -22;
+pub const INVALID_ARGUMENT: Cell = -24;
+pub const INTERRUPT: Cell = -28;
+pub const COMPILER_NESTING: Cell = -29;
+pub const NOT_CREATED: Cell = -31;
+pub const INVALID_NAME: Cell = -32;
+pub const FILE_ERROR: Cell = -37;
+pub const NO_SUCH_FILE: Cell = -38;
+pub const END_OF_FILE: Cell = -39;
+pub const FLOAT_OVERFLOW: Cell = -44;
+pub const FLOAT_UNDERFLOW: Cell = -45;
+pub const ORDER_OVERFLOW: Cell = -49;
+pub const QUIT: Cell = -56;
+pub const OUTPUT_ERROR: Cell = -57;
+pub const ALLOCATE_FAILED: Cell = -59;
+pub const FREE_FAILED: Cell = -60;
+pub const RESIZE_FAILED: Cell = -61;
+/// Error number `n` of the operating system is this code minus `n`.
+const OS_ERRORS: Cell = -512;
+/// `exception` hands out codes from here downwards.
+pub const FIRST_PROGRAM_CODE: Cell = -4096;
+
+/// What codes -1 to -79 mean.
+#[rustfmt::skip]
+const MEANINGS: [&str; 79] = [
+    "aborted", "aborted", "stack overflow", "stack underflow", "return stack overflow", "return stack underflow",
+    "loops nested too deeply", "dictionary overflow", "invalid memory address", "division by zero",
+    "result out of range", "argument of the wrong type", "undefined word", "interpreting a compile-only word",
+    "invalid forget", "a name is missing", "pictured numeric output is too long", "parsed string is too long",
+    "name is too long", "write to a read-only location", "unsupported operation", "control structure mismatch",
+    "misaligned address", "invalid numeric argument", "return stack imbalance", "loop parameters unavailable",
+    "invalid recursion", "interrupted", "definitions nested too deeply", "obsolescent feature",
+    "word was not made by create", "invalid name argument", "cannot read block", "cannot write block",
+    "invalid block number", "invalid file position", "file input or output failed", "no such file",
+    "unexpected end of file", "floats need base ten", "loss of precision", "floating-point division by zero",
+    "floating-point result out of range", "float stack overflow", "float stack underflow",
+    "invalid floating-point argument", "the compilation word list was deleted", "invalid postpone",
+    "search order overflow", "search order underflow", "the compilation word list changed",
+    "control-flow stack overflow", "exception stack overflow", "floating-point underflow", "floating-point fault",
+    "quit", "cannot send or receive a character", "unbalanced [if], [else] or [then]", "cannot allocate memory",
+    "cannot free memory", "cannot resize memory", "close-file failed", "create-file failed", "delete-file failed",
+    "file-position failed", "file-size failed", "file-status failed", "flush-file failed", "open-file failed",
+    "read-file failed", "read-line failed", "rename-file failed", "reposition-file failed", "resize-file failed",
+    "write-file failed", "write-line failed", "malformed extended character", "substitute failed", "replaces failed",
+];
+
+/// The standard meaning of a throw code.
+pub fn meaning(code: Cell) -> Option<String> {
+    match code {
+        -79..=-1 => Some(MEANINGS[(-1 - code) as usize].into()),
+        -1024..OS_ERRORS => Some(describe_io(&io::Error::from_raw_os_error((OS_ERRORS - code) as i32))),
+        _ => None,
+    }
+}
+
+/// An error of the operating system, without Rust's "(os error 2)".
+pub fn describe_io(error: &io::Error) -> String {
+    let text = error.to_string();
+    let (first, rest) = text.split(" (os error").next().unwrap_or(&text).split_at_checked(1).unwrap_or_default();
+    first.to_lowercase() + rest
+}
+
+/// The I/O result code for an error.
+pub fn ior(error: &io::Error) -> Cell {
+    match error.raw_os_error() {
+        _ if error.kind() == io::ErrorKind::NotFound => NO_SUCH_FILE,
+        Some(number) => OS_ERRORS - Cell::from(number),
+        None => FILE_ERROR,
+    }
+}
+
+/// A stretch of source text, for an error report.
+#[derive(Clone, Debug, Default)]
+pub struct Excerpt {
+    pub file: String,
+    pub line: u32,
+    /// In characters, from 1.
+    pub column: usize,
+    /// The line, or the part of a long one that is around `span`.
+    pub text: Vec<u8>,
+    pub span: std::ops::Range<usize>,
+    /// Whether the text is a line of a file, and not an evaluated string.
+    pub is_file: bool,
+}
+
+/// A throw in flight. Most are caught at once, so names and prose are looked up only for a report.
+#[derive(Debug, Default)]
+pub struct Fault {
+    pub code: Cell,
+    /// Replaces the standard meaning of the code.
+    pub message: Option<String>,
+    /// The message continues the name of the built-in word that the program used: "needs 2 cells".
+    pub names_word: bool,
+    pub hint: Option<String>,
+    /// The primitive or Rust word that failed.
+    pub culprit: Option<WordId>,
+    /// Slots of threaded code, innermost first.
+    pub trace: Vec<u32>,
+    /// Where each active input source stood, innermost first.
+    pub excerpts: Vec<Excerpt>,
+}
+
+#[derive(Debug)]
+pub struct Throw(Box<Fault>);
+
+impl Throw {
+    #[cold]
+    pub fn new(code: Cell, message: impl Into<String>) -> Self {
+        Throw(Box::new(Fault { code, message: Some(message.into()), ..Fault::default() }))
+    }
+
+    /// An error whose message starts with the name of the word at fault, and goes on with `predicate`.
+    #[cold]
+    pub fn of_word(code: Cell, predicate: impl Into<String>) -> Self {
+        let mut throw = Throw::new(code, predicate);
+        throw.names_word = true;
+        throw
+    }
+
+    /// A word refuses these values.
+    #[cold]
+    pub fn refusal(code: Cell, values: &[Cell], reason: &str) -> Self {
+        let values: Vec<String> = values.iter().map(Cell::to_string).collect();
+        let given = if values.is_empty() { "failed".into() } else { format!("was given {}", values.join(" ")) };
+        Throw::of_word(code, format!("{given}: {reason}"))
+    }
+
+    #[cold]
+    pub fn underflow(code: Cell, needed: u64, found: usize) -> Self {
+        let item = if code == FLOAT_UNDERFLOW { "float" } else { "cell" };
+        let (plural, meaning) = (if needed == 1 { "" } else { "s" }, meaning(code).unwrap_or_default());
+        Throw::new(code, format!("{meaning}: {CULPRIT} needs {needed} {item}{plural}, but found {found}"))
+    }
+
+    #[cold]
+    pub fn io(error: &io::Error, action: &str) -> Self {
+        Throw::new(ior(error), format!("cannot {action}: {}", describe_io(error)))
+    }
+
+    pub fn with_hint(mut self, hint: impl Into<String>) -> Self {
+        self.hint = Some(hint.into());
+        self
+    }
+}
+
+/// Stands in a message for the name of `Fault::culprit`.
+pub const CULPRIT: char = '\u{fffc}';
+
+impl From<Cell> for Throw {
+    #[cold]
+    fn from(code: Cell) -> Self {
+        Throw(Box::new(Fault { code, ..Fault::default() }))
+    }
+}
+
+impl Deref for Throw {
+    type Target = Fault;
+
+    fn deref(&self) -> &Fault {
+        &self.0
+    }
+}
+
+impl DerefMut for Throw {
+    fn deref_mut(&mut self) -> &mut Fault {
+        &mut self.0
+    }
+}

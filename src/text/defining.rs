@@ -1,0 +1,126 @@
+//! Adding words to the dictionary, changing the latest one, and forgetting them.
+
+use super::{HostWord, System, decode};
+use crate::machine::dictionary::{Kind, WordId};
+use crate::machine::throw::{self, Outcome, Throw};
+use crate::machine::{CELL, Cell, Variable};
+
+impl System {
+    /// Adds a word and makes it the latest.
+    pub fn define(&mut self, name: &[u8], kind: Kind) -> Outcome<WordId> {
+        self.reclaim();
+        self.compiler.doomed = None;
+        if self.get(Variable::Warnings) != 0 && self.dictionary.find_in(name, self.dictionary.current).is_some() {
+            let warning = format!("warning: redefined `{}`\n", String::from_utf8_lossy(name));
+            // A warning that cannot be shown is no reason to stop.
+            let _ = self.streams.write_error(warning.as_bytes());
+        }
+        let (body, place) = (self.here().wrapping_add(CELL - 1) & -CELL, self.input.place());
+        self.dictionary.latest = self.dictionary.add(name, kind, body, place)?;
+        Ok(self.dictionary.latest)
+    }
+
+    /// Adds a word under the next name in the input.
+    pub fn define_parsed(&mut self, kind: Kind) -> Outcome<WordId> {
+        if let Some(name) = self.compiler.next_name.take() {
+            return self.define(&name, kind);
+        }
+        let name = self.require_name()?;
+        let name: smallvec::SmallVec<[u8; 32]> = self.line()[name].into();
+        if !name.is_ascii()
+            && let Some(problem) = decode::look_alike(&name).filter(|problem| problem.contains("space"))
+        {
+            return Err(Throw::new(throw::INVALID_NAME, "this name is really several words").with_hint(problem));
+        }
+        self.define(&name, kind)
+    }
+
+    /// Adds a word with a body in data space. The cell before the body holds its token, so that even
+    /// empty bodies have addresses of their own.
+    pub fn create(&mut self, kind: Kind) -> Outcome<WordId> {
+        self.align()?;
+        let link = self.allot(CELL)?;
+        let word = self.define_parsed(kind).inspect_err(|_| self.set(Variable::Dp, link))?;
+        let token = self.dictionary.token(word);
+        self.memory.store(link, token).map(|()| word)
+    }
+
+    /// Adds a nameless word that is part of the latest one: a quotation, or the code after `does>`.
+    pub fn define_part(&mut self) -> Outcome<WordId> {
+        let (latest, owner) = (self.dictionary.latest, self.compiler.owner());
+        let part = self.define(b"", Kind::Unfinished)?;
+        self.dictionary.word_mut(part)?.documented_by = owner;
+        self.dictionary.latest = latest;
+        Ok(part)
+    }
+
+    pub fn define_host(&mut self, name: &[u8], host: HostWord) -> Outcome<WordId> {
+        let word = self.define(name, Kind::Host(0))?;
+        self.dictionary.word_mut(word)?.kind = Kind::Host(self.host_words.len() as u32);
+        self.host_words.push(host);
+        Ok(word)
+    }
+
+    /// Makes the latest word push its body's address and run `action`.
+    pub fn set_does(&mut self, action: WordId) -> Outcome {
+        let latest = self.dictionary.latest;
+        let has_body = matches!(
+            self.dictionary.word(latest)?.kind,
+            Kind::Created | Kind::Does(_) | Kind::Constant(_) | Kind::Deferred
+        );
+        if !has_body || latest.index() < self.dictionary.built_in {
+            let message = format!(
+                "`does>` needs the latest word to be made by `create`, but that is `{}`",
+                self.dictionary.name_text(latest)
+            );
+            return Err(Throw::new(throw::NOT_CREATED, message));
+        }
+        let next = WordId(latest.0 + 1);
+        if next.index() < self.dictionary.count() && self.engine.is_running_from(&self.machine, next) {
+            return Err(Throw::new(throw::UNSUPPORTED, "`does>` cannot change a word while a newer one is running"));
+        }
+        // Otherwise a word could be its own action, and preparing it would never end.
+        if !matches!(self.dictionary.word(action)?.kind, Kind::Colon | Kind::Unfinished) {
+            return Err(Throw::new(throw::INVALID_ARGUMENT, "the action of `does>` must be a colon definition"));
+        }
+        self.dictionary.word_mut(latest)?.kind = Kind::Does(action);
+        self.engine.invalidate(latest);
+        Ok(())
+    }
+
+    /// Removes `first` and all later words, and sets `here` back. Code that is running or half compiled
+    /// stays valid: its words are only hidden.
+    pub fn forget(&mut self, first: WordId, here: Cell) -> Outcome {
+        if first.index() < self.dictionary.built_in {
+            return Err(Throw::new(throw::INVALID_FORGET, "built-in words cannot be forgotten"));
+        }
+        let old_here = self.here();
+        self.allot(here.wrapping_sub(old_here))?;
+        self.dictionary.hide_from(first);
+        self.loader.forget(first);
+        self.compiler.doomed = Some(first);
+        if self.reclaim() {
+            self.bigs.forget(here..old_here);
+        }
+        Ok(())
+    }
+
+    /// Frees the words that a marker hid, unless they are still in use.
+    fn reclaim(&mut self) -> bool {
+        let in_use = |&first: &WordId| self.compiler.is_open() || self.engine.is_running_from(&self.machine, first);
+        let Some(first) = self.compiler.doomed.filter(|first| !in_use(first)) else { return false };
+        self.compiler.doomed = None;
+        let words =
+            (first.0..self.dictionary.count() as u32).filter_map(|index| self.dictionary.word(WordId(index)).ok());
+        let first_host =
+            words.filter_map(|word| if let Kind::Host(index) = word.kind { Some(index as usize) } else { None }).min();
+        self.host_words.truncate(first_host.unwrap_or(usize::MAX));
+        self.engine.forget(first);
+        self.dictionary.truncate(first);
+        self.input.drop_texts_without_words(first.index());
+        for address in self.name_copies.split_off(&first).into_values() {
+            self.free(address);
+        }
+        true
+    }
+}

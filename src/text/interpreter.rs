@@ -1,0 +1,136 @@
+//! The outer interpreter: it finds each name, and runs or compiles it.
+
+use std::ops::Range;
+
+use super::System;
+use super::literal::{self, Literal};
+use super::source::Source;
+use crate::engine::{nested, run};
+use crate::machine::dictionary::WordId;
+use crate::machine::throw::{self, Outcome, Throw};
+use crate::machine::{Cell, Variable};
+
+impl System {
+    /// Interprets the rest of the line.
+    pub fn interpret(&mut self) -> Outcome {
+        loop {
+            // Setting `>in` can make an endless loop that runs no threaded code.
+            self.poll()?;
+            let name = self.parse_name();
+            if name.is_empty() {
+                return Ok(());
+            }
+            self.interpret_name(name)?;
+        }
+    }
+
+    pub fn evaluate(&mut self, address: Cell, length: Cell) -> Outcome {
+        self.memory.bytes(address, length)?;
+        self.with_source(Source::string(address, length), 0, System::interpret)
+    }
+
+    /// Interprets the next line of standard input. Gives false at its end.
+    pub fn interpret_input_line(&mut self) -> Outcome<bool> {
+        if !self.refill()? {
+            return Ok(false);
+        }
+        nested(self, System::interpret).map(|()| true).map_err(|throw| self.note_place(throw))
+    }
+
+    fn interpret_name(&mut self, name: Range<usize>) -> Outcome {
+        let (text, compiling) = (&self.line()[name.clone()], self.is_compiling());
+        if let Some(local) = self.compiler.find_local(text) {
+            return if compiling { self.compile_local(local) } else { Err(compile_only(text)) };
+        }
+        let Some(word) = self.dictionary.find(text) else {
+            let literal = self.literal(name)?;
+            return if compiling { self.compile_literal(literal) } else { self.push_literal(literal) };
+        };
+        if !compiling {
+            return if self.dictionary.word(word)?.compile_only { Err(compile_only(text)) } else { run(self, word) };
+        }
+        match self.compilation_action(word)? {
+            Some(action) => {
+                let outer = self.compiler.begin_group(word);
+                let outcome = run(self, action);
+                self.compiler.end_group(outer);
+                outcome
+            }
+            None => self.compile_word(word),
+        }
+    }
+
+    /// The word to run in place of compiling `word`, if it has special compilation semantics.
+    pub fn compilation_action(&self, word: WordId) -> Outcome<Option<WordId>> {
+        let header = self.dictionary.word(word)?;
+        Ok(if header.immediate { Some(word) } else { header.compiler })
+    }
+
+    /// Reads the literal that starts with a name which is not in the dictionary.
+    pub fn literal(&mut self, name: Range<usize>) -> Outcome<Literal> {
+        let line = self.line();
+        if line[name.start] == b'"' {
+            let (bytes, length) = literal::unescape(&line[name.start + 1..])?;
+            let end = name.start + 1 + length.ok_or_else(|| unclosed_string(&line[name.start..]))?;
+            if end >= name.end && line.get(end).is_none_or(|&byte| super::source::is_space(byte)) {
+                self.parse_past(end);
+                return Ok(Literal::String(bytes));
+            }
+        }
+        literal::recognise(&line[name.clone()], self)?.ok_or_else(|| self.undefined(&line[name]))
+    }
+
+    pub fn undefined(&self, name: &[u8]) -> Throw {
+        let mut throw = Throw::new(throw::UNDEFINED_WORD, format!("undefined word `{}`", literal::abbreviate(name)));
+        throw.hint = self.base().err().and_then(|mut bad_base| bad_base.message.take());
+        throw
+    }
+
+    /// Parses a name that must be in the dictionary.
+    pub fn parse_word(&mut self) -> Outcome<WordId> {
+        let name = self.require_name()?;
+        let name = &self.line()[name];
+        self.dictionary.find(name).ok_or_else(|| self.undefined(name))
+    }
+
+    pub fn push_literal(&mut self, literal: Literal) -> Outcome {
+        match literal {
+            Literal::Cell(x) => {
+                self.set(Variable::Dpl, -1);
+                self.push(x)
+            }
+            Literal::Double(d, after_point) => {
+                self.set(Variable::Dpl, after_point);
+                self.push_double(d)
+            }
+            Literal::Float(r) => self.push_float(r),
+            Literal::Big(n) => self.bigs.push(n),
+            Literal::Offset(magnitude, unit) => self.push(magnitude).and_then(|()| self.push(unit)),
+            Literal::String(bytes) => self.push_copy(&bytes),
+        }
+    }
+
+    /// Returns to interpreting after an uncaught throw. Finished definitions stay, and so do the stacks after `quit`.
+    pub fn recover(&mut self, keep_stacks: bool) {
+        self.abandon_definitions(0);
+        self.set(Variable::State, 0);
+        self.set(Variable::Outfile, crate::machine::files::STDOUT);
+        self.unwinding = None;
+        if !keep_stacks {
+            let registers = self.memory.registers_mut();
+            registers.data.resize(0);
+            registers.float.resize(0);
+            self.bigs.resize(0);
+        }
+    }
+}
+
+fn compile_only(name: &[u8]) -> Throw {
+    Throw::new(throw::COMPILE_ONLY, format!("`{}` only works inside a definition", String::from_utf8_lossy(name)))
+}
+
+pub fn unclosed_string(text: &[u8]) -> Throw {
+    let mut throw = Throw::new(throw::UNDEFINED_WORD, "this string has no closing quote");
+    throw.hint = super::decode::look_alike(text).or(Some("end it with \" on the same line".into()));
+    throw
+}

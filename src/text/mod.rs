@@ -1,0 +1,156 @@
+//! Reading code: input sources, literals, the outer interpreter, the compiler and error reports.
+
+pub mod compiler;
+pub mod decode;
+pub mod decompiler;
+pub mod defining;
+pub mod help;
+pub mod interpreter;
+pub mod literal;
+pub mod loading;
+pub mod report;
+pub mod source;
+mod suggest;
+
+use std::collections::BTreeMap;
+use std::ops::{Deref, DerefMut};
+use std::sync::Arc;
+
+use crate::engine::{Engine, Host};
+use crate::machine::dictionary::{Kind, WordId};
+use crate::machine::throw::Outcome;
+use crate::machine::{Cell, Machine, Variable};
+
+/// The declaration of a built-in word that is written in Rust.
+pub struct RustWord {
+    pub name: &'static str,
+    pub word_set: &'static str,
+    /// The names of the cells that it takes and gives.
+    pub picture: [&'static str; 2],
+    /// More of the stack comment, or all of it if this starts with a parenthesis.
+    pub notation: &'static str,
+    pub help: &'static str,
+    pub immediate: bool,
+    pub compile_only: bool,
+    pub body: fn(&mut System) -> Outcome,
+}
+
+/// A word that the embedding program added.
+pub struct Extension {
+    pub effect: String,
+    pub help: String,
+    #[allow(clippy::type_complexity)]
+    pub body: std::sync::Mutex<Box<dyn FnMut(&mut System) -> Outcome + Send>>,
+}
+
+pub enum HostWord {
+    BuiltIn(&'static RustWord),
+    Extension(Arc<Extension>),
+}
+
+/// How many transient strings are valid at once.
+const TRANSIENT_BUFFERS: usize = 8;
+
+/// A whole Forth system. It dereferences to its machine.
+pub struct System {
+    pub machine: Machine,
+    pub engine: Engine,
+    pub input: source::Input,
+    pub compiler: compiler::Compiler,
+    pub loader: loading::Loader,
+    pub host_words: Vec<HostWord>,
+    /// The messages of the codes that `exception` gave out.
+    pub exceptions: Vec<String>,
+    /// The command line. `argc` counts its first item and the last ones, which are not used yet.
+    pub arguments: Vec<Vec<u8>>,
+    /// Copies of names in flat memory, made when Forth asks for them.
+    name_copies: BTreeMap<WordId, Cell>,
+    transient: [Cell; TRANSIENT_BUFFERS],
+}
+
+impl System {
+    pub fn new(machine: Machine, engine: Engine) -> Self {
+        System {
+            machine,
+            engine,
+            input: source::Input::default(),
+            compiler: compiler::Compiler::default(),
+            loader: loading::Loader::default(),
+            host_words: Vec::new(),
+            exceptions: Vec::new(),
+            arguments: Default::default(),
+            name_copies: BTreeMap::new(),
+            transient: [0; TRANSIENT_BUFFERS],
+        }
+    }
+
+    pub fn free(&mut self, address: Cell) -> Option<()> {
+        self.machine.heap.free(address, &mut self.machine.memory)
+    }
+
+    /// Copies bytes to a buffer that lasts for the next few calls, and gives them as a Forth string.
+    pub fn transient(&mut self, bytes: &[u8]) -> Outcome<(Cell, Cell)> {
+        let address = self.allocate_copy(bytes)?;
+        self.transient.rotate_left(1);
+        let oldest = std::mem::replace(&mut self.transient[TRANSIENT_BUFFERS - 1], address);
+        self.free(oldest);
+        Ok((address, bytes.len() as Cell))
+    }
+
+    /// A word's name as a Forth string, valid as long as the word.
+    pub fn name_string(&mut self, word: WordId) -> Outcome<(Cell, Cell)> {
+        let name = self.dictionary.name(word).to_vec();
+        let address = match self.name_copies.get(&word) {
+            Some(&address) => self.memory.write(address, &name).map(|()| address)?,
+            None => self.allocate_copy(&name)?,
+        };
+        self.name_copies.insert(word, address);
+        Ok((address, name.len() as Cell))
+    }
+
+    /// The command's name for 0, else an argument that is not used yet.
+    pub fn argument(&self, index: Cell) -> Option<&[u8]> {
+        let count = self.get(Variable::Argc).clamp(0, self.arguments.len() as Cell);
+        let position = if index == 0 { 0 } else { self.arguments.len() as Cell - count + index.clamp(0, count) };
+        self.arguments.get(position as usize).filter(|_| index >= 0).map(Vec::as_slice)
+    }
+
+    /// The word that an execution token runs.
+    pub fn word_of(&self, token: Cell) -> Outcome<WordId> {
+        self.dictionary.identify(token).map(|word| self.dictionary.resolve(word))
+    }
+}
+
+impl Deref for System {
+    type Target = Machine;
+
+    fn deref(&self) -> &Machine {
+        &self.machine
+    }
+}
+
+impl DerefMut for System {
+    fn deref_mut(&mut self) -> &mut Machine {
+        &mut self.machine
+    }
+}
+
+impl Host for System {
+    fn parts(&mut self) -> (&mut Machine, &mut Engine) {
+        (&mut self.machine, &mut self.engine)
+    }
+
+    fn call(&mut self, word: WordId) -> Outcome {
+        let Kind::Host(index) = self.dictionary.word(word)?.kind else {
+            return Err(crate::machine::throw::INVALID_ADDRESS.into());
+        };
+        match &self.host_words[index as usize] {
+            HostWord::BuiltIn(built_in) => (built_in.body)(self),
+            HostWord::Extension(extension) => {
+                // An extension cannot run Forth, so the lock is always free.
+                let extension = extension.clone();
+                (extension.body.lock().unwrap_or_else(std::sync::PoisonError::into_inner))(self)
+            }
+        }
+    }
+}

@@ -1,0 +1,57 @@
+//! What a person may have meant by an undefined word.
+
+use super::{System, decode};
+
+const MOST_SUGGESTIONS: usize = 3;
+
+/// The edits between two names, counting a swap of neighbours as one, without regard to case.
+fn distance(a: &[u8], b: &[u8]) -> usize {
+    let same = |i: usize, j: usize| a[i].eq_ignore_ascii_case(&b[j]);
+    let mut rows = [Vec::new(), Vec::new(), (0..=b.len()).collect()];
+    for i in 0..a.len() {
+        rows.rotate_left(1);
+        rows[2] = vec![i + 1];
+        for j in 0..b.len() {
+            let mut best = (rows[1][j] + usize::from(!same(i, j))).min(rows[1][j + 1] + 1).min(rows[2][j] + 1);
+            if i > 0 && j > 0 && same(i, j - 1) && same(i - 1, j) {
+                best = best.min(rows[0][j - 1] + 1);
+            }
+            rows[2].push(best);
+        }
+    }
+    rows[2][b.len()]
+}
+
+impl System {
+    pub fn suggest(&self, name: &[u8]) -> Option<String> {
+        if let Some(problem) = decode::look_alike(name) {
+            return Some(problem);
+        }
+        let is_known = |name: &[u8]| self.dictionary.find(name).is_some();
+        if let Some(quote) = name
+            .iter()
+            .position(|&byte| byte == b'"')
+            .filter(|&quote| quote + 1 < name.len() && is_known(&name[..=quote]))
+        {
+            return Some(format!("put a space after `{}`", String::from_utf8_lossy(&name[..=quote])));
+        }
+        let reach = (name.len() / 3).clamp(1, 3);
+        let candidates = self.dictionary.visible().map(|word| self.dictionary.name(word));
+        let close = candidates.filter(|candidate| candidate.len().abs_diff(name.len()) <= reach);
+        let mut ranked: Vec<(usize, &[u8])> = close.map(|candidate| (distance(name, candidate), candidate)).collect();
+        let best = ranked
+            .iter()
+            .map(|&(edits, _)| edits)
+            .min()
+            .filter(|&edits| (1..=reach).contains(&edits) && edits < name.len())?;
+        ranked.retain(|&(edits, _)| edits == best);
+        // A slip of the fingers keeps the length more often than not.
+        ranked.sort_by_key(|(_, candidate)| candidate.len().abs_diff(name.len()));
+        let names: Vec<String> = ranked
+            .iter()
+            .take(MOST_SUGGESTIONS)
+            .map(|(_, name)| format!("`{}`", String::from_utf8_lossy(name)))
+            .collect();
+        Some(format!("did you mean {}?", names.join(" or ")))
+    }
+}

@@ -1,0 +1,79 @@
+//! Catching throws, and throwing with a message.
+
+use crate::engine::{nested, run};
+use crate::machine::throw::{self, Outcome, Throw};
+use crate::machine::{Cell, Unwind};
+use crate::text::System;
+
+const LONGEST_MESSAGE: Cell = 1 << 16;
+const MOST_EXCEPTIONS: usize = 1 << 16;
+
+/// Runs a word and gives its throw code. After a throw the stacks have the depths that they had before.
+fn catch(f: &mut System, token: Cell) -> Outcome<Cell> {
+    let registers = f.memory.registers();
+    let (data, float, big, open) =
+        (registers.data.depth(), registers.float.depth(), f.bigs.stack().len(), f.compiler.depth());
+    let Err(throw) = nested(f, |f| run(f, f.word_of(token)?)) else { return Ok(0) };
+    if f.unwinding.is_some() {
+        return Err(throw);
+    }
+    let registers = f.memory.registers_mut();
+    registers.data.resize(data);
+    registers.float.resize(float);
+    f.bigs.resize(big);
+    f.abandon_definitions(open);
+    Ok(f.engine.caught.insert(throw).code)
+}
+
+fn message(f: &System, address: Cell, length: Cell) -> Outcome<String> {
+    f.text(address, length.min(LONGEST_MESSAGE))
+}
+
+/// Zero cannot be thrown.
+fn nonzero(code: Cell) -> Cell {
+    if code == 0 { -1 } else { code }
+}
+
+fn new_exception(f: &mut System, message: String) -> Outcome<Cell> {
+    if f.exceptions.len() >= MOST_EXCEPTIONS {
+        return Err(Throw::new(throw::DICTIONARY_OVERFLOW, "too many exceptions"));
+    }
+    f.exceptions.push(message);
+    Ok(throw::FIRST_PROGRAM_CODE + 1 - f.exceptions.len() as Cell)
+}
+
+words! { f;
+    "Core" {
+        /// Leave all running code and go on with the user's input. The data stack stays.
+        "quit" (--) { return Err(f.unwind(Unwind::Quit)); }
+    }
+    "Exception" {
+        /// Run `xt`. Give 0, or the code that it throws, with the stacks as deep as they were before.
+        "catch" (xt -- n) "( i*x xt -- j*x 0 | i*x n )" { let n = catch(f, xt)?; }
+    }
+    "Gforth" {
+        /// Make a new throw code that is reported with this message.
+        "exception" (c_addr u -- n) { let n = new_exception(f, message(f, c_addr, u.min(1024))?)?; }
+        /// End the program with an exit status.
+        "(bye)" (n --) { return Err(f.unwind(Unwind::Bye(n as i32))); }
+        /// Forget the story of the last caught throw, so that throwing its code again starts a new one.
+        "nothrow" (--) { f.engine.caught = None; }
+        /// The message of the last caught throw if it had code `n`, else what that code means.
+        "error-message" (n -- c_addr u) {
+            let caught = f.engine.caught.as_ref().filter(|caught| caught.code == n);
+            let text = caught.map_or_else(|| f.meaning(n), |caught| f.explain(caught).0);
+            let (c_addr, u) = f.transient(text.as_bytes())?;
+        }
+    }
+    "Internal" {
+        /// Throw with a message.
+        "(fail)" (n c_addr u --) { return Err(Throw::new(nonzero(n), message(f, c_addr, u)?)); }
+        /// Throw with a message that names the built-in word in use, and the `count` values that it refuses.
+        "(refuse)" (count n c_addr u --) {
+            let values = &f.stack()[f.stack().len().saturating_sub(count.clamp(0, 8) as usize)..];
+            return Err(Throw::refusal(nonzero(n), values, &message(f, c_addr, u)?));
+        }
+        /// Throw -13 for a name.
+        "(undefined)" (c_addr u --) { return Err(f.undefined(f.memory.bytes(c_addr, u)?)); }
+    }
+}

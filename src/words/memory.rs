@@ -1,0 +1,61 @@
+//! Data space, the heap, searching memory, and the stack as a whole.
+
+use crate::machine::throw::{self, Outcome, Throw};
+use crate::machine::{Cell, flag};
+use crate::text::System;
+
+fn resize(f: &mut System, address: Cell, size: Cell) -> Option<Cell> {
+    let machine = &mut f.machine;
+    if address == 0 {
+        machine.heap.allocate(size as u64)
+    } else {
+        machine.heap.resize(address, size as u64, &mut machine.memory)
+    }
+}
+
+fn roll(f: &mut System, u: Cell) -> Outcome {
+    let cells = f.memory.registers_mut().data.cells_mut();
+    let start = cells.len().checked_sub((u as usize).saturating_add(1));
+    cells[start.ok_or_else(|| Throw::refusal(throw::STACK_UNDERFLOW, &[u], "stack underflow"))?..].rotate_left(1);
+    Ok(())
+}
+
+fn set_depth(f: &mut System, depth: Cell) -> Outcome {
+    let data = &mut f.memory.registers_mut().data;
+    match usize::try_from(depth) {
+        Err(_) => Err(throw::STACK_UNDERFLOW.into()),
+        Ok(depth) if depth > data.capacity() => Err(throw::STACK_OVERFLOW.into()),
+        Ok(depth) => {
+            data.resize(depth);
+            Ok(())
+        }
+    }
+}
+
+words! { f;
+    "Core" {
+        /// Reserve `n` bytes of data space, or give them back if `n` is negative.
+        "allot" (n --) { f.allot(n)?; }
+        /// Append a cell to data space.
+        "," (x --) { f.comma(x)?; }
+        /// Move the item that is `u` below the top to the top: `2 roll` is `rot`.
+        "roll" (u --) "( xu .. x0 u -- xu-1 .. x0 xu )" { roll(f, u)?; }
+    }
+    "Memory" {
+        /// Take `u` bytes from the heap.
+        "allocate" (u -- addr ior) { let (addr, ior) = f.heap.allocate(u as u64).map_or((0, throw::ALLOCATE_FAILED), |addr| (addr, 0)); }
+        /// Give a block back to the heap. Freeing 0 does nothing.
+        "free" (addr -- ior) { let ior = if addr == 0 || f.free(addr).is_some() { 0 } else { throw::FREE_FAILED }; }
+        /// Change the size of a block, which may move it. Resizing 0 allocates.
+        "resize" (addr1 u -- addr2 ior) { let (addr2, ior) = resize(f, addr1, u).map_or((addr1, throw::RESIZE_FAILED), |addr| (addr, 0)); }
+    }
+    "Internal" {
+        /// The offset of the first occurrence of the second string in the first.
+        "(find)" (addr1 u1 addr2 u2 -- offset found) {
+            let position = memchr::memmem::find(f.memory.bytes(addr1, u1)?, f.memory.bytes(addr2, u2)?);
+            let (offset, found) = (position.unwrap_or(0) as Cell, flag(position.is_some()));
+        }
+        /// Set the depth of the data stack.
+        "(set-depth)" (n --) { set_depth(f, n)?; }
+    }
+}

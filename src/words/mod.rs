@@ -1,0 +1,103 @@
+//! The words that are written in Rust, because they need the host or the machine's insides.
+
+/// Declares a file's words. An entry is its help, its name, the cells that it takes and gives, optionally more
+/// notation for its stack comment, its flags, and a body that defines the new names. The first identifier
+/// names the system in all bodies. Words of the set "Internal" are only for the bundled source.
+macro_rules! words {
+    ($system:ident; $($set:literal { $(
+        $(#[doc = $help:literal])+
+        $name:literal ($($take:ident)* -- $($give:ident)*) $($notation:literal)? $($flag:ident)* { $($body:tt)* }
+    )* })*) => {
+        pub static WORDS: &[crate::text::RustWord] = &[$($(crate::text::RustWord {
+            name: $name,
+            word_set: $set,
+            picture: [stringify!($($take)*), stringify!($($give)*)],
+            notation: concat!($($notation)?),
+            help: concat!($($help),+),
+            immediate: (0 $(| words!(@flag $flag))*) & words!(@flag immediate) != 0,
+            compile_only: (0 $(| words!(@flag $flag))*) & words!(@flag compile_only) != 0,
+            #[allow(unreachable_code)]
+            body: |$system| {
+                let [$($take),*] = $system.pop_cells()?;
+                $($body)*
+                $($system.push($give)?;)*
+                Ok(())
+            },
+        },)*)*];
+    };
+    (@flag immediate) => { 1 };
+    (@flag compile_only) => { 2 };
+}
+
+mod big;
+mod bits;
+mod compiling;
+mod exceptions;
+mod files;
+mod floats;
+mod host;
+mod memory;
+mod names;
+mod parsing;
+mod terminal;
+mod tools;
+
+use crate::engine::primitives::Op;
+use crate::machine::dictionary::{Kind, Wordlist};
+use crate::machine::throw::Outcome;
+use crate::machine::{
+    Cell, Variable,
+    files::{STDERR, STDIN, STDOUT},
+};
+use crate::text::{HostWord, System};
+
+/// Puts the primitives, the words in Rust and the constants that the bundled source needs in the dictionary.
+pub fn install(system: &mut System) -> Outcome {
+    let wordlist_of = |word_set: &str| if word_set == "Internal" { Wordlist::INTERNALS } else { Wordlist::FORTH };
+    for &op in Op::ALL {
+        system.dictionary.current = wordlist_of(op.info().word_set);
+        system.define(op.info().name.as_bytes(), Kind::Primitive(op as u16))?;
+    }
+    let tables = [
+        compiling::WORDS,
+        parsing::WORDS,
+        names::WORDS,
+        memory::WORDS,
+        exceptions::WORDS,
+        terminal::WORDS,
+        files::WORDS,
+        floats::WORDS,
+        host::WORDS,
+        bits::WORDS,
+        big::WORDS,
+        tools::WORDS,
+    ];
+    for declared in tables.into_iter().flatten() {
+        system.dictionary.current = wordlist_of(declared.word_set);
+        let word = system.define_host(declared.name.as_bytes(), HostWord::BuiltIn(declared))?;
+        let header = system.dictionary.word_mut(word)?;
+        (header.immediate, header.compile_only) = (declared.immediate, declared.compile_only);
+    }
+    let constants: [(&str, Cell); _] = [
+        ("(forth)", Wordlist::FORTH.id()),
+        ("(root)", Wordlist::ROOT.id()),
+        ("(internals)", Wordlist::INTERNALS.id()),
+        ("(units)", Wordlist::UNITS.id()),
+        ("(stdin)", STDIN),
+        ("(stdout)", STDOUT),
+        ("(stderr)", STDERR),
+        ("(data-space-end)", system.limits.data_space_end()),
+        ("(stack-cells)", system.memory.registers().data.capacity() as Cell),
+        ("(return-cells)", system.memory.registers().returns.capacity() as Cell),
+        ("(float-cells)", system.memory.registers().float.capacity() as Cell),
+        ("(most-locals)", crate::text::compiler::MOST_LOCALS as Cell),
+        ("(longest-order)", crate::machine::dictionary::LONGEST_ORDER as Cell),
+    ];
+    system.dictionary.current = Wordlist::INTERNALS;
+    for (name, value) in constants.into_iter().chain(Variable::NAMED.map(|(name, variable)| (name, variable.address())))
+    {
+        system.define(name.as_bytes(), Kind::Constant(value))?;
+    }
+    system.dictionary.order = vec![Wordlist::ROOT, Wordlist::FORTH, Wordlist::INTERNALS];
+    Ok(())
+}

@@ -1,0 +1,77 @@
+//! Words that look at the dictionary: names, word lists and the search order.
+
+use crate::machine::dictionary::{LONGEST_ORDER, WordId};
+use crate::machine::throw::{self, Outcome, Throw};
+use crate::machine::{Cell, flag};
+use crate::text::System;
+
+fn token_or_zero(f: &System, word: Option<WordId>) -> Cell {
+    word.map_or(0, |word| f.dictionary.token(word))
+}
+
+fn set_order(f: &mut System, count: Cell) -> Outcome {
+    if count as u64 > LONGEST_ORDER as u64 {
+        return Err(Throw::new(
+            throw::ORDER_OVERFLOW,
+            format!("the search order holds {LONGEST_ORDER} word lists, not {count}"),
+        ));
+    }
+    let order: Outcome<Vec<_>> = (0..count).map(|_| f.pop().and_then(|id| f.dictionary.wordlist(id))).collect();
+    f.dictionary.order = order?.into_iter().rev().collect();
+    Ok(())
+}
+
+words! { f;
+    "Core" {
+        /// The address of a word's data.
+        ">body" (xt -- addr) { let addr = f.dictionary.word(f.word_of(xt)?)?.body; }
+    }
+    "Search-Order" {
+        /// Make a new, empty word list.
+        "wordlist" (-- wid) { let wid = f.dictionary.new_wordlist(false)?.id(); }
+        /// The word list that new words go into.
+        "get-current" (-- wid) { let wid = f.dictionary.current.id(); }
+        /// Set the word list that new words go into.
+        "set-current" (wid --) { f.dictionary.current = f.dictionary.wordlist(wid)?; }
+        /// The search order. `wid1` is searched first.
+        "get-order" (-- n) "( -- widn .. wid1 n )" {
+            f.dictionary.order.clone().into_iter().try_for_each(|wordlist| f.push(wordlist.id()))?;
+            let n = f.dictionary.order.len() as Cell;
+        }
+    }
+    "Programming-Tools" {
+        /// A word's name.
+        "name>string" (nt -- c_addr u) { let (c_addr, u) = f.name_string(f.dictionary.identify(nt)?)?; }
+    }
+    "Gforth" {
+        /// Find a name in the search order. Gives 0 if it is not there.
+        "find-name" (c_addr u -- nt) { let nt = token_or_zero(f, f.dictionary.find(f.memory.bytes(c_addr, u)?)); }
+        /// Find a name in one word list. Gives 0 if it is not there.
+        "find-name-in" (c_addr u wid -- nt) { let nt = token_or_zero(f, f.dictionary.find_in(f.memory.bytes(c_addr, u)?, f.dictionary.wordlist(wid)?)); }
+        /// Make a word list in which case matters.
+        "table" (-- wid) { let wid = f.dictionary.new_wordlist(true)?.id(); }
+        /// The execution token of a word.
+        "name>int" (nt -- xt) { let xt = f.dictionary.token(f.word_of(nt)?); }
+        /// True if the word cannot be interpreted.
+        "compile-only?" (nt -- f_) "( nt -- f )" { let f_ = flag(f.dictionary.word(f.dictionary.identify(nt)?)?.compile_only); }
+        /// True if the word runs even while compiling.
+        "immediate?" (nt -- f_) "( nt -- f )" { let f_ = flag(f.dictionary.word(f.dictionary.identify(nt)?)?.immediate); }
+        /// The name token of the word with this execution token, or 0 if it has no name or is no word.
+        ">name" (xt -- nt) { let nt = token_or_zero(f, f.dictionary.identify(xt).ok().filter(|&word| !f.dictionary.name(word).is_empty())); }
+    }
+    "Internal" {
+        /// Set the search order to `n` word lists.
+        "(set-order)" (n --) { set_order(f, n)?; }
+        /// Make the latest word the name of a word list.
+        "(name-wordlist)" (wid --) { *f.dictionary.wordlist_name(wid)? = Some(f.dictionary.latest); }
+        /// The name of a word list, or 0.
+        "(wordlist-name)" (wid -- nt) { let name = *f.dictionary.wordlist_name(wid)?; let nt = token_or_zero(f, name); }
+        /// What to run in place of compiling a word, or 0.
+        "(compiler)" (nt -- xt) { let xt = token_or_zero(f, f.compilation_action(f.dictionary.identify(nt)?)?.map(|word| f.dictionary.resolve(word))); }
+        /// The next older word in a word list, or 0. After 0 comes the newest.
+        "(older)" (nt1 wid -- nt2) {
+            let before = if nt1 == 0 { usize::MAX } else { WordId::of_token(nt1).index() };
+            let nt2 = token_or_zero(f, f.dictionary.words_in(f.dictionary.wordlist(wid)?, before).next());
+        }
+    }
+}

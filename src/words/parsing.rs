@@ -1,0 +1,140 @@
+//! Words that read the input source, or change it.
+
+use crate::engine::run;
+use crate::machine::throw::{self, Outcome, Throw};
+use crate::machine::{Cell, Variable, flag};
+use crate::text::interpreter::unclosed_string;
+use crate::text::literal::{self, Literal};
+use crate::text::loading::path_of;
+use crate::text::source::{Origin, Source};
+use crate::text::{System, decode};
+
+/// A string may run to the end of the line, but not because its closing quote is a curly one.
+fn check_unclosed(text: &[u8]) -> Outcome {
+    match decode::look_alike(text) {
+        Some(problem) if problem.contains("quote") => Err(unclosed_string(text)),
+        _ => Ok(()),
+    }
+}
+
+fn comment(f: &mut System) -> Outcome {
+    let line = f.input.current.line;
+    while !f.parse(b')').1 && matches!(f.input.current.origin, Origin::File { .. }) {
+        if !f.refill()? {
+            return Err(Throw::new(
+                throw::END_OF_FILE,
+                format!("the file ends inside the comment that `(` began on line {line}"),
+            ));
+        }
+    }
+    Ok(())
+}
+
+fn parse_escaped(f: &mut System) -> Outcome<(Cell, Cell)> {
+    let start = f.parse_position();
+    let rest = &f.line()[start..];
+    let (bytes, length) = literal::unescape(rest)?;
+    let length = length.map_or_else(|| check_unclosed(rest).map(|()| rest.len()), Ok)?;
+    f.set(Variable::ToIn, (start + length) as Cell);
+    f.transient(&bytes)
+}
+
+/// Goes back to a line that `(position)` described.
+fn reposition(f: &mut System, position: Cell, line: Cell) -> Outcome<bool> {
+    let source = &f.input.current;
+    if (source.position as Cell, source.line.into()) == (position, line) {
+        return Ok(true);
+    }
+    let Origin::File { id, .. } = source.origin else { return Ok(false) };
+    let found = f.files.reposition(id, position as u64).is_ok() && f.refill()?;
+    f.input.current.line = line as u32;
+    Ok(found)
+}
+
+words! { f;
+    "Core" {
+        /// Skip a comment up to `)`. In a file it may span lines.
+        "(" (--) "\"ccc<paren>\" --" immediate { comment(f)?; }
+        /// Skip the rest of the line.
+        "\\" (--) "\"ccc<eol>\" --" immediate { f.skip_line(); }
+        /// The line that is being interpreted.
+        "source" (-- c_addr u) { let (c_addr, u) = (f.input.current.address, f.input.current.length); }
+        /// Where the input comes from: 0 for the user, -1 for a string, or a file id.
+        "source-id" (-- n) { let n = match f.input.current.origin { Origin::File { id, .. } => id, Origin::String => -1, _ => 0 }; }
+        /// Parse the input up to a character, or to the end of the line.
+        "parse" (char -- c_addr u) "( char \"ccc<char>\" -- c-addr u )" {
+            let (span, closed) = f.parse(char as u8);
+            if !closed && char == b'"'.into() { check_unclosed(&f.line()[span.clone()])?; }
+            let (c_addr, u) = f.parsed(span);
+        }
+        /// Parse the next name in the line. It is empty at the end.
+        "parse-name" (-- c_addr u) "( \"name\" -- c-addr u )" { let name = f.parse_name(); let (c_addr, u) = f.parsed(name); }
+        /// The execution token of the next word.
+        "'" (-- xt) "( \"name\" -- xt )" { let word = f.parse_word()?; let xt = f.dictionary.token(f.dictionary.resolve(word)); }
+        /// Interpret a string.
+        "evaluate" (c_addr u --) "( i*x c-addr u -- j*x )" { f.evaluate(c_addr, u)?; }
+    }
+    "File" {
+        /// Interpret a file. It is looked for beside the current one, in the working directory, on `fpath`, and among the bundled files.
+        "included" (c_addr u --) "( i*x c-addr u -- j*x )" { f.include(&path_of(f.memory.bytes(c_addr, u.min(1 << 16))?), false)?; }
+        /// As `included`, unless the file has been loaded already.
+        "required" (c_addr u --) "( i*x c-addr u -- j*x )" { f.include(&path_of(f.memory.bytes(c_addr, u.min(1 << 16))?), true)?; }
+        /// Interpret the rest of an open file, and close it.
+        "include-file" (fileid --) "( i*x fileid -- j*x )" { f.with_open_file(fileid, System::interpret_file)?; }
+    }
+    "Gforth" {
+        /// Skip the rest of the line, which is the help of the word being defined.
+        "\\G" (--) "\"ccc<eol>\" --" immediate { f.skip_line(); }
+        /// Run `xt` with a string as the input source.
+        "execute-parsing" (c_addr u xt --) "( i*x c-addr u xt -- j*x )" {
+            let (word, _) = (f.word_of(xt)?, f.memory.bytes(c_addr, u)?);
+            f.with_source(Source::string(c_addr, u), 0, |f| run(f, word))?;
+        }
+        /// Run `xt` with an open file as the input source, and close the file.
+        "execute-parsing-file" (fileid xt --) "( i*x fileid xt -- j*x )" { let word = f.word_of(xt)?; f.with_open_file(fileid, |f| run(f, word))?; }
+        /// Interpret the rest of the line.
+        "interpret" (--) "i*x -- j*x" { crate::engine::nested(f, System::interpret)?; }
+        /// The name of the file being loaded.
+        "sourcefilename" (-- c_addr u) { let name = f.input.texts[f.input.place().text as usize].name.clone(); let (c_addr, u) = f.transient(name.as_bytes())?; }
+        /// The number of the line being loaded.
+        "sourceline#" (-- u) { let u = f.input.place().line.into(); }
+        /// Convert a string as the interpreter does: `n -1` for a cell, `d` and a positive number for a double, else 0.
+        "snumber?" (c_addr u --) "( c-addr u -- 0 | n -1 | d n )" {
+            let (literal, kind) = match literal::recognise(f.memory.bytes(c_addr, u)?, f) {
+                Ok(Some(cell @ Literal::Cell(_))) => (Some(cell), -1),
+                Ok(Some(double @ Literal::Double(_, digits))) => (Some(double), digits + 1),
+                _ => (None, 0),
+            };
+            literal.map(|literal| f.push_literal(literal)).transpose()?;
+            f.push(kind)?;
+        }
+    }
+    "Internal" {
+        /// Parse a name that must be there.
+        "(name)" (-- c_addr u) { let name = f.require_name()?; let (c_addr, u) = f.parsed(name); }
+        /// Parse a string with escapes, into a transient buffer.
+        "(parse-escaped)" (-- c_addr u) { let (c_addr, u) = parse_escaped(f)?; }
+        /// Read the next line of a file or of standard input.
+        "(refill)" (-- more) { let more = flag(f.refill()?); }
+        /// Which line of the source is being read.
+        "(position)" (-- position line) { let (position, line) = (f.input.current.position as Cell, f.input.current.line.into()); }
+        /// Go back to such a line.
+        "(reposition)" (position line -- done) { let done = flag(reposition(f, position, line)?); }
+        /// Make a copy of a string the line to parse.
+        "(set-line)" (c_addr u --) { f.set_line(&f.memory.bytes(c_addr, u.min(1 << 16))?.to_vec())?; }
+        /// Interpret the text of a block.
+        "(load)" (c_addr u block --) {
+            let text = f.memory.bytes(c_addr, u.min(1 << 16))?.to_vec();
+            f.with_source(Source::new(Origin::Block), block, |f| f.set_line(&text).and_then(|()| f.interpret()))?;
+        }
+        /// Add a folder to the search path.
+        "(path+)" (c_addr u --) { f.permit("files")?; let folder = path_of(f.memory.bytes(c_addr, u)?); f.loader.search_path.push(folder); }
+        /// Empty the search path.
+        "(clear-path)" (--) { f.loader.search_path.clear(); }
+        /// A folder of the search path; empty past the last.
+        "(path@)" (index -- c_addr u) {
+            let folder = f.loader.search_path.get(index as usize).cloned().unwrap_or_default();
+            let (c_addr, u) = f.transient(folder.as_os_str().as_encoded_bytes())?;
+        }
+    }
+}
