@@ -17,7 +17,7 @@ internal
 : present ( "names<eol>" -- )  begin parse-name dup while nextname true constant repeat 2drop ;
 environment-wordlist set-current
 255 constant /counted-string ( -- n )
-/hold 2 - constant /hold ( -- n )
+/hold constant /hold ( -- n )
 : /pad ( -- n )  (data-space-end) pad - ;
 8 constant address-unit-bits ( -- n )
 true constant floored ( -- flag )

@@ -18,7 +18,8 @@ defer emit ( char -- )  ' (emit) is emit
 
 internal
 1024 constant /hold ( -- u )
-/hold buffer: hold-area ( -- addr )
+\ The other half is for printing numbers while a text is being built.
+/hold 2* buffer: hold-area ( -- addr )
 here constant hold-top ( -- addr )
 variable held ( -- addr )  hold-top held !
 variable held-end ( -- addr )  hold-top held-end !
@@ -29,7 +30,7 @@ external
   hold-top dup held ! held-end ! ;
 : hold ( char -- )
   \G Put a character before the text being built.
-  held @ 1- dup hold-area u< if -17 throw then  dup held ! c! ;
+  held @ 1- dup hold-area u< if <# -17 throw then  dup held ! c! ;
 : holds ( c-addr u -- )
   \G Put a string before the text being built.
   begin dup while 1- 2dup + c@ hold repeat 2drop ;

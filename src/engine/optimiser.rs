@@ -262,15 +262,16 @@ impl Engine {
             (Kind::Colon | Kind::Unfinished, _) => {
                 return Err(Throw::new(throw::UNSUPPORTED, "a word cannot run before its definition has ended"));
             }
+            // The action is not inlined here, as it may change this word, and so free this body, while it runs.
+            (Kind::Does(action), _) => {
+                builder.emit(Op::Lit, dictionary.word(word)?.body, 0);
+                builder.emit(Op::Jump, action.0.into(), 0);
+            }
             _ => {
                 builder.reference(word, 0)?;
-                // Such a word adds no return address of its own, whether it is compiled or executed.
-                if let Some(last) = builder.code.last_mut() {
-                    match (last.op, kind) {
-                        (Op::Call, _) => last.op = Op::Jump,
-                        (Op::Execute, Kind::Deferred | Kind::Alias(_)) => last.op = Op::TailExecute,
-                        _ => {}
-                    }
+                // A deferred word adds no return address of its own, whether it is compiled or executed.
+                if let (Kind::Deferred, Some(last)) = (kind, builder.code.last_mut()) {
+                    last.op = Op::TailExecute;
                 }
             }
         }
