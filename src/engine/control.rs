@@ -78,6 +78,18 @@ impl Cpu {
     }
 }
 
+/// Takes out the cell that is `depth` below `top`, and moves those above it down.
+///
+/// # Safety
+/// Those cells must be on the stack.
+pub unsafe extern "C" fn roll(top: *mut Cell, depth: usize) -> Cell {
+    unsafe {
+        let taken = top.sub(depth).read();
+        top.sub(depth).copy_from(top.sub(depth).add(1), depth);
+        taken
+    }
+}
+
 macro_rules! steps {
     ($cpu:ident; $($op:ident => $body:expr,)*) => {$(
         impl Step for $op {
@@ -104,6 +116,16 @@ steps! { cpu;
         }
         // SAFETY: the depth was just checked.
         cpu.tos = unsafe { cpu.sp.sub(cpu.tos as usize + 1).read() };
+        Flow::Next
+    },
+
+    Roll => {
+        if cpu.tos as u64 >= cpu.depth() as u64 - 1 {
+            return Flow::Trap(Trap::TooDeep);
+        }
+        cpu.sp = cpu.sp.wrapping_sub(1);
+        // SAFETY: the depth was just checked.
+        cpu.tos = unsafe { roll(cpu.sp, cpu.tos as usize) };
         Flow::Next
     },
 

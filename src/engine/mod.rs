@@ -62,6 +62,8 @@ struct Entry {
     start: u32,
     /// Whether it has its superinstructions, which a word gets once it has run for a while.
     fused: bool,
+    #[cfg(feature = "jit")]
+    profile: Option<Box<native::Profile>>,
 }
 
 pub struct Engine {
@@ -97,7 +99,7 @@ impl Engine {
 
     pub fn set_tier(&mut self, tier: Tier) {
         self.tier = tier;
-        if tier == Tier::EagerNative {
+        if tier == Tier::EagerNative && cfg!(feature = "jit") {
             // Code from boot has had its first call.
             self.invalidate(WordId(0));
         }
@@ -133,7 +135,7 @@ impl Engine {
             self.code.link(start + index as u32, destination);
         }
         self.entry(word).start = start;
-        if self.tier == Tier::EagerNative {
+        if self.tier == Tier::EagerNative && cfg!(feature = "jit") {
             self.code.set_handler(start, Op::Native.handler());
         }
         Ok(start)
@@ -152,7 +154,9 @@ impl Engine {
 
     /// The words that a slot is part of, innermost first.
     pub fn words_at(&self, slot: u32) -> Vec<WordId> {
-        self.locate(slot).map_or_else(Vec::new, |(_, body, index)| body.words_at(index).collect())
+        // Only native code gives a primitive a frame of its own, and the tiers must look alike.
+        let is_primitive = |word: &WordId| word.index() < Op::ALL.len();
+        self.locate(slot).map_or_else(Vec::new, |(_, body, index)| body.words_at(index).filter(|word| !is_primitive(word)).collect())
     }
 
     /// Gives a word's slots their best handlers.
@@ -181,7 +185,7 @@ impl Engine {
             if let Some(body) = entry.body.take().filter(|_| entry.start != 0) {
                 self.code.free(entry.start, body.code.len());
             }
-            (entry.start, entry.fused) = (0, false);
+            *entry = Entry { definition: entry.definition.take(), ..Entry::default() };
         }
     }
 

@@ -414,6 +414,8 @@ primitives! {
         Depth "depth" (-- n);
         /// Copy the item that is `u` below the top: `0 pick` is `dup`.
         Pick "pick" (u -- x);
+        /// Move the item that is `u` below the top to the top: `2 roll` is `rot`.
+        Roll "roll" (u --);
     }
     "Exception" {
         /// Unless `n` is zero, leave to the nearest `catch`, which gives `n`.

@@ -28,11 +28,16 @@ impl Resume {
     pub const RETURN: Resume = Resume { slot: stub::EXIT, first: None };
 }
 
+#[inline(always)]
+pub(super) fn host_stack_pointer() -> usize {
+    let probe = 0u8;
+    std::ptr::from_ref(std::hint::black_box(&probe)).addr()
+}
+
 /// Runs `action`, which may run words, without letting them reach the frames of those already running.
 pub fn nested<H: Host + ?Sized, T>(host: &mut H, action: impl FnOnce(&mut H) -> Outcome<T>) -> Outcome<T> {
     let (machine, engine) = host.parts();
-    let probe = 0u8;
-    let stack_pointer = std::ptr::from_ref(std::hint::black_box(&probe)).addr();
+    let stack_pointer = host_stack_pointer();
     if engine.nesting == 0 {
         engine.stack_floor = stack_pointer.saturating_sub(machine.limits.host_stack);
     } else if stack_pointer < engine.stack_floor {

@@ -1,6 +1,6 @@
 //! The stacks and the other state that running code reaches without going through Rust.
 
-use std::sync::atomic::{AtomicU8, AtomicUsize, Ordering::SeqCst};
+use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::SeqCst};
 
 use super::Cell;
 
@@ -115,6 +115,8 @@ pub struct Registers {
     pub operands: [Cell; MOST_OPERANDS],
     /// What native code passes to words written in Rust.
     pub host: *mut (),
+    /// Where native code left off: which exit it took, its stack pointers, and its top of stack.
+    pub exit: [usize; 4],
 }
 
 /// What another thread can ask of a running machine.
@@ -130,15 +132,23 @@ pub enum Stop {
 /// The only part of a machine that other threads touch.
 #[repr(C)]
 pub struct Signals {
-    /// Native code leaves when the host's stack pointer is below this, so one test serves two purposes.
-    pub stack_limit: AtomicUsize,
+    /// Native code leaves when the return stack reaches this address, which keeps it within the host's stack.
+    pub return_limit: AtomicU64,
+    /// Native code in a loop checks addresses against this span. A request sets both to zero, so tests that
+    /// the code makes anyway also find requests.
+    pub span: AtomicU64,
     stop: AtomicU8,
 }
 
 impl Signals {
     pub fn request(&self, stop: Stop) {
         self.stop.fetch_max(stop as u8, SeqCst);
-        self.stack_limit.store(usize::MAX, SeqCst);
+        self.trip();
+    }
+
+    fn trip(&self) {
+        self.return_limit.store(0, SeqCst);
+        self.span.store(0, SeqCst);
     }
 
     pub fn is_requested(&self) -> bool {
@@ -152,13 +162,16 @@ impl Signals {
         Some(if self.stop.swap(0, SeqCst) == Stop::Halt as u8 { Stop::Halt } else { Stop::Interrupt })
     }
 
-    /// Sets the limit without losing a request that arrives meanwhile.
-    pub fn set_stack_limit(&self, limit: usize) {
-        if self.stack_limit.load(SeqCst) != limit {
-            self.stack_limit.store(limit, SeqCst);
-            if self.is_requested() {
-                self.stack_limit.store(usize::MAX, SeqCst);
+    /// Sets the limits of native code, without losing a request that arrives meanwhile.
+    #[cfg(feature = "jit")]
+    pub fn arm(&self, return_limit: u64, span: u64) {
+        for (limit, value) in [(&self.return_limit, return_limit), (&self.span, span)] {
+            if limit.load(SeqCst) != value {
+                limit.store(value, SeqCst);
             }
+        }
+        if self.is_requested() {
+            self.trip();
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Data space, the heap, searching memory, and the stack as a whole.
 
-use crate::machine::throw::{self, Outcome, Throw};
+use crate::machine::throw::{self, Outcome};
 use crate::machine::{Cell, flag};
 use crate::text::System;
 
@@ -11,13 +11,6 @@ fn resize(f: &mut System, address: Cell, size: Cell) -> Option<Cell> {
     } else {
         machine.heap.resize(address, size as u64, &mut machine.memory)
     }
-}
-
-fn roll(f: &mut System, u: Cell) -> Outcome {
-    let cells = f.memory.registers_mut().data.cells_mut();
-    let start = cells.len().checked_sub((u as usize).saturating_add(1));
-    cells[start.ok_or_else(|| Throw::refusal(throw::STACK_UNDERFLOW, &[u], "stack underflow"))?..].rotate_left(1);
-    Ok(())
 }
 
 fn set_depth(f: &mut System, depth: Cell) -> Outcome {
@@ -38,8 +31,6 @@ words! { f;
         "allot" (n --) { f.allot(n)?; }
         /// Append a cell to data space.
         "," (x --) { f.comma(x)?; }
-        /// Move the item that is `u` below the top to the top: `2 roll` is `rot`.
-        "roll" (u --) "( xu .. x0 u -- xu-1 .. x0 xu )" { roll(f, u)?; }
     }
     "Memory" {
         /// Take `u` bytes from the heap.

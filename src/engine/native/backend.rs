@@ -1,0 +1,175 @@
+//! Runs Cranelift on plans, on a thread of its own.
+
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::time::{Duration, Instant};
+
+use cranelift_codegen::Context;
+use cranelift_codegen::binemit::Reloc;
+use cranelift_codegen::control::ControlPlane;
+use cranelift_codegen::cursor::{Cursor, FuncCursor};
+use cranelift_codegen::ir::InstBuilder;
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::isa::OwnedTargetIsa;
+use cranelift_codegen::settings::{self, Configurable};
+
+use super::plan::{Origin, Plan, tune};
+use super::translate::{Exit, Layout, signature, translate, unit_signature};
+
+/// No unit takes more of the host's stack, so the depth of the return stack bounds its use.
+pub const LARGEST_FRAME: usize = 1024;
+/// Cranelift recurses on deep expressions.
+const COMPILER_STACK: usize = 16 << 20;
+
+pub struct Compiled {
+    pub code: Vec<u8>,
+    pub exits: Vec<Exit>,
+    /// Takes flat memory, a unit and its arguments, and calls the unit.
+    pub trampoline: std::sync::Arc<[u8]>,
+    pub steps: usize,
+    pub time: Duration,
+}
+
+pub struct Job {
+    pub plan: Plan,
+    pub unit_id: usize,
+    /// The plan is void in any other.
+    pub epoch: u64,
+}
+
+pub struct Finished {
+    pub origin: Origin,
+    pub unit_id: usize,
+    pub epoch: u64,
+    pub result: Result<Compiled, String>,
+}
+
+struct Backend {
+    isa: OwnedTargetIsa,
+    context: Context,
+    layout: Layout,
+    trampoline: std::sync::Arc<[u8]>,
+}
+
+impl Backend {
+    fn new(layout: Layout) -> Result<Self, String> {
+        let mut flags = settings::builder();
+        let verifies = if cfg!(debug_assertions) || tune("verify", 0) == 1 { "true" } else { "false" };
+        let settings = [
+            ("opt_level", if tune("opt", 1) == 1 { "speed" } else { "none" }),
+            ("regalloc_algorithm", if tune("ra", 1) == 1 { "backtracking" } else { "single_pass" }),
+            ("enable_verifier", verifies),
+            ("enable_pinned_reg", "true"),
+            ("unwind_info", "false"),
+            ("enable_alias_analysis", if tune("alias", 0) == 1 { "true" } else { "false" }),
+            ("enable_licm", if tune("licm", 0) == 1 { "true" } else { "false" }),
+        ];
+        settings.into_iter().try_for_each(|(name, value)| flags.set(name, value)).map_err(|error| error.to_string())?;
+        let isa = cranelift_native::builder()?.finish(settings::Flags::new(flags)).map_err(|error| error.to_string())?;
+        let mut backend = Backend { isa, context: Context::new(), layout, trampoline: [].into() };
+        backend.trampoline = backend.compile_trampoline()?.into();
+        Ok(backend)
+    }
+
+    /// The pinned register holds flat memory in native code, but belongs to the caller outside it.
+    fn compile_trampoline(&mut self) -> Result<Vec<u8>, String> {
+        let (function, convention) = (&mut self.context.func, self.isa.default_call_conv());
+        function.signature = signature(convention, 5, 2);
+        let (entry, unit) = (function.dfg.make_block(), function.import_signature(unit_signature(convention)));
+        function.layout.append_block(entry);
+        let [sp, rp, top, memory, code] = [(); 5].map(|()| function.dfg.append_block_param(entry, I64));
+        let mut cursor = FuncCursor::new(function).at_bottom(entry);
+        let pinned = cursor.ins().get_pinned_reg(I64);
+        // Cranelift takes the value for the register itself, so it must be copied out before that changes.
+        let slot = cursor.func.create_sized_stack_slot(cranelift_codegen::ir::StackSlotData::new(cranelift_codegen::ir::StackSlotKind::ExplicitSlot, 8, 3));
+        let keep = cursor.ins().stack_addr(I64, slot, 0);
+        cursor.ins().store(super::stacks::TRUSTED, pinned, keep, 0);
+        cursor.ins().set_pinned_reg(memory);
+        let call = cursor.ins().call_indirect(unit, code, &[sp, rp, top]);
+        let results = cursor.func.dfg.inst_results(call).to_vec();
+        let pinned = cursor.ins().load(I64, super::stacks::TRUSTED, keep, 0);
+        cursor.ins().set_pinned_reg(pinned);
+        cursor.ins().return_(&results);
+        self.emit()
+    }
+
+    /// Compiles the function in the context to code that runs at any address.
+    fn emit(&mut self) -> Result<Vec<u8>, String> {
+        self.context.set_disasm(tune("dis", 0) == 1);
+        let compiled = self.context.compile(&*self.isa, &mut ControlPlane::default()).map_err(|error| format!("Cranelift failed: {:?}", error.inner))?;
+        if let Some(text) = &compiled.vcode { eprintln!("{text}"); }
+        if compiled.buffer.frame_layout().is_none_or(|frame| frame.frame_to_fp_offset as usize + 16 > LARGEST_FRAME) {
+            return Err("it needs too large a frame".into());
+        }
+        let mut code = compiled.code_buffer().to_vec();
+        // The only call that is not through a register is that of a unit to itself.
+        for relocation in compiled.buffer.relocs() {
+            let distance = (relocation.addend - i64::from(relocation.offset)) as u32;
+            let field: &mut [u8; 4] = code[relocation.offset as usize..].first_chunk_mut().ok_or("a relocation is out of place")?;
+            *field = match relocation.kind {
+                Reloc::X86CallPCRel4 => distance,
+                Reloc::Arm64Call => u32::from_le_bytes(*field) | (distance >> 2 & 0x03ff_ffff),
+                kind => return Err(format!("it needs a relocation of kind {kind}")),
+            }
+            .to_le_bytes();
+        }
+        Ok(code)
+    }
+
+    fn compile(&mut self, job: &Job) -> Result<Compiled, String> {
+        let start = Instant::now();
+        self.context.clear();
+        self.context.func.signature = unit_signature(self.isa.default_call_conv());
+        let exits = translate(&mut self.context.func, &job.plan.steps, self.layout, job.unit_id);
+        Ok(Compiled { code: self.emit()?, exits, trampoline: self.trampoline.clone(), steps: job.plan.steps.len(), time: start.elapsed() })
+    }
+}
+
+/// The compiler's thread. It ends by itself once this is dropped.
+pub struct Compiler {
+    jobs: Sender<Job>,
+    finished: Receiver<Finished>,
+}
+
+impl Compiler {
+    pub fn new(layout: Layout) -> Result<Self, String> {
+        // Elsewhere Cranelift has no pinned register, or C returns a pair of cells in memory.
+        if !cfg!(any(target_arch = "x86_64", target_arch = "aarch64")) {
+            return Err("this processor is not supported".into());
+        }
+        let ((jobs, waiting), (done, finished)) = (channel::<Job>(), channel());
+        let work = move || {
+            let mut backend = Backend::new(layout);
+            for job in waiting {
+                let result = backend.as_mut().map_err(|reason| reason.clone()).and_then(|backend| backend.compile(&job));
+                if done.send(Finished { origin: job.plan.origin, unit_id: job.unit_id, epoch: job.epoch, result }).is_err() {
+                    break;
+                }
+            }
+        };
+        without_signals(|| std::thread::Builder::new().name("octlet-compiler".into()).stack_size(COMPILER_STACK).spawn(work))
+            .map_err(|error| format!("cannot start the compiler's thread: {error}"))?;
+        Ok(Compiler { jobs, finished })
+    }
+
+    pub fn submit(&self, job: Job) {
+        // If the thread is gone, nothing more is compiled, and threaded code goes on.
+        let _ = self.jobs.send(job);
+    }
+
+    pub fn take(&self, wait: bool) -> Option<Finished> {
+        if wait { self.finished.recv().ok() } else { self.finished.try_recv().ok() }
+    }
+}
+
+/// A thread that starts in here never gets a signal, which must reach the one that waits for input.
+fn without_signals<T>(spawn: impl FnOnce() -> T) -> T {
+    // SAFETY: the sets are plain data, and the pointers are valid for the calls.
+    unsafe {
+        let (mut all, mut before): (libc::sigset_t, libc::sigset_t) = std::mem::zeroed();
+        libc::sigfillset(&mut all);
+        libc::pthread_sigmask(libc::SIG_SETMASK, &all, &mut before);
+        let result = spawn();
+        libc::pthread_sigmask(libc::SIG_SETMASK, &before, std::ptr::null_mut());
+        result
+    }
+}

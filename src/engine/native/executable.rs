@@ -1,0 +1,52 @@
+//! Memory for machine code. No page is ever writable and executable at once.
+
+use std::io;
+
+use memmap2::MmapRaw;
+
+use crate::machine::memory;
+
+const SIZE: usize = 64 << 20;
+const ALIGNMENT: usize = 64;
+
+pub struct Executable {
+    mapping: MmapRaw,
+    page: usize,
+}
+
+impl Executable {
+    pub fn new() -> io::Result<Self> {
+        // SAFETY: it takes no pointers.
+        let page = usize::try_from(unsafe { libc::sysconf(libc::_SC_PAGESIZE) }).map_err(|_| io::Error::last_os_error())?;
+        Ok(Executable { mapping: memory::reserve(SIZE as u64)?, page })
+    }
+
+    fn protect(&mut self, pages: &std::ops::Range<usize>, access: libc::c_int) -> io::Result<()> {
+        // SAFETY: the pages are inside the mapping, and only this thread runs their code.
+        let status = unsafe { libc::mprotect(self.mapping.as_mut_ptr().add(pages.start).cast(), pages.len(), libc::PROT_READ | access) };
+        if status == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+    }
+
+    /// Puts code at or after an offset. Gives its address, and the offset of its end.
+    pub fn write(&mut self, offset: usize, code: &[u8]) -> io::Result<(usize, usize)> {
+        let start = offset.next_multiple_of(ALIGNMENT);
+        let end = start + code.len();
+        if end > SIZE {
+            return Err(io::ErrorKind::StorageFull.into());
+        }
+        let (pages, target) = (start - start % self.page..end.next_multiple_of(self.page), self.mapping.as_mut_ptr().wrapping_add(start));
+        self.protect(&pages, libc::PROT_WRITE)?;
+        // SAFETY: the range is inside the mapping, and writable now.
+        unsafe { target.copy_from(code.as_ptr(), code.len()) };
+        self.protect(&pages, libc::PROT_EXEC)?;
+        #[cfg(target_arch = "aarch64")]
+        // SAFETY: the range is mapped.
+        unsafe {
+            unsafe extern "C" {
+                fn __clear_cache(start: *mut u8, end: *mut u8);
+            }
+            __clear_cache(target, target.add(code.len()));
+        }
+        Ok((target.expose_provenance(), end))
+    }
+}

@@ -1,0 +1,214 @@
+//! Decides what to compile, and when. Each tick of the inner interpreter is a sample of where time goes.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::backend::{Finished, Job};
+use super::plan::{Shape, tune};
+use crate::engine::primitives::Op;
+use crate::engine::{Engine, Tier};
+use crate::machine::Machine;
+use crate::machine::dictionary::WordId;
+
+/// A program that ends within this many samples, about a millisecond, never starts the compiler.
+const WARM_UP: u64 = 1000;
+/// The calls that show that a word is entered again and again, and not just looping.
+const REPEATED: u32 = 2;
+
+#[derive(Default)]
+pub struct Profile {
+    /// `None` if the word cannot be compiled.
+    shape: Option<Arc<Shape>>,
+    is_analysed: bool,
+    /// The slot and the index of each of its units.
+    pub(super) units: SmallVec<[(u32, usize); 2]>,
+    heat: u32,
+    /// The instruction of the latest sample.
+    hot_spot: usize,
+    /// The calls since the first sample, up to `REPEATED`.
+    calls: u32,
+    is_candidate: bool,
+    is_in_the_works: bool,
+}
+
+#[derive(Default)]
+pub struct Queue {
+    samples: u64,
+    candidates: Vec<WordId>,
+    /// The words whose plans are with the compiler, oldest first.
+    in_the_works: std::collections::VecDeque<WordId>,
+}
+
+impl Queue {
+    pub fn forget(&mut self, first: WordId) {
+        self.candidates.retain(|&word| word < first);
+    }
+}
+
+impl Profile {
+    /// The part of the word to compile next: all of it, else its outermost loop around the hot spot that has no unit.
+    fn next_part(&self, shape: &Shape) -> Option<Option<Range<usize>>> {
+        let is_new = |index: usize| self.units.iter().all(|&(slot, _)| slot != shape.start + index as u32);
+        let mut loops = shape.loops.iter().filter(|range| range.contains(&self.hot_spot) && shape.depths[range.start].is_some());
+        let the_loop = loops.find(|range| is_new(range.start));
+        match the_loop {
+            // A loop at the very start is entered just as the word is.
+            Some(range) if range.start > 0 && (self.calls < REPEATED || !is_new(0)) => Some(Some(range.clone())),
+            _ => is_new(0).then_some(None),
+        }
+    }
+}
+
+impl Engine {
+    pub(super) fn profile(&mut self, word: WordId) -> &mut Profile {
+        self.entry(word).profile.get_or_insert_default()
+    }
+
+    /// What planning needs to know of a word, if it can be compiled.
+    pub(super) fn shape(&mut self, machine: &Machine, word: WordId) -> Option<Arc<Shape>> {
+        let kind = machine.dictionary.word(word).ok()?.kind;
+        if !self.profile(word).is_analysed {
+            let start = self.threaded(&machine.dictionary, word).ok()?;
+            let shape = Shape::new(kind, self.entry(word).body.clone()?, start);
+            let shape = shape.map_err(|reason| self.native.stats.rejected(machine.dictionary.name_text(word), reason)).ok();
+            *self.profile(word) = Profile { shape: shape.map(Arc::new), is_analysed: true, ..Profile::default() };
+        }
+        self.profile(word).shape.clone()
+    }
+
+    pub(super) fn reject(&mut self, machine: &Machine, word: WordId, reason: &str) {
+        self.native.stats.rejected(machine.dictionary.name_text(word), reason);
+        self.profile(word).shape = None;
+    }
+
+    /// Gives a word's slots their threaded handlers, except where a unit starts.
+    pub(super) fn reset_handlers(&mut self, word: WordId) {
+        self.fuse(word);
+        for (slot, _) in self.profile(word).units.clone() {
+            self.code.set_handler(slot, Op::Native.handler());
+        }
+    }
+
+    /// Notes a call of a word that has no unit, which only reaches here while its calls are being counted.
+    pub(super) fn count_call(&mut self, machine: &Machine, word: WordId) {
+        let is_eager = self.tier == Tier::EagerNative;
+        if is_eager && self.shape(machine, word).is_some() {
+            self.profile(word).calls = REPEATED;
+            self.submit(machine, word);
+            self.collect(machine, true);
+        }
+        let profile = self.profile(word);
+        profile.calls = REPEATED.min(profile.calls + 1);
+        if profile.calls == REPEATED || is_eager {
+            self.reset_handlers(word);
+        }
+    }
+
+    /// The call that led to a slot, if it is likely to inline the slot's word. `depth` counts cells that are already passed.
+    fn inlining_caller(&mut self, machine: &Machine, shape: &Shape, index: usize, depth: &mut usize) -> Option<u32> {
+        *depth += shape.depths[index]?.0 as usize + 1;
+        let address = machine.memory.registers().returns.unprotected().iter().rev().nth(*depth - 1)?;
+        let call = self.code.returns_to(*address)? - 1;
+        let is_small = shape.size <= tune("credit", 20) && shape.loops.is_empty();
+        (is_small && self.instr_at(call)?.op == Op::Call && self.shape(machine, self.code.owner(call)?).is_some()).then_some(call)
+    }
+
+    pub(in crate::engine) fn sample(&mut self, machine: &Machine, mut slot: u32) {
+        self.native.queue.samples += 1;
+        let is_warm = self.tier == Tier::EagerNative || self.tier == Tier::Native && self.native.queue.samples > WARM_UP;
+        if !is_warm || self.native.unavailable.is_some() {
+            return;
+        }
+        let mut depth = 0;
+        for remaining in (0..4).rev() {
+            let Some((word, shape)) = self.code.owner(slot).and_then(|word| Some((word, self.shape(machine, word)?))) else { break };
+            let index = (slot - shape.start) as usize;
+            match self.inlining_caller(machine, &shape, index, &mut depth).filter(|_| remaining > 0) {
+                Some(call) => slot = call,
+                None => return self.warm(machine, word, index),
+            }
+        }
+        self.collect(machine, false);
+    }
+
+    /// Notes that native code has left at a slot. If that was for want of a callee, the callee gains heat.
+    pub(super) fn note_exit(&mut self, machine: &Machine, slot: u32) {
+        let callee = self.instr_at(slot).and_then(|instr| match instr.op {
+            Op::Call | Op::Jump => Some(WordId(instr.arg as u32)),
+            Op::Execute | Op::TailExecute => machine.dictionary.identify(*machine.stack().last()?).ok(),
+            _ => None,
+        });
+        if let Some(word) = callee.filter(|&word| self.shape(machine, word).is_some()) {
+            self.profile(word).calls = REPEATED;
+            self.warm(machine, word, 0);
+        }
+    }
+
+    fn warm(&mut self, machine: &Machine, word: WordId, index: usize) {
+        if !self.entry(word).fused {
+            self.reset_handlers(word);
+        }
+        let (start, is_eager) = (self.entry(word).start, self.tier == Tier::EagerNative);
+        let profile = self.profile(word);
+        if !profile.is_in_the_works {
+            (profile.heat, profile.hot_spot) = (profile.heat + 1, index);
+        }
+        // Each further unit of a word has to earn more.
+        let is_hot = is_eager || profile.heat >= (tune("hot", 6) as u32) << (2 * profile.units.len()).min(8);
+        let counts_calls = profile.heat == 1 && profile.calls < REPEATED;
+        if is_hot && !std::mem::replace(&mut profile.is_candidate, true) {
+            self.native.queue.candidates.push(word);
+        }
+        if counts_calls {
+            self.code.set_handler(start, Op::Native.handler());
+        }
+        self.collect(machine, false);
+        while self.native.queue.in_the_works.len() < tune("flight", 2) && let Some(word) = self.take_hottest() {
+            self.submit(machine, word);
+            self.collect(machine, is_eager);
+        }
+    }
+
+    fn take_hottest(&mut self) -> Option<WordId> {
+        let heat = |word: WordId| self.entries[word.index()].profile.as_ref().map_or(0, |profile| profile.heat);
+        let candidates = &mut self.native.queue.candidates;
+        let hottest = candidates.swap_remove((0..candidates.len()).max_by_key(|&index| heat(candidates[index]))?);
+        // What was hot a while ago may since have been inlined into a caller.
+        for word in candidates.clone() {
+            self.profile(word).heat = self.profile(word).heat * tune("decay", 12) as u32 / 16;
+        }
+        (self.profile(hottest).heat, self.profile(hottest).is_candidate) = (0, false);
+        Some(hottest)
+    }
+
+    fn submit(&mut self, machine: &Machine, word: WordId) {
+        let profile = self.profile(word);
+        let Some((part, shape)) = profile.shape.clone().and_then(|shape| Some((profile.next_part(&shape)?, shape))) else { return };
+        let plan = self.plan(machine, word, &shape, part);
+        let job = Job { plan, unit_id: self.native.next_unit_id(), epoch: self.native.epoch };
+        if let Some(resources) = self.native.resources(machine) {
+            resources.compiler.submit(job);
+            self.native.queue.in_the_works.push_back(word);
+            self.profile(word).is_in_the_works = true;
+        }
+    }
+
+    /// Installs what the compiler has finished; if `wait`, all that it was given.
+    fn collect(&mut self, machine: &Machine, wait: bool) {
+        while !self.native.queue.in_the_works.is_empty() {
+            let Some(finished) = self.native.resources.as_ref().and_then(|resources| resources.compiler.take(wait)) else { return };
+            let Finished { origin, unit_id, epoch, result } = finished;
+            self.native.queue.in_the_works.pop_front();
+            if let Some(profile) = self.entries.get_mut(origin.word.index()).and_then(|entry| entry.profile.as_mut()) {
+                profile.is_in_the_works = false;
+            }
+            match result {
+                _ if epoch != self.native.epoch => {}
+                Ok(compiled) => self.install(machine, origin, unit_id, compiled),
+                Err(reason) => self.reject(machine, origin.word, &reason),
+            }
+        }
+    }
+}

@@ -1,0 +1,542 @@
+//! Translates a plan to Cranelift's IR in one pass: control flow, calls and exits.
+
+use std::mem::offset_of;
+
+use cranelift_codegen::entity::packed_option::ReservedValue;
+use cranelift_codegen::entity::SecondaryMap;
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{AbiParam, Block, BlockArg, ExtFuncData, ExternalName, Function, DataFlowGraph, Inst, InstBuilder, InstBuilderBase, InstructionData, Type, SigRef, Signature, UserExternalName, Value};
+use cranelift_codegen::isa::CallConv;
+use smallvec::SmallVec;
+
+use super::joins::{Edge, Join};
+use super::plan::{Action, Callee, Step};
+use super::stacks::{Cached, DATA, FLOAT, Item, LOCALS, RETURNS, Stack, State, TRUSTED, register};
+use super::{Callable, flow, runtime};
+use crate::engine::primitives::Op;
+use crate::machine::dictionary::INDEX_BITS;
+use crate::machine::memory::{FIRST_ADDRESS, SIGNALS_OFFSET};
+use crate::machine::registers::{Registers, Signals};
+use crate::machine::{CELL, Cell, Machine};
+
+/// A checked address vouches for this many bytes from it. Closer to the end of memory, threaded code runs.
+pub const CHECK_MARGIN: Cell = 256;
+/// More cached cells than this are saved, so that exits stay small.
+const MOST_CACHED: usize = 24;
+
+/// The addresses and sizes of one machine that its native code has built in.
+#[derive(Clone, Copy)]
+pub struct Layout {
+    /// The floor and the capacity of each stack.
+    pub stacks: [(usize, usize); 4],
+    /// How many addresses from the first pass a check.
+    pub span: Cell,
+    pub callables: usize,
+}
+
+impl Layout {
+    pub fn new(machine: &Machine, callables: usize) -> Self {
+        let Registers { data, float, returns, locals, .. } = machine.memory.registers();
+        let stacks = [data, float, returns, locals].map(|stack| (stack.ceiling.addr() - stack.capacity() * CELL as usize, stack.capacity()));
+        Layout { stacks, span: machine.memory.size() - FIRST_ADDRESS - CHECK_MARGIN, callables }
+    }
+
+    /// The data stack pointer that a unit returns after an exit. It fails every check of the stack.
+    pub fn poison(&self) -> usize {
+        self.stacks[DATA].0 ^ 1 << 31
+    }
+}
+
+/// What is left to do after native code has taken an exit, which it leaves to Rust to stay small.
+pub struct Exit {
+    pub slot: u32,
+    /// Where each stack's top is, in cells from its base.
+    pub tops: [i32; 4],
+    /// Cells that were never stored: stack, depth and value.
+    pub constants: SmallVec<[(usize, usize, Cell); 2]>,
+    /// Whether the exit hands over the top of the data stack.
+    pub passes_top: bool,
+}
+
+pub struct Translator<'a> {
+    pub function: &'a mut Function,
+    pub layout: Layout,
+    /// The block being filled; `None` where no path leads.
+    pub block: Option<Block>,
+    pub state: State,
+    /// The current step.
+    pub index: usize,
+    pub needs: Vec<[i32; 2]>,
+    pub return_base: Value,
+    /// For some values, a bound that they are known not to exceed, plus one.
+    pub bounds: SecondaryMap<Value, u64>,
+    steps: &'a [Step],
+    /// For each step, the forward edges that wait for it, and its join if it is the head of a loop.
+    waiting: Vec<Vec<Edge>>,
+    heads: Vec<Option<Box<Join>>>,
+    is_head: Vec<bool>,
+    /// Each exit's block, slot and stacks. They are filled in last.
+    exits: Vec<(Block, u32, [Stack; 4])>,
+    signatures: SmallVec<[(Signature, SigRef); 4]>,
+    memory: Value,
+}
+
+pub struct Appender<'a> {
+    function: &'a mut Function,
+    block: Block,
+}
+
+impl<'a> InstBuilderBase<'a> for Appender<'a> {
+    fn data_flow_graph(&self) -> &DataFlowGraph {
+        &self.function.dfg
+    }
+
+    fn data_flow_graph_mut(&mut self) -> &mut DataFlowGraph {
+        &mut self.function.dfg
+    }
+
+    fn build(mut self, data: InstructionData, controlling_type: Type) -> (Inst, &'a mut DataFlowGraph) {
+        (self.build_aux_inst(data, controlling_type), &mut self.function.dfg)
+    }
+
+    fn build_aux_inst(&mut self, data: InstructionData, controlling_type: Type) -> Inst {
+        let instruction = self.function.dfg.make_inst(data);
+        self.function.dfg.make_inst_results(instruction, controlling_type);
+        self.function.layout.append_inst(instruction, self.block);
+        instruction
+    }
+}
+
+pub fn signature(convention: CallConv, parameters: usize, results: usize) -> Signature {
+    Signature { params: vec![AbiParam::new(I64); parameters], returns: vec![AbiParam::new(I64); results], call_conv: convention }
+}
+
+/// A unit takes the data and return stack pointers and the top of the data stack, and gives the first and the last.
+pub fn unit_signature(convention: CallConv) -> Signature {
+    signature(convention, 3, 2)
+}
+
+/// Fills an empty function that has a unit's signature, and gives its exits.
+pub fn translate(function: &mut Function, steps: &[Step], layout: Layout, unit_id: usize) -> Vec<Exit> {
+    let entry = function.dfg.make_block();
+    function.layout.append_block(entry);
+    let [sp, rp, top] = [(); 3].map(|()| function.dfg.append_block_param(entry, I64));
+    let memory = Appender { function, block: entry }.get_pinned_reg(I64);
+    let mut state = State::default();
+    (state.stacks[DATA].base, state.stacks[RETURNS].base) = (Some(sp), Some(rp));
+    state.stacks[DATA].write(0, top.into());
+    let mut translator = Translator {
+        function,
+        layout,
+        block: Some(entry),
+        state,
+        index: 0,
+        needs: flow::certain_needs(steps),
+        return_base: rp,
+        bounds: SecondaryMap::new(),
+        steps,
+        waiting: steps.iter().map(|_| Vec::new()).collect(),
+        heads: vec![None; steps.len()],
+        is_head: vec![false; steps.len()],
+        exits: Vec::new(),
+        signatures: SmallVec::new(),
+        memory,
+    };
+    translator.run();
+    translator.fill_exits(unit_id)
+}
+
+impl Translator<'_> {
+    /// Appends an instruction to the current block.
+    pub fn ins(&mut self) -> Appender<'_> {
+        Appender { block: self.block.unwrap_or(Block::reserved_value()), function: self.function }
+    }
+
+    /// Address 0 of flat memory.
+    pub fn memory(&mut self) -> Value {
+        self.memory
+    }
+
+    pub fn new_block(&mut self) -> Block {
+        let block = self.function.dfg.make_block();
+        self.function.layout.append_block(block);
+        block
+    }
+
+    /// A block that is as unlikely to run as the current one.
+    fn successor(&mut self) -> Block {
+        let block = self.new_block();
+        if self.block.is_some_and(|current| self.function.layout.is_cold(current)) {
+            self.function.layout.set_cold(block);
+        }
+        block
+    }
+
+    pub fn import_signature(&mut self, signature: Signature) -> SigRef {
+        let known = self.signatures.iter().find(|(known, _)| *known == signature).map(|&(_, reference)| reference);
+        known.unwrap_or_else(|| {
+            let reference = self.function.import_signature(signature.clone());
+            self.signatures.push((signature, reference));
+            reference
+        })
+    }
+
+    /// Calls a function whose arguments and results are all cells.
+    pub fn call_cells<const RESULTS: usize>(&mut self, callee: Value, arguments: &[Value]) -> [Value; RESULTS] {
+        let signature = self.import_signature(signature(self.function.signature.call_conv, arguments.len(), RESULTS));
+        let call = self.ins().call_indirect(signature, callee, arguments);
+        std::array::from_fn(|index| self.function.dfg.inst_results(call)[index])
+    }
+
+    fn run(&mut self) {
+        let steps = self.steps;
+        let pushes = |step: &Step| step.returns + i32::from(matches!(step.action, Action::Call { .. }));
+        let (deepest, calls) = (steps.iter().map(pushes).max().unwrap_or(0), steps.iter().any(|step| matches!(step.action, Action::Call { .. })));
+        if deepest > 0 || calls {
+            self.leave_unless_returns_fit(deepest);
+        }
+        let loops = flow::loops(steps);
+        loops.iter().for_each(|the_loop| self.is_head[the_loop.head] = true);
+        let mut loops = loops.into_iter().peekable();
+        for (index, step) in steps.iter().enumerate() {
+            self.index = index;
+            let edges = std::mem::take(&mut self.waiting[index]);
+            self.merge(edges);
+            if let Some(the_loop) = loops.next_if(|the_loop| the_loop.head == index) {
+                self.heads[index] = self.start_loop(&the_loop, step.returns).map(Box::new);
+            }
+            if self.block.is_some() {
+                self.step(step);
+            }
+        }
+    }
+
+    /// The current exit. A new one takes over at the current step, so that must not have changed the state yet.
+    pub fn exit(&mut self) -> Block {
+        let block = self.state.exit.unwrap_or_else(|| self.exit_to(self.steps[self.index].slot));
+        *self.state.exit.insert(block)
+    }
+
+    fn exit_to(&mut self, slot: u32) -> Block {
+        let block = self.new_block();
+        self.function.layout.set_cold(block);
+        self.exits.push((block, slot, self.state.stacks.clone()));
+        block
+    }
+
+    pub fn leave_if(&mut self, condition: Value) {
+        let (exit, next) = (self.exit(), self.successor());
+        self.ins().brif(condition, exit, &[], next, &[]);
+        self.block = Some(next);
+    }
+
+    pub fn leave_unless(&mut self, condition: Value) {
+        let (exit, next) = (self.exit(), self.successor());
+        self.ins().brif(condition, next, &[], exit, &[]);
+        self.block = Some(next);
+    }
+
+    /// Reads a field of `Signals`, in a way that is never optimised away.
+    pub fn signal(&mut self, offset: usize) -> Value {
+        let memory = self.memory();
+        let address = self.ins().iadd_imm_s(memory, SIGNALS_OFFSET as Cell + offset as Cell);
+        self.state.must_poll = false;
+        self.ins().atomic_load(I64, TRUSTED, address)
+    }
+
+    /// This also leaves if the machine is asked to stop.
+    fn leave_unless_returns_fit(&mut self, cells: i32) {
+        let limit = self.signal(offset_of!(Signals, return_limit));
+        let highest = self.cell(Item::Sum(self.return_base, Cell::from(cells) * CELL));
+        let too_high = self.ins().icmp(IntCC::UnsignedGreaterThan, highest, limit);
+        self.leave_if(too_high);
+    }
+
+    fn step(&mut self, step: &Step) {
+        if super::plan::tune("share", 1) == 0 {
+            self.state.exit = None;
+        }
+        if step.target.is_some_and(|target| target <= self.index) && self.state.must_poll {
+            let limit = self.signal(offset_of!(Signals, return_limit));
+            self.leave_unless(limit);
+        }
+        for stack in [DATA, FLOAT] {
+            if self.stack(stack).cached.len() > MOST_CACHED {
+                self.save_below(stack, MOST_CACHED / 2);
+                let cached = &mut self.stack(stack).cached;
+                cached.drain(..cached.len() - MOST_CACHED / 2);
+            }
+        }
+        let target = step.target.unwrap_or(self.index + 1);
+        match step.action {
+            Action::Do(op, argument) => {
+                let effect = op.info().effect;
+                self.ensure(DATA, effect.data.need as i32, effect.data.room as i32);
+                self.ensure(FLOAT, effect.float.need as i32, effect.float.room as i32);
+                if !self.branch(op, target) {
+                    self.primitive(op, argument);
+                }
+            }
+            Action::Push(address) => self.stack(RETURNS).push(Item::Constant(address)),
+            Action::Pop => {
+                self.stack(RETURNS).drop_top(1);
+                self.go_to(target);
+            }
+            Action::Guard(token) => {
+                self.ensure(DATA, 1, 0);
+                let found = self.peek(DATA, 0);
+                let matches = self.compare(IntCC::Equal, found, Item::Constant(token));
+                self.fork(matches, target, |_| {});
+                if self.block.is_some() {
+                    self.stack(DATA).drop_top(1);
+                }
+            }
+            Action::Call { callee, return_address, is_cold } => self.call(callee, return_address, is_cold),
+            Action::Return => {
+                let [sp, top] = self.hand_over();
+                self.ins().return_(&[sp, top]);
+                self.block = None;
+            }
+            Action::Leave => self.leave(),
+        }
+    }
+
+    /// Leaves at exactly the current step.
+    pub fn leave(&mut self) {
+        let exit = self.exit_to(self.steps[self.index].slot);
+        self.ins().jump(exit, &[]);
+        if let Some(block) = self.block.take().filter(|&block| self.function.layout.entry_block() != Some(block) && self.function.layout.block_insts(block).count() == 1) {
+            self.function.layout.set_cold(block);
+        }
+    }
+
+    /// Translates a primitive that branches; gives false for any other.
+    fn branch(&mut self, op: Op, target: usize) -> bool {
+        match op {
+            Op::Branch => self.go_to(target),
+            Op::If => {
+                let flag = self.pop(DATA);
+                self.fork(flag, target, |_| {});
+            }
+            Op::DupIf => {
+                let flag = self.peek(DATA, 0);
+                self.fork(flag, target, |state| state.stacks[DATA].drop_top(1));
+            }
+            Op::MaybeDup => {
+                let flag = self.peek(DATA, 0);
+                self.fork(flag, target, |state| state.stacks[DATA].write(0, Item::Constant(0)));
+                self.stack(DATA).push(flag);
+            }
+            Op::Loop | Op::PlusLoop => {
+                let step = if op == Op::Loop { Item::Constant(1) } else { self.pop(DATA) };
+                let (limit, index) = (self.peek(RETURNS, 1), self.peek(RETURNS, 0));
+                let (next, is_done) = self.advance(limit, index, step);
+                self.stack(RETURNS).write(0, next);
+                self.fork(is_done, target, |_| {});
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    /// Goes on if `flag` is not zero, and else to `target`, with the state that `adjust` makes.
+    fn fork(&mut self, flag: Item, target: usize, adjust: impl FnOnce(&mut State)) {
+        let condition = match flag {
+            Item::Constant(0) => {
+                adjust(&mut self.state);
+                return self.go_to(target);
+            }
+            Item::Constant(_) => return,
+            _ if self.state.nonzero == Some(flag) => return,
+            Item::Flag(condition) => condition,
+            _ => self.cell(flag),
+        };
+        let (taken, next, state) = (self.successor(), self.successor(), self.state.clone());
+        self.ins().brif(condition, next, &[], taken, &[]);
+        self.block = Some(taken);
+        adjust(&mut self.state);
+        self.go_to(target);
+        self.resume(Edge { block: next, state: State { nonzero: Some(flag), ..state } });
+    }
+
+    /// Follows the steps that need no code, such as a test of a constant that an inlined word has left.
+    fn skip_ahead(&mut self, mut index: usize) -> usize {
+        while let Some(step) = self.steps.get(index).filter(|_| !self.is_head[index]) {
+            let (data, onwards) = (&mut self.state.stacks[DATA], step.target.filter(|&target| target > index));
+            let top = data.at(0).item.filter(|_| data.have > 0);
+            index = match (step.action, top, onwards) {
+                (Action::Do(Op::Branch, _), _, Some(target)) => target,
+                (Action::Pop, _, Some(target)) => {
+                    self.stack(RETURNS).drop_top(1);
+                    target
+                }
+                (Action::Do(Op::IsZero, _), Some(Item::Constant(x)), _) => {
+                    data.write(0, Item::Constant(crate::machine::flag(x == 0)));
+                    index + 1
+                }
+                (Action::Do(op @ (Op::If | Op::DupIf), _), Some(Item::Constant(x)), Some(target)) => {
+                    data.drop_top(usize::from(op == Op::If || x == 0));
+                    if x == 0 { target } else { index + 1 }
+                }
+                _ => break,
+            };
+        }
+        index
+    }
+
+    /// Ends the current path with a jump to a step.
+    fn go_to(&mut self, target: usize) {
+        if target > self.index {
+            let target = self.skip_ahead(target);
+            let edge = self.suspend();
+            return self.waiting[target].extend(edge);
+        }
+        let Some(head) = self.heads[target].clone() else { return self.leave_at(target) };
+        let current = std::mem::replace(&mut self.index, target);
+        for stack in [DATA, FLOAT] {
+            let Stack { have, room, .. } = head.state.stacks[stack];
+            self.ensure(stack, have, room);
+        }
+        self.index = current;
+        self.jump_to(&head);
+    }
+
+    fn leave_at(&mut self, target: usize) {
+        let current = std::mem::replace(&mut self.index, target);
+        self.leave();
+        self.index = current;
+    }
+
+    /// Puts the stacks where a callee or a caller expects them. Gives the data stack's pointer and top.
+    fn hand_over(&mut self) -> [Value; 2] {
+        self.save_below(DATA, 1);
+        for stack in [FLOAT, LOCALS] {
+            self.save_below(stack, 0);
+            self.rebase(stack, 0);
+        }
+        let top = self.peek(DATA, 0);
+        [self.pointer(DATA), self.cell(top)]
+    }
+
+    /// The code of a word that is looked up at run time. Without any, the call is left to threaded code.
+    fn look_up(&mut self, callee: Callee) -> Value {
+        let code_offset = offset_of!(Callable, code) as i32;
+        if let Callee::Word(word) = callee {
+            let entry = self.constant((self.layout.callables + word.index() * size_of::<Callable>()) as Cell);
+            let code = self.ins().load(I64, TRUSTED, entry, code_offset);
+            self.leave_unless(code);
+            return code;
+        }
+        let token = self.peek(DATA, 0);
+        let token = self.cell(token);
+        let index = self.ins().band_imm_u(token, (1 << INDEX_BITS) - 1);
+        let (offset, table) = (self.ins().ishl_imm_u(index, Cell::from(size_of::<Callable>().ilog2())), self.layout.callables);
+        let entry = self.ins().iadd_imm_s(offset, table as Cell);
+        let known = self.ins().load(I64, TRUSTED, entry, offset_of!(Callable, token) as i32);
+        let differs = self.ins().icmp(IntCC::NotEqual, known, token);
+        self.leave_if(differs);
+        self.stack(DATA).drop_top(1);
+        self.ins().load(I64, TRUSTED, entry, code_offset)
+    }
+
+    fn call(&mut self, callee: Callee, return_address: Option<Cell>, is_cold: bool) {
+        if is_cold && callee == Callee::Token {
+            let cold = self.new_block();
+            self.function.layout.set_cold(cold);
+            self.ins().jump(cold, &[]);
+            self.block = Some(cold);
+        }
+        self.ensure(DATA, i32::from(callee == Callee::Token), 0);
+        // Saving first keeps the exit of the look-up small, and taking it at this very step tells which word is wanted.
+        self.save_below(DATA, if callee == Callee::Token { 2 } else { 1 });
+        [FLOAT, RETURNS, LOCALS].into_iter().for_each(|stack| self.save_below(stack, 0));
+        self.state.exit = None;
+        let code = match callee {
+            Callee::Itself => None,
+            Callee::Known(code) => Some(self.constant(code as Cell)),
+            Callee::Host(_) => Some(self.constant(runtime::call_host as *const () as Cell)),
+            Callee::Word(_) | Callee::Token => Some(self.look_up(callee)),
+        };
+        if let Some(address) = return_address {
+            self.stack(RETURNS).push(Item::Constant(address));
+            self.save(RETURNS, 0);
+        }
+        let ([sp, top], rp) = (self.hand_over(), self.pointer(RETURNS));
+        let [sp, top] = match (code, callee) {
+            (Some(code), Callee::Host(word)) => {
+                let arguments = [sp, rp, top, self.memory(), self.constant(word.0.into())];
+                self.call_cells(code, &arguments)
+            }
+            (Some(code), _) => self.call_cells(code, &[sp, rp, top]),
+            (None, _) => self.call_itself(&[sp, rp, top]),
+        };
+        self.stack(RETURNS).drop_top(return_address.iter().count());
+        self.after_call(sp, top);
+    }
+
+    fn call_itself(&mut self, arguments: &[Value]) -> [Value; 2] {
+        let signature = self.import_signature(self.function.signature.clone());
+        let name = ExternalName::user(self.function.declare_imported_user_function(UserExternalName::new(0, 0)));
+        let itself = self.function.import_function(ExtFuncData { name, signature, colocated: true, patchable: false });
+        let call = self.ins().call(itself, arguments);
+        std::array::from_fn(|index| self.function.dfg.inst_results(call)[index])
+    }
+
+    /// A callee cannot change the cells of the return and locals stacks, but registers are better spent than on them.
+    fn after_call(&mut self, sp: Value, top: Value) {
+        let [_, _, returns, locals] = std::mem::take(&mut self.state.stacks);
+        let mut stacks = [Stack { base: Some(sp), ..Stack::default() }, Stack::default(), returns, Stack { base: None, ..locals }];
+        for cell in stacks.iter_mut().flat_map(|stack| &mut stack.cached).filter(|cell| !matches!(cell.item, Some(Item::Constant(_)))) {
+            *cell = Cached::default();
+        }
+        stacks[DATA].write(0, top.into());
+        self.state = State { stacks, must_poll: self.state.must_poll, ..State::default() };
+        // This check also finds the poison of a callee that has left.
+        self.index += 1;
+        self.ensure(DATA, 0, 1);
+        self.index -= 1;
+    }
+
+    fn fill_exits(&mut self, unit_id: usize) -> Vec<Exit> {
+        let common = self.new_block();
+        self.function.layout.set_cold(common);
+        let mut exits = Vec::new();
+        for (block, slot, stacks) in std::mem::take(&mut self.exits) {
+            self.resume(Edge { block, state: State { stacks, ..State::default() } });
+            let mut exit = Exit { slot, tops: [0, 1, 2, 3].map(|stack| self.stack(stack).top), constants: SmallVec::new(), passes_top: false };
+            let mut top = self.base(DATA);
+            for stack in [DATA, FLOAT, RETURNS, LOCALS] {
+                for depth in 0..self.stack(stack).cached.len() {
+                    match self.stack(stack).at(depth) {
+                        Cached { item: Some(Item::Constant(x)), is_dirty: true } => exit.constants.push((stack, depth, x)),
+                        Cached { item: Some(item), is_dirty: true } if (stack, depth) == (DATA, 0) => (top, exit.passes_top) = (self.cell(item), true),
+                        _ => self.save(stack, depth),
+                    }
+                }
+            }
+            let arguments = [self.constant(exits.len() as Cell), self.base(DATA), top].map(BlockArg::Value);
+            self.ins().jump(common, &arguments);
+            exits.push(exit);
+        }
+        self.fill_common_exit(common, unit_id);
+        exits
+    }
+
+    /// Records the exit, unless a callee's came first, and returns the poison.
+    fn fill_common_exit(&mut self, block: Block, unit_id: usize) {
+        let [exit, sp, top] = [(); 3].map(|()| self.function.dfg.append_block_param(block, I64));
+        self.block = Some(block);
+        let (record, unwind, poison) = (self.successor(), self.successor(), self.constant(self.layout.poison() as Cell));
+        let is_unwinding = self.ins().icmp(IntCC::Equal, sp, poison);
+        self.ins().brif(is_unwinding, unwind, &[], record, &[]);
+        self.block = Some(record);
+        let exit = self.ins().iadd_imm_s(exit, (unit_id as Cell) << 32);
+        for (index, value) in [exit, sp, self.return_base, top].into_iter().enumerate() {
+            self.store_register(register(offset_of!(Registers, exit) + index * size_of::<usize>()), value);
+        }
+        self.ins().jump(unwind, &[]);
+        self.block = Some(unwind);
+        self.ins().return_(&[poison, poison]);
+    }
+}
