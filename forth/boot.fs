@@ -3,6 +3,7 @@
 
 "core.fs" included
 require control.fs
+require data-space.fs
 require values.fs
 require double.fs
 require exceptions.fs

@@ -34,27 +34,6 @@ external
   \G Compile the execution token of the next word.
   ' (literal) ; compiler
 
-: here ( -- addr )
-  \G The next free address of data space.
-  (dp) @ ;
-: unused ( -- u )
-  \G How many bytes of data space are left.
-  (data-space-end) here - ;
-: c, ( char -- )
-  \G Append a byte to data space.
-  here 1 allot c! ;
-: align ( -- )
-  \G Round `here` up to a multiple of the cell size.
-  here aligned here - allot ;
-: pad ( -- addr )
-  \G Scratch space. It moves when `here` does.
-  here aligned 512 + ;
-: variable ( "name" -- )
-  \G Define a word that pushes the address of a cell, at first 0.
-  create 0 , ;
-: buffer: ( u "name" -- )
-  \G Define a word that pushes the address of `u` bytes.
-  create allot ;
 : erase ( addr u -- )
   \G Set `u` bytes to zero.
   0 fill ;

@@ -52,6 +52,7 @@ fn boot(limits: Limits, streams: Streams, tier: Tier) -> Result<System, Error> {
     system.loader.bundled = bundled::FILES;
     words::install(&mut system).and_then(|()| system.include_bundled(0)).map_err(|throw| system.report(throw))?;
     system.dictionary.built_in = system.dictionary.count();
+    system.dictionary.loading_bundled = false;
     system.engine.set_tier(tier);
     Ok(system)
 }

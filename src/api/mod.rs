@@ -210,7 +210,7 @@ impl Forth {
     /// What the native tier has compiled, what it has not and why, and how long that took. For people to read.
     pub fn jit_stats(&self) -> String {
         #[cfg(feature = "jit")]
-        return self.0.engine.native.report();
+        return self.0.engine.native.report(|word| self.0.display_name(word));
         #[cfg(not(feature = "jit"))]
         "native tier: not in this build\n".into()
     }

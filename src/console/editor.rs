@@ -110,7 +110,11 @@ pub struct Editor {
 
 impl Editor {
     pub fn new(forth: Shared) -> Self {
-        let reedline = (!terminal::is_dumb() && io::stdout().is_terminal()).then(|| reedline(&forth));
+        let can_edit = !terminal::is_dumb() && io::stdout().is_terminal() && {
+            terminal::pass_keys();
+            crossterm::cursor::position().is_ok()
+        };
+        let reedline = can_edit.then(|| reedline(&forth));
         Editor { forth, reedline }
     }
 
@@ -131,7 +135,6 @@ impl Editor {
             }
             Ok(Signal::CtrlD) => Entry::End,
             Ok(_) => Entry::Cancelled,
-            // The terminal did not say where its cursor is.
             Err(_) => {
                 self.reedline = None;
                 self.read_plain(&prompt)

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use memmap2::MmapRaw;
 
 use super::inner::{Handler, Slot};
 use super::instruction::Instr;
@@ -10,7 +9,8 @@ use super::primitives::Op;
 use crate::machine::dictionary::WordId;
 use crate::machine::registers::Registers;
 use crate::machine::throw::{self, Outcome, Throw};
-use crate::machine::{Cell, memory};
+use crate::machine::Cell;
+use crate::machine::mapping::Mapping;
 
 /// A return address is this plus its slot's offset in bytes: outside memory, and far from small integers.
 pub const RETURN_BASE: Cell = i32::MIN as Cell;
@@ -66,7 +66,7 @@ pub fn return_address(slot: u32) -> Cell {
 }
 
 pub struct CodeSpace {
-    mapping: MmapRaw,
+    mapping: Mapping,
     /// The word of each slot in use. Its length is the number of valid slots.
     owners: Vec<WordId>,
     /// The starts of freed stretches, by their length.
@@ -76,7 +76,7 @@ pub struct CodeSpace {
 
 impl CodeSpace {
     pub fn new(slots: usize) -> Outcome<Self> {
-        let mapping = memory::reserve((slots * size_of::<Slot>()) as u64)
+        let mapping = Mapping::new((slots * size_of::<Slot>()) as u64)
             .map_err(|error| Throw::io(&error, "reserve code space"))?;
         let mut code = CodeSpace { mapping, owners: Vec::new(), freed: BTreeMap::new(), targets: Vec::new() };
         let stubs = [Op::Never, Op::Label, Op::Halt, Op::Exit, Op::Link].map(|op| Instr::new(op, 0));
@@ -85,27 +85,27 @@ impl CodeSpace {
 
     fn slots(&self) -> &[Slot] {
         // SAFETY: this many slots are mapped and initialised; threaded code writes to them only while it runs.
-        unsafe { std::slice::from_raw_parts(self.mapping.as_ptr().cast(), self.owners.len()) }
+        unsafe { std::slice::from_raw_parts(self.mapping.start().cast_const().cast(), self.owners.len()) }
     }
 
     fn write(&mut self, index: u32, handler: Handler, arg: Cell) {
         assert!((index as usize) < self.owners.len());
         // SAFETY: `owners` never grows past the mapping.
-        unsafe { self.mapping.as_mut_ptr().cast::<Slot>().add(index as usize).write(Slot { handler, arg }) }
+        unsafe { self.mapping.start().cast::<Slot>().add(index as usize).write(Slot { handler, arg }) }
     }
 
     /// Tells the inner interpreter where code and targets are now.
     pub fn publish(&self, registers: &mut Registers) {
-        (registers.code, registers.code_length) = (self.mapping.as_mut_ptr(), self.owners.len());
+        (registers.code, registers.code_length) = (self.mapping.start(), self.owners.len());
         (registers.targets, registers.target_count) = (self.targets.as_ptr().cast(), self.targets.len());
     }
 
     pub fn address(&self, slot: u32) -> usize {
-        self.mapping.as_ptr().expose_provenance() + slot as usize * size_of::<Slot>()
+        self.mapping.start().expose_provenance() + slot as usize * size_of::<Slot>()
     }
 
     pub fn slot_at(&self, address: usize) -> u32 {
-        ((address - self.mapping.as_ptr().addr()) / size_of::<Slot>()) as u32
+        ((address - self.mapping.start().addr()) / size_of::<Slot>()) as u32
     }
 
     /// The slot that a return address stands for, if it is one.
@@ -146,7 +146,7 @@ impl CodeSpace {
         let length = code.len().next_multiple_of(GRAIN);
         let start = match self.freed.get_mut(&length).and_then(Vec::pop) {
             Some(start) => start,
-            None if (self.owners.len() + length) * size_of::<Slot>() > self.mapping.len() => {
+            None if (self.owners.len() + length) * size_of::<Slot>() > self.mapping.length() => {
                 return Err(Throw::new(throw::DICTIONARY_OVERFLOW, "code space is full (raise it with --memory)"));
             }
             None => {

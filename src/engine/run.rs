@@ -2,6 +2,7 @@
 
 use super::code::{Target, return_address, stub};
 use super::inner::{self, Pause};
+use super::operands::Trap;
 use super::primitives::Op;
 use super::{Engine, Host, Tier};
 use crate::machine::Machine;
@@ -73,14 +74,16 @@ pub fn run<H: Host>(host: &mut H, word: WordId) -> Outcome {
             Resume::at(start)
         }
     };
-    drive(host, start).map_err(|mut throw| {
+    drive(host, start, false).map(drop).map_err(|mut throw| {
         let (machine, engine) = host.parts();
         engine.add_callers(machine, &mut throw);
         throw
     })
 }
 
-fn drive<H: Host>(host: &mut H, mut next: Resume) -> Outcome {
+/// Runs until `halt`. If `stops_at_misfit`, it also stops before an instruction that the stacks do not fit.
+/// Gives the place to go on from.
+pub(super) fn drive(host: &mut dyn Host, mut next: Resume, stops_at_misfit: bool) -> Outcome<Resume> {
     loop {
         let (machine, engine) = host.parts();
         let registers = machine.memory.registers_mut();
@@ -93,14 +96,17 @@ fn drive<H: Host>(host: &mut H, mut next: Resume) -> Outcome {
         let pause = unsafe { inner::resume(machine.memory.ram(), next.first) };
         let slot = engine.code.slot_at(machine.memory.registers().ip);
         next = match pause {
-            Pause::Halt => return Ok(()),
+            Pause::Halt => return Ok(Resume::at(slot)),
             Pause::Host => {
                 let word = WordId(engine.code.arg(slot) as u32);
                 call_host(host, word).map(|()| Resume::RETURN)?
             }
             Pause::Link => engine.link(machine)?,
             Pause::Prepare => engine.prepare(machine, slot).map_err(|throw| throw.at(slot))?,
-            Pause::Trap => return Err(engine.explain_trap(machine).at(slot)),
+            Pause::Trap => match inner::cause_of_trap(machine.memory.registers()) {
+                (op, Trap::Misfit) if stops_at_misfit => return Ok(Resume { slot, first: Some(op) }),
+                _ => return Err(engine.explain_trap(machine).at(slot)),
+            },
             #[cfg(feature = "jit")]
             Pause::Native => super::native::enter(host, slot)?,
             #[cfg(not(feature = "jit"))]
@@ -116,7 +122,7 @@ pub(super) fn call_host<H: Host + ?Sized>(host: &mut H, word: WordId) -> Outcome
     let (depth, nestings) = (machine.stack().len(), engine.nestings_begun);
     host.call(word).map_err(|mut throw| {
         let (machine, engine) = host.parts();
-        if engine.nestings_begun == nestings {
+        if engine.nestings_begun == nestings && machine.unwinding.is_none() {
             throw.culprit.get_or_insert(word);
             machine.memory.registers_mut().data.rewind(depth);
         }

@@ -85,6 +85,8 @@ pub struct Word {
     pub immediate: bool,
     pub compile_only: bool,
     pub hidden: bool,
+    /// Whether bundled source or Rust defined it.
+    is_bundled: bool,
     name_length: u8,
     name_start: u32,
     generation: u32,
@@ -114,6 +116,8 @@ pub struct Dictionary {
     pub latest: WordId,
     /// How many words the system itself defined.
     pub built_in: usize,
+    /// While true, only bundled words are found, so that a program's redefinitions cannot break a library.
+    pub loading_bundled: bool,
 }
 
 fn hash_name(name: &[u8]) -> u32 {
@@ -139,6 +143,7 @@ impl Dictionary {
             current: Wordlist::FORTH,
             latest: WordId(0),
             built_in: 0,
+            loading_bundled: true,
         }
     }
 
@@ -209,6 +214,7 @@ impl Dictionary {
             immediate: false,
             compile_only: false,
             hidden: kind == Kind::Unfinished,
+            is_bundled: self.loading_bundled,
             name_length,
             name_start: self.names.len() as u32,
             generation: self.generation,
@@ -237,7 +243,7 @@ impl Dictionary {
         let mut id = WordId(self.buckets[hash as usize & (self.buckets.len() - 1)]);
         loop {
             let word = self.words.get(id.index())?;
-            if word.hash == hash && word.wordlist == wordlist && !word.hidden {
+            if word.hash == hash && word.wordlist == wordlist && !word.hidden && word.is_bundled >= self.loading_bundled {
                 let exact = || self.wordlists.get(wordlist.0 as usize).is_some_and(|list| list.case_sensitive);
                 if self.name(id) == name || (self.name(id).eq_ignore_ascii_case(name) && !exact()) {
                     return Some(id);

@@ -3,8 +3,7 @@
 use std::io;
 use std::sync::{Arc, Weak};
 
-use memmap2::{MmapOptions, MmapRaw};
-
+use super::mapping::Mapping;
 use super::registers::{Registers, STACK_SLACK, Signals, Stack, Stop};
 use super::throw::{self, Outcome, Throw};
 use super::{CELL, Cell};
@@ -19,15 +18,15 @@ pub const SIGNALS_OFFSET: isize = -1024;
 const HEADER: usize = 1 << 16;
 const _: () = assert!(size_of::<Registers>() <= REGISTERS_OFFSET.unsigned_abs());
 
-/// Reserves zeroed address space that costs nothing until it is touched.
-pub fn reserve(bytes: u64) -> io::Result<MmapRaw> {
-    let bytes = usize::try_from(bytes).map_err(|_| io::ErrorKind::OutOfMemory)?;
-    Ok(MmapOptions::new().len(bytes).no_reserve_swap().map_anon()?.into())
+/// A random address below 1 GiB. Where flat memory starts so low, native code needs no register to find it.
+fn low_address() -> usize {
+    use std::hash::BuildHasher;
+    (1 << 28) + std::hash::RandomState::new().hash_one(0) as usize % (1 << 13) * HEADER
 }
 
 /// Flat memory, with the registers before it and the stacks after it.
 pub struct Memory {
-    mapping: Arc<MmapRaw>,
+    mapping: Arc<Mapping>,
     base: *mut u8,
     size: u64,
 }
@@ -38,14 +37,14 @@ unsafe impl Send for Memory {}
 impl Memory {
     /// Fails if the system would refuse this much address space.
     pub(super) fn probe(bytes: u64) -> io::Result<()> {
-        reserve(bytes).map(drop)
+        Mapping::new(bytes).map(drop)
     }
 
     /// `stacks` holds the capacities of the data, return, float and locals stacks.
     pub(super) fn new(size: u64, stacks: [usize; 4]) -> io::Result<Self> {
         let stack_cells: usize = stacks.iter().map(|cells| cells + 2 * STACK_SLACK).sum();
-        let mapping = Arc::new(reserve(HEADER as u64 + size + stack_cells as u64 * CELL as u64)?);
-        let base = mapping.as_mut_ptr().wrapping_add(HEADER);
+        let mapping = Arc::new(Mapping::near(low_address(), HEADER as u64 + size + stack_cells as u64 * CELL as u64)?);
+        let base = mapping.start().wrapping_add(HEADER);
         let mut next = base.wrapping_add(size as usize).cast::<Cell>();
         let mut memory = Memory { mapping, base, size };
         let registers = memory.registers_mut();
@@ -57,6 +56,12 @@ impl Memory {
         });
         registers.spans = [1, 2, 4, 8].map(|width| size - FIRST_ADDRESS as u64 - width + 1);
         Ok(memory)
+    }
+
+    /// Where address 0 is.
+    #[cfg(feature = "jit")]
+    pub fn base(&self) -> usize {
+        self.base.expose_provenance()
     }
 
     pub fn size(&self) -> Cell {
@@ -123,11 +128,10 @@ impl Memory {
 
     /// Gives whole heap pages back to the system.
     pub fn release(&mut self, address: Cell, length: Cell) {
-        #[cfg(unix)]
         if self.locate(address, length).is_ok() {
-            let advice = memmap2::UncheckedAdvice::DontNeed;
+            let pages = HEADER + address as usize..HEADER + (address + length) as usize;
             // SAFETY: `&mut self` shows that nothing borrows these bytes. Failure only leaves them committed.
-            let _ = unsafe { self.mapping.unchecked_advise_range(advice, HEADER + address as usize, length as usize) };
+            let _ = unsafe { self.mapping.change(pages, libc::madvise, libc::MADV_DONTNEED) };
         }
     }
 }
@@ -137,14 +141,14 @@ pub fn outside_memory(address: Cell, length: Cell) -> Throw {
     Throw::new(throw::INVALID_ADDRESS, format!("invalid memory address: {length} bytes at {address}"))
 }
 
-fn signals_in(mapping: &MmapRaw) -> &Signals {
+fn signals_in(mapping: &Mapping) -> &Signals {
     // SAFETY: inside the header, aligned, valid when zeroed, and made of atomics.
-    unsafe { &*mapping.as_ptr().add(HEADER).offset(SIGNALS_OFFSET).cast() }
+    unsafe { &*mapping.start().add(HEADER).offset(SIGNALS_OFFSET).cast() }
 }
 
 /// Reaches a machine's `Signals` from another thread without keeping its memory alive.
 #[derive(Clone, Debug)]
-pub struct Remote(Weak<MmapRaw>);
+pub struct Remote(Weak<Mapping>);
 
 impl Remote {
     pub fn request(&self, stop: Stop) {

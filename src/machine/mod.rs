@@ -5,6 +5,7 @@ pub mod dictionary;
 pub mod files;
 pub mod heap;
 pub mod limits;
+pub mod mapping;
 pub mod memory;
 pub mod registers;
 pub mod streams;
@@ -236,6 +237,11 @@ impl Machine {
             Unwind::Halt => Throw::new(throw::INTERRUPT, "the program was stopped"),
             Unwind::Quit | Unwind::Bye(_) => throw::QUIT.into(),
         }
+    }
+
+    pub fn warn(&mut self, message: &str) {
+        // A warning that cannot be shown is no reason to stop.
+        let _ = self.streams.write_error(format!("warning: {message}\n").as_bytes());
     }
 
     /// Throws -21 in a sandbox.

@@ -82,6 +82,13 @@ impl Stack {
         Protected { top: self.top, floor: std::mem::replace(&mut self.floor, self.top) }
     }
 
+    /// As `restore`, but keeps the depth. Tells whether that is as it was.
+    #[cfg(feature = "jit")]
+    pub fn reveal(&mut self, saved: Protected) -> bool {
+        self.floor = saved.floor;
+        self.top == saved.top
+    }
+
     pub fn restore(&mut self, saved: Protected) {
         (self.top, self.floor) = (saved.top, saved.floor);
     }

@@ -11,9 +11,7 @@ impl System {
         self.reclaim();
         self.compiler.doomed = None;
         if self.get(Variable::Warnings) != 0 && self.dictionary.find_in(name, self.dictionary.current).is_some() {
-            let warning = format!("warning: redefined `{}`\n", String::from_utf8_lossy(name));
-            // A warning that cannot be shown is no reason to stop.
-            let _ = self.streams.write_error(warning.as_bytes());
+            self.warn(&format!("redefined `{}`", String::from_utf8_lossy(name)));
         }
         let (body, place) = (self.here().wrapping_add(CELL - 1) & -CELL, self.input.place());
         self.dictionary.latest = self.dictionary.add(name, kind, body, place)?;

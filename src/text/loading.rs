@@ -157,7 +157,9 @@ impl System {
         // Bundled source is in decimal, whatever its user works in.
         let user_base = text.is_bundled.then(|| self.get(Variable::Base));
         user_base.inspect(|_| self.set(Variable::Base, 10));
+        let outer = std::mem::replace(&mut self.dictionary.loading_bundled, text.is_bundled);
         let outcome = self.with_text(text, System::interpret_file);
+        self.dictionary.loading_bundled = outer;
         user_base.inspect(|&base| self.set(Variable::Base, base));
         outcome.inspect_err(|_| {
             // Once it is mended, `require` must load it again.
@@ -206,6 +208,11 @@ impl System {
     pub fn interpret_file(&mut self) -> Outcome {
         let depth = self.compiler.depth();
         self.interpret_lines()?;
+        if let Some(&line) = self.input.current.open_conditionals.last() {
+            // Gforth accepts this, and all of the text has been interpreted, so it is no error.
+            let file = self.input.texts[self.input.place().text as usize].name.clone();
+            self.warn(&format!("`{file}` ends inside the `[if]` or `[else]` of line {line}: is a `[then]` missing?"));
+        }
         self.check_closed(depth, "the file")
     }
 

@@ -56,6 +56,8 @@ pub struct Source {
     pub line: u32,
     /// Where the line starts in its file.
     pub position: usize,
+    /// The line of each `[if]` or `[else]` whose text is being interpreted.
+    pub open_conditionals: Vec<u32>,
     /// The last name parsed from the line.
     name: Range<usize>,
 }

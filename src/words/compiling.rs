@@ -17,6 +17,9 @@ const BRANCHES: [Op; 4] = [Op::Branch, Op::If, Op::Loop, Op::PlusLoop];
 const LOCALS: [LocalKind; 4] = [LocalKind::Cell, LocalKind::Double, LocalKind::Float, LocalKind::Token];
 
 fn end_definition(f: &mut System, colon_sys: Cell) -> Outcome {
+    if f.compiler.owner().is_some_and(|owner| f.dictionary.word(owner).is_ok_and(|word| word.documented_by.is_some()) && f.dictionary.name(owner).is_empty()) {
+        return Err(Throw::of_word(throw::CONTROL_MISMATCH, "came before the `;]` of a quotation"));
+    }
     let (_, owner) = f.close_definition(colon_sys)?;
     f.dictionary.word_mut(owner)?.hidden = false;
     f.set(Variable::State, 0);
@@ -123,7 +126,8 @@ words! { f;
         "[:" (-- quotation_sys) immediate { let word = f.define_part()?; let quotation_sys = f.open_definition(word, word)?; }
         /// End a nameless definition, and give or compile its execution token.
         ";]" (quotation_sys --) "( quotation-sys -- xt )" immediate compile_only {
-            let (word, _) = f.close_definition(quotation_sys)?;
+            if f.compiler.owner().is_some_and(|owner| !f.dictionary.name(owner).is_empty()) { return Err(Throw::of_word(throw::CONTROL_MISMATCH, "has no `[:` to match")); }
+            let (_, word) = f.close_definition(quotation_sys)?;
             let xt = f.dictionary.token(word);
             if f.is_compiling() { f.compile_cell(xt)? } else { f.push(xt)? }
         }

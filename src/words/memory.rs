@@ -1,4 +1,4 @@
-//! Data space, the heap, searching memory, and the stack as a whole.
+//! The heap, searching memory, and the stack as a whole.
 
 use crate::machine::throw::{self, Outcome};
 use crate::machine::{Cell, flag};
@@ -26,12 +26,6 @@ fn set_depth(f: &mut System, depth: Cell) -> Outcome {
 }
 
 words! { f;
-    "Core" {
-        /// Reserve `n` bytes of data space, or give them back if `n` is negative.
-        "allot" (n --) { f.allot(n)?; }
-        /// Append a cell to data space.
-        "," (x --) { f.comma(x)?; }
-    }
     "Memory" {
         /// Take `u` bytes from the heap.
         "allocate" (u -- addr ior) { let (addr, ior) = f.heap.allocate(u as u64).map_or((0, throw::ALLOCATE_FAILED), |addr| (addr, 0)); }
@@ -46,6 +40,8 @@ words! { f;
             let position = memchr::memmem::find(f.memory.bytes(addr1, u1)?, f.memory.bytes(addr2, u2)?);
             let (offset, found) = (position.unwrap_or(0) as Cell, flag(position.is_some()));
         }
+        /// Throw what `allot` must for this size.
+        "(cannot-allot)" (n --) { f.allot(n)?; }
         /// Set the depth of the data stack.
         "(set-depth)" (n --) { set_depth(f, n)?; }
     }

@@ -86,6 +86,7 @@ pub fn install(system: &mut System) -> Outcome {
         ("(stdin)", STDIN),
         ("(stdout)", STDOUT),
         ("(stderr)", STDERR),
+        ("(data-space)", crate::machine::DATA_SPACE),
         ("(data-space-end)", system.limits.data_space_end()),
         ("(stack-cells)", system.memory.registers().data.capacity() as Cell),
         ("(return-cells)", system.memory.registers().returns.capacity() as Cell),

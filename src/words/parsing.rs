@@ -116,6 +116,10 @@ words! { f;
         "(parse-escaped)" (-- c_addr u) { let (c_addr, u) = parse_escaped(f)?; }
         /// Read the next line of a file or of standard input.
         "(refill)" (-- more) { let more = flag(f.refill()?); }
+        /// Note that the text of an `[if]` or `[else]` is being interpreted.
+        "(open-conditional)" (--) { let source = &mut f.input.current; source.open_conditionals.truncate(1000); source.open_conditionals.push(source.line); }
+        /// Note that such text has ended.
+        "(close-conditional)" (--) { f.input.current.open_conditionals.pop(); }
         /// Which line of the source is being read.
         "(position)" (-- position line) { let (position, line) = (f.input.current.position as Cell, f.input.current.line.into()); }
         /// Go back to such a line.

@@ -6,14 +6,11 @@ use std::time::{Duration, Instant};
 use cranelift_codegen::Context;
 use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::control::ControlPlane;
-use cranelift_codegen::cursor::{Cursor, FuncCursor};
-use cranelift_codegen::ir::InstBuilder;
-use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable};
 
 use super::plan::{Origin, Plan, tune};
-use super::translate::{Exit, Layout, signature, translate, unit_signature};
+use super::translate::{Exit, Layout, translate, unit_signature};
 
 /// No unit takes more of the host's stack, so the depth of the return stack bounds its use.
 pub const LARGEST_FRAME: usize = 1024;
@@ -23,8 +20,6 @@ const COMPILER_STACK: usize = 16 << 20;
 pub struct Compiled {
     pub code: Vec<u8>,
     pub exits: Vec<Exit>,
-    /// Takes flat memory, a unit and its arguments, and calls the unit.
-    pub trampoline: std::sync::Arc<[u8]>,
     pub steps: usize,
     pub time: Duration,
 }
@@ -47,7 +42,6 @@ struct Backend {
     isa: OwnedTargetIsa,
     context: Context,
     layout: Layout,
-    trampoline: std::sync::Arc<[u8]>,
 }
 
 impl Backend {
@@ -58,38 +52,13 @@ impl Backend {
             ("opt_level", if tune("opt", 1) == 1 { "speed" } else { "none" }),
             ("regalloc_algorithm", if tune("ra", 1) == 1 { "backtracking" } else { "single_pass" }),
             ("enable_verifier", verifies),
-            ("enable_pinned_reg", "true"),
             ("unwind_info", "false"),
             ("enable_alias_analysis", if tune("alias", 0) == 1 { "true" } else { "false" }),
             ("enable_licm", if tune("licm", 0) == 1 { "true" } else { "false" }),
         ];
         settings.into_iter().try_for_each(|(name, value)| flags.set(name, value)).map_err(|error| error.to_string())?;
         let isa = cranelift_native::builder()?.finish(settings::Flags::new(flags)).map_err(|error| error.to_string())?;
-        let mut backend = Backend { isa, context: Context::new(), layout, trampoline: [].into() };
-        backend.trampoline = backend.compile_trampoline()?.into();
-        Ok(backend)
-    }
-
-    /// The pinned register holds flat memory in native code, but belongs to the caller outside it.
-    fn compile_trampoline(&mut self) -> Result<Vec<u8>, String> {
-        let (function, convention) = (&mut self.context.func, self.isa.default_call_conv());
-        function.signature = signature(convention, 5, 2);
-        let (entry, unit) = (function.dfg.make_block(), function.import_signature(unit_signature(convention)));
-        function.layout.append_block(entry);
-        let [sp, rp, top, memory, code] = [(); 5].map(|()| function.dfg.append_block_param(entry, I64));
-        let mut cursor = FuncCursor::new(function).at_bottom(entry);
-        let pinned = cursor.ins().get_pinned_reg(I64);
-        // Cranelift takes the value for the register itself, so it must be copied out before that changes.
-        let slot = cursor.func.create_sized_stack_slot(cranelift_codegen::ir::StackSlotData::new(cranelift_codegen::ir::StackSlotKind::ExplicitSlot, 8, 3));
-        let keep = cursor.ins().stack_addr(I64, slot, 0);
-        cursor.ins().store(super::stacks::TRUSTED, pinned, keep, 0);
-        cursor.ins().set_pinned_reg(memory);
-        let call = cursor.ins().call_indirect(unit, code, &[sp, rp, top]);
-        let results = cursor.func.dfg.inst_results(call).to_vec();
-        let pinned = cursor.ins().load(I64, super::stacks::TRUSTED, keep, 0);
-        cursor.ins().set_pinned_reg(pinned);
-        cursor.ins().return_(&results);
-        self.emit()
+        Ok(Backend { isa, context: Context::new(), layout })
     }
 
     /// Compiles the function in the context to code that runs at any address.
@@ -119,8 +88,8 @@ impl Backend {
         let start = Instant::now();
         self.context.clear();
         self.context.func.signature = unit_signature(self.isa.default_call_conv());
-        let exits = translate(&mut self.context.func, &job.plan.steps, self.layout, job.unit_id);
-        Ok(Compiled { code: self.emit()?, exits, trampoline: self.trampoline.clone(), steps: job.plan.steps.len(), time: start.elapsed() })
+        let exits = translate(&mut self.context.func, &job.plan, self.layout, job.unit_id);
+        Ok(Compiled { code: self.emit()?, exits, steps: job.plan.steps.len(), time: start.elapsed() })
     }
 }
 
@@ -132,7 +101,7 @@ pub struct Compiler {
 
 impl Compiler {
     pub fn new(layout: Layout) -> Result<Self, String> {
-        // Elsewhere Cranelift has no pinned register, or C returns a pair of cells in memory.
+        // A unit's results must come back in registers, as a C function's pair of cells does on these.
         if !cfg!(any(target_arch = "x86_64", target_arch = "aarch64")) {
             return Err("this processor is not supported".into());
         }

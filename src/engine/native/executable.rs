@@ -2,15 +2,14 @@
 
 use std::io;
 
-use memmap2::MmapRaw;
 
-use crate::machine::memory;
+use crate::machine::mapping::Mapping;
 
 const SIZE: usize = 64 << 20;
 const ALIGNMENT: usize = 64;
 
 pub struct Executable {
-    mapping: MmapRaw,
+    mapping: Mapping,
     page: usize,
 }
 
@@ -18,13 +17,12 @@ impl Executable {
     pub fn new() -> io::Result<Self> {
         // SAFETY: it takes no pointers.
         let page = usize::try_from(unsafe { libc::sysconf(libc::_SC_PAGESIZE) }).map_err(|_| io::Error::last_os_error())?;
-        Ok(Executable { mapping: memory::reserve(SIZE as u64)?, page })
+        Ok(Executable { mapping: Mapping::new(SIZE as u64)?, page })
     }
 
     fn protect(&mut self, pages: &std::ops::Range<usize>, access: libc::c_int) -> io::Result<()> {
-        // SAFETY: the pages are inside the mapping, and only this thread runs their code.
-        let status = unsafe { libc::mprotect(self.mapping.as_mut_ptr().add(pages.start).cast(), pages.len(), libc::PROT_READ | access) };
-        if status == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+        // SAFETY: only this thread runs their code, and it is here.
+        unsafe { self.mapping.change(pages.clone(), libc::mprotect, libc::PROT_READ | access) }
     }
 
     /// Puts code at or after an offset. Gives its address, and the offset of its end.
@@ -34,7 +32,7 @@ impl Executable {
         if end > SIZE {
             return Err(io::ErrorKind::StorageFull.into());
         }
-        let (pages, target) = (start - start % self.page..end.next_multiple_of(self.page), self.mapping.as_mut_ptr().wrapping_add(start));
+        let (pages, target) = (start - start % self.page..end.next_multiple_of(self.page), self.mapping.start().wrapping_add(start));
         self.protect(&pages, libc::PROT_WRITE)?;
         // SAFETY: the range is inside the mapping, and writable now.
         unsafe { target.copy_from(code.as_ptr(), code.len()) };

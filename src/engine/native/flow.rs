@@ -34,9 +34,9 @@ fn demands(step: &Step) -> [(i32, i32, i32); 2] {
     }
 }
 
-/// Before each step, how many data and float items every path from there takes before its next call.
-/// Checking that many at once never refuses a program that would not underflow.
-pub fn certain_needs(steps: &[Step]) -> Vec<[i32; 2]> {
+/// Before each step, how many data and float items to check for, to serve up to the next call. Normally that is
+/// the most that any path takes. If `is_cautious` it is the least, which never refuses a program that would not underflow.
+pub fn needs(steps: &[Step], is_cautious: bool) -> Vec<[i32; 2]> {
     let mut needs = vec![[0; 2]; steps.len() + 1];
     for (index, step) in steps.iter().enumerate().rev() {
         let goes_on = |next: &usize| *next > index && steps.get(*next).is_some_and(|next| next.action != Action::Leave);
@@ -44,7 +44,7 @@ pub fn certain_needs(steps: &[Step]) -> Vec<[i32; 2]> {
         let (next, target) = ((step.falls_through() && !is_call).then_some(index + 1).filter(goes_on), step.target.filter(goes_on));
         for (stack, (need, net, branch_net)) in demands(step).into_iter().enumerate() {
             let later = [next.map(|next| needs[next][stack] - net), target.map(|target| needs[target][stack] - branch_net)];
-            needs[index][stack] = need.max(later.into_iter().flatten().min().unwrap_or(0));
+            needs[index][stack] = need.max(later.into_iter().flatten().reduce(if is_cautious { i32::min } else { i32::max }).unwrap_or(0));
         }
     }
     needs

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::Callable;
 use super::backend::{Finished, Job};
 use super::plan::{Shape, tune};
 use crate::engine::primitives::Op;
@@ -29,6 +30,8 @@ pub struct Profile {
     hot_spot: usize,
     /// The calls since the first sample, up to `REPEATED`.
     calls: u32,
+    misses: u32,
+    pub(super) is_cautious: bool,
     is_candidate: bool,
     is_in_the_works: bool,
 }
@@ -133,16 +136,14 @@ impl Engine {
         self.collect(machine, false);
     }
 
-    /// Notes that native code has left at a slot. If that was for want of a callee, the callee gains heat.
-    pub(super) fn note_exit(&mut self, machine: &Machine, slot: u32) {
-        let callee = self.instr_at(slot).and_then(|instr| match instr.op {
-            Op::Call | Op::Jump => Some(WordId(instr.arg as u32)),
-            Op::Execute | Op::TailExecute => machine.dictionary.identify(*machine.stack().last()?).ok(),
-            _ => None,
-        });
-        if let Some(word) = callee.filter(|&word| self.shape(machine, word).is_some()) {
-            self.profile(word).calls = REPEATED;
-            self.warm(machine, word, 0);
+    /// Notes that native code has called a word that has none.
+    pub(super) fn note_miss(&mut self, machine: &Machine, word: WordId) {
+        if self.shape(machine, word).is_some() {
+            let profile = self.profile(word);
+            (profile.calls, profile.misses) = (REPEATED, profile.misses.wrapping_add(1));
+            if profile.misses % tune("miss", 4) as u32 == 1 % tune("miss", 4) as u32 {
+                self.warm(machine, word, 0);
+            }
         }
     }
 
@@ -156,7 +157,7 @@ impl Engine {
             (profile.heat, profile.hot_spot) = (profile.heat + 1, index);
         }
         // Each further unit of a word has to earn more.
-        let is_hot = is_eager || profile.heat >= (tune("hot", 6) as u32) << (2 * profile.units.len()).min(8);
+        let is_hot = is_eager || profile.heat >= (tune("hot", 12) as u32) << (2 * profile.units.len()).min(8);
         let counts_calls = profile.heat == 1 && profile.calls < REPEATED;
         if is_hot && !std::mem::replace(&mut profile.is_candidate, true) {
             self.native.queue.candidates.push(word);
@@ -172,7 +173,7 @@ impl Engine {
     }
 
     fn take_hottest(&mut self) -> Option<WordId> {
-        let heat = |word: WordId| self.entries[word.index()].profile.as_ref().map_or(0, |profile| profile.heat);
+        let heat = |word: WordId| self.entries[word.index()].profile.as_ref().map_or(0, |profile| profile.heat as usize * 1000 / (tune("size", 10000) + profile.shape.as_ref().map_or(0, |shape| shape.size)).min(1000));
         let candidates = &mut self.native.queue.candidates;
         let hottest = candidates.swap_remove((0..candidates.len()).max_by_key(|&index| heat(candidates[index]))?);
         // What was hot a while ago may since have been inlined into a caller.
@@ -187,8 +188,12 @@ impl Engine {
         let profile = self.profile(word);
         let Some((part, shape)) = profile.shape.clone().and_then(|shape| Some((profile.next_part(&shape)?, shape))) else { return };
         let plan = self.plan(machine, word, &shape, part);
+        let callees: Vec<WordId> = plan.looked_up_words().collect();
         let job = Job { plan, unit_id: self.native.next_unit_id(), epoch: self.native.epoch };
         if let Some(resources) = self.native.resources(machine) {
+            for callee in callees {
+                resources.set_callable(callee, Callable::threaded(callee));
+            }
             resources.compiler.submit(job);
             self.native.queue.in_the_works.push_back(word);
             self.profile(word).is_in_the_works = true;

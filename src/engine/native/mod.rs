@@ -1,9 +1,8 @@
 //! The native tier: hot words, compiled to machine code by Cranelift.
 //!
-//! Native code never throws and never runs threaded code. Whenever it cannot go on, be it for a bad address,
-//! an interrupt or a callee without native code, it writes its state to the real stacks and leaves by an
-//! *exit*; threaded code takes over at the same place. Each call pushes its real return address, so the
-//! callers that are unwound with it go on in threaded code too.
+//! Native code never throws. Whenever it cannot go on, be it for a bad address or an interrupt, it writes its
+//! state to the real stacks and leaves by an *exit*; threaded code takes over at the same place. Each call
+//! pushes its real return address, so the callers that are unwound with it go on in threaded code too.
 
 mod backend;
 mod bit_ops;
@@ -20,13 +19,13 @@ mod translate;
 
 use std::any::Any;
 
-use memmap2::MmapRaw;
 
 use super::Engine;
 use super::primitives::Op;
 use crate::machine::dictionary::{INDEX_BITS, WordId};
 use crate::machine::throw::Throw;
-use crate::machine::{Cell, Machine, memory};
+use crate::machine::{Cell, Machine};
+use crate::machine::mapping::Mapping;
 use backend::{Compiled, Compiler};
 use executable::Executable;
 pub use heat::Profile;
@@ -42,6 +41,13 @@ struct Callable {
     code: usize,
 }
 
+impl Callable {
+    /// For a word without native code. No token matches it.
+    fn threaded(word: WordId) -> Self {
+        Callable { token: !Cell::from(word.0), code: runtime::call_word as *const () as usize }
+    }
+}
+
 /// The machine code of one word, or of one loop in it.
 struct Unit {
     /// What its exits call it. Later units have higher ones.
@@ -51,21 +57,22 @@ struct Unit {
     /// Where it ends in executable memory.
     end: usize,
     exits: Vec<Exit>,
+    /// How often it has left for want of stack items, which it may not have needed.
+    shallow_exits: u32,
 }
 
 /// What exists once the first word is to be compiled.
 struct Resources {
     compiler: Compiler,
     executable: Executable,
-    /// A `Callable` for every possible word index, zero until that word is compiled.
-    callables: MmapRaw,
+    /// A `Callable` for every possible word index, zero until that word is compiled or called.
+    callables: Mapping,
     layout: Layout,
-    /// The code through which Rust calls a unit, and where it ends.
-    trampoline: Option<(usize, usize)>,
 }
 
-/// Why a word written in Rust did not return to the native code that called it.
+/// Why Rust did not return to the native code that called it.
 enum Interruption {
+    Resume(super::run::Resume),
     Throw(Throw),
     Panic(Box<dyn Any + Send>),
 }
@@ -94,18 +101,18 @@ pub struct Native {
 impl Resources {
     fn new(machine: &Machine) -> Result<Self, String> {
         let refused = |error: std::io::Error| format!("the system refused memory: {error}");
-        let callables = memory::reserve((size_of::<Callable>() as u64) << INDEX_BITS).map_err(refused)?;
-        let layout = Layout::new(machine, callables.as_ptr().expose_provenance());
+        let callables = Mapping::new((size_of::<Callable>() as u64) << INDEX_BITS).map_err(refused)?;
+        let layout = Layout::new(machine, callables.start().expose_provenance());
         let executable = Executable::new().map_err(refused)?;
-        let mut resources = Resources { compiler: Compiler::new(layout)?, executable, callables, layout, trampoline: None };
+        let mut resources = Resources { compiler: Compiler::new(layout)?, executable, callables, layout };
         // Otherwise 0 would pass for a token.
-        resources.set_callable(WordId(0), Callable { token: -1, code: 0 });
+        resources.set_callable(WordId(0), Callable::threaded(WordId(0)));
         Ok(resources)
     }
 
     fn set_callable(&mut self, word: WordId, callable: Callable) {
         // SAFETY: the table has an entry for every word index, and native code is not running.
-        unsafe { self.callables.as_mut_ptr().cast::<Callable>().add(word.index()).write(callable) }
+        unsafe { self.callables.start().cast::<Callable>().add(word.index()).write(callable) }
     }
 }
 
@@ -133,11 +140,7 @@ impl Native {
     /// Copies code to executable memory, and gives its address and its end there.
     fn place(&mut self, compiled: &Compiled) -> std::io::Result<(usize, usize)> {
         let resources = self.resources.as_mut().ok_or(std::io::ErrorKind::Unsupported)?;
-        let trampoline = match resources.trampoline {
-            Some(trampoline) => trampoline,
-            None => *resources.trampoline.insert(resources.executable.write(0, &compiled.trampoline)?),
-        };
-        let free = self.units.last().map_or(trampoline.1, |unit| unit.end).max(self.pinned);
+        let free = self.units.last().map_or(0, |unit| unit.end).max(self.pinned);
         resources.executable.write(free, &compiled.code)
     }
 }
@@ -161,7 +164,7 @@ impl Engine {
         let index = self.native.units.len();
         self.profile(origin.word).units.push((origin.slot, index));
         self.code.set_handler(origin.slot, Op::Native.handler());
-        self.native.units.push(Unit { id, origin, code, end, exits: compiled.exits });
+        self.native.units.push(Unit { id, origin, code, end, exits: compiled.exits, shallow_exits: 0 });
     }
 
     /// The unit that starts at a slot.
@@ -176,11 +179,16 @@ impl Engine {
         if self.native.horizon <= first.index() {
             return;
         }
-        (self.native.horizon, self.native.epoch) = (first.index(), self.native.epoch + 1);
-        let kept = self.native.units.iter().take_while(|unit| unit.origin.newest < first).count();
+        self.native.horizon = first.index();
+        self.keep_units(self.native.units.iter().take_while(|unit| unit.origin.newest < first).count());
+    }
+
+    /// Drops all but the oldest units, and the plans in the works.
+    fn keep_units(&mut self, kept: usize) {
+        self.native.epoch += 1;
         for Unit { origin, .. } in self.native.units.split_off(kept) {
             if let Some(resources) = self.native.resources.as_mut().filter(|_| !origin.is_loop) {
-                resources.set_callable(origin.word, Callable { token: if origin.word.0 == 0 { -1 } else { 0 }, code: 0 });
+                resources.set_callable(origin.word, Callable::threaded(origin.word));
             }
             self.profile(origin.word).units.retain(|(slot, _)| *slot != origin.slot);
             self.reset_handlers(origin.word);

@@ -324,10 +324,12 @@ impl Translator<'_> {
                 self.compare(IntCC::UnsignedLessThan, past, Constant(size.wrapping_abs()))
             }
             _ => {
-                let biased_limit = self.add(limit, Constant(Cell::MIN));
-                let distance = self.subtract(index, biased_limit);
-                let [distance, step] = self.values([distance, step]);
-                Flag(self.ins().sadd_overflow(distance, step).1)
+                // The distance from the limit changes its sign, and not by wrapping around.
+                let before = self.subtract(index, limit);
+                let after = self.add(before, step);
+                let (changed, opposed) = (self.logic(Op::Xor, before, after), self.logic(Op::Xor, before, step));
+                let both = self.logic(Op::And, changed, opposed);
+                self.compare(IntCC::SignedLessThan, both, Constant(0))
             }
         };
         (next, is_done)
@@ -459,10 +461,10 @@ impl Translator<'_> {
 
     /// Checks an address and the two cells from it, and gives it as a pointer and an offset.
     fn locate(&mut self, address: Item) -> (Value, i32) {
-        let (memory, valid) = (self.memory(), FIRST_ADDRESS..FIRST_ADDRESS + self.layout.span);
+        let valid = FIRST_ADDRESS..FIRST_ADDRESS + self.layout.span;
         let is_near = |offset: Cell| offset.unsigned_abs() < 1 << 30;
         let (value, addend) = match address {
-            Constant(x) if valid.contains(&x) && is_near(x) => return (memory, x as i32),
+            Constant(x) if valid.contains(&x) && is_near(x) => return (self.memory(), x as i32),
             Sum(value, addend) if is_near(addend) => (value, addend),
             _ => (self.cell(address), 0),
         };
@@ -475,7 +477,10 @@ impl Translator<'_> {
             self.leave_when(IntCC::UnsignedGreaterThanOrEqual, Sum(value, start - FIRST_ADDRESS), span);
             remember(&mut self.state.checked, (value, start));
         }
-        (self.ins().iadd(memory, value), addend as i32)
+        match i32::try_from(self.layout.memory + addend + CELL) {
+            Ok(offset) => (value, offset - CELL as i32),
+            Err(_) => (self.cell(Sum(value, self.layout.memory)), addend as i32),
+        }
     }
 
     fn fetch(&mut self, address: Item, kind: Type) -> Item {

@@ -80,11 +80,20 @@ pub struct Origin {
     pub depths: (usize, usize),
     /// The newest word that it knows of.
     pub newest: WordId,
+    /// Whether it checks the stacks only for what is sure to be taken from them.
+    pub is_cautious: bool,
 }
 
 pub struct Plan {
     pub origin: Origin,
     pub steps: Vec<Step>,
+}
+
+impl Plan {
+    /// The callees that had no native code when the plan was made.
+    pub fn looked_up_words(&self) -> impl Iterator<Item = WordId> {
+        self.steps.iter().filter_map(|step| if let Action::Call { callee: Callee::Word(word), .. } = step.action { Some(word) } else { None })
+    }
 }
 
 /// What the native tier works out about a word, once.
@@ -114,8 +123,6 @@ impl Shape {
             doomed[index] = match (instr.op, code.get(index + 1)) {
                 (Op::Never, _) => true,
                 (Op::Lit, Some(Instr { op: Op::Throw, .. })) if instr.arg != 0 => true,
-                // What is only part of the way to a throw may take long.
-                (Op::Call | Op::Execute, _) => false,
                 _ => doomed[index + 1] && instr.falls_through() && instr.target().is_none(),
             };
         }
@@ -228,7 +235,7 @@ impl Planner<'_> {
     fn inlinable(&mut self, word: WordId, site: Site, largest: usize) -> Option<Arc<Shape>> {
         let shape = self.engine.shape(self.machine, word)?;
         let recursions = self.nest.iter().filter(|&&outer| outer == word).count();
-        let largest = if site.in_loop { largest * tune("loopx", 3) } else { largest };
+        let largest = if site.in_loop { largest * tune("loopx", 1) } else { largest };
         let fits = shape.size <= largest.min(self.budget.max(tune("tiny", 8))) && recursions <= tune("rec", 1) && self.nest.len() < DEEPEST_INLINING;
         fits.then_some(shape)
     }
@@ -305,8 +312,9 @@ impl Engine {
     pub(super) fn plan(&mut self, machine: &Machine, word: WordId, shape: &Shape, the_loop: Option<Range<usize>>) -> Plan {
         let (is_loop, range) = (the_loop.is_some(), the_loop.unwrap_or(0..shape.body.code.len()));
         let (returns, locals) = shape.depths[range.start].unwrap_or_default();
-        let origin = Origin { word, slot: shape.start + range.start as u32, is_loop, depths: (returns as usize, locals as usize), newest: word };
-        let mut planner = Planner { engine: self, machine, origin, steps: Vec::new(), nest: Vec::new(), budget: tune("budget", 300) };
+        let is_cautious = self.profile(word).is_cautious;
+        let origin = Origin { word, slot: shape.start + range.start as u32, is_loop, depths: (returns as usize, locals as usize), newest: word, is_cautious };
+        let mut planner = Planner { engine: self, machine, origin, steps: Vec::new(), nest: Vec::new(), budget: tune("budget", 600) };
         planner.lay_out(word, shape, range, Site { returns: -returns as i32, locals: -locals as i32, is_inlined: false, in_loop: false });
         let plan = Plan { origin: planner.origin, steps: planner.steps };
         self.native.horizon = self.native.horizon.max(plan.origin.newest.index() + 1);

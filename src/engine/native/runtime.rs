@@ -10,13 +10,13 @@ use crate::engine::operands::{Access, Loose};
 use crate::engine::primitives::Op;
 use crate::engine::run::{self, Resume, host_stack_pointer};
 use crate::engine::{Engine, Host};
-use crate::machine::dictionary::WordId;
+use crate::machine::dictionary::{Kind, WordId};
 use crate::machine::memory::Ram;
 use crate::machine::throw::Outcome;
 use crate::machine::{CELL, Cell, Machine};
 
-/// In `Registers::exit`: a word written in Rust has left the stacks as they should be.
-const NO_EXIT: usize = usize::MAX;
+/// After this many, a word is compiled again, cautiously.
+const MOST_SHALLOW_EXITS: u32 = 200;
 
 /// The data stack, as units take and give it.
 #[repr(C)]
@@ -25,7 +25,7 @@ pub struct Data {
     top: Cell,
 }
 
-type Trampoline = unsafe extern "C" fn(*mut Cell, *mut Cell, Cell, Ram, usize) -> Data;
+type UnitCode = unsafe extern "C" fn(*mut Cell, *mut Cell, Cell) -> Data;
 
 impl Data {
     fn take(machine: &Machine) -> Self {
@@ -48,8 +48,8 @@ impl Engine {
         machine.memory.signals().arm(return_limit, self.native.resources.as_ref().map_or(0, |resources| resources.layout.span as u64));
     }
 
-    /// The trampoline and the code of the unit at a slot, if it can run now.
-    fn entry_point(&mut self, machine: &Machine, slot: u32) -> Option<(usize, usize)> {
+    /// The code of the unit at a slot, if it can run now.
+    fn entry_point(&mut self, machine: &Machine, slot: u32) -> Option<usize> {
         let unit = self.unit_at(slot).or_else(|| {
             self.count_call(machine, self.code.owner(slot)?);
             self.unit_at(slot)
@@ -58,15 +58,16 @@ impl Engine {
         // Only a program that has tampered with the stacks gets to a loop without the cells that it has there.
         let (returns, locals) = unit.origin.depths;
         let is_whole = registers.returns.unprotected().len() >= returns && registers.locals.unprotected().len() >= locals;
-        Some((self.native.resources.as_ref()?.trampoline?.0, unit.code)).filter(|_| is_whole && self.native.unavailable.is_none())
+        Some(unit.code).filter(|_| is_whole && self.native.unavailable.is_none())
     }
 
     /// Does what an exit has left to do, and gives the slot where threaded code takes over.
     fn finish_exit(&mut self, machine: &mut Machine) -> Option<u32> {
         let registers = machine.memory.registers_mut();
         let [id, sp, rp, top] = registers.exit;
-        let units = &self.native.units;
-        let exit = &units[units.binary_search_by_key(&(id >> 32), |unit| unit.id).ok()?].exits[id as u32 as usize];
+        let index = self.native.units.binary_search_by_key(&(id >> 32), |unit| unit.id).ok()?;
+        let unit = &mut self.native.units[index];
+        let exit = &unit.exits[id as u32 as usize];
         (registers.data.top, registers.returns.top) = (registers.data.top.with_addr(sp), registers.returns.top.with_addr(rp));
         let mut stacks = [&mut registers.data, &mut registers.float, &mut registers.returns, &mut registers.locals];
         stacks.iter_mut().zip(exit.tops).for_each(|(stack, cells)| stack.top = stack.top.wrapping_offset(cells as isize));
@@ -74,25 +75,31 @@ impl Engine {
             // SAFETY: the unit had checked that it may use these cells.
             unsafe { stacks[stack].top.sub(depth).write(x) };
         }
-        Some(exit.slot)
+        let (slot, word) = (exit.slot, unit.origin.word);
+        unit.shallow_exits = unit.shallow_exits.wrapping_add(u32::from(stacks.iter().zip(exit.needs).any(|(stack, need)| (stack.depth() as i32) < need)));
+        if unit.shallow_exits == MOST_SHALLOW_EXITS && !unit.origin.is_cautious {
+            self.profile(word).is_cautious = true;
+            self.keep_units(index);
+        }
+        Some(slot)
     }
 }
 
 /// Runs the unit that starts at a slot, and tells where threaded code goes on.
 pub(in crate::engine) fn enter(mut host: &mut dyn Host, slot: u32) -> Outcome<Resume> {
     let (machine, engine) = host.parts();
-    let Some((trampoline, code)) = engine.entry_point(machine, slot) else { return Ok(engine.unfused(slot)) };
+    let Some(code) = engine.entry_point(machine, slot) else { return Ok(engine.unfused(slot)) };
     let (rp, ceiling) = (machine.memory.registers().returns.top, machine.memory.registers().returns.ceiling);
     // Each frame takes a cell of the return stack, except that of a jump, which is never followed by another.
     let frames = host_stack_pointer().saturating_sub(engine.stack_floor) / (2 * LARGEST_FRAME);
     let (outer_limit, poison) = (engine.native.return_limit, engine.native.poison());
     engine.arm(machine, ceiling.addr().min(rp.addr() + frames * CELL as usize) as u64);
     let (Data { sp, top }, ram) = (Data::take(machine), machine.memory.ram());
-    // SAFETY: the trampoline and the unit were compiled for this machine with these signatures. `host` outlives
+    // SAFETY: the unit was compiled for this machine with this signature. `host` outlives
     // the call, and nothing else uses it or the memory meanwhile.
     let data = unsafe {
         let outer_host = std::mem::replace(&mut (*ram.registers()).host, (&raw mut host).cast());
-        let data = std::mem::transmute::<usize, Trampoline>(trampoline)(sp, rp, top, ram, code);
+        let data = std::mem::transmute::<usize, UnitCode>(code)(sp, rp, top);
         (*ram.registers()).host = outer_host;
         data
     };
@@ -107,43 +114,86 @@ pub(in crate::engine) fn enter(mut host: &mut dyn Host, slot: u32) -> Outcome<Re
     match engine.native.interruption.take() {
         Some(Interruption::Throw(throw)) => return Err(throw),
         Some(Interruption::Panic(payload)) => resume_unwind(payload),
+        Some(Interruption::Resume(place)) => return Ok(place),
         None => {}
     }
-    let Some(slot) = engine.finish_exit(machine) else { return Ok(Resume::RETURN) };
-    engine.native.stats.exits += 1;
+    let slot = engine.finish_exit(machine).ok_or(crate::machine::throw::INVALID_ADDRESS)?;
+    engine.code.owner(slot).into_iter().for_each(|word| engine.native.stats.exited(word));
     machine.poll().map_err(|throw| throw.at(slot))?;
-    engine.note_exit(machine, slot);
     Ok(engine.unfused(slot))
 }
 
-/// Runs a word written in Rust for native code, whose return address is on the return stack.
+/// Does something in Rust for native code. If that gives a place, the native callers are unwound and
+/// threaded code goes on there.
 ///
 /// # Safety
-/// Only a unit that `enter` called may call this, with its own stacks and memory.
-pub unsafe extern "C" fn call_host(sp: *mut Cell, rp: *mut Cell, top: Cell, ram: Ram, word: usize) -> Data {
+/// Only a unit that `enter` called may lead here, with its own stacks and memory.
+#[inline(always)]
+unsafe fn excursion(data: Data, rp: *mut Cell, ram: Ram, action: impl FnOnce(&mut dyn Host) -> Outcome<Option<Resume>>) -> Data {
     let host = unsafe { &mut **(*ram.registers()).host.cast::<&mut dyn Host>() };
     let (machine, engine) = host.parts();
-    unsafe { Data { sp, top }.put(machine) };
+    unsafe { data.put(machine) };
     machine.memory.registers_mut().returns.top = rp;
-    let (epoch, in_use) = (engine.native.epoch, engine.native.units.last().map_or(0, |unit| unit.end));
-    let outer_pinned = engine.native.pinned;
-    engine.native.pinned = outer_pinned.max(in_use);
+    let (epoch, outer_pinned) = (engine.native.epoch, engine.native.pinned);
+    engine.native.pinned = outer_pinned.max(engine.native.units.last().map_or(0, |unit| unit.end));
     // A panic must not unwind through native frames, which have no tables for that.
-    let outcome = catch_unwind(AssertUnwindSafe(|| run::call_host(host, WordId(word as u32))));
+    let outcome = catch_unwind(AssertUnwindSafe(|| action(host)));
     let (machine, engine) = host.parts();
     engine.native.pinned = outer_pinned;
-    engine.native.interruption = match outcome {
-        Ok(Ok(())) if engine.native.epoch == epoch && engine.native.unavailable.is_none() => {
+    engine.native.interruption = Some(match outcome {
+        Ok(Ok(None)) if engine.native.epoch == epoch && engine.native.unavailable.is_none() => {
             engine.arm(machine, engine.native.return_limit);
             return Data::take(machine);
         }
-        // The callers may have been dropped, so they go on in threaded code.
-        Ok(Ok(())) => None,
-        Ok(Err(throw)) => Some(Interruption::Throw(throw)),
-        Err(payload) => Some(Interruption::Panic(payload)),
-    };
-    machine.memory.registers_mut().exit[0] = NO_EXIT;
+        // Without a place, the callers may have been dropped meanwhile.
+        Ok(Ok(place)) => Interruption::Resume(place.unwrap_or(Resume::RETURN)),
+        Ok(Err(throw)) => Interruption::Throw(throw),
+        Err(payload) => Interruption::Panic(payload),
+    });
     Data { sp: std::ptr::without_provenance_mut(engine.native.poison()), top: 0 }
+}
+
+/// Calls a word written in Rust. See `excursion` for safety.
+pub unsafe extern "C" fn call_host(sp: *mut Cell, rp: *mut Cell, top: Cell, ram: Ram, word: Cell) -> Data {
+    unsafe { excursion(Data { sp, top }, rp, ram, |host| run::call_host(host, WordId::of_token(word)).map(|()| None)) }
+}
+
+/// Calls a word that has no native code. See `excursion` for safety.
+pub unsafe extern "C" fn call_word(sp: *mut Cell, rp: *mut Cell, top: Cell, ram: Ram, word: Cell) -> Data {
+    unsafe { excursion(Data { sp, top }, rp, ram, |host| run_threaded(host, WordId::of_token(word))) }
+}
+
+/// Executes a token that has no native code. See `excursion` for safety.
+pub unsafe extern "C" fn call_token(sp: *mut Cell, rp: *mut Cell, top: Cell, ram: Ram, token: Cell) -> Data {
+    let execute = |host: &mut dyn Host| {
+        let (machine, engine) = host.parts();
+        let word = machine.dictionary.identify(token).map(|word| machine.dictionary.resolve(word)).ok();
+        let runs_in_place = |word: WordId| machine.dictionary.word(word).is_ok_and(|word| matches!(word.kind, Kind::Primitive(_) | Kind::Deferred | Kind::Unfinished));
+        match word {
+            Some(word) if !runs_in_place(word) => return run_threaded(host, word),
+            Some(word) => engine.note_miss(machine, word),
+            None => {}
+        }
+        // Take the call back, and let threaded code execute the token.
+        let after = machine.memory.registers_mut().returns.pop().and_then(|[address]| engine.code.returns_to(address));
+        machine.push(token)?;
+        Ok(after.map(|after| engine.unfused(after - 1)))
+    };
+    unsafe { excursion(Data { sp, top }, rp, ram, execute) }
+}
+
+/// Runs a word as threaded code, with its return address hidden. So it stops when it returns, or sooner if it
+/// reaches for that address; then its native callers must give way to their frames on the return stack.
+fn run_threaded(host: &mut dyn Host, word: WordId) -> Outcome<Option<Resume>> {
+    let (machine, engine) = host.parts();
+    let start = engine.threaded(&machine.dictionary, word)?;
+    engine.note_miss(machine, word);
+    let registers = machine.memory.registers_mut();
+    let (returns, locals) = (registers.returns.protect(), registers.locals.top);
+    let stop = run::drive(host, Resume::at(start), true);
+    let registers = host.parts().0.memory.registers_mut();
+    let is_balanced = registers.returns.reveal(returns) && registers.locals.top == locals;
+    stop.map(|stop| Some(stop).filter(|stop| stop.first != Some(Op::Exit) || !is_balanced))
 }
 
 /// Applies a primitive to `Registers::operands`, and gives 1 if it traps.

@@ -240,9 +240,10 @@ impl Translator<'_> {
     /// Leaves unless a stack has `need` items and `room` free places.
     pub fn ensure(&mut self, stack: usize, need: i32, room: i32) {
         if !self.fits(stack, need, room) {
-            let certain = self.needs[self.index].get(stack).copied().unwrap_or(0);
-            let need = need.max(certain).max(self.stack(stack).have);
+            let later = self.needs[self.index].get(stack).copied().unwrap_or(0);
+            let need = need.max(later).max(self.stack(stack).have);
             let misfits = self.misfits(stack, need, room);
+            self.note_need(stack, need);
             self.leave_if(misfits);
         }
     }

@@ -1,5 +1,6 @@
 //! What the native tier tells about its work: `--jit-stats` and the map for `perf`.
 
+use std::collections::BTreeMap;
 use std::fmt::Write as _;
 use std::io::Write as _;
 use std::time::Duration;
@@ -7,16 +8,19 @@ use std::time::Duration;
 use super::Native;
 use super::backend::Compiled;
 use super::plan::Origin;
+use crate::machine::dictionary::WordId;
 
 /// Only this many words are listed by name, so that a long run's memory stays flat.
 const MOST_LISTED: usize = 500;
+const BUSIEST_EXITS: usize = 8;
 
 #[derive(Default)]
 pub struct Stats {
     units: usize,
     bytes: usize,
     time: Duration,
-    pub exits: u64,
+    /// How often threaded code took over, by the word in which it did.
+    exits: BTreeMap<WordId, u64>,
     compiled: Vec<String>,
     rejected: Vec<String>,
 }
@@ -34,6 +38,10 @@ impl Stats {
         }
     }
 
+    pub fn exited(&mut self, word: WordId) {
+        *self.exits.entry(word).or_default() += 1;
+    }
+
     pub fn rejected(&mut self, name: String, reason: &str) {
         if self.rejected.len() < MOST_LISTED {
             self.rejected.push(format!("{}: {reason}", label(&name, false)));
@@ -42,10 +50,14 @@ impl Stats {
 }
 
 impl Native {
-    pub fn report(&self) -> String {
+    pub fn report(&self, name: impl Fn(WordId) -> String) -> String {
         let Stats { units, bytes, time, exits, compiled, rejected } = &self.stats;
         let mut text = String::new();
-        for (heading, lines) in [(format!("{:<34}{:>7}{:>8}{:>8}", "compiled", "steps", "bytes", "µs"), compiled), ("not compiled".into(), rejected)] {
+        let mut busiest: Vec<_> = exits.iter().collect();
+        busiest.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+        let busiest = busiest.iter().take(BUSIEST_EXITS).map(|&(&word, count)| format!("{:<32}{count:>7}", name(word))).collect();
+        let (columns, exits) = (format!("{:<34}{:>7}{:>8}{:>8}", "compiled", "steps", "bytes", "µs"), exits.values().sum::<u64>());
+        for (heading, lines) in [(&*columns, compiled), ("not compiled", rejected), ("most exits", &busiest)] {
             if !lines.is_empty() {
                 let _ = writeln!(text, "{heading}\n  {}", lines.join("\n  "));
             }

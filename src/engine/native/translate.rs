@@ -11,7 +11,7 @@ use cranelift_codegen::isa::CallConv;
 use smallvec::SmallVec;
 
 use super::joins::{Edge, Join};
-use super::plan::{Action, Callee, Step};
+use super::plan::{Action, Callee, Plan, Step};
 use super::stacks::{Cached, DATA, FLOAT, Item, LOCALS, RETURNS, Stack, State, TRUSTED, register};
 use super::{Callable, flow, runtime};
 use crate::engine::primitives::Op;
@@ -32,6 +32,7 @@ pub struct Layout {
     pub stacks: [(usize, usize); 4],
     /// How many addresses from the first pass a check.
     pub span: Cell,
+    pub memory: Cell,
     pub callables: usize,
 }
 
@@ -39,7 +40,7 @@ impl Layout {
     pub fn new(machine: &Machine, callables: usize) -> Self {
         let Registers { data, float, returns, locals, .. } = machine.memory.registers();
         let stacks = [data, float, returns, locals].map(|stack| (stack.ceiling.addr() - stack.capacity() * CELL as usize, stack.capacity()));
-        Layout { stacks, span: machine.memory.size() - FIRST_ADDRESS - CHECK_MARGIN, callables }
+        Layout { stacks, span: machine.memory.size() - FIRST_ADDRESS - CHECK_MARGIN, memory: machine.memory.base() as Cell, callables }
     }
 
     /// The data stack pointer that a unit returns after an exit. It fails every check of the stack.
@@ -57,6 +58,16 @@ pub struct Exit {
     pub constants: SmallVec<[(usize, usize, Cell); 2]>,
     /// Whether the exit hands over the top of the data stack.
     pub passes_top: bool,
+    /// The most data and float items that a check which leads here asks for.
+    pub needs: [i32; 2],
+}
+
+/// An exit whose block is filled in last.
+struct PendingExit {
+    block: Block,
+    slot: u32,
+    stacks: [Stack; 4],
+    needs: [i32; 2],
 }
 
 pub struct Translator<'a> {
@@ -76,10 +87,8 @@ pub struct Translator<'a> {
     waiting: Vec<Vec<Edge>>,
     heads: Vec<Option<Box<Join>>>,
     is_head: Vec<bool>,
-    /// Each exit's block, slot and stacks. They are filled in last.
-    exits: Vec<(Block, u32, [Stack; 4])>,
+    exits: Vec<PendingExit>,
     signatures: SmallVec<[(Signature, SigRef); 4]>,
-    memory: Value,
 }
 
 pub struct Appender<'a> {
@@ -108,7 +117,7 @@ impl<'a> InstBuilderBase<'a> for Appender<'a> {
     }
 }
 
-pub fn signature(convention: CallConv, parameters: usize, results: usize) -> Signature {
+fn signature(convention: CallConv, parameters: usize, results: usize) -> Signature {
     Signature { params: vec![AbiParam::new(I64); parameters], returns: vec![AbiParam::new(I64); results], call_conv: convention }
 }
 
@@ -118,11 +127,10 @@ pub fn unit_signature(convention: CallConv) -> Signature {
 }
 
 /// Fills an empty function that has a unit's signature, and gives its exits.
-pub fn translate(function: &mut Function, steps: &[Step], layout: Layout, unit_id: usize) -> Vec<Exit> {
+pub fn translate(function: &mut Function, Plan { origin, steps }: &Plan, layout: Layout, unit_id: usize) -> Vec<Exit> {
     let entry = function.dfg.make_block();
     function.layout.append_block(entry);
     let [sp, rp, top] = [(); 3].map(|()| function.dfg.append_block_param(entry, I64));
-    let memory = Appender { function, block: entry }.get_pinned_reg(I64);
     let mut state = State::default();
     (state.stacks[DATA].base, state.stacks[RETURNS].base) = (Some(sp), Some(rp));
     state.stacks[DATA].write(0, top.into());
@@ -132,7 +140,7 @@ pub fn translate(function: &mut Function, steps: &[Step], layout: Layout, unit_i
         block: Some(entry),
         state,
         index: 0,
-        needs: flow::certain_needs(steps),
+        needs: flow::needs(steps, origin.is_cautious),
         return_base: rp,
         bounds: SecondaryMap::new(),
         steps,
@@ -141,7 +149,6 @@ pub fn translate(function: &mut Function, steps: &[Step], layout: Layout, unit_i
         is_head: vec![false; steps.len()],
         exits: Vec::new(),
         signatures: SmallVec::new(),
-        memory,
     };
     translator.run();
     translator.fill_exits(unit_id)
@@ -153,9 +160,9 @@ impl Translator<'_> {
         Appender { block: self.block.unwrap_or(Block::reserved_value()), function: self.function }
     }
 
-    /// Address 0 of flat memory.
+    /// Address 0 of flat memory, which the registers and signals lie before.
     pub fn memory(&mut self) -> Value {
-        self.memory
+        self.constant(self.layout.memory)
     }
 
     pub fn new_block(&mut self) -> Block {
@@ -221,8 +228,16 @@ impl Translator<'_> {
     fn exit_to(&mut self, slot: u32) -> Block {
         let block = self.new_block();
         self.function.layout.set_cold(block);
-        self.exits.push((block, slot, self.state.stacks.clone()));
+        self.exits.push(PendingExit { block, slot, stacks: self.state.stacks.clone(), needs: [0; 2] });
         block
+    }
+
+    /// Notes with the current exit that it is taken for want of `need` items on a stack.
+    pub fn note_need(&mut self, stack: usize, need: i32) {
+        let (block, top) = (self.exit(), self.stack(stack).top);
+        if let Some(exit) = self.exits.iter_mut().rfind(|exit| exit.block == block).filter(|_| stack <= FLOAT) {
+            exit.needs[stack] = exit.needs[stack].max(need + exit.stacks[stack].top - top);
+        }
     }
 
     pub fn leave_if(&mut self, condition: Value) {
@@ -239,8 +254,7 @@ impl Translator<'_> {
 
     /// Reads a field of `Signals`, in a way that is never optimised away.
     pub fn signal(&mut self, offset: usize) -> Value {
-        let memory = self.memory();
-        let address = self.ins().iadd_imm_s(memory, SIGNALS_OFFSET as Cell + offset as Cell);
+        let address = self.constant(self.layout.memory + SIGNALS_OFFSET as Cell + offset as Cell);
         self.state.must_poll = false;
         self.ins().atomic_load(I64, TRUSTED, address)
     }
@@ -419,25 +433,28 @@ impl Translator<'_> {
         [self.pointer(DATA), self.cell(top)]
     }
 
-    /// The code of a word that is looked up at run time. Without any, the call is left to threaded code.
-    fn look_up(&mut self, callee: Callee) -> Value {
-        let code_offset = offset_of!(Callable, code) as i32;
-        if let Callee::Word(word) = callee {
-            let entry = self.constant((self.layout.callables + word.index() * size_of::<Callable>()) as Cell);
-            let code = self.ins().load(I64, TRUSTED, entry, code_offset);
-            self.leave_unless(code);
-            return code;
-        }
-        let token = self.peek(DATA, 0);
-        let token = self.cell(token);
-        let index = self.ins().band_imm_u(token, (1 << INDEX_BITS) - 1);
-        let (offset, table) = (self.ins().ishl_imm_u(index, Cell::from(size_of::<Callable>().ilog2())), self.layout.callables);
-        let entry = self.ins().iadd_imm_s(offset, table as Cell);
-        let known = self.ins().load(I64, TRUSTED, entry, offset_of!(Callable, token) as i32);
-        let differs = self.ins().icmp(IntCC::NotEqual, known, token);
-        self.leave_if(differs);
-        self.stack(DATA).drop_top(1);
-        self.ins().load(I64, TRUSTED, entry, code_offset)
+    /// The code to call, and the word or token to tell it. Where there may be no unit, that is a function in Rust.
+    fn look_up(&mut self, callee: Callee) -> Option<(Value, Option<Value>)> {
+        let (table, code_offset) = (self.layout.callables as Cell, offset_of!(Callable, code) as i32);
+        Some(match callee {
+            Callee::Itself => return None,
+            Callee::Known(code) => (self.constant(code as Cell), None),
+            Callee::Host(word) => (self.constant(runtime::call_host as *const () as Cell), Some(self.constant(word.0.into()))),
+            Callee::Word(word) => {
+                let entry = self.constant(table + (word.index() * size_of::<Callable>()) as Cell);
+                (self.ins().load(I64, TRUSTED, entry, code_offset), Some(self.constant(word.0.into())))
+            }
+            Callee::Token => {
+                let token = self.pop(DATA);
+                let index = self.logic(Op::And, token, Item::Constant((1 << INDEX_BITS) - 1));
+                let offset = self.scale(index, size_of::<Callable>() as Cell);
+                let entry = self.add(offset, Item::Constant(table));
+                let [token, entry, fallback] = self.values([token, entry, Item::Constant(runtime::call_token as *const () as Cell)]);
+                let (known, code) = (self.ins().load(I64, TRUSTED, entry, 0), self.ins().load(I64, TRUSTED, entry, code_offset));
+                let matches = self.ins().icmp(IntCC::Equal, known, token);
+                (self.ins().select(matches, code, fallback), Some(token))
+            }
+        })
     }
 
     fn call(&mut self, callee: Callee, return_address: Option<Cell>, is_cold: bool) {
@@ -448,28 +465,18 @@ impl Translator<'_> {
             self.block = Some(cold);
         }
         self.ensure(DATA, i32::from(callee == Callee::Token), 0);
-        // Saving first keeps the exit of the look-up small, and taking it at this very step tells which word is wanted.
-        self.save_below(DATA, if callee == Callee::Token { 2 } else { 1 });
-        [FLOAT, RETURNS, LOCALS].into_iter().for_each(|stack| self.save_below(stack, 0));
-        self.state.exit = None;
-        let code = match callee {
-            Callee::Itself => None,
-            Callee::Known(code) => Some(self.constant(code as Cell)),
-            Callee::Host(_) => Some(self.constant(runtime::call_host as *const () as Cell)),
-            Callee::Word(_) | Callee::Token => Some(self.look_up(callee)),
-        };
-        if let Some(address) = return_address {
-            self.stack(RETURNS).push(Item::Constant(address));
-            self.save(RETURNS, 0);
-        }
+        let destination = self.look_up(callee);
+        return_address.into_iter().for_each(|address| self.stack(RETURNS).push(Item::Constant(address)));
+        self.save_below(RETURNS, 0);
         let ([sp, top], rp) = (self.hand_over(), self.pointer(RETURNS));
-        let [sp, top] = match (code, callee) {
-            (Some(code), Callee::Host(word)) => {
-                let arguments = [sp, rp, top, self.memory(), self.constant(word.0.into())];
-                self.call_cells(code, &arguments)
+        let [sp, top] = match destination {
+            // A unit ignores the last two arguments.
+            Some((code, Some(word))) => {
+                let memory = self.memory();
+                self.call_cells(code, &[sp, rp, top, memory, word])
             }
-            (Some(code), _) => self.call_cells(code, &[sp, rp, top]),
-            (None, _) => self.call_itself(&[sp, rp, top]),
+            Some((code, None)) => self.call_cells(code, &[sp, rp, top]),
+            None => self.call_itself(&[sp, rp, top]),
         };
         self.stack(RETURNS).drop_top(return_address.iter().count());
         self.after_call(sp, top);
@@ -502,9 +509,9 @@ impl Translator<'_> {
         let common = self.new_block();
         self.function.layout.set_cold(common);
         let mut exits = Vec::new();
-        for (block, slot, stacks) in std::mem::take(&mut self.exits) {
+        for PendingExit { block, slot, stacks, needs } in std::mem::take(&mut self.exits) {
             self.resume(Edge { block, state: State { stacks, ..State::default() } });
-            let mut exit = Exit { slot, tops: [0, 1, 2, 3].map(|stack| self.stack(stack).top), constants: SmallVec::new(), passes_top: false };
+            let mut exit = Exit { slot, tops: [0, 1, 2, 3].map(|stack| self.stack(stack).top), constants: SmallVec::new(), passes_top: false, needs };
             let mut top = self.base(DATA);
             for stack in [DATA, FLOAT, RETURNS, LOCALS] {
                 for depth in 0..self.stack(stack).cached.len() {

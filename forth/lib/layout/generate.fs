@@ -1,0 +1,43 @@
+\ Compiles a field's reader and writer.
+
+private
+: one-fetch? ( bytes -- flag )  dup dup 1- and 0= swap 8 <= and ;
+\ Compiles ( addr -- u ) for up to 8 bytes.
+: bytes@, ( bytes big? -- )
+  {: bytes big? :}  bytes one-fetch? if bytes fetch, big? if bytes flip, then exit then
+  ]] 0 [[ bytes 0 do
+    ]] over [[ i ]] literal + c@ [[ big? if bytes 1- i - else i then 8 * ]] literal lshift or [[
+  loop ]] nip [[ ;
+: spanned ( field -- bytes )  dup >position @ 7 and swap >bits @ + bits>bytes ;
+: bits@, ( field big? -- )
+  {: field big? :}  field spanned big? bytes@,
+  field >position @ big? if field >bits @ + negate then 7 and ?dup if ]] literal rshift [[ then
+  field whole-bytes? 0= field >kind @ signed-kind = or if field >bits @ field >kind @ signed-kind = wrap, then ;
+: ordered@, ( field -- )
+  dup order-of {: field order :}  order little = order big = or if field order @ bits@, exit then
+  order ]] literal @ if [[ field true bits@, ]] else [[ field false bits@, ]] then [[ ;
+
+: quick? ( field -- flag )
+  {: field :}  field view? field >required? @ or field spanned 8 > or 0=
+  field >items @ 0= field >bits @ 7 and 0= or and ;
+: quick-reader, ( field -- )
+  {: field :}  field >items @ if
+    ]] dup [[ field >items @ ]] literal u>= third [[ field end-bits bits>bytes ]] literal < or [[
+    ]] if [[ field ]] literal read-item exit then [[
+    ]] nip [[ field >bits @ 8 / ]] literal * + [[
+  else
+    ]] dup [[ field end-bits bits>bytes ]] literal < if [[ field ]] literal cut-short (never) then drop [[
+  then
+  field >position @ 3 rshift ]] literal + [[ field ordered@,
+  field >kind @ float-kind = if field >bits @ 32 = if ]] (bits>sf) [[ else ]] (bits>f) [[ then then ;
+: general, ( field xt -- )  over >items @ 0= if ]] 0 [[ then compile-at ;
+
+create reader ( v -- x )
+  \G Read a field of the record in a view. An array's reader takes an index after the view.
+create writer ( x v -- )
+  \G Write a field of the record in a view, unless the value does not fit. An array's writer takes an index after the view.
+: start-accessor ( pattern field xt -- colon-sys )  $tmp align start-member ;
+: accessors ( field -- )
+  {: field :}  ['] reader field ['] .full-name start-accessor  field ,
+  field quick? if field quick-reader, else field ['] read-item general, then postpone ;
+  ['] writer field [: .full-name '!' emit ;] start-accessor  field ['] write-item general, postpone ; ;

@@ -1,0 +1,56 @@
+//! Zeroed address space that costs nothing until it is touched.
+
+use std::io;
+use std::ops::Range;
+
+use libc::c_int;
+
+#[derive(Debug)]
+pub struct Mapping {
+    start: *mut u8,
+    length: usize,
+}
+
+// SAFETY: it only hands out a raw pointer; whoever uses that answers for the use.
+unsafe impl Send for Mapping {}
+unsafe impl Sync for Mapping {}
+
+impl Mapping {
+    pub fn new(bytes: u64) -> io::Result<Self> {
+        Mapping::near(0, bytes)
+    }
+
+    /// Starts at the given address if that is free, else anywhere.
+    pub fn near(address: usize, bytes: u64) -> io::Result<Self> {
+        let length = usize::try_from(bytes).map_err(|_| io::ErrorKind::OutOfMemory)?;
+        let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
+        // SAFETY: without MAP_FIXED, this replaces no other mapping.
+        let start = unsafe { libc::mmap(std::ptr::without_provenance_mut(address), length, libc::PROT_READ | libc::PROT_WRITE, flags, -1, 0) };
+        if start == libc::MAP_FAILED { Err(io::Error::last_os_error()) } else { Ok(Mapping { start: start.cast(), length }) }
+    }
+
+    pub fn start(&self) -> *mut u8 {
+        self.start
+    }
+
+    pub fn length(&self) -> usize {
+        self.length
+    }
+
+    /// Applies `mprotect` or `madvise` to whole pages.
+    ///
+    /// # Safety
+    /// Nothing may rely on what that takes away from them.
+    pub unsafe fn change(&self, pages: Range<usize>, call: unsafe extern "C" fn(*mut libc::c_void, usize, c_int) -> c_int, how: c_int) -> io::Result<()> {
+        assert!(pages.end <= self.length);
+        let status = unsafe { call(self.start.wrapping_add(pages.start).cast(), pages.len(), how) };
+        if status == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+    }
+}
+
+impl Drop for Mapping {
+    fn drop(&mut self) {
+        // SAFETY: this is the range that was mapped, and its owner is done with it.
+        unsafe { libc::munmap(self.start.cast(), self.length) };
+    }
+}

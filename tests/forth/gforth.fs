@@ -1,0 +1,32 @@
+\ The words that come from Gforth.
+
+struct  char% field >flag  cell% 2* field >pair  float% field >real  end-struct thing%
+T{ 0 >flag 0 >pair 0 >real thing% 1 allot thing% %allot dup aligned = -> 0 8 24 8 32 true }T
+: times-ten ]] 10 * ( a comment ) dup 0< if
+    negate then [[ ; immediate
+T{ :noname times-ten ; -4 swap execute -> 40 }T
+T{ "named" nextname 5 constant named noname : 6 ; latestxt execute -> 5 6 }T
+: countdown recursive dup if dup 1- countdown then ;   T{ 2 countdown -> 2 1 0 }T
+[: 1 ;] [: postpone 2 ;] interpret/compile: dual   T{ dual [: dual ;] execute -> 1 2 }T
+T{ "x y" ' parse-name execute-parsing "x" str= -> true }T
+0 value total   T{ 3 +to total [: 4 +to total ;] execute total -> 7 }T
+defer hook   ' 1+ is hook   :noname defers hook 2* ; is hook   T{ 3 hook -> 8 }T
+T{ 1 sp@ 2 3 rot sp! 5 6 7 under+ 10 2 bounds -> 1 12 6 12 10 }T
+
+testing strings
+variable s
+T{ "hello" s $! " world" s $+! '!' s c$+! s $@ "hello world!" str= s $@len -> true 12 }T
+T{ s 5 6 $del "XY" s 1 $ins s $@ s $+! s $@ "hXYello!hXYello!" str= -> true }T
+T{ s '!' [: nip ;] $iter s $free s $@len -> 7 7 0 }T
+T{ "a,b" ',' $split "b" str= -rot "a" str= -> true true }T
+T{ "  ab" bl skip 'b' scan nip "abc" "ab" string-prefix? "ab" "abc" string-prefix? "aB" "Ab" capscompare -> 1 true false 0 }T
+T{ here "hi" string, count "hi" str= "z\z" drop cstring>sstring nip "a" "b" s+ "ab" str= -> true 1 true }T
+T{ [: .\" a\tb" 255 hex. hex 10 dec. decimal ;] "a\tb$FF 10 " prints -> true }T
+T{ "12" s>number? "x" s>number? "-1.5" s>number -> 12. true 0. false -15. }T
+T{ 1. <<# #s 22. <<# #s #> nip #>> -rot #> nip #>> -> 2 1 }T
+
+testing numbers
+T{ -2 pad l! pad sw@ pad uw@ pad sl@ pad ul@ -> -2 $fffe -2 $fffffffe }T
+T{ 1e 2e ftuck fnip f2* 1/f 1 fpick f2/ 2e 1e f> 1e 1e f>= -> 2e 0.25e 1e true true }T
+T{ [: true 1000 0 do 10 random 10 u< and loop ;] execute rnd rnd <> -> true true }T
+T{ sourcefilename "gforth.fs" string-suffix? sourceline# -> true 32 }T

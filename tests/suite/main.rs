@@ -1,0 +1,27 @@
+//! All of Octlet's tests, as one program, since linking takes longer than most of them.
+
+mod api;
+mod bits;
+mod fixtures;
+mod formats;
+mod fuzz;
+mod fuzz_targets;
+mod generator;
+mod language;
+mod layouts;
+mod reports;
+mod support;
+mod tiers;
+
+#[cfg(feature = "console")]
+mod command;
+#[cfg(feature = "console")]
+mod console;
+#[cfg(feature = "console")]
+mod limits;
+#[cfg(feature = "console")]
+mod manual;
+#[cfg(feature = "console")]
+mod process;
+#[cfg(feature = "console")]
+mod sources;

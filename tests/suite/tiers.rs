@@ -1,0 +1,144 @@
+//! The tiers must be alike in all but speed.
+
+use std::time::Duration;
+
+use octlet::{ErrorKind, Forth, Tier};
+
+use crate::generator::{PRELUDE, program};
+use crate::support::{Machine, TIERS};
+
+fn prepared(tier: Tier) -> Machine {
+    let mut machine = Machine::with(Forth::builder().tier(tier).data_stack(1 << 13).return_stack(1 << 13).memory(1 << 28));
+    machine.run(PRELUDE);
+    machine
+}
+
+/// The output, with the stacks and throw codes in it, and the memory, after running the program `rounds` times.
+fn observe(machine: &mut Machine, definitions: &str, runs: &[String], rounds: usize) -> (String, Vec<u8>) {
+    machine.run(&format!("marker done reset {definitions}"));
+    let output = match rounds {
+        1 => machine.run(&runs.join("\n").replace("[']", "'")),
+        _ => machine.run(&format!(": rounds {rounds} 0 do {} loop ; rounds", runs.join(" "))),
+    };
+    machine.run("done area 320");
+    (output, machine.pop().unwrap())
+}
+
+fn compare(seeds: std::ops::Range<u64>, tiers: &[Tier], rounds: usize) {
+    let mut machines: Vec<Machine> = tiers.iter().copied().map(prepared).collect();
+    for seed in seeds {
+        let (definitions, runs) = program(seed);
+        let results: Vec<_> = machines.iter_mut().map(|machine| observe(machine, &definitions, &runs, rounds)).collect();
+        for (tier, (output, memory)) in tiers.iter().zip(&results) {
+            let context = || format!("seed {seed}, {tier:?}:\n{definitions}\n{}", runs.join("\n"));
+            let difference = output.lines().zip(results[0].0.lines()).find(|(found, expected)| found != expected);
+            assert_eq!(difference, None, "{}", context());
+            assert!(output.len() == results[0].0.len() && *memory == results[0].1, "{}", context());
+        }
+    }
+    for machine in machines {
+        assert!(!machine.jit_stats().contains("Cranelift failed"), "{}", machine.jit_stats());
+    }
+}
+
+/// `OCTLET_SEEDS=0..1000000` makes this the long run.
+#[test]
+fn generated_programs_do_the_same_in_every_tier() {
+    let seeds = std::env::var("OCTLET_SEEDS").unwrap_or("0..1500".into());
+    let (first, end) = seeds.split_once("..").expect("OCTLET_SEEDS is FIRST..END");
+    compare(first.parse().unwrap()..end.parse().unwrap(), &[Tier::Unoptimised, Tier::Threaded, Tier::EagerNative], 1);
+}
+
+#[test]
+fn generated_programs_do_the_same_while_they_get_hot() {
+    let count = std::env::var("OCTLET_HOT_PROGRAMS").map_or(40, |count| count.parse().unwrap());
+    compare(1 << 40..(1 << 40) + count, &TIERS, 150);
+}
+
+#[test]
+fn an_interrupt_stops_every_kind_of_endless_loop() {
+    let loops = [
+        ": t begin again ; t",
+        "variable v : t v begin dup @ drop again ; t",
+        ": t 0 1 do 0 +loop ; t",
+        ": t 0 0 do loop ; t",
+        ": f dup if 1- dup recurse recurse else drop then ; : t 200 f ; t",
+        "defer d ' d is d : t d ; t",
+        ": here> r@ ; : t here> dup >r ; t",
+        "0 >in !",
+        "100000000 ms",
+    ];
+    for (tier, source) in TIERS.into_iter().flat_map(|tier| loops.map(|source| (tier, source))) {
+        let mut machine = Machine::in_tier(tier);
+        let interrupter = machine.interrupter();
+        let stopper = std::thread::spawn(move || {
+            std::thread::sleep(Duration::from_millis(30));
+            interrupter.interrupt();
+        });
+        assert_eq!(machine.fail(source).code(), -28, "{tier:?}: {source}");
+        stopper.join().unwrap();
+        assert_eq!(machine.run("1 2 + ."), "3 ");
+    }
+}
+
+#[test]
+fn catch_cannot_swallow_a_halt() {
+    for tier in TIERS {
+        let mut machine = Machine::in_tier(tier);
+        let interrupter = machine.interrupter();
+        std::thread::spawn(move || {
+            std::thread::sleep(Duration::from_millis(30));
+            interrupter.halt();
+        });
+        assert_eq!(machine.fail(": spin begin again ; : t begin ['] spin catch drop again ; t").kind(), ErrorKind::Halted);
+    }
+}
+
+#[test]
+fn recursion_goes_as_deep_as_the_return_stack_and_no_deeper() {
+    for tier in TIERS {
+        let mut machine = Machine::in_tier(tier);
+        assert_eq!(machine.run(": sum dup if dup 1- recurse + then ; 1000000 sum ."), "500000500000 ");
+        let error = machine.fail(": runaway recurse 1 ; runaway");
+        assert_eq!((error.code(), &error.backtrace()[0][..]), (-5, "runaway"));
+        assert_eq!(machine.fail("variable v : t v @ catch throw ; ' t v ! t").code(), -5);
+        assert_eq!(machine.fail(": e s\" e2\" evaluate ; : e2 e 1 ; e2").code(), -5);
+    }
+}
+
+#[test]
+fn backtraces_name_inlined_and_compiled_words() {
+    let source = ": inner @ ; : middle inner 1+ ; defer hook ' middle is hook : outer 3000000 0 do i 2999999 < pad and hook drop loop ; outer";
+    for tier in TIERS {
+        assert_eq!(Machine::in_tier(tier).fail(source).backtrace(), ["inner", "middle", "hook", "outer"], "{tier:?}");
+    }
+}
+
+#[test]
+fn a_marker_drops_the_code_that_it_outdates() {
+    for tier in TIERS {
+        let mut machine = Machine::in_tier(tier);
+        machine.run("defer hook : total 0 200000 0 do hook + loop ;");
+        for round in 0..30 {
+            assert_eq!(machine.run(&format!("marker m : k {round} ; ' k is hook total . m")), format!("{} ", round * 200_000));
+        }
+        assert_eq!(machine.fail("total").code(), -9);
+        assert_eq!(machine.run("marker m : late 5 ; : t 0 100000 0 do late + loop m late + ; t ."), "500005 ");
+    }
+}
+
+#[test]
+fn a_word_whose_effect_depends_on_its_data_works_on_a_shallow_stack() {
+    let source = ": maybe dup 1000 mod 0= if true else drop false then ; : use if drop then 0 drop ; : t 3000000 0 do i maybe use loop depth . ; t";
+    TIERS.into_iter().for_each(|tier| assert_eq!(Machine::in_tier(tier).run(source), "0 "));
+}
+
+#[test]
+#[cfg(all(feature = "jit", target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64")))]
+fn compiled_code_is_never_writable_and_the_statistics_name_it() {
+    let mut machine = Machine::in_tier(Tier::EagerNative);
+    machine.run(": plain 1 2 + drop ; : trick r> drop ; : t plain trick ; t");
+    let stats = machine.jit_stats();
+    assert!(stats.contains("\n  t ") && stats.contains("trick: it uses its return address"), "{stats}");
+    assert!(!std::fs::read_to_string("/proc/self/maps").unwrap().contains(" rwx"));
+}
