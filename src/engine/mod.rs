@@ -189,9 +189,10 @@ impl Engine {
         }
     }
 
-    /// Drops all that is known of `first` and all later words.
-    pub fn forget(&mut self, first: WordId) {
+    /// Drops all that is known of `first` and all later words. Gives the number of instructions that defined them.
+    pub fn forget(&mut self, first: WordId) -> usize {
         self.invalidate(first);
-        self.entries.truncate(first.index());
+        let forgotten = self.entries.drain(first.index().min(self.entries.len())..);
+        forgotten.filter_map(|entry| entry.definition).map(|definition| definition.code.len()).sum()
     }
 }

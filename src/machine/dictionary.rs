@@ -104,6 +104,8 @@ struct WordlistInfo {
 
 pub struct Dictionary {
     words: Vec<Word>,
+    /// Also the most word lists.
+    most_words: usize,
     names: Vec<u8>,
     /// Chains of words, newest first, by the hash of word list and name.
     buckets: Vec<u32>,
@@ -130,8 +132,9 @@ fn hash_in(name_hash: u32, wordlist: Wordlist) -> u32 {
 }
 
 impl Dictionary {
-    pub(super) fn new() -> Self {
+    pub(super) fn new(most_words: usize) -> Self {
         Dictionary {
+            most_words: most_words.min(1 << INDEX_BITS),
             words: Vec::with_capacity(4096),
             names: Vec::with_capacity(1 << 15),
             buckets: vec![END_OF_CHAIN; 4096],
@@ -199,7 +202,7 @@ impl Dictionary {
             let message = format!("a name may have {LONGEST_NAME} bytes, but this one has {}", name.len());
             return Err(Throw::new(throw::NAME_TOO_LONG, message));
         };
-        if self.words.len() >> INDEX_BITS != 0 {
+        if self.words.len() >= self.most_words {
             return Err(Throw::new(throw::DICTIONARY_OVERFLOW, format!("too many words: {}", self.words.len())));
         }
         let id = WordId(self.words.len() as u32);
@@ -275,7 +278,7 @@ impl Dictionary {
     }
 
     pub fn new_wordlist(&mut self, case_sensitive: bool) -> Outcome<Wordlist> {
-        if self.wordlists.len() >> INDEX_BITS != 0 {
+        if self.wordlists.len() >= self.most_words {
             return Err(Throw::new(throw::DICTIONARY_OVERFLOW, "too many word lists"));
         }
         self.wordlists.push(WordlistInfo { case_sensitive, birth: self.words.len(), name: None });

@@ -51,9 +51,14 @@ impl Limits {
         size.clamp(LEAST_DATA_SPACE, MOST_MEMORY).next_multiple_of(heap::PAGE) as Cell
     }
 
+    /// Headers and code lie outside flat memory, but are limited in proportion to it.
+    pub fn most_words(&self) -> usize {
+        (self.memory / 1024).max(1 << 14) as usize
+    }
+
     /// How many instructions code space holds.
     pub fn code_slots(&self) -> usize {
-        (self.memory / 256).clamp(1 << 18, 1 << 26) as usize
+        (self.memory / 128).clamp(1 << 18, 1 << 26) as usize
     }
 
     /// Reserves memory and stacks, with less memory if the system refuses. Gives the limits that then hold.

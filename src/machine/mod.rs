@@ -105,7 +105,7 @@ impl Machine {
         let mut machine = Machine {
             heap: Heap::new(limits.data_space_end(), memory.size()),
             bigs: Bigs::new(&limits),
-            dictionary: Dictionary::new(),
+            dictionary: Dictionary::new(limits.most_words()),
             files: Files::new(),
             memory,
             streams,

@@ -69,6 +69,8 @@ pub struct Compiler {
     open: Vec<Open>,
     serial: Cell,
     group: u32,
+    /// In all definitions, open or finished. Half of code space is left for what inlining adds.
+    pub instructions: usize,
     /// The name for the next word, in place of a parsed one.
     pub next_name: Option<Vec<u8>>,
     /// The first of the words that a marker hid, while some of them still run.
@@ -153,17 +155,21 @@ impl Compiler {
 }
 
 impl System {
+    pub fn spend_instructions(&mut self, count: usize) -> Outcome {
+        if self.compiler.instructions + count > self.limits.code_slots() / 2 {
+            return Err(Throw::new(throw::DICTIONARY_OVERFLOW, "code space is full (raise it with --memory)"));
+        }
+        self.compiler.instructions += count;
+        Ok(())
+    }
+
     /// Appends an instruction and gives its index.
     fn emit(&mut self, op: Op, arg: Cell) -> Outcome<usize> {
-        let (origin, longest) = (self.compiler.group, self.limits.code_slots() / 4);
+        self.compiler.top()?;
+        self.spend_instructions(1)?;
+        let origin = self.compiler.group;
         self.compiler.group &= !GROUP_START;
         let code = &mut self.compiler.top()?.code;
-        if code.len() >= longest {
-            return Err(Throw::new(
-                throw::DICTIONARY_OVERFLOW,
-                format!("this definition is longer than {longest} instructions"),
-            ));
-        }
         code.push(Instr { op, origin, arg });
         Ok(code.len() - 1)
     }
@@ -280,7 +286,7 @@ impl System {
     pub fn abandon_definitions(&mut self, depth: usize) {
         if let Some(outermost) = self.compiler.open.get(depth) {
             self.machine.set(Variable::State, outermost.outer_state);
-            self.compiler.open.truncate(depth);
+            self.compiler.instructions -= self.compiler.open.drain(depth..).map(|open| open.code.len()).sum::<usize>();
         }
     }
 

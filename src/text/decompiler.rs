@@ -280,6 +280,7 @@ impl System {
             .filter(|instr| instr.target().is_some())
             .for_each(|branch| branch.arg = moved_to[branch.arg as usize]);
         let copy = Definition { code: code.into(), locals: definition.locals.clone() };
+        self.spend_instructions(copy.code.len())?;
         let stand_in = self.define_part()?;
         let header = self.dictionary.word_mut(stand_in)?;
         (header.kind, header.documented_by) = (Kind::Colon, Some(word));

@@ -113,7 +113,7 @@ impl System {
         let first_host =
             words.filter_map(|word| if let Kind::Host(index) = word.kind { Some(index as usize) } else { None }).min();
         self.host_words.truncate(first_host.unwrap_or(usize::MAX));
-        self.engine.forget(first);
+        self.compiler.instructions -= self.engine.forget(first);
         self.dictionary.truncate(first);
         self.input.drop_texts_without_words(first.index());
         for address in self.name_copies.split_off(&first).into_values() {

@@ -6,7 +6,7 @@ use crate::machine::{Cell, Unwind};
 use crate::text::System;
 
 const LONGEST_MESSAGE: Cell = 1 << 16;
-const MOST_EXCEPTIONS: usize = 1 << 16;
+const MOST_EXCEPTIONS: usize = 1 << 14;
 
 /// Runs a word and gives its throw code. After a throw the stacks have the depths that they had before.
 fn catch(f: &mut System, token: Cell) -> Outcome<Cell> {

@@ -32,7 +32,7 @@ fn a_runaway_program_is_refused_also_with_little_address_space() {
         (": t begin 1000000 allocate throw drop again ; t", "(-59)"),
         (": t 100000 big-bex begin big-dup again ; t", "big integers have filled"),
         (": t begin noname 0 constant again ; t", "too many words"),
-        (": t begin postpone dup again ; immediate : u t ;", "this definition is longer than"),
+        (": t begin postpone dup again ; immediate : u t ;", "code space is full"),
         (": t begin :noname 9999 0 do postpone dup loop postpone ; drop again ; t", "code space is full"),
         (": t begin :noname again ; t", "definitions nested too deeply"),
         (": t begin also again ; t", "the search order holds 64"),
@@ -42,7 +42,7 @@ fn a_runaway_program_is_refused_also_with_little_address_space() {
     ];
     let folder = Folder::new();
     for (program, message) in runaways {
-        folder.write("runaway.fs", program).shell("ulimit -v 1000000; cat runaway.fs; octlet runaway.fs").assert_fails(message);
+        folder.write("runaway.fs", program).shell("ulimit -v 1000000; octlet runaway.fs").assert_fails(message);
     }
     assert_eq!(folder.shell("ulimit -v 1000000; octlet -e ': t 0 30000000 0 do 1+ loop . ; t 100000000 allocate . drop'"), Ran::ok("30000000 0 "));
 }
