@@ -2,6 +2,7 @@
 
 use super::code::{RETURN_BASE, Target, remember_target};
 use super::inner::{Cpu, Flow, Pause, Slot, Step};
+use super::instruction::Demand;
 use super::operands::{Operands, Trap};
 use super::primitives::*;
 use crate::machine::Cell;
@@ -11,13 +12,13 @@ impl Cpu {
     #[inline(always)]
     fn pop(&mut self) -> Cell {
         let x = self.tos;
-        self.replace(1, []);
+        self.replace(Demand::taking(1), []);
         x
     }
 
     #[inline(always)]
     fn push(&mut self, x: Cell) -> Flow {
-        self.replace(0, [x]);
+        self.replace(Demand::taking(0), [x]);
         Flow::Next
     }
 
@@ -40,7 +41,7 @@ impl Cpu {
     #[inline(always)]
     fn push_return_address(&mut self) {
         let offset = self.ip.wrapping_add(1).addr() - self.registers().code.addr();
-        self.replace_returns(0, [RETURN_BASE + offset as Cell]);
+        self.replace_returns(Demand::taking(0), [RETURN_BASE + offset as Cell]);
     }
 
     /// The slot that the top of the return stack stands for.
@@ -105,7 +106,7 @@ macro_rules! steps {
 steps! { cpu;
     Lit => cpu.push(cpu.arg()),
     FloatLit => {
-        cpu.replace_floats(0, [f64::from_bits(cpu.arg() as u64)]);
+        cpu.replace_floats(Demand::taking(0), [f64::from_bits(cpu.arg() as u64)]);
         Flow::Next
     },
     MaybeDup => if cpu.tos == 0 { Flow::Next } else { cpu.push(cpu.tos) },
@@ -138,12 +139,12 @@ steps! { cpu;
     DupIf => if cpu.tos == 0 { cpu.pop(); cpu.branch_if(true) } else { Flow::Next },
     Loop => {
         let [limit, index] = cpu.peek_returns();
-        cpu.replace_returns(1, [index.wrapping_add(1)]);
+        cpu.replace_returns(Demand::taking(1), [index.wrapping_add(1)]);
         cpu.branch_if(index.wrapping_add(1) != limit)
     },
     PlusLoop => {
         let (step, [limit, index]) = (cpu.pop(), cpu.peek_returns());
-        cpu.replace_returns(1, [index.wrapping_add(step)]);
+        cpu.replace_returns(Demand::taking(1), [index.wrapping_add(step)]);
         // With this bias, crossing from limit-1 to limit in either direction is a signed overflow.
         cpu.branch_if((index.wrapping_sub(limit) ^ Cell::MIN).checked_add(step).is_some())
     },
@@ -155,7 +156,7 @@ steps! { cpu;
     Jump => cpu.branch_if(true),
     Exit => {
         let Some(slot) = cpu.return_slot() else { return Flow::Trap(Trap::NotAReturnAddress) };
-        cpu.replace_returns(1, []);
+        cpu.replace_returns(Demand::taking(1), []);
         cpu.ip = slot;
         Flow::Jumped
     },
@@ -213,12 +214,12 @@ steps! { cpu;
         Flow::Next
     },
     FloatLocal => {
-        cpu.replace_floats(0, [unsafe { cpu.local().cast::<f64>().read() }]);
+        cpu.replace_floats(Demand::taking(0), [unsafe { cpu.local().cast::<f64>().read() }]);
         Flow::Next
     },
     ToFloatLocal => {
         let [r] = cpu.peek_floats();
-        cpu.replace_floats(1, []);
+        cpu.replace_floats(Demand::taking(1), []);
         unsafe { cpu.local().cast::<f64>().write(r) };
         Flow::Next
     },

@@ -12,7 +12,7 @@ use crate::machine::memory::Ram;
 use crate::machine::registers::Registers;
 
 /// The arguments are the fields of `Cpu`, which so stay in the processor's registers.
-pub type Handler = unsafe fn(*mut Slot, *mut Cell, Cell, *mut Cell, Ram, usize) -> Pause;
+pub type Handler = unsafe fn(*mut Slot, *mut Cell, Cell, *mut Cell, Ram, usize);
 
 /// One instruction of threaded code. A superinstruction takes over the handler of its first slot and
 /// leaves the later slots whole, so they remain valid places to jump to.
@@ -28,7 +28,6 @@ pub struct Slot {
 #[repr(u8)]
 pub enum Pause {
     /// Only without tail calls: the next slot is due.
-    #[cfg(not(tail_calls))]
     Next,
     Halt,
     /// The fuel ran out: time to look for interrupts and for hot code.
@@ -39,6 +38,13 @@ pub enum Pause {
     Prepare,
     Native,
     Trap,
+}
+
+impl Pause {
+    const ALL: [Pause; 8] = {
+        use Pause::*;
+        [Next, Halt, Tick, Host, Link, Prepare, Native, Trap]
+    };
 }
 
 /// What follows an instruction.
@@ -91,12 +97,12 @@ impl Cpu {
     }
 
     #[inline(always)]
-    unsafe fn run(self, handler: Handler) -> Pause {
+    unsafe fn run(self, handler: Handler) {
         unsafe { handler(self.ip, self.sp, self.tos, self.rp, self.ram, self.fuel) }
     }
 
     #[inline(always)]
-    unsafe fn dispatch(self) -> Pause {
+    unsafe fn dispatch(self) {
         #[cfg(tail_calls)]
         unsafe {
             let handler = (*self.ip).handler;
@@ -107,33 +113,26 @@ impl Cpu {
     }
 
     #[inline(always)]
-    fn pause(self, pause: Pause, cause: usize) -> Pause {
+    fn pause(self, pause: Pause, cause: usize) {
         #[inline(never)]
         #[cold]
-        fn save(
-            ip: *mut Slot,
-            sp: *mut Cell,
-            tos: Cell,
-            rp: *mut Cell,
-            ram: Ram,
-            (pause, cause): (Pause, u32),
-        ) -> Pause {
+        fn save(ip: *mut Slot, sp: *mut Cell, tos: Cell, rp: *mut Cell, ram: Ram, cause: usize) {
             // SAFETY: `sp` is inside the stack or at its floor, which is mapped too.
             let registers = unsafe {
                 sp.write(tos);
                 &mut *ram.registers()
             };
-            (registers.ip, registers.cause) = (ip.expose_provenance(), cause as usize);
+            (registers.ip, registers.cause) = (ip.expose_provenance(), cause);
             (registers.data.top, registers.returns.top) = (sp, rp);
-            pause
         }
         self.registers().fuel = self.fuel;
-        save(self.ip, self.sp, self.tos, self.rp, self.ram, (pause, cause as u32))
+        // With a handler's own arguments and no result, this is a jump, and handlers need no frame.
+        save(self.ip, self.sp, self.tos, self.rp, self.ram, cause << 8 | pause as usize)
     }
 
     /// Acts on what an instruction asked for; `next` goes on after `Flow::Next`.
     #[inline(always)]
-    unsafe fn follow(mut self, flow: Flow, op: Op, next: unsafe fn(Cpu) -> Pause) -> Pause {
+    unsafe fn follow(mut self, flow: Flow, op: Op, next: unsafe fn(Cpu)) {
         match flow {
             Flow::Next => {
                 self.ip = self.ip.wrapping_add(1);
@@ -152,7 +151,7 @@ impl Cpu {
 
 /// The instruction and the trap behind a `Pause::Trap`.
 pub fn cause_of_trap(registers: &Registers) -> (Op, Trap) {
-    (Op::ALL[registers.cause >> 8], Trap::ALL[registers.cause & 0xff])
+    (Op::ALL[registers.cause >> 16], Trap::ALL[registers.cause >> 8 & 0xff])
 }
 
 // SAFETY, for every block here: `fits` has checked the effect that the primitive declares.
@@ -177,14 +176,16 @@ impl Operands for Cpu {
     }
 
     #[inline(always)]
-    fn replace<const N: usize>(&mut self, taken: isize, results: [Cell; N]) {
+    fn replace<const N: usize>(&mut self, Demand { need: taken, kept, .. }: Demand, results: [Cell; N]) {
         if taken == 0 && N > 0 {
             unsafe { self.sp.write(self.tos) };
         }
+        // Memory has the items that stay, except the old top.
+        let saved = kept.min((taken as usize).saturating_sub(1));
         self.sp = self.sp.wrapping_offset(N as isize - taken);
         match results.split_last() {
             Some((&top, rest)) => {
-                unsafe { write_items(self.sp.wrapping_sub(1), rest) };
+                unsafe { write_items(self.sp.wrapping_sub(1), &rest[saved.min(rest.len())..]) };
                 self.tos = top;
             }
             None if taken > 0 => self.tos = unsafe { self.sp.read() },
@@ -193,16 +194,16 @@ impl Operands for Cpu {
     }
 
     #[inline(always)]
-    fn replace_floats<const N: usize>(&mut self, taken: isize, results: [f64; N]) {
+    fn replace_floats<const N: usize>(&mut self, Demand { need: taken, kept, .. }: Demand, results: [f64; N]) {
         let float = &mut self.registers().float;
         float.top = float.top.wrapping_offset(N as isize - taken);
-        unsafe { write_items(float.top.cast(), &results) };
+        unsafe { write_items(float.top.cast(), &results[kept..]) };
     }
 
     #[inline(always)]
-    fn replace_returns<const N: usize>(&mut self, taken: isize, results: [Cell; N]) {
+    fn replace_returns<const N: usize>(&mut self, Demand { need: taken, kept, .. }: Demand, results: [Cell; N]) {
         self.rp = self.rp.wrapping_offset(N as isize - taken);
-        unsafe { write_items(self.rp, &results) };
+        unsafe { write_items(self.rp, &results[kept..]) };
     }
 
     #[inline(always)]
@@ -236,21 +237,28 @@ pub trait Step: Declared {
 impl<P: Simple> Step for P {
     #[inline(always)]
     unsafe fn step(cpu: &mut Cpu) -> Flow {
-        P::apply(cpu).map_or_else(Flow::Trap, |()| Flow::Next)
+        let Demand { need, net, .. } = P::EFFECT.data;
+        // Read before any store, the cell that becomes the top can stay in a register within a superinstruction.
+        let uncovered = (need > 0 && need + net == 0).then(|| unsafe { cpu.sp.offset(net).read() });
+        if let Err(trap) = P::apply(cpu) {
+            return Flow::Trap(trap);
+        }
+        cpu.tos = uncovered.unwrap_or(cpu.tos);
+        Flow::Next
     }
 }
 
 /// Instructions in a row, as the nested pairs `(A, (B, ()))`.
 pub trait Sequence {
     const EFFECT: Effect;
-    unsafe fn run(cpu: Cpu) -> Pause;
+    unsafe fn run(cpu: Cpu);
 }
 
 impl Sequence for () {
     const EFFECT: Effect = <super::primitives::Label as Declared>::EFFECT;
 
     #[inline(always)]
-    unsafe fn run(cpu: Cpu) -> Pause {
+    unsafe fn run(cpu: Cpu) {
         unsafe { cpu.dispatch() }
     }
 }
@@ -259,7 +267,7 @@ impl<First: Step, Rest: Sequence> Sequence for (First, Rest) {
     const EFFECT: Effect = First::EFFECT.then(Rest::EFFECT);
 
     #[inline(always)]
-    unsafe fn run(mut cpu: Cpu) -> Pause {
+    unsafe fn run(mut cpu: Cpu) {
         unsafe {
             let flow = First::step(&mut cpu);
             cpu.follow(flow, First::OP, Rest::run)
@@ -269,7 +277,7 @@ impl<First: Step, Rest: Sequence> Sequence for (First, Rest) {
 
 /// The handler of one instruction.
 #[inline(never)]
-pub unsafe fn single<S: Step>(ip: *mut Slot, sp: *mut Cell, tos: Cell, rp: *mut Cell, ram: Ram, fuel: usize) -> Pause {
+pub unsafe fn single<S: Step>(ip: *mut Slot, sp: *mut Cell, tos: Cell, rp: *mut Cell, ram: Ram, fuel: usize) {
     let cpu = Cpu { ip, sp, tos, rp, ram, fuel };
     unsafe {
         if cpu.fits(S::EFFECT) { <(S, ())>::run(cpu) } else { cpu.follow(Flow::Trap(Trap::Misfit), S::OP, <()>::run) }
@@ -285,7 +293,7 @@ pub unsafe fn fused<First: Step, Rest: Sequence>(
     rp: *mut Cell,
     ram: Ram,
     fuel: usize,
-) -> Pause {
+) {
     let cpu = Cpu { ip, sp, tos, rp, ram, fuel };
     if !cpu.fits(<(First, Rest)>::EFFECT) {
         std::hint::cold_path();
@@ -300,16 +308,17 @@ pub unsafe fn fused<First: Step, Rest: Sequence>(
 /// The memory must be alive and not borrowed. `ip`, `code` and `targets` must describe a live code space,
 /// `fuel` must not be zero, and `first` must suit the argument of the first slot.
 pub unsafe fn resume(ram: Ram, first: Option<Op>) -> Pause {
-    let step = |op: Option<Op>| unsafe {
-        let registers = &*ram.registers();
-        let (ip, sp) = (std::ptr::with_exposed_provenance_mut::<Slot>(registers.ip), registers.data.top);
-        op.map_or((*ip).handler, Op::handler)(ip, sp, sp.read(), registers.returns.top, ram, registers.fuel)
-    };
-    #[allow(unused_mut)]
-    let mut pause = step(first);
-    #[cfg(not(tail_calls))]
-    while pause == Pause::Next {
-        pause = step(None);
+    let mut op = first;
+    loop {
+        let cause = unsafe {
+            let registers = ram.registers();
+            let (ip, sp) = (std::ptr::with_exposed_provenance_mut::<Slot>((*registers).ip), (*registers).data.top);
+            op.take().map_or((*ip).handler, Op::handler)(ip, sp, sp.read(), (*registers).returns.top, ram, (*registers).fuel);
+            (*registers).cause
+        };
+        match Pause::ALL[cause & 0xff] {
+            Pause::Next => {}
+            pause => return pause,
+        }
     }
-    pause
 }

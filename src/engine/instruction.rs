@@ -39,12 +39,30 @@ pub struct Demand {
     pub room: isize,
     /// The change in depth.
     pub net: isize,
+    /// How many of the items that one primitive takes, counting from the deepest, stay as they are.
+    pub kept: usize,
+}
+
+const fn same_name(a: &[u8], b: &[u8]) -> bool {
+    match (a, b) {
+        ([first, a @ ..], [other, b @ ..]) => *first == *other && same_name(a, b),
+        _ => a.len() == b.len(),
+    }
 }
 
 impl Demand {
     pub const fn of(takes: &[&str], gives: &[&str]) -> Self {
         let net = gives.len() as isize - takes.len() as isize;
-        Demand { need: takes.len() as isize, room: if net > 0 { net } else { 0 }, net }
+        let mut kept = 0;
+        while kept < takes.len() && kept < gives.len() && same_name(takes[kept].as_bytes(), gives[kept].as_bytes()) {
+            kept += 1;
+        }
+        Demand { need: takes.len() as isize, room: if net > 0 { net } else { 0 }, net, kept }
+    }
+
+    /// Of taking some items and giving others that are all new.
+    pub const fn taking(need: isize) -> Self {
+        Demand { need, room: 0, net: 0, kept: 0 }
     }
 
     const fn then(self, next: Demand) -> Self {
@@ -53,6 +71,7 @@ impl Demand {
             need: if need > self.need { need } else { self.need },
             room: if room > self.room { room } else { self.room },
             net: self.net + next.net,
+            kept: 0,
         }
     }
 }
@@ -142,9 +161,9 @@ macro_rules! primitives {
                 $(let [$($rtake),*] = operands.peek_returns();)?
                 $(let $ram = operands.ram();)?
                 $($body)*
-                operands.replace(Self::EFFECT.data.need, [$($give),*]);
-                $(operands.replace_floats(Self::EFFECT.float.need, [$($fgive),*]);)?
-                $(operands.replace_returns(Self::EFFECT.returns.need, [$($rgive),*]);)?
+                operands.replace(Self::EFFECT.data, [$($give),*]);
+                $(operands.replace_floats(Self::EFFECT.float, [$($fgive),*]);)?
+                $(operands.replace_returns(Self::EFFECT.returns, [$($rgive),*]);)?
                 Ok(())
             }
         })*)*

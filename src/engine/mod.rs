@@ -86,7 +86,7 @@ impl Engine {
     pub fn new(machine: &Machine, tier: Tier) -> Outcome<Self> {
         Ok(Engine {
             tier: if tier == Tier::Unoptimised { tier } else { Tier::Threaded },
-            entries: Vec::with_capacity(4096),
+            entries: crate::machine::mapping::vec_for_boot(),
             code: CodeSpace::new(machine.limits.code_slots())?,
             caught: None,
             nesting: 0,

@@ -1,6 +1,6 @@
 //! What a primitive's body works with: its operands, checked flat memory, and the ways it can fail.
 
-use super::instruction::{Simple, Visitor};
+use super::instruction::{Demand, Simple, Visitor};
 use crate::bits::BitError;
 use crate::machine::memory::Ram;
 use crate::machine::registers::MOST_OPERANDS;
@@ -79,9 +79,9 @@ pub trait Operands {
     fn peek<const N: usize>(&self) -> [Cell; N];
     fn peek_floats<const N: usize>(&self) -> [f64; N];
     fn peek_returns<const N: usize>(&self) -> [Cell; N];
-    fn replace<const N: usize>(&mut self, taken: isize, results: [Cell; N]);
-    fn replace_floats<const N: usize>(&mut self, taken: isize, results: [f64; N]);
-    fn replace_returns<const N: usize>(&mut self, taken: isize, results: [Cell; N]);
+    fn replace<const N: usize>(&mut self, taken: Demand, results: [Cell; N]);
+    fn replace_floats<const N: usize>(&mut self, taken: Demand, results: [f64; N]);
+    fn replace_returns<const N: usize>(&mut self, taken: Demand, results: [Cell; N]);
     fn ram(&self) -> Access;
 }
 
@@ -168,15 +168,15 @@ impl Operands for Loose<'_> {
         [0; N]
     }
 
-    fn replace<const N: usize>(&mut self, _: isize, results: [Cell; N]) {
+    fn replace<const N: usize>(&mut self, _: Demand, results: [Cell; N]) {
         self.values[..N].copy_from_slice(&results);
     }
 
-    fn replace_floats<const N: usize>(&mut self, _: isize, results: [f64; N]) {
+    fn replace_floats<const N: usize>(&mut self, _: Demand, results: [f64; N]) {
         self.values[LOOSE_FLOATS..][..N].copy_from_slice(&results.map(|r| r.to_bits() as Cell));
     }
 
-    fn replace_returns<const N: usize>(&mut self, _: isize, _: [Cell; N]) {}
+    fn replace_returns<const N: usize>(&mut self, _: Demand, _: [Cell; N]) {}
 
     fn ram(&self) -> Access {
         self.access

@@ -122,8 +122,17 @@ pub struct Dictionary {
     pub loading_bundled: bool,
 }
 
+/// Takes eight bytes at a time, with the bit that tells the cases apart set.
 fn hash_name(name: &[u8]) -> u32 {
-    name.iter().fold(0x811c_9dc5, |hash, byte| (hash ^ u32::from(byte.to_ascii_lowercase())).wrapping_mul(0x0100_0193))
+    let mix = |hash: u64, chunk: u64| (hash.rotate_left(29) ^ (chunk | 0x2020_2020_2020_2020)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let (chunks, rest) = name.as_chunks();
+    let last = match *rest {
+        [] => 0,
+        [a, b, c, d, ..] => u64::from(u32::from_le_bytes([a, b, c, d])) << 32 | u64::from(rest.last_chunk().map_or(0, |&end| u32::from_le_bytes(end))),
+        [first, ..] => u64::from_le_bytes([first, rest[rest.len() / 2], rest[rest.len() - 1], 0, 0, 0, 0, 0]),
+    };
+    let hash = mix(chunks.iter().fold(name.len() as u64, |hash, &chunk| mix(hash, u64::from_le_bytes(chunk))), last);
+    ((hash ^ hash >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32
 }
 
 fn hash_in(name_hash: u32, wordlist: Wordlist) -> u32 {
@@ -135,7 +144,7 @@ impl Dictionary {
     pub(super) fn new(most_words: usize) -> Self {
         Dictionary {
             most_words: most_words.min(1 << INDEX_BITS),
-            words: Vec::with_capacity(4096),
+            words: super::mapping::vec_for_boot(),
             names: Vec::with_capacity(1 << 15),
             buckets: vec![END_OF_CHAIN; 4096],
             wordlists: [false, false, false, true]

@@ -54,3 +54,17 @@ impl Drop for Mapping {
         unsafe { libc::munmap(self.start.cast(), self.length) };
     }
 }
+
+/// A vector for an item per word. Its pages for the built-in words come from one system call, which costs
+/// far less than a fault for each.
+pub fn vec_for_boot<T>() -> Vec<T> {
+    const BUILT_IN_WORDS: usize = 1500;
+    let mut items = Vec::<T>::with_capacity(4096);
+    let start = items.as_mut_ptr().cast::<u8>();
+    #[cfg(target_os = "linux")]
+    // SAFETY: this advice changes no contents, and a refusal only means that the faults happen after all.
+    unsafe {
+        libc::madvise(start.wrapping_add(start.align_offset(4096)).cast(), BUILT_IN_WORDS * size_of::<T>(), libc::MADV_POPULATE_WRITE)
+    };
+    items
+}

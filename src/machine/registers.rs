@@ -112,7 +112,7 @@ pub struct Registers {
     /// The slot of threaded code to run next.
     pub ip: usize,
     pub fuel: usize,
-    /// Which primitive trapped, and why.
+    /// Why the inner interpreter paused.
     pub cause: usize,
     pub code: *mut u8,
     pub code_length: usize,

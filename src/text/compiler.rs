@@ -146,8 +146,9 @@ impl Compiler {
         self.group = outer;
     }
 
+    #[inline]
     pub fn find_local(&self, name: &[u8]) -> Option<Local> {
-        let open = self.open.last()?;
+        let open = self.open.last().filter(|open| open.scope > 0)?;
         let local_of = |scope: Scope| scope.checked_sub(1).map(|index| open.locals[index]);
         let mut visible = std::iter::successors(local_of(open.scope), |local| local_of(local.outer));
         visible.find(|local| open.slot_names[local.slot].eq_ignore_ascii_case(name))

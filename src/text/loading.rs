@@ -6,7 +6,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::source::{Origin, Source, Text};
+use super::source::{Origin, Source, Text, first_line};
 use super::{System, decode};
 use crate::machine::dictionary::WordId;
 use crate::machine::files::OpenFile;
@@ -41,7 +41,7 @@ impl Loader {
     }
 
     fn bundled(&self, name: &Path) -> Option<usize> {
-        self.bundled.iter().position(|(bundled, _)| Path::new(bundled) == name)
+        self.bundled.iter().position(|(bundled, _)| name.as_os_str() == *bundled)
     }
 }
 
@@ -195,10 +195,24 @@ impl System {
         outcome
     }
 
+    /// Half of the lines that load at boot are comments, and in bundled source `\` cannot have been redefined.
+    fn skip_bundled_comments(&mut self) {
+        let (machine, source) = (&mut self.machine, &mut self.input.current);
+        let Origin::File { id, .. } = source.origin else { return };
+        let Ok(OpenFile::Text { text, position }) = machine.files.get(id) else { return };
+        while let [b'\n', ..] | [b'\\', b' ', ..] | [b' ', b' ', b'\\', b'G', b' ', ..] = text[*position..] {
+            *position += first_line(&text[*position..]).1;
+            source.line += 1;
+        }
+    }
+
     pub fn interpret_lines(&mut self) -> Outcome {
         while self.refill()? {
             if self.input.current.line > 1 || !self.line().starts_with(b"#!") {
                 self.interpret()?;
+            }
+            if self.dictionary.loading_bundled {
+                self.skip_bundled_comments();
             }
         }
         Ok(())

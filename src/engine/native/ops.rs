@@ -12,7 +12,7 @@ use super::runtime;
 use super::stacks::Item::{Constant, Flag, Float, Sum};
 use super::stacks::{DATA, FLOAT, Item, LOCALS, TRUSTED, register};
 use super::translate::{CHECK_MARGIN, Translator};
-use crate::engine::instruction::Class;
+use crate::engine::instruction::{Class, Demand};
 use crate::engine::operands::LOOSE_FLOATS;
 use crate::engine::optimiser::evaluate;
 use crate::engine::primitives::Op;
@@ -38,7 +38,7 @@ fn shuffle_moves(op: Op) -> &'static [Moves; 3] {
         let pictures = op.info().pictures.map(|picture| picture.map(|names| names.split_whitespace().collect::<Vec<_>>()));
         let source = |name: &&str| (0..3).find_map(|stack| Some((stack, pictures[stack][0].iter().rev().position(|taken| taken == name)?)));
         pictures.each_ref().map(|[takes, gives]| {
-            let kept = takes.iter().zip(gives).take_while(|(taken, given)| taken == given).count();
+            let kept = Demand::of(takes, gives).kept;
             (takes.len() - kept, gives[kept..].iter().filter_map(source).collect())
         })
     };
