@@ -30,6 +30,7 @@ require views.fs
 require scripts.fs
 require tools.fs
 require debugger.fs
+require compatibility.fs
 require environment.fs
 
 only forth also definitions

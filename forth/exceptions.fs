@@ -14,11 +14,13 @@ external
   \G If the flag is not zero, throw -2 with this message.
   postpone if "text (sliteral) postpone (abort") postpone then ; compiler
 
-\ Word set: Gforth
+\ Word set: Octlet
 
 : throw-message ( n c-addr u -- )
   \G Throw `n`, to be reported with this message.
   fail ;
+
+\ Word set: Gforth
 
 internal
 \ `try` runs the code after it under `catch`, by passing its own return address there.

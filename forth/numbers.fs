@@ -119,9 +119,6 @@ external
 : hex. ( u -- )
   \G Print an unsigned number in base sixteen after a `$`, and a space.
   '$' emit ['] u. #16 base-execute ;
-: .hex ( u digits -- )
-  \G Print the lowest digits of a number in base sixteen, with leading zeros and no space.
-  [: 0 swap <<# 0 +do # loop #> type #>> ;] #16 base-execute ;
 : s>number? ( c-addr u -- d flag )
   \G Convert a string to a double, as the interpreter reads numbers.
   snumber? dup 0< if drop s>d true else dup 0= if 0 0 else 0<> then then ;
@@ -141,3 +138,9 @@ variable seed ( -- addr )
 : random ( n -- u )
   \G A pseudo-random number from 0 to `n-1`.
   rnd um* nip ;
+
+\ Word set: Octlet
+
+: .hex ( u digits -- )
+  \G Print the lowest digits of a number in base sixteen, with leading zeros and no space.
+  [: 0 swap <<# 0 +do # loop #> type #>> ;] #16 base-execute ;

@@ -94,18 +94,21 @@ external
 : vocabulary ( "name" -- )
   \G Define a word that puts a new word list in place of the first one of the search order.
   wordlist name-wordlist ;
-(root) name-wordlist root ( -- )
+(root) name-wordlist Root ( -- )
   \G Put the smallest useful word list first in the search order, in place of the one there.
+
+\ Word set: Octlet
+
 (internals) name-wordlist internals ( -- )
   \G The vocabulary of the system's helpers. Its words may change in any release.
 
 \ Word set: Search-Order
 
-(forth) name-wordlist forth ( -- )
+(forth) name-wordlist Forth ( -- )
   \G Put the word list of the built-in words first in the search order, in place of the one there.
 
 internal
-: .wordlist ( wid -- )  dup (wordlist-name) ?dup if nip id. else hex. then ;
+: .wordlist ( wid -- )  (wordlist-name) ?dup if id. else "??? " type then ;
 external
 : order ( -- )
   \G Print the search order, the first word list first, and then the one that new words go into.

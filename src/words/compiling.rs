@@ -29,15 +29,16 @@ fn end_definition(f: &mut System, colon_sys: Cell) -> Outcome {
 /// Begins the code that the latest word, or each word that the open definition makes, will run.
 fn does(f: &mut System) -> Outcome<Cell> {
     let action = f.define_part()?;
-    if !f.is_compiling() {
+    if !f.compiler.is_open() {
         f.set_does(action)?;
         return f.open_definition(action, f.dictionary.latest);
     }
     f.compile_cell(f.dictionary.token(action))?;
     f.compile_internal("(does)")?;
     let colon_sys = f.pop()?;
+    let state = f.get(Variable::State);
     let (_, owner) = f.close_definition(colon_sys)?;
-    f.open_definition(action, owner)
+    f.open_definition(action, owner).inspect(|_| f.set(Variable::State, state))
 }
 
 fn postpone(f: &mut System) -> Outcome {

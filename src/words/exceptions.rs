@@ -58,6 +58,8 @@ words! { f;
         "(bye)" (n --) { return Err(f.unwind(Unwind::Bye(n as i32))); }
         /// Forget the story of the last caught throw, so that throwing its code again starts a new one.
         "nothrow" (--) { f.engine.caught = None; }
+    }
+    "Octlet" {
         /// The message of the last caught throw if it had code `n`, else what that code means.
         "error-message" (n -- c_addr u) {
             let caught = f.engine.caught.as_ref().filter(|caught| caught.code == n);

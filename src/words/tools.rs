@@ -89,7 +89,7 @@ words! { f;
             let words = f.dictionary.order.last().into_iter().flat_map(|&wordlist| f.dictionary.words_in(wordlist, usize::MAX));
             let names: Vec<String> = words.map(|word| f.dictionary.name_text(word)).collect();
             let text = wrap(f, "", names.iter().map(String::as_str));
-            f.print(text.as_bytes())?;
+            f.print(format!("\n{} ", text.trim_end()).as_bytes())?;
         }
     }
     "Console" {

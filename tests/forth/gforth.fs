@@ -30,3 +30,15 @@ T{ -2 pad l! pad sw@ pad uw@ pad sl@ pad ul@ -> -2 $fffe -2 $fffffffe }T
 T{ 1e 2e ftuck fnip f2* 1/f 1 fpick f2/ 2e 1e f> 1e 1e f>= -> 2e 0.25e 1e true true }T
 T{ [: true 1000 0 do 10 random 10 u< and loop ;] execute rnd rnd <> -> true true }T
 T{ sourcefilename "gforth.fs" string-suffix? sourceline# -> true 32 }T
+
+testing the less common words
+T{ 100 2 th 5 char- 0 log2 1024 log2 64 pow2? 0 pow2? $80 c>s $8000 w>s -1 l>s -> 116 4 -1 10 true false -128 -32768 -1 }T
+T{ ' dup look nip [: c" 12" number? c" x" number? nip ;] execute -> true 12 -1 0 }T
+T{ :noname 1 {: a :} scope 2 {: a :} a endscope a 3e f>r fr> ; execute -> 2 1 3e }T
+T{ 0. d0<= -1. d0>= 1. -1. du<= 1. -1. du>= infinity 1e308 f> nan fdup f= -> true false true false true false }T
+create vector 1e f, 2e f, 3e f,   T{ vector 8 vector 16 + -8 3 v* -> 10e }T
+T{ "abcde" 2constant five  "XY" five insert five "XYabc" str=  five 3 delete five "bc   " str= -> true true }T
+T{ "a/b.c" 2dup dirname "a/" str= -rot basename "b.c" str= -> true true }T
+$variable lines   T{ "two" 2 lines $[]! "end" lines $+[]! lines $[]# 0 lines $[]@ nip 3 lines $[]@ "end" str= -> 4 0 true }T
+T{ 0. " 12x" drop convert c@ pad 2 expect span @ tib source drop = -> 12. 'x' 2 true }T
+: start-does postpone does> ;   T{ : maker create 7 , [ start-does ] @ ; maker seven seven -> 7 }T

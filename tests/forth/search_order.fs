@@ -2,7 +2,7 @@
 
 vocabulary inner   : which 1 ;
 also inner definitions  : which 2 ;  : at-once ; immediate  get-current constant inner-list
-T{ which ' order "inner forth forth root     inner " prints -> 2 true }T
+T{ which ' order "inner Forth Forth Root     inner " prints -> 2 true }T
 inner-list previous definitions constant list
 T{ which get-current -> 1 forth-wordlist }T
 T{ "WHICH" list search-wordlist swap execute "at-once" list search-wordlist nip "dup" list search-wordlist -> -1 2 1 0 }T

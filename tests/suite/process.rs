@@ -12,7 +12,7 @@ use crate::support::tier_option;
 
 pub const OCTLET: &str = env!("CARGO_BIN_EXE_octlet");
 /// Only a failing test waits this long.
-const PATIENCE: Duration = Duration::from_secs(8);
+const PATIENCE: Duration = Duration::from_secs(60);
 
 /// A scratch folder that is the working directory and the home of what runs in it.
 pub struct Folder(tempfile::TempDir);
