@@ -1,4 +1,12 @@
-\ Throwing, and handlers that stand inside a definition.
+\ Catching and throwing, and handlers that stand inside a definition.
+
+\ Word set: Exception
+
+\ A throw finds this frame by its mark, restores what it describes, and returns for `catch`.
+: catch ( i*x xt -- j*x 0 | i*x n )
+  \G Run `xt`. Give 0, or the code that it throws, with the stacks as deep as they were before.
+  >r depth r> swap fdepth 2>r  (locals-depth) (host-marks) 2>r  (catch-mark) >r
+  execute  rdrop 2rdrop 2rdrop 0 ;
 
 \ Word set: Core
 

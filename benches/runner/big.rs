@@ -42,8 +42,12 @@ const TWINS: [(&str, &str, &str, &str); 27] = [
 
 /// The median time of a Python expression, in seconds.
 fn python(setup: &str, expression: &str) -> Option<f64> {
-    let script = format!("import timeit, statistics\n{setup}\nprint(statistics.median(timeit.repeat(lambda: {expression}, number=1, repeat={})))", rounds());
-    (!expression.is_empty() && is_installed("python3")).then(|| run(Command::new("python3").args(["-c", &script])).1.trim().parse().unwrap())
+    let script = format!(
+        "import timeit, statistics\n{setup}\nprint(statistics.median(timeit.repeat(lambda: {expression}, number=1, repeat={})))",
+        rounds()
+    );
+    (!expression.is_empty() && is_installed("python3"))
+        .then(|| run(Command::new("python3").args(["-c", &script])).1.trim().parse().unwrap())
 }
 
 fn micros(seconds: Option<f64>) -> String {
@@ -73,14 +77,32 @@ pub fn compare() {
             let twin = forth.find(name).unwrap();
             time(|| forth.call(twin).unwrap())
         });
-        let [small, large] = SIZES.map(|n| micros(python(&format!("n = {n}; items = [i % 251 + 1 for i in range(n)]; a = int.from_bytes(bytes(items), 'little')"), expression)));
-        println!("| `{name}` | {} | {} | {:.1}x | {small} | {large} |", micros(Some(times[0])), micros(Some(times[1])), times[1] / times[0]);
+        let [small, large] = SIZES.map(|n| {
+            micros(python(
+                &format!(
+                    "n = {n}; items = [i % 251 + 1 for i in range(n)]; a = int.from_bytes(bytes(items), 'little')"
+                ),
+                expression,
+            ))
+        });
+        println!(
+            "| `{name}` | {} | {} | {:.1}x | {small} | {large} |",
+            micros(Some(times[0])),
+            micros(Some(times[1])),
+            times[1] / times[0]
+        );
     }
     let forth = &mut machines[0];
     forth.eval("clear 28 bex dup allocate throw swap 2constant hay  :noname hay bounds do rnd $0f0f0f0f0f0f0f0f and $6161616161616161 + i ! 8 +loop ; execute").unwrap();
     forth.eval("\"a haystack needle\" hay + 17 - swap move").unwrap();
-    let octlet = alternate(1, rounds(), |_| time(|| forth.eval("hay \"a haystack needle\" view-find and 28 bex 17 - <> throw").unwrap()))[0];
+    let octlet = alternate(1, rounds(), |_| {
+        time(|| forth.eval("hay \"a haystack needle\" view-find and 28 bex 17 - <> throw").unwrap())
+    })[0];
     let hay = "import random; hay = random.Random(1).randbytes(2**27).hex().encode().translate(bytes.maketrans(b'0123456789', b'ghijklmnop'))[17:] + b'a haystack needle'";
     print!("\n`view-find` over 256 MiB of random letters: {:.1} ms.", octlet * 1e3);
-    println!("{}", python(hay, "hay.find(b'a haystack needle')").map_or(String::new(), |seconds| format!(" Python's `bytes.find`: {:.1} ms.", seconds * 1e3)));
+    println!(
+        "{}",
+        python(hay, "hay.find(b'a haystack needle')")
+            .map_or(String::new(), |seconds| format!(" Python's `bytes.find`: {:.1} ms.", seconds * 1e3))
+    );
 }

@@ -14,14 +14,18 @@ const GFORTH_PROGRAMS: [(&str, u32, &str); 4] = [
 ];
 const APPBENCH_PROGRAMS: [&str; 5] = ["benchgc", "brainless", "cd16sim", "fcp", "lexex"];
 
+/// A name, and how to start it.
+type System = (&'static str, Box<dyn Fn() -> Command>);
+
 /// The systems that take Gforth's command line, Octlet first.
-fn forths() -> Vec<(&'static str, Box<dyn Fn() -> Command>)> {
+fn forths() -> Vec<System> {
     let threaded = || {
         let mut command = Command::new(OCTLET);
         command.arg("--no-jit");
         command
     };
-    let mut systems: Vec<(_, Box<dyn Fn() -> Command>)> = vec![("Octlet", Box::new(|| Command::new(OCTLET))), ("`--no-jit`", Box::new(threaded))];
+    let mut systems: Vec<System> =
+        vec![("Octlet", Box::new(|| Command::new(OCTLET))), ("`--no-jit`", Box::new(threaded))];
     if let Ok(line) = std::env::var("GFORTH_HEAD") {
         systems.push(("gforth-fast, git head", Box::new(move || command(&line))));
     }
@@ -44,7 +48,13 @@ impl Table {
     }
 
     /// `essence` is the part of the output that must be the same everywhere.
-    fn row(&mut self, name: &str, commands: &mut [Command], mut expected: Option<String>, essence: impl Fn(&str) -> String) {
+    fn row(
+        &mut self,
+        name: &str,
+        commands: &mut [Command],
+        mut expected: Option<String>,
+        essence: impl Fn(&str) -> String,
+    ) {
         let times = alternate(commands.len(), rounds(), |index| {
             let (seconds, output) = run(&mut commands[index]);
             assert_eq!(&essence(&output), expected.get_or_insert_with(|| essence(&output)), "{:?}", commands[index]);
@@ -60,7 +70,8 @@ impl Table {
     }
 
     fn finish(self) {
-        let means: Vec<String> = self.logarithms[1..].iter().map(|sum| format!("**{:.2}x**", (sum / self.rows as f64).exp())).collect();
+        let means: Vec<String> =
+            self.logarithms[1..].iter().map(|sum| format!("**{:.2}x**", (sum / self.rows as f64).exp())).collect();
         println!("| geometric mean | | {} |", means.join(" | "));
     }
 }
@@ -68,22 +79,32 @@ impl Table {
 pub fn own() {
     let (forths, scratch) = (forths(), tempfile::tempdir().unwrap());
     let others = [("pForth", is_installed("pforth")), ("`gcc -O2`", is_installed("gcc"))];
-    let names = forths.iter().map(|(name, _)| *name).chain(others.iter().filter(|(_, is_here)| *is_here).map(|(name, _)| *name));
+    let names = forths
+        .iter()
+        .map(|(name, _)| *name)
+        .chain(others.iter().filter(|(_, is_here)| *is_here).map(|(name, _)| *name));
     let mut table = Table::new(&names.collect::<Vec<_>>());
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/programs").read_dir().unwrap();
-    let mut programs: Vec<PathBuf> = folder.map(|entry| entry.unwrap().path()).filter(|path| path.extension().is_some_and(|end| end == "fs")).collect();
+    let mut programs: Vec<PathBuf> = folder
+        .map(|entry| entry.unwrap().path())
+        .filter(|path| path.extension().is_some_and(|end| end == "fs"))
+        .collect();
     programs.sort();
     for program in programs {
-        let (source, driver, binary) = (std::fs::read_to_string(&program).unwrap(), scratch.path().join("driver.fs"), scratch.path().join("c"));
+        let (source, driver, binary) =
+            (std::fs::read_to_string(&program).unwrap(), scratch.path().join("driver.fs"), scratch.path().join("c"));
         std::fs::write(&driver, format!("{source}\n.( result ) main cr bye\n")).unwrap();
-        let mut commands: Vec<Command> = forths.iter().map(|(_, start)| start()).chain(others[0].1.then(|| command("pforth -q"))).collect();
+        let mut commands: Vec<Command> =
+            forths.iter().map(|(_, start)| start()).chain(others[0].1.then(|| command("pforth -q"))).collect();
         commands.iter_mut().for_each(|command| _ = command.arg(&driver));
         if others[1].1 {
             run(command("gcc -O2 -o").arg(&binary).arg(program.with_extension("c")));
             commands.push(Command::new(&binary));
         }
         let expected = source.lines().find_map(|line| line.strip_prefix("\\ Prints: ")).map(String::from);
-        let result = |output: &str| output.rsplit("result ").next().unwrap().split_whitespace().next().unwrap_or_default().to_owned();
+        let result = |output: &str| {
+            output.rsplit("result ").next().unwrap().split_whitespace().next().unwrap_or_default().to_owned()
+        };
         table.row(&program.file_stem().unwrap().to_string_lossy(), &mut commands, expected, result);
     }
     table.finish();
@@ -95,7 +116,9 @@ fn without_timings(name: &str, output: &str) -> String {
     let kept = lines.flat_map(|words| match (name, &words[..]) {
         ("brainless", [_, "ms,", nodes, _, _, _, evaluations, ..]) => vec![*nodes, *evaluations],
         ("cd16sim", [results @ .., _, "seconds", "elapsed"]) => results.to_vec(),
-        ("fcp", _) if words.iter().any(|word| word.contains("-") && word.len() == 5) => words.into_iter().filter(|word| !word.contains('.')).collect(),
+        ("fcp", _) if words.iter().any(|word| word.contains("-") && word.len() == 5) => {
+            words.into_iter().filter(|word| !word.contains('.')).collect()
+        }
         ("lexex", ["Output", ..]) => words,
         ("brainless" | "cd16sim" | "fcp" | "lexex", _) => vec![],
         _ => words,
@@ -108,12 +131,22 @@ fn without_timings(name: &str, output: &str) -> String {
 pub fn nine() {
     let mut programs: Vec<(&str, PathBuf, String)> = Vec::new();
     if let Some(folder) = std::env::var_os("GFORTH_BENCHMARKS") {
-        let call = |name, repeats, result| format!("include {name}.fs : repeated {repeats} 0 do main loop ; repeated {result} bye");
-        programs.extend(GFORTH_PROGRAMS.map(|(name, repeats, result)| (name, folder.clone().into(), call(name, repeats, result))));
+        let call = |name, repeats, result| {
+            format!("include {name}.fs : repeated {repeats} 0 do main loop ; repeated {result} bye")
+        };
+        programs.extend(
+            GFORTH_PROGRAMS.map(|(name, repeats, result)| (name, folder.clone().into(), call(name, repeats, result))),
+        );
     }
     if let Some(folder) = std::env::var_os("APPBENCH").map(PathBuf::from) {
         let calls = std::fs::read_to_string(folder.join("benchstrings")).unwrap();
-        let call = |name| calls.lines().find_map(|line| line.strip_prefix(&format!("run{name}=\""))?.strip_suffix('"')).unwrap().to_owned();
+        let call = |name| {
+            calls
+                .lines()
+                .find_map(|line| line.strip_prefix(&format!("run{name}=\""))?.strip_suffix('"'))
+                .unwrap()
+                .to_owned()
+        };
         programs.extend(APPBENCH_PROGRAMS.map(|name| (name, folder.join(name), call(name))));
     }
     if programs.is_empty() {
@@ -123,7 +156,9 @@ pub fn nine() {
     let mut table = Table::new(&forths.iter().map(|(name, _)| *name).collect::<Vec<_>>());
     for (name, folder, call) in programs {
         let mut commands: Vec<Command> = forths.iter().map(|(_, start)| start()).collect();
-        commands.iter_mut().for_each(|command| _ = command.current_dir(&folder).args(["-m", "16M", "-e", &format!("warnings off : key? false ; {call}")]));
+        commands.iter_mut().for_each(|command| {
+            _ = command.current_dir(&folder).args(["-m", "16M", "-e", &format!("warnings off : key? false ; {call}")])
+        });
         table.row(name, &mut commands, None, |output| without_timings(name, output));
     }
     table.finish();

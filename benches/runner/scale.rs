@@ -5,15 +5,20 @@ use std::process::Command;
 use crate::timing::{OCTLET, alternate, heading, is_installed, rounds, run};
 
 pub fn startup() {
-    let programs: Vec<&str> = [OCTLET].into_iter().chain(is_installed("gforth-fast").then_some("gforth-fast")).collect();
-    let times = alternate(programs.len(), 100 * rounds(), |index| run(Command::new(programs[index]).args(["-e", "bye"])).0);
+    let programs: Vec<&str> =
+        [OCTLET].into_iter().chain(is_installed("gforth-fast").then_some("gforth-fast")).collect();
+    let times =
+        alternate(programs.len(), 100 * rounds(), |index| run(Command::new(programs[index]).args(["-e", "bye"])).0);
     heading(&["`-e bye`", "time", "ratio"]);
     for (name, time) in ["Octlet", "gforth-fast"].iter().zip(&times) {
         println!("| {name} | {:.2} ms | {:.2}x |", time * 1e3, time / times[0]);
     }
     if cfg!(target_os = "linux") {
         let (_, status) = run(Command::new(OCTLET).args(["-e", "\"/proc/self/status\" slurp-file type bye"]));
-        println!("\nOctlet's peak resident size: {}.", status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap().trim());
+        println!(
+            "\nOctlet's peak resident size: {}.",
+            status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap().trim()
+        );
     }
 }
 
@@ -21,11 +26,16 @@ pub fn startup() {
 type Growth = (&'static str, usize, fn(usize) -> String);
 
 const GROWTHS: [Growth; 5] = [
-    ("definitions", 10_000, |n| (1..=n).fold(": w0 0 ;\n".to_owned(), |text, i| text + &format!(": w{i} w{} 1+ ;\n", i - 1)) + &format!("w{n} .")),
+    ("definitions", 10_000, |n| {
+        (1..=n).fold(": w0 0 ;\n".to_owned(), |text, i| text + &format!(": w{i} w{} 1+ ;\n", i - 1))
+            + &format!("w{n} .")
+    }),
     ("lines in a file", 100_000, |n| format!("0\n{} .", "1+\n".repeat(n))),
     ("words in a line", 100_000, |n| format!("0 {} .", "1+ ".repeat(n))),
     ("files included", 1000, |n| format!("0\n{} .", "include step.fs\n".repeat(n))),
-    ("blocks allocated and freed", 100_000, |n| format!(": t {n} 0 do i 255 and allocate throw loop depth . {n} 0 do free throw loop ; t")),
+    ("blocks allocated and freed", 100_000, |n| {
+        format!(": t {n} 0 do i 255 and allocate throw loop depth . {n} 0 do free throw loop ; t")
+    }),
 ];
 
 pub fn growth() {
@@ -40,6 +50,11 @@ pub fn growth() {
             assert_eq!(output.trim(), cases[index].0.to_string());
             seconds
         });
-        println!("| {size} {name} | {:.1} ms | {:.1} ms | {:.1}x |", times[0] * 1e3, times[1] * 1e3, times[1] / times[0]);
+        println!(
+            "| {size} {name} | {:.1} ms | {:.1} ms | {:.1}x |",
+            times[0] * 1e3,
+            times[1] * 1e3,
+            times[1] / times[0]
+        );
     }
 }

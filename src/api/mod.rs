@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex};
 pub use builder::{Builder, Capture};
 pub use values::Value;
 
-use crate::engine::{nested, run};
+use crate::engine::nested;
 use crate::machine::dictionary::Wordlist;
 use crate::machine::memory::Remote;
 use crate::machine::registers::Stop;
@@ -154,7 +154,7 @@ impl Forth {
     pub fn call(&mut self, word: Word) -> Result<(), Error> {
         self.attempt_and_flush(|system| {
             system.poll()?;
-            nested(system, |system| run(system, system.word_of(word.0)?))
+            nested(system, |system| system.run(system.word_of(word.0)?))
         })
     }
 
@@ -219,7 +219,7 @@ impl Forth {
     pub fn flush(&mut self) -> Result<(), Error> {
         self.0.memory.signals().take();
         let save_blocks = self.0.dictionary.find_in(b"(at-exit)", Wordlist::INTERNALS);
-        self.attempt_and_flush(|system| save_blocks.map_or(Ok(()), |word| nested(system, |system| run(system, word))))
+        self.attempt_and_flush(|system| save_blocks.map_or(Ok(()), |word| nested(system, |system| system.run(word))))
     }
 }
 

@@ -2,15 +2,14 @@
 
 use std::collections::BTreeMap;
 
-
 use super::inner::{Handler, Slot};
 use super::instruction::Instr;
 use super::primitives::Op;
+use crate::machine::Cell;
 use crate::machine::dictionary::WordId;
+use crate::machine::mapping::Mapping;
 use crate::machine::registers::Registers;
 use crate::machine::throw::{self, Outcome, Throw};
-use crate::machine::Cell;
-use crate::machine::mapping::Mapping;
 
 /// A return address is this plus its slot's offset in bytes: outside memory, and far from small integers.
 pub const RETURN_BASE: Cell = i32::MIN as Cell;

@@ -111,6 +111,9 @@ steps! { cpu;
     },
     MaybeDup => if cpu.tos == 0 { Flow::Next } else { cpu.push(cpu.tos) },
     Depth => cpu.push(cpu.depth()),
+    FloatDepth => cpu.push(cpu.registers().float.depth() as Cell),
+    LocalsDepth => cpu.push(cpu.registers().locals.depth() as Cell),
+    HostMarks => cpu.push(cpu.registers().host_marks),
     Pick => {
         if cpu.tos as u64 >= cpu.depth() as u64 - 1 {
             return Flow::Trap(Trap::TooDeep);

@@ -4,9 +4,9 @@ use super::Engine;
 use super::inner::cause_of_trap;
 use super::operands::Trap;
 use super::primitives::Op;
-use crate::machine::Machine;
 use crate::machine::dictionary::WordId;
 use crate::machine::throw::{self, Throw};
+use crate::machine::{Cell, Machine};
 
 /// A backtrace keeps this many callers, and looks at this many cells of the return stack for them.
 const LONGEST_TRACE: usize = 48;
@@ -29,8 +29,8 @@ impl Op {
 }
 
 impl Engine {
-    pub(super) fn add_callers(&self, machine: &Machine, throw: &mut Throw) {
-        let cells = machine.memory.registers().returns.unprotected().iter().rev().take(SEARCHED_CELLS);
+    pub(super) fn add_callers(&self, return_cells: &[Cell], throw: &mut Throw) {
+        let cells = return_cells.iter().rev().take(SEARCHED_CELLS);
         let room = LONGEST_TRACE.saturating_sub(throw.trace.len());
         throw.trace.extend(cells.filter_map(|&cell| self.code.returns_to(cell)).map(|slot| slot - 1).take(room));
     }
@@ -39,7 +39,7 @@ impl Engine {
         let (op, trap) = cause_of_trap(machine.memory.registers());
         if trap == Trap::Thrown {
             let code = machine.pop().unwrap_or_default();
-            return self.caught.take().filter(|caught| caught.code == code).unwrap_or_else(|| code.into());
+            return self.caught.take().map_or_else(|| code.into(), |caught| caught.thrown_as(code));
         }
         let mut throw = describe(machine, op, trap);
         throw.culprit = Some(op.word());

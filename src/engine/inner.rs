@@ -313,7 +313,14 @@ pub unsafe fn resume(ram: Ram, first: Option<Op>) -> Pause {
         let cause = unsafe {
             let registers = ram.registers();
             let (ip, sp) = (std::ptr::with_exposed_provenance_mut::<Slot>((*registers).ip), (*registers).data.top);
-            op.take().map_or((*ip).handler, Op::handler)(ip, sp, sp.read(), (*registers).returns.top, ram, (*registers).fuel);
+            op.take().map_or((*ip).handler, Op::handler)(
+                ip,
+                sp,
+                sp.read(),
+                (*registers).returns.top,
+                ram,
+                (*registers).fuel,
+            );
             (*registers).cause
         };
         match Pause::ALL[cause & 0xff] {

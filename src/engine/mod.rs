@@ -1,6 +1,7 @@
 //! Running code: instructions, code space, the optimiser, the inner interpreter and the native tier.
 
 mod arithmetic;
+mod catching;
 mod code;
 mod control;
 mod faults;
@@ -16,9 +17,10 @@ mod superinstructions;
 
 use std::sync::Arc;
 
-use crate::machine::Machine;
 use crate::machine::dictionary::{Dictionary, WordId};
 use crate::machine::throw::{Outcome, Throw};
+use crate::machine::{Cell, Machine};
+pub use catching::CATCH_MARK;
 use code::CodeSpace;
 use instruction::Instr;
 use optimiser::Body;
@@ -44,6 +46,8 @@ pub enum Tier {
 pub trait Host {
     fn parts(&mut self) -> (&mut Machine, &mut Engine);
     fn call(&mut self, word: WordId) -> Outcome;
+    /// Goes back to the state that an earlier `Registers::host_marks` describes.
+    fn restore_marks(&mut self, marks: Cell);
 }
 
 /// A colon definition as the compiler made it. Everything that runs is derived from this.
@@ -156,7 +160,8 @@ impl Engine {
     pub fn words_at(&self, slot: u32) -> Vec<WordId> {
         // Only native code gives a primitive a frame of its own, and the tiers must look alike.
         let is_primitive = |word: &WordId| word.index() < Op::ALL.len();
-        self.locate(slot).map_or_else(Vec::new, |(_, body, index)| body.words_at(index).filter(|word| !is_primitive(word)).collect())
+        self.locate(slot)
+            .map_or_else(Vec::new, |(_, body, index)| body.words_at(index).filter(|word| !is_primitive(word)).collect())
     }
 
     /// Gives a word's slots their best handlers.

@@ -421,7 +421,15 @@ primitives! {
         /// Unless `n` is zero, leave to the nearest `catch`, which gives `n`.
         Throw "throw" (n --);
     }
+    "Floating-Point" {
+        /// The number of floats on their stack.
+        FloatDepth "fdepth" (-- n);
+    }
     "Internal" {
+        /// The number of cells on the locals stack.
+        LocalsDepth "(locals-depth)" (-- n);
+        /// What `catch` must restore besides the stacks.
+        HostMarks "(host-marks)" (-- x);
         /// Marks code that always follows a throw.
         Never "(never)" (--);
         /// Push the argument.

@@ -42,7 +42,7 @@ pub fn nested<H: Host + ?Sized, T>(host: &mut H, action: impl FnOnce(&mut H) -> 
     if engine.nesting == 0 {
         engine.stack_floor = stack_pointer.saturating_sub(machine.limits.host_stack);
     } else if stack_pointer < engine.stack_floor {
-        let message = format!("`catch`, `evaluate` and `include` are nested too deeply: {} levels", engine.nesting);
+        let message = format!("`evaluate` and `include` are nested too deeply: {} levels", engine.nesting);
         return Err(Throw::new(throw::RETURN_OVERFLOW, message));
     }
     engine.nesting += 1;
@@ -76,7 +76,7 @@ pub fn run<H: Host>(host: &mut H, word: WordId) -> Outcome {
     };
     drive(host, start, false).map(drop).map_err(|mut throw| {
         let (machine, engine) = host.parts();
-        engine.add_callers(machine, &mut throw);
+        engine.add_callers(machine.memory.registers().returns.unprotected(), &mut throw);
         throw
     })
 }
@@ -84,6 +84,16 @@ pub fn run<H: Host>(host: &mut H, word: WordId) -> Outcome {
 /// Runs until `halt`. If `stops_at_misfit`, it also stops before an instruction that the stacks do not fit.
 /// Gives the place to go on from.
 pub(super) fn drive(host: &mut dyn Host, mut next: Resume, stops_at_misfit: bool) -> Outcome<Resume> {
+    loop {
+        match drive_to_throw(host, next, stops_at_misfit) {
+            Ok(stop) => return Ok(stop),
+            Err(throw) => super::catching::deliver(host, throw)?,
+        }
+        next = Resume::RETURN;
+    }
+}
+
+fn drive_to_throw(host: &mut dyn Host, mut next: Resume, stops_at_misfit: bool) -> Outcome<Resume> {
     loop {
         let (machine, engine) = host.parts();
         let registers = machine.memory.registers_mut();

@@ -91,8 +91,7 @@ impl Bigs {
     /// Sets the depth. Items that this adds are zero.
     pub fn resize(&mut self, depth: usize) {
         self.remove(depth, usize::MAX);
-        self.budget -= depth.saturating_sub(self.stack.len()) as i64 * footprint(&BigInt::ZERO);
-        self.stack.resize(depth, BigInt::ZERO);
+        while self.stack.len() < depth && self.push(BigInt::ZERO).is_ok() {}
     }
 
     pub fn fetch(&self, address: Cell) -> Option<&BigInt> {

@@ -86,7 +86,7 @@ pub struct Word {
     pub compile_only: bool,
     pub hidden: bool,
     /// Whether bundled source or Rust defined it.
-    is_bundled: bool,
+    pub is_bundled: bool,
     name_length: u8,
     name_start: u32,
     generation: u32,
@@ -124,11 +124,16 @@ pub struct Dictionary {
 
 /// Takes eight bytes at a time, with the bit that tells the cases apart set.
 fn hash_name(name: &[u8]) -> u32 {
-    let mix = |hash: u64, chunk: u64| (hash.rotate_left(29) ^ (chunk | 0x2020_2020_2020_2020)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let mix = |hash: u64, chunk: u64| {
+        (hash.rotate_left(29) ^ (chunk | 0x2020_2020_2020_2020)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+    };
     let (chunks, rest) = name.as_chunks();
     let last = match *rest {
         [] => 0,
-        [a, b, c, d, ..] => u64::from(u32::from_le_bytes([a, b, c, d])) << 32 | u64::from(rest.last_chunk().map_or(0, |&end| u32::from_le_bytes(end))),
+        [a, b, c, d, ..] => {
+            u64::from(u32::from_le_bytes([a, b, c, d])) << 32
+                | u64::from(rest.last_chunk().map_or(0, |&end| u32::from_le_bytes(end)))
+        }
         [first, ..] => u64::from_le_bytes([first, rest[rest.len() / 2], rest[rest.len() - 1], 0, 0, 0, 0, 0]),
     };
     let hash = mix(chunks.iter().fold(name.len() as u64, |hash, &chunk| mix(hash, u64::from_le_bytes(chunk))), last);
@@ -255,7 +260,8 @@ impl Dictionary {
         let mut id = WordId(self.buckets[hash as usize & (self.buckets.len() - 1)]);
         loop {
             let word = self.words.get(id.index())?;
-            if word.hash == hash && word.wordlist == wordlist && !word.hidden && word.is_bundled >= self.loading_bundled {
+            if word.hash == hash && word.wordlist == wordlist && !word.hidden && word.is_bundled >= self.loading_bundled
+            {
                 let exact = || self.wordlists.get(wordlist.0 as usize).is_some_and(|list| list.case_sensitive);
                 if self.name(id) == name || (self.name(id).eq_ignore_ascii_case(name) && !exact()) {
                     return Some(id);

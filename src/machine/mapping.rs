@@ -25,8 +25,21 @@ impl Mapping {
         let length = usize::try_from(bytes).map_err(|_| io::ErrorKind::OutOfMemory)?;
         let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
         // SAFETY: without MAP_FIXED, this replaces no other mapping.
-        let start = unsafe { libc::mmap(std::ptr::without_provenance_mut(address), length, libc::PROT_READ | libc::PROT_WRITE, flags, -1, 0) };
-        if start == libc::MAP_FAILED { Err(io::Error::last_os_error()) } else { Ok(Mapping { start: start.cast(), length }) }
+        let start = unsafe {
+            libc::mmap(
+                std::ptr::without_provenance_mut(address),
+                length,
+                libc::PROT_READ | libc::PROT_WRITE,
+                flags,
+                -1,
+                0,
+            )
+        };
+        if start == libc::MAP_FAILED {
+            Err(io::Error::last_os_error())
+        } else {
+            Ok(Mapping { start: start.cast(), length })
+        }
     }
 
     pub fn start(&self) -> *mut u8 {
@@ -41,7 +54,12 @@ impl Mapping {
     ///
     /// # Safety
     /// Nothing may rely on what that takes away from them.
-    pub unsafe fn change(&self, pages: Range<usize>, call: unsafe extern "C" fn(*mut libc::c_void, usize, c_int) -> c_int, how: c_int) -> io::Result<()> {
+    pub unsafe fn change(
+        &self,
+        pages: Range<usize>,
+        call: unsafe extern "C" fn(*mut libc::c_void, usize, c_int) -> c_int,
+        how: c_int,
+    ) -> io::Result<()> {
         assert!(pages.end <= self.length);
         let status = unsafe { call(self.start.wrapping_add(pages.start).cast(), pages.len(), how) };
         if status == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
@@ -64,7 +82,11 @@ pub fn vec_for_boot<T>() -> Vec<T> {
     #[cfg(target_os = "linux")]
     // SAFETY: this advice changes no contents, and a refusal only means that the faults happen after all.
     unsafe {
-        libc::madvise(start.wrapping_add(start.align_offset(4096)).cast(), BUILT_IN_WORDS * size_of::<T>(), libc::MADV_POPULATE_WRITE)
+        libc::madvise(
+            start.wrapping_add(start.align_offset(4096)).cast(),
+            BUILT_IN_WORDS * size_of::<T>(),
+            libc::MADV_POPULATE_WRITE,
+        )
     };
     items
 }

@@ -112,6 +112,8 @@ pub struct Registers {
     /// The slot of threaded code to run next.
     pub ip: usize,
     pub fuel: usize,
+    /// Describes, in one cell, what `catch` must restore besides the stacks here.
+    pub host_marks: Cell,
     /// Why the inner interpreter paused.
     pub cause: usize,
     pub code: *mut u8,

@@ -161,6 +161,16 @@ impl Throw {
         Throw::new(ior(error), format!("cannot {action}: {}", describe_io(error)))
     }
 
+    /// The throw of a program that has caught this one. With the same code, its story goes on; otherwise only
+    /// its memory is used again.
+    pub fn thrown_as(mut self, code: Cell) -> Self {
+        if self.code != code {
+            self.trace.clear();
+            *self.0 = Fault { code, trace: std::mem::take(&mut self.trace), ..Fault::default() };
+        }
+        self
+    }
+
     pub fn with_hint(mut self, hint: impl Into<String>) -> Self {
         self.hint = Some(hint.into());
         self

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::System;
 use super::literal::{self, Literal};
 use super::source::Source;
-use crate::engine::{nested, run};
+use crate::engine::nested;
 use crate::machine::dictionary::WordId;
 use crate::machine::throw::{self, Outcome, Throw};
 use crate::machine::{Cell, Variable};
@@ -47,12 +47,12 @@ impl System {
             return if compiling { self.compile_literal(literal) } else { self.push_literal(literal) };
         };
         if !compiling {
-            return if self.dictionary.word(word)?.compile_only { Err(compile_only(text)) } else { run(self, word) };
+            return if self.dictionary.word(word)?.compile_only { Err(compile_only(text)) } else { self.run(word) };
         }
         match self.compilation_action(word)? {
             Some(action) => {
                 let outer = self.compiler.begin_group(word);
-                let outcome = run(self, action);
+                let outcome = self.run(action);
                 self.compiler.end_group(outer);
                 outcome
             }

@@ -41,6 +41,7 @@ impl Loader {
     }
 
     fn bundled(&self, name: &Path) -> Option<usize> {
+        let name: PathBuf = name.components().filter(|part| *part != std::path::Component::CurDir).collect();
         self.bundled.iter().position(|(bundled, _)| name.as_os_str() == *bundled)
     }
 }

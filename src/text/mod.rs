@@ -51,6 +51,9 @@ pub enum HostWord {
 /// How many transient strings are valid at once.
 const TRANSIENT_BUFFERS: usize = 8;
 
+/// The low bits of `Registers::host_marks` count the open definitions.
+const OPEN_BITS: u32 = 16;
+
 /// A whole Forth system. It dereferences to its machine.
 pub struct System {
     pub machine: Machine,
@@ -82,6 +85,18 @@ impl System {
             name_copies: BTreeMap::new(),
             transient: [0; TRANSIENT_BUFFERS],
         }
+    }
+
+    /// Tells `catch` the depth of the big stack and the number of open definitions. Only Rust changes those.
+    pub fn publish_marks(&mut self) {
+        self.machine.memory.registers_mut().host_marks =
+            (self.bigs.stack().len() << OPEN_BITS | self.compiler.depth()) as Cell;
+    }
+
+    /// Runs a word to its end. Call it inside `nested`.
+    pub fn run(&mut self, word: WordId) -> Outcome {
+        self.publish_marks();
+        crate::engine::run(self, word)
     }
 
     pub fn free(&mut self, address: Cell) -> Option<()> {
@@ -144,13 +159,21 @@ impl Host for System {
         let Kind::Host(index) = self.dictionary.word(word)?.kind else {
             return Err(crate::machine::throw::INVALID_ADDRESS.into());
         };
-        match &self.host_words[index as usize] {
+        let outcome = match &self.host_words[index as usize] {
             HostWord::BuiltIn(built_in) => (built_in.body)(self),
             HostWord::Extension(extension) => {
                 // An extension cannot run Forth, so the lock is always free.
                 let extension = extension.clone();
                 (extension.body.lock().unwrap_or_else(std::sync::PoisonError::into_inner))(self)
             }
-        }
+        };
+        self.publish_marks();
+        outcome
+    }
+
+    fn restore_marks(&mut self, marks: Cell) {
+        self.bigs.resize((marks as u64 >> OPEN_BITS) as usize);
+        self.abandon_definitions(marks as usize % (1 << OPEN_BITS));
+        self.publish_marks();
     }
 }

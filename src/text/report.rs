@@ -171,15 +171,21 @@ impl System {
             .unwrap_or_else(|| ":noname".into())
     }
 
+    /// Whether a word is a hidden part of the bundled source.
     fn is_helper(&self, word: WordId) -> bool {
-        let is_part = self.dictionary.name(word).is_empty() && word.index() < self.dictionary.built_in;
-        is_part || self.dictionary.word(word).is_ok_and(|word| word.wordlist == Wordlist::INTERNALS)
+        let (Ok(header), name) = (self.dictionary.word(word), self.dictionary.name(word)) else { return false };
+        let is_public =
+            !name.is_empty() && (header.wordlist == Wordlist::FORTH || header.wordlist == self.dictionary.current);
+        header.is_bundled && !is_public
     }
 
     /// The built-in word that the program itself used, of which the one that failed may be only a part.
     fn blamed(&self, throw: &Throw) -> Option<WordId> {
         let frames = throw.trace.iter().map(|&slot| self.engine.words_at(slot)).take_while(|words| !words.is_empty());
-        let built_in = frames.flatten().take_while(|word| word.index() < self.dictionary.built_in);
+        // What fails under `catch` is no part of it.
+        let built_in = frames
+            .flatten()
+            .take_while(|&word| word.index() < self.dictionary.built_in && self.dictionary.name(word) != b"catch");
         throw.culprit.into_iter().chain(built_in).filter(|&word| !self.is_helper(word)).last()
     }
 

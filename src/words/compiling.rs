@@ -17,7 +17,9 @@ const BRANCHES: [Op; 4] = [Op::Branch, Op::If, Op::Loop, Op::PlusLoop];
 const LOCALS: [LocalKind; 4] = [LocalKind::Cell, LocalKind::Double, LocalKind::Float, LocalKind::Token];
 
 fn end_definition(f: &mut System, colon_sys: Cell) -> Outcome {
-    if f.compiler.owner().is_some_and(|owner| f.dictionary.word(owner).is_ok_and(|word| word.documented_by.is_some()) && f.dictionary.name(owner).is_empty()) {
+    if f.compiler.owner().is_some_and(|owner| {
+        f.dictionary.word(owner).is_ok_and(|word| word.documented_by.is_some()) && f.dictionary.name(owner).is_empty()
+    }) {
         return Err(Throw::of_word(throw::CONTROL_MISMATCH, "came before the `;]` of a quotation"));
     }
     let (_, owner) = f.close_definition(colon_sys)?;

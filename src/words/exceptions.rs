@@ -1,29 +1,11 @@
-//! Catching throws, and throwing with a message.
+//! Throwing with a message, and leaving all running code.
 
-use crate::engine::{nested, run};
 use crate::machine::throw::{self, Outcome, Throw};
 use crate::machine::{Cell, Unwind};
 use crate::text::System;
 
 const LONGEST_MESSAGE: Cell = 1 << 16;
 const MOST_EXCEPTIONS: usize = 1 << 14;
-
-/// Runs a word and gives its throw code. After a throw the stacks have the depths that they had before.
-fn catch(f: &mut System, token: Cell) -> Outcome<Cell> {
-    let registers = f.memory.registers();
-    let (data, float, big, open) =
-        (registers.data.depth(), registers.float.depth(), f.bigs.stack().len(), f.compiler.depth());
-    let Err(throw) = nested(f, |f| run(f, f.word_of(token)?)) else { return Ok(0) };
-    if f.unwinding.is_some() {
-        return Err(throw);
-    }
-    let registers = f.memory.registers_mut();
-    registers.data.resize(data);
-    registers.float.resize(float);
-    f.bigs.resize(big);
-    f.abandon_definitions(open);
-    Ok(f.engine.caught.insert(throw).code)
-}
 
 fn message(f: &System, address: Cell, length: Cell) -> Outcome<String> {
     f.text(address, length.min(LONGEST_MESSAGE))
@@ -46,10 +28,6 @@ words! { f;
     "Core" {
         /// Leave all running code and go on with the user's input. The data stack stays.
         "quit" (--) { return Err(f.unwind(Unwind::Quit)); }
-    }
-    "Exception" {
-        /// Run `xt`. Give 0, or the code that it throws, with the stacks as deep as they were before.
-        "catch" (xt -- n) "( i*x xt -- j*x 0 | i*x n )" { let n = catch(f, xt)?; }
     }
     "Gforth" {
         /// Make a new throw code that is reported with this message.

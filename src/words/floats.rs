@@ -36,8 +36,6 @@ fn pick(f: &mut System, u: Cell) -> Outcome {
 
 words! { f;
     "Floating-Point" {
-        /// The number of floats on their stack.
-        "fdepth" (-- n) { let n = f.memory.registers().float.depth() as Cell; }
         /// Convert a string to a float. A blank string is zero.
         ">float" (c_addr u -- valid) "F: -- r |" {
             let text = f.memory.bytes(c_addr, u)?;

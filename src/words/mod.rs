@@ -86,6 +86,7 @@ pub fn install(system: &mut System) -> Outcome {
         ("(stdin)", STDIN),
         ("(stdout)", STDOUT),
         ("(stderr)", STDERR),
+        ("(catch-mark)", crate::engine::CATCH_MARK),
         ("(data-space)", crate::machine::DATA_SPACE),
         ("(data-space-end)", system.limits.data_space_end()),
         ("(stack-cells)", system.memory.registers().data.capacity() as Cell),

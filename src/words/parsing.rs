@@ -1,6 +1,5 @@
 //! Words that read the input source, or change it.
 
-use crate::engine::run;
 use crate::machine::throw::{self, Outcome, Throw};
 use crate::machine::{Cell, Variable, flag};
 use crate::text::interpreter::unclosed_string;
@@ -88,10 +87,10 @@ words! { f;
         /// Run `xt` with a string as the input source.
         "execute-parsing" (c_addr u xt --) "( i*x c-addr u xt -- j*x )" {
             let (word, _) = (f.word_of(xt)?, f.memory.bytes(c_addr, u)?);
-            f.with_source(Source::string(c_addr, u), 0, |f| run(f, word))?;
+            f.with_source(Source::string(c_addr, u), 0, |f| f.run(word))?;
         }
         /// Run `xt` with an open file as the input source, and close the file.
-        "execute-parsing-file" (fileid xt --) "( i*x fileid xt -- j*x )" { let word = f.word_of(xt)?; f.with_open_file(fileid, |f| run(f, word))?; }
+        "execute-parsing-file" (fileid xt --) "( i*x fileid xt -- j*x )" { let word = f.word_of(xt)?; f.with_open_file(fileid, |f| f.run(word))?; }
         /// Interpret the rest of the line.
         "interpret" (--) "i*x -- j*x" { crate::engine::nested(f, System::interpret)?; }
         /// The name of the file being loaded.
@@ -125,7 +124,7 @@ words! { f;
         /// Go back to such a line.
         "(reposition)" (position line -- done) { let done = flag(reposition(f, position, line)?); }
         /// Make a copy of a string the line to parse.
-        "(set-line)" (c_addr u --) { f.set_line(&f.memory.bytes(c_addr, u.min(1 << 16))?.to_vec())?; }
+        "(set-line)" (c_addr u --) { let line = f.memory.bytes(c_addr, u.min(1 << 16))?.to_vec(); f.set_line(&line)?; }
         /// Interpret the text of a block.
         "(load)" (c_addr u block --) {
             let text = f.memory.bytes(c_addr, u.min(1 << 16))?.to_vec();

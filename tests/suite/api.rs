@@ -23,7 +23,10 @@ fn an_error_has_code_place_and_backtrace_and_the_machine_goes_on() {
     let mut machine = Machine::new();
     let error = machine.fail(": a 0 / ;\n: b a ;\n  7 b");
     let place = error.place().unwrap();
-    assert_eq!((error.kind(), error.code(), &place.file[..], place.line, place.column), (ErrorKind::Throw, -10, "<eval>", 3, 5));
+    assert_eq!(
+        (error.kind(), error.code(), &place.file[..], place.line, place.column),
+        (ErrorKind::Throw, -10, "<eval>", 3, 5)
+    );
     assert_eq!(error.backtrace(), ["a", "b"]);
     machine.fail(": half-done 1 nonsense");
     assert_eq!(machine.run("depth . [defined] b . [defined] half-done ."), "0 -1 0 ");
@@ -42,7 +45,9 @@ fn a_closure_is_a_word_in_every_tier() {
         machine.define("count-up", "( n -- total )", "Add to a running total.", count).unwrap();
         assert_eq!(machine.run(": t 0 swap 0 do drop 1 count-up loop ; 100000 t ."), "100000 ");
         assert_eq!(machine.run("1 ' t catch . drop 42 error-message type"), "42 enough");
-        assert!(machine.run("help count-up").trim_start().starts_with("count-up ( n -- total )\n  Add to a running total."));
+        assert!(
+            machine.run("help count-up").trim_start().starts_with("count-up ( n -- total )\n  Add to a running total.")
+        );
     }
 }
 
@@ -68,14 +73,19 @@ fn a_word_is_found_once_and_called_until_it_is_forgotten() {
 #[test]
 fn memory_input_and_output_belong_to_the_host() {
     let errors = Capture::new();
-    let mut machine = Machine::with(Forth::builder().input(&b"typed\n6 7 * .\n"[..]).errors(errors.clone()).arguments(["me", "first"]));
+    let mut machine = Machine::with(
+        Forth::builder().input(&b"typed\n6 7 * .\n"[..]).errors(errors.clone()).arguments(["me", "first"]),
+    );
     machine.run("create b 8 allot  b 8 accept drop  : b b ; b");
     let address = machine.pop().unwrap();
     machine.write(address, b"T").unwrap();
     assert_eq!(machine.read(address, 5).unwrap(), b"Typed");
     assert_eq!(machine.read(0, 1).unwrap_err().code(), -9);
     assert!(machine.interpret_input_line().unwrap() && !machine.interpret_input_line().unwrap());
-    assert_eq!((machine.run("next-arg type"), errors.take_string()), ("42 first".into(), "warning: redefined `b`\n".into()));
+    assert_eq!(
+        (machine.run("next-arg type"), errors.take_string()),
+        ("42 first".into(), "warning: redefined `b`\n".into())
+    );
 }
 
 #[test]
@@ -95,7 +105,23 @@ fn a_sandbox_denies_the_world_outside() {
     let file = folder.path().join("file.fs");
     std::fs::write(&file, "5 .").unwrap();
     let mut machine = Machine::with(Forth::builder().sandbox(true));
-    let denied = ["r/o open-file", "w/o create-file", "delete-file", "2dup rename-file", "file-status", "included", "required", "slurp-file", "0 1 slurp-window", "2dup save-view", "open-blocks", "getenv", "system", "fpath also-path", "1 block"];
+    let denied = [
+        "r/o open-file",
+        "w/o create-file",
+        "delete-file",
+        "2dup rename-file",
+        "file-status",
+        "included",
+        "required",
+        "slurp-file",
+        "0 1 slurp-window",
+        "2dup save-view",
+        "open-blocks",
+        "getenv",
+        "system",
+        "fpath also-path",
+        "1 block",
+    ];
     for words in denied {
         assert_eq!(machine.fail(&format!("s\" {}\" {words}", file.display())).code(), -21, "{words}");
     }

@@ -70,7 +70,9 @@ fn cases(bloq: u64, other_bloq: u64, m: u64, n: u64, a: &BigInt, b: &BigInt) -> 
         Some(vec![Atom(sit(&(lsh(other_bloq, up, &sit(a)) | rsh(other_bloq, blocks - up, &sit(a)))))])
     };
     let listed = |list: Vec<BigInt>| [list.iter().cloned().map(Atom).collect(), vec![Size(list.len() as u64)]].concat();
-    let atom = |name, arguments: &[&Argument], result: BigInt| (name, arguments.iter().copied().cloned().collect(), Some(vec![Atom(result)]));
+    let atom = |name, arguments: &[&Argument], result: BigInt| {
+        (name, arguments.iter().copied().cloned().collect(), Some(vec![Atom(result)]))
+    };
     let kept = end(bloq, m, a);
     vec![
         atom("bex", &[&Size(m * n)], bex(m * n)),
@@ -85,7 +87,11 @@ fn cases(bloq: u64, other_bloq: u64, m: u64, n: u64, a: &BigInt, b: &BigInt) -> 
         atom("rsh", &[&bite, &x], rsh(bloq, m, a)),
         atom("cat", &[&size, &x, &y], cat(bloq, a, b)),
         atom("cut", &[&size, &Size(m), &Size(n), &x], end(bloq, n, &rsh(bloq, m, a))),
-        atom("sew", &[&size, &Size(m), &Size(n), &y, &x], can(bloq, &[(m, a), (n, b)]) + lsh(bloq, m + n, &rsh(bloq, m + n, a))),
+        atom(
+            "sew",
+            &[&size, &Size(m), &Size(n), &y, &x],
+            can(bloq, &[(m, a), (n, b)]) + lsh(bloq, m + n, &rsh(bloq, m + n, a)),
+        ),
         atom("fil", &[&size, &Size(m), &x], rep(bloq, 1, &vec![a.clone(); m as usize])),
         atom("rev", &[&size, &Size(m), &x], lsh(bloq, m - met(bloq, &kept), &swp(bloq, &kept))),
         atom("rep", &[&bite, &x, &y, &x, &Size(3)], rep(bloq, m, &[a.clone(), b.clone(), a.clone()])),
@@ -107,7 +113,11 @@ fn check(machine: &mut Machine, (name, arguments, expected): &Case, is_twin: boo
         Argument::Bite(bloq, step) => format!("{bloq} {step} bite"),
         Argument::Atom(u) => format!("{u}{}", if is_twin { "n" } else { "" }),
     };
-    let call = format!("{} {}{name}", arguments.iter().map(text).collect::<Vec<_>>().join(" "), if is_twin { "big-" } else { "" });
+    let call = format!(
+        "{} {}{name}",
+        arguments.iter().map(text).collect::<Vec<_>>().join(" "),
+        if is_twin { "big-" } else { "" }
+    );
     let result = machine.eval(&call).map_err(|error| error.code());
     let Some(expected) = expected else { return assert_eq!(result, Err(-24), "{call}") };
     if !is_twin && expected.iter().any(|result| matches!(result, Argument::Atom(u) if u.bits() > 64)) {
@@ -127,7 +137,11 @@ fn check(machine: &mut Machine, (name, arguments, expected): &Case, is_twin: boo
 
 /// Atoms of up to `limbs` limbs, of every length and with runs of zeros.
 fn atoms(limbs: usize) -> impl Strategy<Value = BigInt> {
-    let limb = prop_oneof![Just(0), Just(u64::MAX), (any::<u64>(), 0..64u32, 0..64u32).prop_map(|(u, down, up): (u64, u32, u32)| u << up >> down)];
+    let limb = prop_oneof![
+        Just(0),
+        Just(u64::MAX),
+        (any::<u64>(), 0..64u32, 0..64u32).prop_map(|(u, down, up): (u64, u32, u32)| u << up >> down)
+    ];
     vec(limb, 1..=limbs).prop_map(|limbs| limbs.into_iter().fold(BigInt::ZERO, |u, limb| u << 64 | BigInt::from(limb)))
 }
 
@@ -158,8 +172,22 @@ fn each_cell_word_equals_its_twin_or_throws() {
 fn cell_words_and_twins_agree_on_enormous_sizes() {
     let mut machine = Machine::new();
     let sizes = ["0", "1", "6", "7", "62", "63", "64", "100", "4611686018427387904", "9223372036854775807", "-1"];
-    for (a, b, u) in sizes.into_iter().flat_map(|a| sizes.map(|b| (a, b))).flat_map(|(a, b)| ["0", "5"].map(|u| (a, b, u))) {
-        for pattern in ["A U #swp", "A B bite U #end", "A B bite U #rsh", "A B 1 U #cut", "A 1 B U #cut", "A B U #rev", "A B U #fil", "A B 1 U #rol:fe", "A 0 B U #ror:fe", "A B 1 U U #sew", "A U #net:fe"] {
+    for (a, b, u) in
+        sizes.into_iter().flat_map(|a| sizes.map(|b| (a, b))).flat_map(|(a, b)| ["0", "5"].map(|u| (a, b, u)))
+    {
+        for pattern in [
+            "A U #swp",
+            "A B bite U #end",
+            "A B bite U #rsh",
+            "A B 1 U #cut",
+            "A 1 B U #cut",
+            "A B U #rev",
+            "A B U #fil",
+            "A B 1 U #rol:fe",
+            "A 0 B U #ror:fe",
+            "A B 1 U U #sew",
+            "A U #net:fe",
+        ] {
             let source = pattern.replace('A', a).replace('B', b);
             let cell = machine.outcome(&(source.replace('U', u).replace('#', "") + " u."));
             let twin = machine.outcome(&(source.replace('U', &format!("{u}n")).replace('#', "big-") + " big>u u."));
@@ -173,7 +201,9 @@ fn rep_undoes_rip() {
     let machine = RefCell::new(Machine::new());
     let property = |(bloq, step, cell, atom): (u64, u64, u64, BigInt)| {
         let bite = format!("{bloq} {step} bite");
-        let source = format!("{bite} dup {cell} rip rep u. {bite} {cell} ' noop run u. {bite} dup {atom}n big-rip big-rep big. {bite} {atom}n ' noop big-run big.");
+        let source = format!(
+            "{bite} dup {cell} rip rep u. {bite} {cell} ' noop run u. {bite} dup {atom}n big-rip big-rep big. {bite} {atom}n ' noop big-run big."
+        );
         prop_assert_eq!(machine.borrow_mut().run(&source), format!("{cell} {cell} {atom} {atom} "));
         Ok(())
     };
@@ -204,10 +234,28 @@ fn fixed_width_words_equal_rusts_wrapping_arithmetic() {
 #[test]
 fn no_view_word_reads_outside_its_view() {
     const MEMORY: i64 = 1 << 26;
-    let mut words: Vec<String> = ["view .view", "N view+ .view", "N view-limit .view", "N 2 view-slice .view", "gets .view", "N gets-n .view", "get8 .", "getu8 ."].map(String::from).into();
-    words.extend(["view-find .s", "N view-find-from .s", "view-compare .", "view= .", "view< ."].map(|word| format!("\"\\x01\\x01\" {word}")));
-    for (kind, widths, print) in [("get", &[16, 32, 64][..], "."), ("getu", &[16, 32, 64], "."), ("getf", &[32, 64], "fs.")] {
-        words.extend(widths.iter().flat_map(|width| ["", "/le", "/be"].map(|order| format!("{kind}{width}{order} {print}"))));
+    let mut words: Vec<String> = [
+        "view .view",
+        "N view+ .view",
+        "N view-limit .view",
+        "N 2 view-slice .view",
+        "gets .view",
+        "N gets-n .view",
+        "get8 .",
+        "getu8 .",
+    ]
+    .map(String::from)
+    .into();
+    words.extend(
+        ["view-find .s", "N view-find-from .s", "view-compare .", "view= .", "view< ."]
+            .map(|word| format!("\"\\x01\\x01\" {word}")),
+    );
+    for (kind, widths, print) in
+        [("get", &[16, 32, 64][..], "."), ("getu", &[16, 32, 64], "."), ("getf", &[32, 64], "fs.")]
+    {
+        words.extend(
+            widths.iter().flat_map(|width| ["", "/le", "/be"].map(|order| format!("{kind}{width}{order} {print}"))),
+        );
     }
     let machine = RefCell::new(Machine::with(Forth::builder().memory(MEMORY as u64)));
     let property = |(bytes, n): (Vec<u8>, i64)| {
@@ -219,8 +267,14 @@ fn no_view_word_reads_outside_its_view() {
                 machine.outcome(&format!("clearstack {address} {length} {}", word.replace('N', &n.to_string())))
             });
             prop_assert!(outcomes[0] == outcomes[1] && outcomes[1] == outcomes[2], "{word}: {outcomes:?}");
-            let needs = word.split(|c: char| !c.is_ascii_digit()).find_map(|bits| bits.parse::<i64>().ok()).filter(|_| word.starts_with("get") && !word.starts_with("gets"));
-            prop_assert!(needs.is_none_or(|bits| (outcomes[0] == "throws -9") == (bits / 8 > length)), "{word}: {outcomes:?}");
+            let needs = word
+                .split(|c: char| !c.is_ascii_digit())
+                .find_map(|bits| bits.parse::<i64>().ok())
+                .filter(|_| word.starts_with("get") && !word.starts_with("gets"));
+            prop_assert!(
+                needs.is_none_or(|bits| (outcomes[0] == "throws -9") == (bits / 8 > length)),
+                "{word}: {outcomes:?}"
+            );
         }
         Ok(())
     };

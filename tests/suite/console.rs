@@ -35,9 +35,25 @@ fn the_prompt_shows_an_open_definition() {
 fn tab_completes_words_and_file_names() {
     let folder = Folder::new();
     let mut terminal = console(folder.write("some/file.fs", "42 ."));
-    terminal.send(": very-long-name 7 . ;\r").expect(" ok\n>").send("very-l\t").expect("> very-long-name").send("\r").expect("7  ok\n>");
-    terminal.send("include so\t").expect("include some/").send("\t").expect("some/file.fs").send("\r").expect("42  ok\n>");
-    terminal.send("require formats/e\t").expect("formats/elf.fs").send("\x15getu16\t").wait_until("a menu", |terminal| terminal.text().contains("getu16/le"));
+    terminal
+        .send(": very-long-name 7 . ;\r")
+        .expect(" ok\n>")
+        .send("very-l\t")
+        .expect("> very-long-name")
+        .send("\r")
+        .expect("7  ok\n>");
+    terminal
+        .send("include so\t")
+        .expect("include some/")
+        .send("\t")
+        .expect("some/file.fs")
+        .send("\r")
+        .expect("42  ok\n>");
+    terminal
+        .send("require formats/e\t")
+        .expect("formats/elf.fs")
+        .send("\x15getu16\t")
+        .wait_until("a menu", |terminal| terminal.text().contains("getu16/le"));
 }
 
 #[test]
@@ -62,7 +78,15 @@ fn history_is_shared_by_consoles_and_searched_in_later_runs() {
     drop((first, second));
     assert_eq!(folder.read(HISTORY), b"111 .\n222 .\n333 .\n");
     let mut later = console(&folder);
-    later.send(UP).expect("> 333 .").send("\x15\x1222").expect("(search: 22) 222 .").send("\r").expect("> 222 .").send("\r").expect("222  ok\n>");
+    later
+        .send(UP)
+        .expect("> 333 .")
+        .send("\x15\x1222")
+        .expect("(search: 22) 222 .")
+        .send("\r")
+        .expect("> 222 .")
+        .send("\r")
+        .expect("222  ok\n>");
 }
 
 #[test]
@@ -83,7 +107,11 @@ fn a_home_that_cannot_be_written_is_no_error() {
 #[test]
 fn many_lines_can_be_pasted_or_typed_ahead() {
     let mut terminal = console(&Folder::new());
-    terminal.send("\x1b[200~: a \\ one\r  1 . ;\r0 [if]\rno\r[then] a a\x1b[201~").expect("[then] a a").send("\r").expect("1 1  ok\n>");
+    terminal
+        .send("\x1b[200~: a \\ one\r  1 . ;\r0 [if]\rno\r[then] a a\x1b[201~")
+        .expect("[then] a a")
+        .send("\r")
+        .expect("1 1  ok\n>");
     terminal.send("100 ms 2 .\r: b\r3 . ;\rb\r").expect("> b\n3  ok\n>");
 }
 
@@ -102,7 +130,10 @@ fn a_program_reads_keys_and_lines_and_moves_the_cursor() {
     let mut terminal = console(&Folder::new());
     terminal.send(".\" ready\" key . ekey k-up = . ekey k-f5 k-ctrl-mask or = . key? . form . .\r").expect("\nready");
     terminal.send("a\x1b[A\x1b[15;5~").expect("ready97 -1 -1 0 80 40  ok\n>");
-    terminal.send(".\" name? \" pad 20 accept pad swap type\r").expect("\nname?").wait_until("line mode", |terminal| terminal.is_in_line_mode());
+    terminal
+        .send(".\" name? \" pad 20 accept pad swap type\r")
+        .expect("\nname?")
+        .wait_until("line mode", |terminal| terminal.is_in_line_mode());
     terminal.send("Adx\x7fa\r").expect("name? Ada\nAda ok\n>");
     terminal.send("page 5 2 at-xy 2 foreground .\" X\" plain-text\r").expect("\n\n     X ok\n>");
     assert_eq!(terminal.screen().cell(2, 5).unwrap().fgcolor(), Color::Idx(2));
@@ -121,7 +152,13 @@ fn a_dumb_or_silent_terminal_gets_plain_lines() {
 
 #[test]
 fn the_terminal_is_restored_on_every_way_out() {
-    let ways = [("\x04", ""), ("bye\r", ""), ("", "\n>"), (".\" wait\" key\r", "\nwait"), (": t .\" spin\" key? drop begin again ; t\r", "\nspin")];
+    let ways = [
+        ("\x04", ""),
+        ("bye\r", ""),
+        ("", "\n>"),
+        (".\" wait\" key\r", "\nwait"),
+        (": t .\" spin\" key? drop begin again ; t\r", "\nspin"),
+    ];
     for (keys, before_signal) in ways {
         let mut terminal = console(&Folder::new());
         assert!(!terminal.is_in_line_mode());
@@ -130,7 +167,10 @@ fn the_terminal_is_restored_on_every_way_out() {
             signal(&terminal.expect(before_signal).child, libc::SIGTERM);
         }
         let status = terminal.wait_for_exit();
-        assert!(if before_signal.is_empty() { status.success() } else { status.signal() == Some(libc::SIGTERM) }, "{keys:?}: {status}");
+        assert!(
+            if before_signal.is_empty() { status.success() } else { status.signal() == Some(libc::SIGTERM) },
+            "{keys:?}: {status}"
+        );
         assert!(terminal.is_in_line_mode(), "{keys:?}");
     }
     let mut script = Terminal::start(Folder::new().octlet().args(["-e", "key? 0 @"]), 10, 80);
@@ -141,6 +181,11 @@ fn the_terminal_is_restored_on_every_way_out() {
 fn help_and_words_fit_a_narrow_window() {
     let folder = Folder::new();
     let mut terminal = Terminal::start(&mut folder.octlet(), 600, 40);
-    terminal.expect("\n>").send("help\r").expect(" ok\n>").send("help rol:fe words pad 20 dump\r").expect("....\n ok\n>");
+    terminal
+        .expect("\n>")
+        .send("help\r")
+        .expect(" ok\n>")
+        .send("help rol:fe words pad 20 dump\r")
+        .expect("....\n ok\n>");
     assert!((0..600).all(|row| !terminal.screen().row_wrapped(row)), "{}", terminal.text());
 }

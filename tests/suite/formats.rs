@@ -22,7 +22,8 @@ fn summary(machine: &mut Machine, format: &str, file: &[u8]) -> Result<String, E
 fn elf_is_read_in_both_classes_and_byte_orders() {
     let mut machine = machine();
     for (is_wide, is_big) in [(false, false), (false, true), (true, false), (true, true)] {
-        let (class, order, code) = (if is_wide { 64 } else { 32 }, if is_big { "big" } else { "little" }, if is_wide { 0x78 } else { 0x54 });
+        let (class, order, code) =
+            (if is_wide { 64 } else { 32 }, if is_big { "big" } else { "little" }, if is_wide { 0x78 } else { 0x54 });
         let expected = format!(
             "ELF{class} {order}-endian EXEC for PowerPC entry point 0x1234 sections: type address offset size 0 NULL 0x0 0x0 0x0 \
              1 .text PROGBITS 0x1234 {code:#x} 0x4 2 .shstrtab STRTAB 0x0 {:#x} 0x11 \
@@ -47,7 +48,10 @@ fn png_chunks_are_listed_and_their_crcs_checked() {
     let expected = "IHDR at 0x8, length 13: 1 x 1, 8-bit grayscale, non-interlaced\ntEXt at 0x21, length 12: Title: a\\x1B[2Jb\nIDAT at 0x39, length 13\nIEND at 0x52, length 0\n";
     assert_eq!(summary(&mut machine, "png", &file).unwrap(), expected);
     file[0x2a] ^= 1;
-    assert_eq!(summary(&mut machine, "png", &file).unwrap_err().message(), "`png-trailer.crc` at offset 53#B does not match the chunk's bytes");
+    assert_eq!(
+        summary(&mut machine, "png", &file).unwrap_err().message(),
+        "`png-trailer.crc` at offset 53#B does not match the chunk's bytes"
+    );
 }
 
 #[test]
@@ -64,14 +68,28 @@ fn partition_tables_are_listed() {
 #[test]
 fn a_truncated_or_damaged_file_gives_a_clean_result_or_names_a_field() {
     let mut machine = machine();
-    let files = [("elf", fixtures::elf(true, false)), ("elf", fixtures::elf(false, true)), ("fdt", fixtures::fdt()), ("png", fixtures::png()), ("gpt", fixtures::gpt()), ("gpt", fixtures::mbr(0))];
+    let files = [
+        ("elf", fixtures::elf(true, false)),
+        ("elf", fixtures::elf(false, true)),
+        ("fdt", fixtures::fdt()),
+        ("png", fixtures::png()),
+        ("gpt", fixtures::gpt()),
+        ("gpt", fixtures::mbr(0)),
+    ];
     for (format, file) in files {
         let truncated = (0..file.len()).map(|length| file[..length].to_vec());
-        let damaged = (0..file.len()).flat_map(|index| [0, 0x1b, 0xff].map(|byte| [&file[..index], &[byte], &file[index + 1..]].concat()));
+        let damaged = (0..file.len())
+            .flat_map(|index| [0, 0x1b, 0xff].map(|byte| [&file[..index], &[byte], &file[index + 1..]].concat()));
         for (number, variant) in truncated.chain(damaged).enumerate() {
             match summary(&mut machine, format, &variant) {
-                Ok(output) => assert!(!output.contains(|c: char| c.is_control() && !"\n\t".contains(c)), "{format} {number}: {output:?}"),
-                Err(error) => assert!([-9, -24].contains(&error.code()) && error.message().contains("` at offset "), "{format} {number}: {error}"),
+                Ok(output) => assert!(
+                    !output.contains(|c: char| c.is_control() && !"\n\t".contains(c)),
+                    "{format} {number}: {output:?}"
+                ),
+                Err(error) => assert!(
+                    [-9, -24].contains(&error.code()) && error.message().contains("` at offset "),
+                    "{format} {number}: {error}"
+                ),
             }
         }
     }

@@ -13,7 +13,9 @@ fn random_words_with_extreme_arguments_do_no_harm() {
 fn random_literals_do_no_harm() {
     let mut random = Random(2);
     for _ in 0..200 {
-        let text: String = (0..random.below(8)).map(|_| random.phrase("0|1|9|f|-|+|.|,|_|e|n|#|$|%|'|\"|\\|x|b|B|é|0x|99999999999999999999")).collect();
+        let text: String = (0..random.below(8))
+            .map(|_| random.phrase("0|1|9|f|-|+|.|,|_|e|n|#|$|%|'|\"|\\|x|b|B|é|0x|99999999999999999999"))
+            .collect();
         fuzz_targets::literal(&[&[random.bits() as u8], text.as_bytes()].concat());
     }
 }
@@ -21,7 +23,9 @@ fn random_literals_do_no_harm() {
 #[test]
 fn mangled_source_does_no_harm() {
     let mut random = Random(3);
-    let text = ["control", "gforth", "locals", "tools"].map(|name| std::fs::read(project(&format!("tests/forth/{name}.fs"))).unwrap()).concat();
+    let text = ["control", "gforth", "locals", "tools"]
+        .map(|name| std::fs::read(project(&format!("tests/forth/{name}.fs"))).unwrap())
+        .concat();
     let text = String::from_utf8(text).unwrap().replace("T{", "").replace("}T", "\0").replace("->", "").into_bytes();
     for _ in 0..200 {
         let mut sample = text[random.below(text.len() - 600)..][..600].to_vec();

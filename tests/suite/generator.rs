@@ -23,20 +23,47 @@ const FLOATS: &str = "0e|1e|-1e|0.5e|3e|1e10|-2.5e-3|1e19|1e308";
 /// Code with the cells and the floats that it takes and gives.
 const PHRASES: &[(&str, [i32; 4])] = &[
     ("v1 @|v2 @|value1|depth|area 8 + @|near-end c@|area 3 + l@", [0, 1, 0, 0]),
-    ("drop|v1 !|v2 +!|to value1|area 9 + c!|area 8 + !|area 4 + !|.|15 and 65 + emit|3 and 0= 7 and throw", [1, 0, 0, 0]),
+    (
+        "drop|v1 !|v2 +!|to value1|area 9 + c!|area 8 + !|area 4 + !|.|15 and 65 + emit|3 and 0= 7 and throw",
+        [1, 0, 0, 0],
+    ),
     ("dup|inside 2@|s>d|dup 1+|0 pick|7 /mod|16 /mod|-3 /mod", [1, 2, 0, 0]),
     ("1+|1-|2*|2/|negate|abs|invert|0=|0<|0>|0<>|cells|cell+|aligned|la1+|wa1+|/l*|add7|deferred|chars", [1, 1, 0, 0]),
-    ("inside @|inside c@|inside w@|inside <l@|inside cell+ @|@|c@|4096 + c@|255 and 4000 + c@|?dup 0= if 5 then|?dup if 1+ else 9 then", [1, 1, 0, 0]),
-    ("3 /|10 mod|8 /|-7 /|3 lshift|63 lshift|5 rshift|64 rshift|12 *|-8 *|1 and|0= 4 and|0< 1 and|255 and 7 mod|3 9 within", [1, 1, 0, 0]),
-    ("wbflip|lbflip|xbflip|xeb|63 and bex|3 swap met|0 swap swp|3 swap swp|2 swap swp|0 5 bite swap end|3 swap lsh|4 swap rsh|0 3 9 3 roll cut", [1, 1, 0, 0]),
-    ("5 swap net:fe|4 swap inv:fe|3 swap sit:fe|5 3 1 3 roll rol:fe|6 0 13 3 roll ror:fe|3 0 0 3 roll ror:fe|0 11 rot rev|3 3 rot rev|3 5 rot fil", [1, 1, 0, 0]),
-    ("dup 3 and cells table + @ execute|['] 2* execute|['] add7 execute|['] deferred execute|['] @ catch +|15 and area swap getu32/be|7 and area 9 rot view+ get16", [1, 1, 0, 0]),
+    (
+        "inside @|inside c@|inside w@|inside <l@|inside cell+ @|@|c@|4096 + c@|255 and 4000 + c@|?dup 0= if 5 then|?dup if 1+ else 9 then",
+        [1, 1, 0, 0],
+    ),
+    (
+        "3 /|10 mod|8 /|-7 /|3 lshift|63 lshift|5 rshift|64 rshift|12 *|-8 *|1 and|0= 4 and|0< 1 and|255 and 7 mod|3 9 within",
+        [1, 1, 0, 0],
+    ),
+    (
+        "wbflip|lbflip|xbflip|xeb|63 and bex|3 swap met|0 swap swp|3 swap swp|2 swap swp|0 5 bite swap end|3 swap lsh|4 swap rsh|0 3 9 3 roll cut",
+        [1, 1, 0, 0],
+    ),
+    (
+        "5 swap net:fe|4 swap inv:fe|3 swap sit:fe|5 3 1 3 roll rol:fe|6 0 13 3 roll ror:fe|3 0 0 3 roll ror:fe|0 11 rot rev|3 3 rot rev|3 5 rot fil",
+        [1, 1, 0, 0],
+    ),
+    (
+        "dup 3 and cells table + @ execute|['] 2* execute|['] add7 execute|['] deferred execute|['] @ catch +|15 and area swap getu32/be|7 and area 9 rot view+ get16",
+        [1, 1, 0, 0],
+    ),
     ("+|-|*|and|or|xor|min|max|=|<>|<|>|<=|>=|u<|u>|u<=|u>=|nip|la+|xa+|wa+|ca+|rol", [2, 1, 0, 0]),
-    ("/|mod|lshift|rshift|arshift|63 and lshift|63 and rshift|1 or /|1 or mod|0= swap 0< and|0> swap 0= or|add/s8|mul/u16|sub/s32", [2, 1, 0, 0]),
-    ("3 -rot cat|255 and 0 -rot cat|4 -rot sum:fe|6 -rot dif:fe|2>r 0 5 9 2r> sew|inside swap inside 4 tuck compare", [2, 1, 0, 0]),
+    (
+        "/|mod|lshift|rshift|arshift|63 and lshift|63 and rshift|1 or /|1 or mod|0= swap 0< and|0> swap 0= or|add/s8|mul/u16|sub/s32",
+        [2, 1, 0, 0],
+    ),
+    (
+        "3 -rot cat|255 and 0 -rot cat|4 -rot sum:fe|6 -rot dif:fe|2>r 0 5 9 2r> sew|inside swap inside 4 tuck compare",
+        [2, 1, 0, 0],
+    ),
     ("swap|m*|um*|/mod|1 roll|tuck +|2>r 2r@ 2r> 2drop|>r 1+ r>", [2, 2, 0, 0]),
     ("over|tuck|1 pick|2dup +|dup 1 and pick", [2, 3, 0, 0]),
-    ("2drop|inside !|inside c!|inside w!|inside l!|inside +!|1023 and !|inside swap inside 9 move|inside 5 rot fill|inside swap inside 20 cmove", [2, 0, 0, 0]),
+    (
+        "2drop|inside !|inside c!|inside w!|inside l!|inside +!|1023 and !|inside swap inside 9 move|inside 5 rot fill|inside swap inside 20 cmove",
+        [2, 0, 0, 0],
+    ),
     ("rot|-rot|2 roll|dup 1 and 1+ roll", [3, 3, 0, 0]),
     ("within|1 or */|inside 2! 0", [3, 1, 0, 0]),
     ("um/mod|sm/rem|fm/mod|1 or */mod|m+", [3, 2, 0, 0]),
@@ -121,7 +148,10 @@ impl Generator {
 
     fn control(&mut self, depths: &mut Depths, scope: &Scope) {
         let (patterns, inner) = match self.random.below(8) {
-            0..3 => ("if _ then|if _ else _ then|1 and if _ else _ then|0< 0= if _ then|3 and case 0 of _ endof 2 of _ endof endcase", scope.clone()),
+            0..3 => (
+                "if _ then|if _ else _ then|1 and if _ else _ then|0< 0= if _ then|3 and case 0 of _ endof 2 of _ endof endcase",
+                scope.clone(),
+            ),
             3..6 => (
                 "3 and 0 ?do _ loop|drop 3 0 do _ loop|7 and 0 +do _ 3 +loop|3 and 0 swap do _ -1 +loop|3 and 1+ 6 swap do _ i +loop|3 and for _ next|drop -5 0 do _ -2 +loop|3 and 0 swap -do _ 1 -loop",
                 Scope { loops: scope.loops + 1, ..scope.clone() },
@@ -148,7 +178,11 @@ impl Generator {
         if scope.locals.is_empty() || self.random.one_in(4) {
             let name = format!("{}{}", self.random.phrase("cell|cell|float"), self.text.len());
             let is_float = name.starts_with('f');
-            self.apply(&format!("{{: {} {name} :}}", if is_float { "f:" } else { "" }), if is_float { [0, 0, 1, 0] } else { [1, 0, 0, 0] }, depths);
+            self.apply(
+                &format!("{{: {} {name} :}}", if is_float { "f:" } else { "" }),
+                if is_float { [0, 0, 1, 0] } else { [1, 0, 0, 0] },
+                depths,
+            );
             return scope.locals.push(name);
         }
         let (name, verb) = (&scope.locals[self.random.below(scope.locals.len())], self.random.phrase("||to|+to"));
@@ -165,7 +199,8 @@ impl Generator {
                 6..10 => self.local(depths, &mut scope),
                 10..14 if !self.words.is_empty() => {
                     let index = self.random.below(self.words.len());
-                    let (call, (takes, gives)) = (self.random.phrase("w#|w#|w#|['] w# execute|['] w# catch v1 +!"), self.words[index]);
+                    let (call, (takes, gives)) =
+                        (self.random.phrase("w#|w#|w#|['] w# execute|['] w# catch v1 +!"), self.words[index]);
                     self.apply(&call.replace('#', &index.to_string()), [takes, gives, 0, 0], depths);
                 }
                 14..17 if scope.loops > 0 => {
@@ -204,7 +239,12 @@ impl Generator {
 
 /// Definitions, and a line that runs the last of them under `catch` and reports what it did.
 pub fn program(seed: u64) -> (String, Vec<String>) {
-    let mut generator = Generator { random: Random(seed.wrapping_mul(0x2545_f491_4f6c_dd1d)), text: "variable fuel".into(), words: Vec::new(), results: 0 };
+    let mut generator = Generator {
+        random: Random(seed.wrapping_mul(0x2545_f491_4f6c_dd1d)),
+        text: "variable fuel".into(),
+        words: Vec::new(),
+        results: 0,
+    };
     (0..1 + generator.random.below(3)).for_each(|_| generator.word());
     let Generator { mut random, text, words, .. } = generator;
     let last = words.len() - 1;

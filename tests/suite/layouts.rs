@@ -18,7 +18,8 @@ fn machine() -> Machine {
 fn written(record: &[u8], start: usize, bits: usize, most_significant_first: bool, value: &BigInt) -> Vec<u8> {
     let mut record = record.to_vec();
     for index in 0..bits {
-        let (at, set) = (start + index, value.bit(if most_significant_first { bits - 1 - index } else { index } as u64));
+        let (at, set) =
+            (start + index, value.bit(if most_significant_first { bits - 1 - index } else { index } as u64));
         let mask = if most_significant_first { 0x80 >> (at % 8) } else { 1 << (at % 8) };
         record[at / 8] = if set { record[at / 8] | mask } else { record[at / 8] & !mask };
     }
@@ -28,27 +29,68 @@ fn written(record: &[u8], start: usize, bits: usize, most_significant_first: boo
 #[test]
 fn a_field_reads_back_what_was_written_and_leaves_its_neighbours_alone() {
     let machine = RefCell::new(machine());
-    let (starts, widths) = (prop_oneof![0..40usize, Just(8)], prop_oneof![1..=64usize, (1..=8usize).prop_map(|bytes| bytes * 8), 65..200usize]);
-    let inputs = (starts, widths, any::<[bool; 4]>(), proptest::option::of(0..3usize), vec(any::<u8>(), 96), vec(any::<u8>(), 25));
-    let property = |(start, bits, [signed, big_bytes, big_bits, at_run_time], index, record, seed): (usize, usize, [bool; 4], Option<usize>, Vec<u8>, Vec<u8>)| {
+    let (starts, widths) = (
+        prop_oneof![0..40usize, Just(8)],
+        prop_oneof![1..=64usize, (1..=8usize).prop_map(|bytes| bytes * 8), 65..200usize],
+    );
+    let inputs = (
+        starts,
+        widths,
+        any::<[bool; 4]>(),
+        proptest::option::of(0..3usize),
+        vec(any::<u8>(), 96),
+        vec(any::<u8>(), 25),
+    );
+    let property = |(start, bits, [signed, big_bytes, big_bits, at_run_time], index, record, seed): (
+        usize,
+        usize,
+        [bool; 4],
+        Option<usize>,
+        Vec<u8>,
+        Vec<u8>,
+    )| {
         let machine = &mut *machine.borrow_mut();
-        let value = (BigInt::from_signed_bytes_le(&seed) & ((BigInt::from(1) << bits) - 1)) - (BigInt::from(u8::from(signed)) << (bits - 1));
-        let byte_order = if at_run_time { "order endian-from" } else if big_bytes { "big-endian" } else { "little-endian" };
-        let (bit_order, kind) = (if big_bits { "msb-first" } else { "lsb-first" }, if signed { "int:" } else { "uint:" });
+        let value = (BigInt::from_signed_bytes_le(&seed) & ((BigInt::from(1) << bits) - 1))
+            - (BigInt::from(u8::from(signed)) << (bits - 1));
+        let byte_order = if at_run_time {
+            "order endian-from"
+        } else if big_bytes {
+            "big-endian"
+        } else {
+            "little-endian"
+        };
+        let (bit_order, kind) =
+            (if big_bits { "msb-first" } else { "lsb-first" }, if signed { "int:" } else { "uint:" });
         let (array, item) = index.map_or(("", String::new()), |index| ("3 items", index.to_string()));
         let (suffix, print) = if bits > 64 { ("n", "big.") } else { ("", if signed { "." } else { "u." }) };
         machine.run(&format!("marker m layout: l {byte_order} {bit_order} {start}#b padding {bits}#b {kind} f {array} ;layout {} order ! record", -i8::from(big_bytes)));
         let address = machine.pop().unwrap();
         machine.write(address, &record).unwrap();
-        prop_assert_eq!(machine.run(&format!("{value}{suffix} r {item} l.f!  r {item} l.f {print}")), format!("{value} "));
+        prop_assert_eq!(
+            machine.run(&format!("{value}{suffix} r {item} l.f!  r {item} l.f {print}")),
+            format!("{value} ")
+        );
         let is_big = if (start | bits) % 8 == 0 { big_bytes } else { big_bits };
-        prop_assert_eq!(machine.read(address, 96).unwrap(), written(&record, start + index.unwrap_or(0) * bits, bits, is_big, &value));
+        prop_assert_eq!(
+            machine.read(address, 96).unwrap(),
+            written(&record, start + index.unwrap_or(0) * bits, bits, is_big, &value)
+        );
         if bits != 64 {
             let too_large = BigInt::from(1) << (bits - usize::from(signed));
             prop_assert_eq!(machine.fail(&format!("{too_large}{suffix} r {item} l.f!")).code(), -11);
-            prop_assert_eq!(machine.fail(&format!("{}{suffix} r {item} l.f!", if signed { -too_large - 1 } else { BigInt::from(-1) })).code(), -11);
+            prop_assert_eq!(
+                machine
+                    .fail(&format!("{}{suffix} r {item} l.f!", if signed { -too_large - 1 } else { BigInt::from(-1) }))
+                    .code(),
+                -11
+            );
         }
-        prop_assert_eq!(machine.fail(&format!("record {} {item} l.f", (start + (index.unwrap_or(0) + 1) * bits).div_ceil(8) - 1)).code(), -9);
+        prop_assert_eq!(
+            machine
+                .fail(&format!("record {} {item} l.f", (start + (index.unwrap_or(0) + 1) * bits).div_ceil(8) - 1))
+                .code(),
+            -9
+        );
         prop_assert_eq!(machine.run("depth big-depth or . m"), "0 ");
         Ok(())
     };
@@ -87,7 +129,10 @@ fn a_record_prints_as_a_table() {
 30#B     3#B    levels              0, 0, 9
 "#;
     assert_eq!(machine.run("r mixed check-record mixed .record"), table);
-    assert_eq!(machine.run("/mixed . mixed layout-size .offset r mixed.x f. r mixed.y f. r 1 mixed.corners .view"), "33 33#B 1.5 -0.25 <4:0000FFFE> ");
+    assert_eq!(
+        machine.run("/mixed . mixed layout-size .offset r mixed.x f. r mixed.y f. r 1 mixed.corners .view"),
+        "33 33#B 1.5 -0.25 <4:0000FFFE> "
+    );
 }
 
 #[test]
@@ -96,7 +141,11 @@ fn faults_name_the_field_and_its_offset() {
     machine.run(MIXED);
     let faults = [
         ("record 10 mixed.y", -9, "`mixed.y` at offset 8#B is cut short: its record needs 16 bytes for it, but has 10"),
-        ("r in-file 95 view+ point.x", -9, "`point.x` at offset 95#B is cut short: its record needs 2 bytes for it, but has 1"),
+        (
+            "r in-file 95 view+ point.x",
+            -9,
+            "`point.x` at offset 95#B is cut short: its record needs 2 bytes for it, but has 1",
+        ),
         ("r 3 mixed.levels", -9, "`mixed.levels` at offset 30#B has no item 3 among its 3"),
         ("16 r mixed.style!", -11, "`mixed.style` at offset 28#b holds 4#b, and the value does not fit"),
         ("1e39 r mixed.x!", -11, "`mixed.x` at offset 4#B holds 4#B, and the value does not fit"),

@@ -7,7 +7,12 @@ const LIMITS: [(&str, &str, &str, &str); 7] = [
     ("-m", "1M", "2000000 allot", "data space is full"),
     ("--memory", "8M", "20000000 allocate throw", "cannot allocate memory (-59)"),
     ("-d", "8k", ": t 2000 0 do i loop ; t", "stack overflow: it holds 1024 cells (raise it with -d)"),
-    ("-r", "8k", ": t dup if 1- recurse then ; 2000 t", "return stack overflow: it holds 1024 cells (raise it with -r)"),
+    (
+        "-r",
+        "8k",
+        ": t dup if 1- recurse then ; 2000 t",
+        "return stack overflow: it holds 1024 cells (raise it with -r)",
+    ),
     ("-f", "8k", ": t 2000 0 do 1e loop ; t", "float stack overflow: it holds 1024 cells (raise it with -f)"),
     ("-l", "8k", ": t {: n :} n if n 1- recurse then ; 2000 t", "locals stack overflow (raise it with -l)"),
     ("--big-bits", "1k", "2n 2000n big**", "the limit is 1024 (raise it with --big-bits)"),
@@ -44,15 +49,21 @@ fn a_runaway_program_is_refused_also_with_little_address_space() {
     for (program, message) in runaways {
         folder.write("runaway.fs", program).shell("ulimit -v 1000000; octlet runaway.fs").assert_fails(message);
     }
-    assert_eq!(folder.shell("ulimit -v 1000000; octlet -e ': t 0 30000000 0 do 1+ loop . ; t 100000000 allocate . drop'"), Ran::ok("30000000 0 "));
+    assert_eq!(
+        folder.shell("ulimit -v 1000000; octlet -e ': t 0 30000000 0 do 1+ loop . ; t 100000000 allocate . drop'"),
+        Ran::ok("30000000 0 ")
+    );
 }
 
 #[test]
 fn ordinary_large_programs_are_far_from_the_limits() {
     let definitions: String = (1..=100_000).map(|n| format!(": w{n} w{} 1+ ;\n", n - 1)).collect();
     let folder = Folder::new();
-    assert_eq!(folder.write("many.fs", format!(": w0 0 ;\n{definitions}w100000 .")).run(&["many.fs"]), Ran::ok("100000 "));
-    let nested = "defer level  :noname dup if 1- ['] level catch throw then ; is level  1000 level .";
+    assert_eq!(
+        folder.write("many.fs", format!(": w0 0 ;\n{definitions}w100000 .")).run(&["many.fs"]),
+        Ran::ok("100000 ")
+    );
+    let nested = "defer level  :noname dup if 1- ['] level catch throw then ; is level  100000 level .";
     let heap = ": t 1000000 0 do i 200 mod allocate throw loop 1000000 0 do free throw loop ; t depth .";
     assert_eq!(folder.run(&["-e", nested, "-e", heap]), Ran::ok("0 0 "));
 }

@@ -17,9 +17,14 @@ fn replay(terminal: &mut Terminal, transcript: &str) -> String {
     let start = terminal.wait_until("a prompt", at_prompt).raw.len() - 2;
     for typed in transcript.lines().filter_map(|line| line.strip_prefix("> ").or(line.strip_prefix("| "))) {
         let before = terminal.raw.len();
-        terminal.send(&format!("{typed}\r")).wait_until(typed, |terminal| terminal.raw.len() > before && at_prompt(terminal));
+        terminal
+            .send(&format!("{typed}\r"))
+            .wait_until(typed, |terminal| terminal.raw.len() > before && at_prompt(terminal));
     }
-    String::from_utf8_lossy(&terminal.raw[start..terminal.raw.len() - 2]).lines().map(|line| line.trim_end().to_owned() + "\n").collect()
+    String::from_utf8_lossy(&terminal.raw[start..terminal.raw.len() - 2])
+        .lines()
+        .map(|line| line.trim_end().to_owned() + "\n")
+        .collect()
 }
 
 fn run_commands(folder: &Folder, block: &str) -> String {
@@ -40,18 +45,26 @@ fn performed(page: &str) -> String {
         let body = match kind.split_once(' ').unwrap_or((kind, "")) {
             ("console", "") => replay(&mut terminal, body),
             ("sh", "") => run_commands(&folder, body),
-            ("forth", name @ _) if !name.is_empty() => (folder.write(name, body), body.to_owned()).1,
+            ("forth", name) if !name.is_empty() => (folder.write(name, body), body.to_owned()).1,
             ("rust" | "text", "") => body.to_owned(),
             _ => panic!("a block marked `{kind}` would not be tested"),
         };
         format!("{kind}\n{body}")
     };
-    page.split("```").enumerate().map(|(index, part)| if index % 2 == 0 { part.into() } else { perform(part) }).collect::<Vec<_>>().join("```")
+    page.split("```")
+        .enumerate()
+        .map(|(index, part)| if index % 2 == 0 { part.into() } else { perform(part) })
+        .collect::<Vec<_>>()
+        .join("```")
 }
 
 #[test]
 fn every_example_does_what_its_page_shows() {
-    let pages = project("docs").read_dir().unwrap().map(|entry| entry.unwrap().path()).filter(|path| path.extension().is_some_and(|end| end == "md"));
+    let pages = project("docs")
+        .read_dir()
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .filter(|path| path.extension().is_some_and(|end| end == "md"));
     for path in pages.chain([project("README.md")]) {
         let page = std::fs::read_to_string(&path).unwrap();
         let performed = performed(&page);
@@ -59,6 +72,11 @@ fn every_example_does_what_its_page_shows() {
             std::fs::write(&path, performed).unwrap();
             continue;
         }
-        assert_eq!(performed.lines().zip(page.lines()).find(|(found, shown)| found != shown), None, "{}", path.display());
+        assert_eq!(
+            performed.lines().zip(page.lines()).find(|(found, shown)| found != shown),
+            None,
+            "{}",
+            path.display()
+        );
     }
 }

@@ -70,7 +70,12 @@ impl Folder {
     fn command(&self, program: &str) -> Command {
         let path = format!("{}:{}", Path::new(OCTLET).parent().unwrap().display(), std::env::var("PATH").unwrap());
         let mut command = Command::new(program);
-        command.current_dir(self.0.path()).env_clear().env("PATH", path).env("HOME", self.0.path()).env("TERM", "xterm-256color");
+        command
+            .current_dir(self.0.path())
+            .env_clear()
+            .env("PATH", path)
+            .env("HOME", self.0.path())
+            .env("TERM", "xterm-256color");
         command
     }
 
@@ -102,15 +107,41 @@ pub struct Terminal {
 
 impl Terminal {
     pub fn start(command: &mut Command, rows: u16, columns: u16) -> Self {
-        let (mut master, mut slave, size) = (0, 0, libc::winsize { ws_row: rows, ws_col: columns, ws_xpixel: 0, ws_ypixel: 0 });
+        let (mut master, mut slave, size) =
+            (0, 0, libc::winsize { ws_row: rows, ws_col: columns, ws_xpixel: 0, ws_ypixel: 0 });
         let (master, slave) = unsafe {
-            assert_eq!(libc::openpty(&mut master, &mut slave, std::ptr::null_mut(), std::ptr::null_mut(), (&raw const size).cast_mut()), 0);
-            [master, slave].into_iter().for_each(|end| assert_eq!(libc::fcntl(end, libc::F_SETFD, libc::FD_CLOEXEC), 0));
-            command.pre_exec(|| if libc::setsid() < 0 || libc::ioctl(0, libc::TIOCSCTTY as _, 0) < 0 { Err(std::io::Error::last_os_error()) } else { Ok(()) });
+            assert_eq!(
+                libc::openpty(
+                    &mut master,
+                    &mut slave,
+                    std::ptr::null_mut(),
+                    std::ptr::null_mut(),
+                    (&raw const size).cast_mut()
+                ),
+                0
+            );
+            [master, slave]
+                .into_iter()
+                .for_each(|end| assert_eq!(libc::fcntl(end, libc::F_SETFD, libc::FD_CLOEXEC), 0));
+            command.pre_exec(|| {
+                if libc::setsid() < 0 || libc::ioctl(0, libc::TIOCSCTTY as _, 0) < 0 {
+                    Err(std::io::Error::last_os_error())
+                } else {
+                    Ok(())
+                }
+            });
             (File::from_raw_fd(master), File::from_raw_fd(slave))
         };
-        let child = command.stdin(slave.try_clone().unwrap()).stdout(slave.try_clone().unwrap()).stderr(slave).spawn().unwrap();
-        Terminal { child, master, screen: vt100::Parser::new(rows.try_into().unwrap(), columns.try_into().unwrap(), 0), answers_queries: true, raw: Vec::new(), queries_seen: 0 }
+        let child =
+            command.stdin(slave.try_clone().unwrap()).stdout(slave.try_clone().unwrap()).stderr(slave).spawn().unwrap();
+        Terminal {
+            child,
+            master,
+            screen: vt100::Parser::new(rows.try_into().unwrap(), columns.try_into().unwrap(), 0),
+            answers_queries: true,
+            raw: Vec::new(),
+            queries_seen: 0,
+        }
     }
 
     pub fn send(&mut self, keys: &str) -> &mut Self {
@@ -120,11 +151,15 @@ impl Terminal {
 
     /// Takes in what the command writes within a moment, and tells whether there was anything.
     fn pump(&mut self) -> bool {
-        let (mut request, mut buffer) = (libc::pollfd { fd: self.master.as_raw_fd(), events: libc::POLLIN, revents: 0 }, [0; 4096]);
-        let count = if unsafe { libc::poll(&mut request, 1, 20) } > 0 { self.master.read(&mut buffer).unwrap_or(0) } else { 0 };
+        let (mut request, mut buffer) =
+            (libc::pollfd { fd: self.master.as_raw_fd(), events: libc::POLLIN, revents: 0 }, [0; 4096]);
+        let count =
+            if unsafe { libc::poll(&mut request, 1, 20) } > 0 { self.master.read(&mut buffer).unwrap_or(0) } else { 0 };
         self.screen.process(&buffer[..count]);
         self.raw.extend(&buffer[..count]);
-        while self.answers_queries && self.queries_seen < self.raw.windows(4).filter(|window| window == b"\x1b[6n").count() {
+        while self.answers_queries
+            && self.queries_seen < self.raw.windows(4).filter(|window| window == b"\x1b[6n").count()
+        {
             let (row, column) = self.screen().cursor_position();
             self.queries_seen += 1;
             self.send(&format!("\x1b[{};{}R", row + 1, column + 1));
@@ -137,7 +172,12 @@ impl Terminal {
     }
 
     pub fn text(&self) -> String {
-        self.screen().rows(0, self.screen().size().1.get()).map(|row| row.trim_end().to_owned() + "\n").collect::<String>().trim_end().into()
+        self.screen()
+            .rows(0, self.screen().size().1.get())
+            .map(|row| row.trim_end().to_owned() + "\n")
+            .collect::<String>()
+            .trim_end()
+            .into()
     }
 
     #[track_caller]

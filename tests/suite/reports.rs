@@ -24,14 +24,18 @@ fn a_message_names_the_word_and_its_values() {
         (": t 0 @ ; t", "`@` was given 0: invalid memory address", "backtrace: t"),
         ("64 bex", "`bex` was given 64: the result needs more than 64 bits", "use `big-bex`"),
         ("6 1 2 2 rep", "`rep` was given 6 1 2 2: the result needs more than 64 bits", "use `big-rep`"),
-        ("1000000000000 big-bex", "`big-bex` was given 1000000000000: the result would have 1000000000001 bits, but the limit is 67108864 (raise it with --big-bits)", ""),
+        (
+            "1000000000000 big-bex",
+            "`big-bex` was given 1000000000000: the result would have 1000000000001 bits, but the limit is 67108864 (raise it with --big-bits)",
+            "",
+        ),
         ("5000 3 get32", "`get32` was given 5000 3 4: that is outside the view", ""),
         ("9#b offset>bytes", "`offset>bytes` was given 9 1: that is not a whole number of bytes", ""),
         ("18446744073709551616", "`18446744073709551616` does not fit a cell", "`18446744073709551616n`"),
         (": t if ;", "`;` came before the end of an `if`, a loop or a `case`", ""),
         (": t begin loop", "`loop` has no start of its kind of loop to match", ""),
         ("5 constant c5 6 to c5", "`to` cannot change `c5`: it is no value or deferred word", ""),
-        (": t 1 abort\" no luck\" ; ' t catch throw", "no luck", "backtrace: t"),
+        (": t 1 abort\" no luck\" ; ' t catch throw", "no luck", "backtrace: t <- catch"),
         ("s\" no/such\" r/o open-file throw", "cannot open `no/such`: no such file or directory", ""),
         ("\"mine\" exception throw", "mine", ""),
         ("s\"text\"", "undefined word `s\"text\"`", "put a space after `s\"`"),
@@ -46,9 +50,15 @@ fn a_message_names_the_word_and_its_values() {
 #[test]
 fn every_built_in_word_has_help_and_the_glossary_is_fresh() {
     let glossary = Machine::new().run(".glossary");
-    let lacking: Vec<&str> = glossary.lines().filter(|row| row.contains("| `` |") || row.ends_with("|  |") || row.starts_with("## ") && row.contains(".fs")).collect();
+    let lacking: Vec<&str> = glossary
+        .lines()
+        .filter(|row| row.contains("| `` |") || row.ends_with("|  |") || row.starts_with("## ") && row.contains(".fs"))
+        .collect();
     assert_eq!(lacking, [""; 0]);
-    assert!(glossary == std::fs::read_to_string(project("docs/glossary.md")).unwrap(), "run: octlet -e '.glossary bye' > docs/glossary.md");
+    assert!(
+        glossary == std::fs::read_to_string(project("docs/glossary.md")).unwrap(),
+        "run: octlet -e '.glossary bye' > docs/glossary.md"
+    );
 }
 
 #[test]
@@ -58,7 +68,10 @@ fn help_and_locate_read_the_users_own_comments() {
     assert_eq!(machine.run("help area"), "area ( w h -- n )\n  The area of a rectangle.\n  From <eval>.\n");
     assert_eq!(fold(&machine.run("help five help bare")), "five ( -- n ) Just five. From <eval>. bare From <eval>.");
     assert_eq!(fold(&machine.run("apropos rectangle")), "area The area of a rectangle.");
-    assert_eq!(fold(&machine.run("locate area")), "<eval>:2 2 | : area ( w h -- n ) 3 | \\G The area of 4 | \\G a rectangle. 5 | * ;");
+    assert_eq!(
+        fold(&machine.run("locate area")),
+        "<eval>:2 2 | : area ( w h -- n ) 3 | \\G The area of 4 | \\G a rectangle. 5 | * ;"
+    );
     assert!(machine.run("locate offset=").starts_with("offsets.fs:"));
     assert!(machine.run("help add/s8").contains("Word set: Integers."));
 }
@@ -78,7 +91,10 @@ fn see_prints_the_source_back() {
     for definition in definitions {
         assert_eq!(fold(&machine.run(&format!("{definition} see t"))), definition);
     }
-    assert_eq!(machine.run(": u ( n -- ) 0 do i if .\" x\" then loop ; see u"), ": u ( n -- )\n  0 do\n    i if\n      .\" x\"\n    then\n  loop ;\n");
+    assert_eq!(
+        machine.run(": u ( n -- ) 0 do i if .\" x\" then loop ; see u"),
+        ": u ( n -- )\n  0 do\n    i if\n      .\" x\"\n    then\n  loop ;\n"
+    );
     assert_eq!(machine.run("see v see bl"), "0 value v\n32 constant bl\n");
 }
 

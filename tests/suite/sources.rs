@@ -2,11 +2,14 @@
 
 use crate::process::{Folder, Ran};
 
-const CLEAN: &str = "\\ A comment: é\n: greet ( -- )\n  .\" héllo \" ; ( two\nlines )\n0 [if]\nno\n[then] greet\nsourceline# .\n";
+const CLEAN: &str =
+    "\\ A comment: é\n: greet ( -- )\n  .\" héllo \" ; ( two\nlines )\n0 [if]\nno\n[then] greet\nsourceline# .\n";
 
 #[test]
 fn every_saved_form_gives_the_result_of_the_clean_file() {
-    let utf16 = |bytes: fn(u16) -> [u8; 2]| format!("\u{feff}{}", CLEAN.replace('\n', "\r\n")).encode_utf16().flat_map(bytes).collect::<Vec<u8>>();
+    let utf16 = |bytes: fn(u16) -> [u8; 2]| {
+        format!("\u{feff}{}", CLEAN.replace('\n', "\r\n")).encode_utf16().flat_map(bytes).collect::<Vec<u8>>()
+    };
     let forms: [(&str, Vec<u8>); 12] = [
         ("clean.fs", CLEAN.into()),
         ("bom.fs", format!("\u{feff}{CLEAN}").into()),
@@ -25,7 +28,10 @@ fn every_saved_form_gives_the_result_of_the_clean_file() {
     for (name, bytes) in forms {
         assert_eq!(folder.write(name, bytes).run(&[name]), Ran::ok("héllo 8 "), "{name}");
     }
-    assert_eq!(folder.write("piped.fs", "\u{feff}1 .\r\n2 . \\ x\r3 .\x1a").shell("octlet < piped.fs"), Ran::ok("1 2 3 "));
+    assert_eq!(
+        folder.write("piped.fs", "\u{feff}1 .\r\n2 . \\ x\r3 .\x1a").shell("octlet < piped.fs"),
+        Ran::ok("1 2 3 ")
+    );
 }
 
 #[test]
@@ -54,7 +60,10 @@ fn a_file_that_cannot_be_loaded_gets_a_message_with_the_cause() {
     let folder = Folder::new();
     files.into_iter().for_each(|(bytes, message)| folder.write("bad.fs", bytes).run(&["bad.fs"]).assert_fails(message));
     let ran = folder.write("open.fs", "0 [if] [else] [then]\n1 [if] 1 .").run(&["open.fs"]);
-    assert!(ran.output == "1 " && ran.errors.starts_with("warning: `open.fs` ends inside the `[if]` or `[else]` of line 2"), "{ran:?}");
+    assert!(
+        ran.output == "1 " && ran.errors.starts_with("warning: `open.fs` ends inside the `[if]` or `[else]` of line 2"),
+        "{ran:?}"
+    );
     folder.write("some/file", "").run(&["some"]).assert_fails("it is a folder");
     folder.run(&["missing.fs"]).assert_fails("cannot find the file `missing.fs` (-38)");
 }
@@ -63,7 +72,10 @@ fn a_file_that_cannot_be_loaded_gets_a_message_with_the_cause() {
 fn data_is_read_as_it_is() {
     let folder = Folder::new();
     folder.write("data", b"\xef\xbb\xbf\r\n\0\r\x1a");
-    assert_eq!(folder.run(&["-e", "pad dup 99 \"data\" r/o open-file throw read-file throw .view"]), Ran::ok("<8:EFBBBF0D0A000D1A> "));
+    assert_eq!(
+        folder.run(&["-e", "pad dup 99 \"data\" r/o open-file throw read-file throw .view"]),
+        Ran::ok("<8:EFBBBF0D0A000D1A> ")
+    );
 }
 
 #[test]

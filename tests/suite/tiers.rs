@@ -8,7 +8,8 @@ use crate::generator::{PRELUDE, program};
 use crate::support::{Machine, TIERS};
 
 fn prepared(tier: Tier) -> Machine {
-    let mut machine = Machine::with(Forth::builder().tier(tier).data_stack(1 << 13).return_stack(1 << 13).memory(1 << 28));
+    let mut machine =
+        Machine::with(Forth::builder().tier(tier).data_stack(1 << 13).return_stack(1 << 13).memory(1 << 28));
     machine.run(PRELUDE);
     machine
 }
@@ -16,10 +17,13 @@ fn prepared(tier: Tier) -> Machine {
 /// The output, with the stacks and throw codes in it, and the memory, after running the program `rounds` times.
 fn observe(machine: &mut Machine, definitions: &str, runs: &[String], rounds: usize) -> (String, Vec<u8>) {
     machine.run(&format!("marker done reset {definitions}"));
-    let output = match rounds {
-        1 => machine.run(&runs.join("\n").replace("[']", "'")),
-        _ => machine.run(&format!(": rounds {rounds} 0 do {} loop ; rounds", runs.join(" "))),
+    let source = match rounds {
+        1 => runs.join("\n").replace("[']", "'"),
+        _ => format!(": rounds {rounds} 0 do {} loop ; rounds", runs.join(" ")),
     };
+    // Mischief with the return stack can remove the frame of the `catch` around it.
+    let uncaught = machine.eval(&source).err().map(|error| error.code());
+    let output = format!("{}{uncaught:?}", machine.output.take_string());
     machine.run("done area 320");
     (output, machine.pop().unwrap())
 }
@@ -28,7 +32,8 @@ fn compare(seeds: std::ops::Range<u64>, tiers: &[Tier], rounds: usize) {
     let mut machines: Vec<Machine> = tiers.iter().copied().map(prepared).collect();
     for seed in seeds {
         let (definitions, runs) = program(seed);
-        let results: Vec<_> = machines.iter_mut().map(|machine| observe(machine, &definitions, &runs, rounds)).collect();
+        let results: Vec<_> =
+            machines.iter_mut().map(|machine| observe(machine, &definitions, &runs, rounds)).collect();
         for (tier, (output, memory)) in tiers.iter().zip(&results) {
             let context = || format!("seed {seed}, {tier:?}:\n{definitions}\n{}", runs.join("\n"));
             let difference = output.lines().zip(results[0].0.lines()).find(|(found, expected)| found != expected);
@@ -90,7 +95,10 @@ fn catch_cannot_swallow_a_halt() {
             std::thread::sleep(Duration::from_millis(30));
             interrupter.halt();
         });
-        assert_eq!(machine.fail(": spin begin again ; : t begin ['] spin catch drop again ; t").kind(), ErrorKind::Halted);
+        assert_eq!(
+            machine.fail(": spin begin again ; : t begin ['] spin catch drop again ; t").kind(),
+            ErrorKind::Halted
+        );
     }
 }
 
@@ -120,7 +128,10 @@ fn a_marker_drops_the_code_that_it_outdates() {
         let mut machine = Machine::in_tier(tier);
         machine.run("defer hook : total 0 200000 0 do hook + loop ;");
         for round in 0..30 {
-            assert_eq!(machine.run(&format!("marker m : k {round} ; ' k is hook total . m")), format!("{} ", round * 200_000));
+            assert_eq!(
+                machine.run(&format!("marker m : k {round} ; ' k is hook total . m")),
+                format!("{} ", round * 200_000)
+            );
         }
         assert_eq!(machine.fail("total").code(), -9);
         assert_eq!(machine.run("marker m : late 5 ; : t 0 100000 0 do late + loop m late + ; t ."), "500005 ");

@@ -9,8 +9,10 @@ use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable};
 
-use super::plan::{Origin, Plan, tune};
-use super::translate::{Exit, Layout, translate, unit_signature};
+use super::calls::unit_signature;
+use super::exits::Exit;
+use super::plan::{Origin, Plan};
+use super::translate::{Layout, translate};
 
 /// No unit takes more of the host's stack, so the depth of the return stack bounds its use.
 pub const LARGEST_FRAME: usize = 1024;
@@ -47,25 +49,20 @@ struct Backend {
 impl Backend {
     fn new(layout: Layout) -> Result<Self, String> {
         let mut flags = settings::builder();
-        let verifies = if cfg!(debug_assertions) || tune("verify", 0) == 1 { "true" } else { "false" };
-        let settings = [
-            ("opt_level", if tune("opt", 1) == 1 { "speed" } else { "none" }),
-            ("regalloc_algorithm", if tune("ra", 1) == 1 { "backtracking" } else { "single_pass" }),
-            ("enable_verifier", verifies),
-            ("unwind_info", "false"),
-            ("enable_alias_analysis", if tune("alias", 0) == 1 { "true" } else { "false" }),
-            ("enable_licm", if tune("licm", 0) == 1 { "true" } else { "false" }),
-        ];
+        let verifies = if cfg!(debug_assertions) { "true" } else { "false" };
+        let settings = [("opt_level", "speed"), ("enable_verifier", verifies), ("unwind_info", "false")];
         settings.into_iter().try_for_each(|(name, value)| flags.set(name, value)).map_err(|error| error.to_string())?;
-        let isa = cranelift_native::builder()?.finish(settings::Flags::new(flags)).map_err(|error| error.to_string())?;
+        let isa =
+            cranelift_native::builder()?.finish(settings::Flags::new(flags)).map_err(|error| error.to_string())?;
         Ok(Backend { isa, context: Context::new(), layout })
     }
 
     /// Compiles the function in the context to code that runs at any address.
     fn emit(&mut self) -> Result<Vec<u8>, String> {
-        self.context.set_disasm(tune("dis", 0) == 1);
-        let compiled = self.context.compile(&*self.isa, &mut ControlPlane::default()).map_err(|error| format!("Cranelift failed: {:?}", error.inner))?;
-        if let Some(text) = &compiled.vcode { eprintln!("{text}"); }
+        let compiled = self
+            .context
+            .compile(&*self.isa, &mut ControlPlane::default())
+            .map_err(|error| format!("Cranelift failed: {:?}", error.inner))?;
         if compiled.buffer.frame_layout().is_none_or(|frame| frame.frame_to_fp_offset as usize + 16 > LARGEST_FRAME) {
             return Err("it needs too large a frame".into());
         }
@@ -73,7 +70,8 @@ impl Backend {
         // The only call that is not through a register is that of a unit to itself.
         for relocation in compiled.buffer.relocs() {
             let distance = (relocation.addend - i64::from(relocation.offset)) as u32;
-            let field: &mut [u8; 4] = code[relocation.offset as usize..].first_chunk_mut().ok_or("a relocation is out of place")?;
+            let field: &mut [u8; 4] =
+                code[relocation.offset as usize..].first_chunk_mut().ok_or("a relocation is out of place")?;
             *field = match relocation.kind {
                 Reloc::X86CallPCRel4 => distance,
                 Reloc::Arm64Call => u32::from_le_bytes(*field) | (distance >> 2 & 0x03ff_ffff),
@@ -109,14 +107,20 @@ impl Compiler {
         let work = move || {
             let mut backend = Backend::new(layout);
             for job in waiting {
-                let result = backend.as_mut().map_err(|reason| reason.clone()).and_then(|backend| backend.compile(&job));
-                if done.send(Finished { origin: job.plan.origin, unit_id: job.unit_id, epoch: job.epoch, result }).is_err() {
+                let result =
+                    backend.as_mut().map_err(|reason| reason.clone()).and_then(|backend| backend.compile(&job));
+                if done
+                    .send(Finished { origin: job.plan.origin, unit_id: job.unit_id, epoch: job.epoch, result })
+                    .is_err()
+                {
                     break;
                 }
             }
         };
-        without_signals(|| std::thread::Builder::new().name("octlet-compiler".into()).stack_size(COMPILER_STACK).spawn(work))
-            .map_err(|error| format!("cannot start the compiler's thread: {error}"))?;
+        without_signals(|| {
+            std::thread::Builder::new().name("octlet-compiler".into()).stack_size(COMPILER_STACK).spawn(work)
+        })
+        .map_err(|error| format!("cannot start the compiler's thread: {error}"))?;
         Ok(Compiler { jobs, finished })
     }
 

@@ -115,7 +115,9 @@ impl Translator<'_> {
                 let block = self.end(1 << bloq, u);
                 self.scale(block, cell::fil(bloq as u64, count as u64, 1).ok()? as Cell)
             }
-            (Op::Rev, &[Constant(bloq @ (0 | 3)), Constant(count), u]) => self.rev(bloq, width(bloq, count).filter(|&width| width <= 64)?, u),
+            (Op::Rev, &[Constant(bloq @ (0 | 3)), Constant(count), u]) => {
+                self.rev(bloq, width(bloq, count).filter(|&width| width <= 64)?, u)
+            }
             (Op::Swp, &[Constant(bloq @ (0 | 3)), u]) => {
                 let (reversed, value) = (self.reversed(bloq, u), self.cell(u));
                 let zeros = self.ins().clz(value);
@@ -132,7 +134,10 @@ impl Translator<'_> {
                 self.end(1 << bloq, flipped)
             }
             (Op::FieldNet, &[Constant(bloq @ 3..=6), u]) => self.rev(3, 1 << bloq, u),
-            (Op::FieldRol | Op::FieldRor, &[Constant(bloq @ 3..=6), Constant(block @ 0..), Constant(count @ 0..), u]) => {
+            (
+                Op::FieldRol | Op::FieldRor,
+                &[Constant(bloq @ 3..=6), Constant(block @ 0..), Constant(count @ 0..), u],
+            ) => {
                 let (left, right) = rotation(bloq as u64, block as u64, count as u64).ok()?;
                 self.rotate(1 << bloq, (if op == Op::FieldRol { left } else { right }) % (1 << bloq), u)
             }

@@ -2,11 +2,10 @@
 
 use std::io;
 
-
 use crate::machine::mapping::Mapping;
 
 const SIZE: usize = 64 << 20;
-const ALIGNMENT: usize = 64;
+const CACHE_LINE: usize = 64;
 
 pub struct Executable {
     mapping: Mapping,
@@ -16,7 +15,8 @@ pub struct Executable {
 impl Executable {
     pub fn new() -> io::Result<Self> {
         // SAFETY: it takes no pointers.
-        let page = usize::try_from(unsafe { libc::sysconf(libc::_SC_PAGESIZE) }).map_err(|_| io::Error::last_os_error())?;
+        let page =
+            usize::try_from(unsafe { libc::sysconf(libc::_SC_PAGESIZE) }).map_err(|_| io::Error::last_os_error())?;
         Ok(Executable { mapping: Mapping::new(SIZE as u64)?, page })
     }
 
@@ -27,12 +27,13 @@ impl Executable {
 
     /// Puts code at or after an offset. Gives its address, and the offset of its end.
     pub fn write(&mut self, offset: usize, code: &[u8]) -> io::Result<(usize, usize)> {
-        let start = offset.next_multiple_of(ALIGNMENT);
+        let start = offset.next_multiple_of(CACHE_LINE);
         let end = start + code.len();
         if end > SIZE {
             return Err(io::ErrorKind::StorageFull.into());
         }
-        let (pages, target) = (start - start % self.page..end.next_multiple_of(self.page), self.mapping.start().wrapping_add(start));
+        let (pages, target) =
+            (start - start % self.page..end.next_multiple_of(self.page), self.mapping.start().wrapping_add(start));
         self.protect(&pages, libc::PROT_WRITE)?;
         // SAFETY: the range is inside the mapping, and writable now.
         unsafe { target.copy_from(code.as_ptr(), code.len()) };

@@ -7,7 +7,10 @@ use crate::engine::primitives::Op;
 
 /// The ranges from each backward branch's target to its last such branch, extended until they nest; outer ones first.
 pub fn loop_ranges(targets: impl Iterator<Item = Option<usize>>) -> Vec<Range<usize>> {
-    let mut loops: Vec<Range<usize>> = targets.enumerate().filter_map(|(index, target)| Some(target.filter(|&head| head <= index)?..index + 1)).collect();
+    let mut loops: Vec<Range<usize>> = targets
+        .enumerate()
+        .filter_map(|(index, target)| Some(target.filter(|&head| head <= index)?..index + 1))
+        .collect();
     loops.sort_by_key(|range| (range.start, std::cmp::Reverse(range.end)));
     loops.dedup_by_key(|range| range.start);
     for outer in (0..loops.len()).rev() {
@@ -27,7 +30,8 @@ pub fn loop_ranges(targets: impl Iterator<Item = Option<usize>>) -> Vec<Range<us
 fn demands(step: &Step) -> [(i32, i32, i32); 2] {
     match step.action {
         Action::Do(Op::DupIf, _) => [(1, 0, -1), (0, 0, 0)],
-        Action::Do(op, _) => [op.info().effect.data, op.info().effect.float].map(|demand| (demand.need as i32, demand.net as i32, demand.net as i32)),
+        Action::Do(op, _) => [op.info().effect.data, op.info().effect.float]
+            .map(|demand| (demand.need as i32, demand.net as i32, demand.net as i32)),
         Action::Guard(_) => [(1, -1, 0), (0, 0, 0)],
         Action::Call { callee: Callee::Token, .. } => [(1, -1, -1), (0, 0, 0)],
         _ => [(0, 0, 0); 2],
@@ -41,10 +45,13 @@ pub fn needs(steps: &[Step], is_cautious: bool) -> Vec<[i32; 2]> {
     for (index, step) in steps.iter().enumerate().rev() {
         let goes_on = |next: &usize| *next > index && steps.get(*next).is_some_and(|next| next.action != Action::Leave);
         let is_call = matches!(step.action, Action::Call { .. });
-        let (next, target) = ((step.falls_through() && !is_call).then_some(index + 1).filter(goes_on), step.target.filter(goes_on));
+        let (next, target) =
+            ((step.falls_through() && !is_call).then_some(index + 1).filter(goes_on), step.target.filter(goes_on));
         for (stack, (need, net, branch_net)) in demands(step).into_iter().enumerate() {
-            let later = [next.map(|next| needs[next][stack] - net), target.map(|target| needs[target][stack] - branch_net)];
-            needs[index][stack] = need.max(later.into_iter().flatten().reduce(if is_cautious { i32::min } else { i32::max }).unwrap_or(0));
+            let later =
+                [next.map(|next| needs[next][stack] - net), target.map(|target| needs[target][stack] - branch_net)];
+            needs[index][stack] = need
+                .max(later.into_iter().flatten().reduce(if is_cautious { i32::min } else { i32::max }).unwrap_or(0));
         }
     }
     needs
@@ -81,7 +88,9 @@ impl Loop {
     fn note_private_cells(&mut self, head: &Step, step: &Step) {
         let (returns, locals) = (head.returns - step.returns, head.locals - step.locals);
         match step.action {
-            Action::Push(_) | Action::Call { .. } | Action::Do(Op::ToR, _) => self.returns.written |= bits(returns - 1..returns),
+            Action::Push(_) | Action::Call { .. } | Action::Do(Op::ToR, _) => {
+                self.returns.written |= bits(returns - 1..returns)
+            }
             Action::Do(Op::TwoToR, _) => self.returns.written |= bits(returns - 2..returns),
             Action::Do(Op::Loop | Op::PlusLoop, _) => {
                 self.returns.written |= bits(returns..returns + 1);
@@ -90,20 +99,28 @@ impl Loop {
             Action::Do(Op::Enter, count) => self.locals.written |= bits(locals - count as i32..locals),
             Action::Do(op @ (Op::Local | Op::ToLocal | Op::FloatLocal | Op::ToFloatLocal), index) => {
                 let bit = bits(locals + index as i32..locals + index as i32 + 1);
-                *(if matches!(op, Op::Local | Op::FloatLocal) { &mut self.locals.read } else { &mut self.locals.written }) |= bit;
+                *(if matches!(op, Op::Local | Op::FloatLocal) {
+                    &mut self.locals.read
+                } else {
+                    &mut self.locals.written
+                }) |= bit;
                 self.locals.floats |= if matches!(op, Op::FloatLocal | Op::ToFloatLocal) { bit } else { 0 };
             }
             Action::Do(op @ (Op::J | Op::K | Op::Limit), _) => {
                 let deepest = returns + op.info().effect.returns.need as i32;
                 self.returns.read |= bits(deepest - 1..deepest);
             }
-            Action::Do(op, _) if op.info().effect.data.net > 0 => self.returns.read |= bits(returns..returns + op.info().effect.returns.need as i32),
+            Action::Do(op, _) if op.info().effect.data.net > 0 => {
+                self.returns.read |= bits(returns..returns + op.info().effect.returns.need as i32)
+            }
             _ => {}
         }
     }
 
     fn new(steps: &[Step], range: Range<usize>) -> Self {
-        let enters_midway = |(index, step): (usize, &Step)| !range.contains(&index) && step.target.is_some_and(|target| target > range.start && target < range.end);
+        let enters_midway = |(index, step): (usize, &Step)| {
+            !range.contains(&index) && step.target.is_some_and(|target| target > range.start && target < range.end)
+        };
         let mut this = Loop {
             head: range.start,
             is_regular: !steps.iter().enumerate().any(enters_midway),
@@ -124,7 +141,8 @@ impl Loop {
             }
             for (next, branches) in [(step.falls_through().then_some(index + 1), false), (step.target, true)] {
                 let Some(next) = next.filter(|next| range.contains(next)) else { continue };
-                let after = [0, 1].map(|stack| depth[stack] + if branches { demands[stack].2 } else { demands[stack].1 });
+                let after =
+                    [0, 1].map(|stack| depth[stack] + if branches { demands[stack].2 } else { demands[stack].1 });
                 let known = *depths[next - range.start].get_or_insert(after);
                 [0, 1].into_iter().for_each(|stack| this.is_balanced[stack] &= known[stack] == after[stack]);
             }

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::Callable;
 use super::backend::{Finished, Job};
-use super::plan::{Shape, tune};
+use super::plan::Shape;
 use crate::engine::primitives::Op;
 use crate::engine::{Engine, Tier};
 use crate::machine::Machine;
@@ -17,6 +17,15 @@ use crate::machine::dictionary::WordId;
 const WARM_UP: u64 = 1000;
 /// The calls that show that a word is entered again and again, and not just looping.
 const REPEATED: u32 = 2;
+
+/// The samples that make a word worth compiling.
+const HOT: u32 = 12;
+/// This many calls from native code to a word that has none cost about the time between two samples.
+const MISSES_PER_SAMPLE: u32 = 4;
+/// The samples of a callee of up to this many instructions count for its caller, which will inline it.
+const SMALL_CALLEE: usize = 20;
+/// Enough to keep the compiler busy, and few enough that each choice is made from fresh samples.
+const MOST_IN_THE_WORKS: usize = 2;
 
 #[derive(Default)]
 pub struct Profile {
@@ -54,7 +63,8 @@ impl Profile {
     /// The part of the word to compile next: all of it, else its outermost loop around the hot spot that has no unit.
     fn next_part(&self, shape: &Shape) -> Option<Option<Range<usize>>> {
         let is_new = |index: usize| self.units.iter().all(|&(slot, _)| slot != shape.start + index as u32);
-        let mut loops = shape.loops.iter().filter(|range| range.contains(&self.hot_spot) && shape.depths[range.start].is_some());
+        let mut loops =
+            shape.loops.iter().filter(|range| range.contains(&self.hot_spot) && shape.depths[range.start].is_some());
         let the_loop = loops.find(|range| is_new(range.start));
         match the_loop {
             // A loop at the very start is entered just as the word is.
@@ -75,7 +85,8 @@ impl Engine {
         if !self.profile(word).is_analysed {
             let start = self.threaded(&machine.dictionary, word).ok()?;
             let shape = Shape::new(kind, self.entry(word).body.clone()?, start);
-            let shape = shape.map_err(|reason| self.native.stats.rejected(machine.dictionary.name_text(word), reason)).ok();
+            let shape =
+                shape.map_err(|reason| self.native.stats.rejected(machine.dictionary.name_text(word), reason)).ok();
             *self.profile(word) = Profile { shape: shape.map(Arc::new), is_analysed: true, ..Profile::default() };
         }
         self.profile(word).shape.clone()
@@ -114,19 +125,24 @@ impl Engine {
         *depth += shape.depths[index]?.0 as usize + 1;
         let address = machine.memory.registers().returns.unprotected().iter().rev().nth(*depth - 1)?;
         let call = self.code.returns_to(*address)? - 1;
-        let is_small = shape.size <= tune("credit", 20) && shape.loops.is_empty();
-        (is_small && self.instr_at(call)?.op == Op::Call && self.shape(machine, self.code.owner(call)?).is_some()).then_some(call)
+        let is_small = shape.size <= SMALL_CALLEE && shape.loops.is_empty();
+        (is_small && self.instr_at(call)?.op == Op::Call && self.shape(machine, self.code.owner(call)?).is_some())
+            .then_some(call)
     }
 
     pub(in crate::engine) fn sample(&mut self, machine: &Machine, mut slot: u32) {
         self.native.queue.samples += 1;
-        let is_warm = self.tier == Tier::EagerNative || self.tier == Tier::Native && self.native.queue.samples > WARM_UP;
+        let is_warm =
+            self.tier == Tier::EagerNative || self.tier == Tier::Native && self.native.queue.samples > WARM_UP;
         if !is_warm || self.native.unavailable.is_some() {
             return;
         }
         let mut depth = 0;
         for remaining in (0..4).rev() {
-            let Some((word, shape)) = self.code.owner(slot).and_then(|word| Some((word, self.shape(machine, word)?))) else { break };
+            let Some((word, shape)) = self.code.owner(slot).and_then(|word| Some((word, self.shape(machine, word)?)))
+            else {
+                break;
+            };
             let index = (slot - shape.start) as usize;
             match self.inlining_caller(machine, &shape, index, &mut depth).filter(|_| remaining > 0) {
                 Some(call) => slot = call,
@@ -141,7 +157,7 @@ impl Engine {
         if self.shape(machine, word).is_some() {
             let profile = self.profile(word);
             (profile.calls, profile.misses) = (REPEATED, profile.misses.wrapping_add(1));
-            if profile.misses % tune("miss", 4) as u32 == 1 % tune("miss", 4) as u32 {
+            if profile.misses % MISSES_PER_SAMPLE == 1 {
                 self.warm(machine, word, 0);
             }
         }
@@ -154,10 +170,10 @@ impl Engine {
         let (start, is_eager) = (self.entry(word).start, self.tier == Tier::EagerNative);
         let profile = self.profile(word);
         if !profile.is_in_the_works {
-            (profile.heat, profile.hot_spot) = (profile.heat + 1, index);
+            (profile.heat, profile.hot_spot) = (profile.heat.saturating_add(1), index);
         }
         // Each further unit of a word has to earn more.
-        let is_hot = is_eager || profile.heat >= (tune("hot", 12) as u32) << (2 * profile.units.len()).min(8);
+        let is_hot = is_eager || profile.heat >= HOT << (2 * profile.units.len()).min(8);
         let counts_calls = profile.heat == 1 && profile.calls < REPEATED;
         if is_hot && !std::mem::replace(&mut profile.is_candidate, true) {
             self.native.queue.candidates.push(word);
@@ -166,19 +182,21 @@ impl Engine {
             self.code.set_handler(start, Op::Native.handler());
         }
         self.collect(machine, false);
-        while self.native.queue.in_the_works.len() < tune("flight", 2) && let Some(word) = self.take_hottest() {
+        while self.native.queue.in_the_works.len() < MOST_IN_THE_WORKS
+            && let Some(word) = self.take_hottest()
+        {
             self.submit(machine, word);
             self.collect(machine, is_eager);
         }
     }
 
     fn take_hottest(&mut self) -> Option<WordId> {
-        let heat = |word: WordId| self.entries[word.index()].profile.as_ref().map_or(0, |profile| profile.heat as usize * 1000 / (tune("size", 10000) + profile.shape.as_ref().map_or(0, |shape| shape.size)).min(1000));
+        let heat = |word: WordId| self.entries[word.index()].profile.as_ref().map_or(0, |profile| profile.heat);
         let candidates = &mut self.native.queue.candidates;
         let hottest = candidates.swap_remove((0..candidates.len()).max_by_key(|&index| heat(candidates[index]))?);
         // What was hot a while ago may since have been inlined into a caller.
         for word in candidates.clone() {
-            self.profile(word).heat = self.profile(word).heat * tune("decay", 12) as u32 / 16;
+            self.profile(word).heat = self.profile(word).heat / 4 * 3;
         }
         (self.profile(hottest).heat, self.profile(hottest).is_candidate) = (0, false);
         Some(hottest)
@@ -186,7 +204,10 @@ impl Engine {
 
     fn submit(&mut self, machine: &Machine, word: WordId) {
         let profile = self.profile(word);
-        let Some((part, shape)) = profile.shape.clone().and_then(|shape| Some((profile.next_part(&shape)?, shape))) else { return };
+        let Some((part, shape)) = profile.shape.clone().and_then(|shape| Some((profile.next_part(&shape)?, shape)))
+        else {
+            return;
+        };
         let plan = self.plan(machine, word, &shape, part);
         let callees: Vec<WordId> = plan.looked_up_words().collect();
         let job = Job { plan, unit_id: self.native.next_unit_id(), epoch: self.native.epoch };
@@ -203,7 +224,10 @@ impl Engine {
     /// Installs what the compiler has finished; if `wait`, all that it was given.
     fn collect(&mut self, machine: &Machine, wait: bool) {
         while !self.native.queue.in_the_works.is_empty() {
-            let Some(finished) = self.native.resources.as_ref().and_then(|resources| resources.compiler.take(wait)) else { return };
+            let Some(finished) = self.native.resources.as_ref().and_then(|resources| resources.compiler.take(wait))
+            else {
+                return;
+            };
             let Finished { origin, unit_id, epoch, result } = finished;
             self.native.queue.in_the_works.pop_front();
             if let Some(profile) = self.entries.get_mut(origin.word.index()).and_then(|entry| entry.profile.as_mut()) {

@@ -10,6 +10,8 @@ use super::translate::Translator;
 
 /// The most cells of one stack that cross a join in registers.
 const MOST_PARAMETERS: usize = 8;
+/// Down to this depth, a cell is likely to be used soon after a join.
+const NEAR_CELLS: usize = 3;
 /// The free places that a loop whose depth may change can count on at its head.
 const LOOP_ROOM: i32 = 16;
 
@@ -94,7 +96,13 @@ impl Translator<'_> {
             let all = || states().map(move |state| &state.stacks[index]);
             let base = common(all().map(|stack| stack.base.map(|base| (base, stack.top)))).map(|(base, _)| base);
             let least = |field: fn(&Stack) -> i32| all().map(field).min().unwrap_or(0);
-            *stack = Stack { base, top: stack.top, cached: SmallVec::new(), have: least(|stack| stack.have), room: least(|stack| stack.room) };
+            *stack = Stack {
+                base,
+                top: stack.top,
+                cached: SmallVec::new(),
+                have: least(|stack| stack.have),
+                room: least(|stack| stack.room),
+            };
         }
         let takes_base = state.stacks[DATA].base.is_none();
         let mut join = Join::new(self, state, takes_base);
@@ -102,8 +110,8 @@ impl Translator<'_> {
             for depth in 0..states().map(|state| state.stacks[stack].cached.len()).max().unwrap_or(0) {
                 let cells = || states().map(|state| state.stacks[stack].at(depth));
                 let is_dirty = cells().any(|cell| cell.is_dirty);
-                // A cell that the paths disagree on is worth a register if it is likely to be used soon.
-                let is_near = depth < MOST_PARAMETERS && (cells().all(|cell| cell.item.is_some()) || depth < super::plan::tune("near", 3) || stack >= RETURNS);
+                let is_near = depth < MOST_PARAMETERS
+                    && (cells().all(|cell| cell.item.is_some()) || depth < NEAR_CELLS || stack >= RETURNS);
                 match common(cells().map(|cell| cell.item)) {
                     Some(item) => join.state.stacks[stack].set(depth, Cached { item: Some(item), is_dirty }),
                     None if is_dirty && is_near => {
@@ -153,10 +161,22 @@ impl Translator<'_> {
         }
         let mut stacks: [Stack; 4] = Default::default();
         for (stack, usage) in [(RETURNS, the_loop.returns), (LOCALS, the_loop.locals)] {
-            for depth in 0..self.stack(stack).cached.len().max(64 - (usage.read | usage.written).leading_zeros() as usize).min(TRACKED_CELLS) {
+            for depth in 0..self
+                .stack(stack)
+                .cached
+                .len()
+                .max(64 - (usage.read | usage.written).leading_zeros() as usize)
+                .min(TRACKED_CELLS)
+            {
                 let has = |bits: u64| bits >> depth & 1 != 0;
                 if has(usage.written) {
-                    parameters.extend((depth < 2 * MOST_PARAMETERS && (stack == RETURNS || !the_loop.has_hot_calls)).then_some((stack, depth, has(usage.floats))));
+                    parameters.extend(
+                        (depth < 2 * MOST_PARAMETERS && (stack == RETURNS || !the_loop.has_hot_calls)).then_some((
+                            stack,
+                            depth,
+                            has(usage.floats),
+                        )),
+                    );
                     continue;
                 }
                 if the_loop.has_hot_calls {
@@ -172,10 +192,12 @@ impl Translator<'_> {
         }
         for (index, stack) in stacks.iter_mut().enumerate() {
             let Stack { top, have, room, .. } = *self.stack(index);
-            (stack.top, stack.have, stack.room) = (if the_loop.has_hot_calls && index != RETURNS { 0 } else { top }, have, room);
+            (stack.top, stack.have, stack.room) =
+                (if the_loop.has_hot_calls && index != RETURNS { 0 } else { top }, have, room);
             if the_loop.is_balanced.get(index) == Some(&false) {
                 let is_used = index == DATA || the_loop.reach[FLOAT] > 0;
-                (stack.have, stack.room) = (have.min(self.needs[self.index][index]), if is_used { room.min(LOOP_ROOM) } else { 0 });
+                (stack.have, stack.room) =
+                    (have.min(self.needs[self.index][index]), if is_used { room.min(LOOP_ROOM) } else { 0 });
             }
         }
         stacks[RETURNS].base = Some(self.return_base);

@@ -6,10 +6,15 @@
 
 mod backend;
 mod bit_ops;
+mod calls;
 mod executable;
+mod exits;
+mod float_ops;
 mod flow;
 mod heat;
+mod integer_ops;
 mod joins;
+mod memory_ops;
 mod ops;
 mod plan;
 mod runtime;
@@ -19,19 +24,19 @@ mod translate;
 
 use std::any::Any;
 
-
 use super::Engine;
 use super::primitives::Op;
 use crate::machine::dictionary::{INDEX_BITS, WordId};
+use crate::machine::mapping::Mapping;
 use crate::machine::throw::Throw;
 use crate::machine::{Cell, Machine};
-use crate::machine::mapping::Mapping;
 use backend::{Compiled, Compiler};
 use executable::Executable;
+use exits::Exit;
 pub use heat::Profile;
 use plan::Origin;
 pub(super) use runtime::enter;
-use translate::{Exit, Layout};
+use translate::Layout;
 
 /// What native code looks up to call a word whose code it does not know.
 #[derive(Clone, Copy)]
@@ -150,8 +155,12 @@ impl Engine {
     fn install(&mut self, machine: &Machine, origin: Origin, id: usize, compiled: Compiled) {
         let (code, end) = match self.native.place(&compiled) {
             Ok(placed) => placed,
-            Err(error) if error.kind() == std::io::ErrorKind::StorageFull => return self.reject(machine, origin.word, "executable memory is full"),
-            Err(error) => return self.native.unavailable = Some(format!("the system refused executable memory: {error}")),
+            Err(error) if error.kind() == std::io::ErrorKind::StorageFull => {
+                return self.reject(machine, origin.word, "executable memory is full");
+            }
+            Err(error) => {
+                return self.native.unavailable = Some(format!("the system refused executable memory: {error}"));
+            }
         };
         let name = machine.dictionary.name_text(origin.word);
         self.native.stats.compiled(&origin, &compiled, &name);

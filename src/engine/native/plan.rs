@@ -17,12 +17,15 @@ use crate::machine::{Cell, Machine};
 /// Longer words stay threaded, as compiling them would take longer than it is likely to save.
 const LONGEST_WORD: usize = 8000;
 const DEEPEST_INLINING: usize = 8;
-
-pub fn tune(name: &str, default: usize) -> usize {
-    static VALUES: std::sync::OnceLock<Vec<(String, usize)>> = std::sync::OnceLock::new();
-    let values = VALUES.get_or_init(|| std::env::var("T").unwrap_or_default().split(',').filter_map(|kv| kv.split_once('=')).map(|(k, v)| (k.to_owned(), v.parse().unwrap())).collect());
-    values.iter().find(|(k, _)| k == name).map_or(default, |(_, v)| *v)
-}
+/// The most instructions of a callee that is inlined; twice that inside a loop.
+const INLINED_CALLEE: usize = 30;
+/// The same for one of several targets of an `execute`.
+const INLINED_CHOICE: usize = 14;
+/// A unit inlines this many instructions in all, and after that only tiny callees.
+const INLINING_BUDGET: usize = 800;
+const TINY_CALLEE: usize = 8;
+/// How often a word is inlined into itself.
+const INLINED_RECURSIONS: usize = 2;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Callee {
@@ -47,7 +50,11 @@ pub enum Action {
     /// Drop the top of the stack if it is this token, else go to the target.
     Guard(Cell),
     /// Without a return address, this is a jump whose callee returns for the current word.
-    Call { callee: Callee, return_address: Option<Cell>, is_cold: bool },
+    Call {
+        callee: Callee,
+        return_address: Option<Cell>,
+        is_cold: bool,
+    },
     Return,
     /// Go on in threaded code.
     Leave,
@@ -92,7 +99,9 @@ pub struct Plan {
 impl Plan {
     /// The callees that had no native code when the plan was made.
     pub fn looked_up_words(&self) -> impl Iterator<Item = WordId> {
-        self.steps.iter().filter_map(|step| if let Action::Call { callee: Callee::Word(word), .. } = step.action { Some(word) } else { None })
+        self.steps.iter().filter_map(|step| {
+            if let Action::Call { callee: Callee::Word(word), .. } = step.action { Some(word) } else { None }
+        })
     }
 }
 
@@ -111,8 +120,13 @@ pub struct Shape {
 
 impl Shape {
     pub fn new(kind: Kind, body: Arc<Body>, start: u32) -> Result<Self, &'static str> {
-        let needs_caller = |op: Op| op.info().class == Class::Control && !matches!(op, Op::MaybeDup | Op::Depth | Op::Pick | Op::Roll | Op::Throw);
-        let depths = body.private_depths().filter(|_| !matches!(kind, Kind::Primitive(number) if needs_caller(Op::ALL[number as usize])));
+        let needs_caller = |op: Op| {
+            op.info().class == Class::Control
+                && !matches!(op, Op::MaybeDup | Op::Depth | Op::FloatDepth | Op::Pick | Op::Roll | Op::Throw)
+        };
+        let depths = body
+            .private_depths()
+            .filter(|_| !matches!(kind, Kind::Primitive(number) if needs_caller(Op::ALL[number as usize])));
         let depths = depths.ok_or("it uses its return address, or the depth of its return stack varies")?;
         let code = &body.code;
         if code.len() > LONGEST_WORD {
@@ -140,6 +154,8 @@ struct Site {
     /// Whether the word returns into this unit.
     is_inlined: bool,
     in_loop: bool,
+    /// The word whose token a caller has just pushed, and which this one is likely to execute.
+    passed: Option<WordId>,
 }
 
 struct Planner<'a> {
@@ -181,8 +197,19 @@ impl Planner<'_> {
             match instr.op {
                 _ if shape.doomed[index] => drop(self.push(step, Action::Leave)),
                 Op::Exit => returning.extend(self.exit(step, site)),
-                Op::Call | Op::Jump => returning.extend(self.call(WordId(instr.arg as u32), step, site, instr.op == Op::Jump)),
-                Op::Execute | Op::TailExecute => returning.extend(self.execute(&shape.body.code[..index], step, site, instr.op == Op::TailExecute)),
+                Op::Call | Op::Jump => {
+                    let literal = shape.body.code[..index].last().filter(|last| last.op == Op::Lit);
+                    let passed = literal.and_then(|literal| self.machine.dictionary.identify(literal.arg).ok());
+                    returning.extend(self.call(
+                        WordId(instr.arg as u32),
+                        step,
+                        Site { passed, ..site },
+                        instr.op == Op::Jump,
+                    ));
+                }
+                Op::Execute | Op::TailExecute => {
+                    returning.extend(self.execute(&shape.body.code[..index], step, site, instr.op == Op::TailExecute))
+                }
                 Op::Host => self.real_call(Callee::Host(WordId(instr.arg as u32)), step, false, false),
                 op => {
                     let branch = self.push(step, Action::Do(op, instr.arg));
@@ -195,7 +222,8 @@ impl Planner<'_> {
         }
         for (branch, target) in branches {
             let inside = target.checked_sub(range.start).and_then(|index| places.get(index).copied());
-            self.steps[branch].target = inside.or_else(|| step_at(target).map(|outside| self.push(outside, Action::Leave)));
+            self.steps[branch].target =
+                inside.or_else(|| step_at(target).map(|outside| self.push(outside, Action::Leave)));
         }
         self.nest.pop();
         returning
@@ -227,7 +255,12 @@ impl Planner<'_> {
             return self.lay_out(word, shape, all, Site { returns: step.returns, locals: step.locals, ..site });
         }
         self.push(step, Action::Push(return_address(step.slot + 1)));
-        let returning = self.lay_out(word, shape, all, Site { returns: step.returns + 1, locals: step.locals, is_inlined: true, ..site });
+        let returning = self.lay_out(
+            word,
+            shape,
+            all,
+            Site { returns: step.returns + 1, locals: step.locals, is_inlined: true, ..site },
+        );
         self.aim_here(returning);
         Vec::new()
     }
@@ -235,8 +268,10 @@ impl Planner<'_> {
     fn inlinable(&mut self, word: WordId, site: Site, largest: usize) -> Option<Arc<Shape>> {
         let shape = self.engine.shape(self.machine, word)?;
         let recursions = self.nest.iter().filter(|&&outer| outer == word).count();
-        let largest = if site.in_loop { largest * tune("loopx", 1) } else { largest };
-        let fits = shape.size <= largest.min(self.budget.max(tune("tiny", 8))) && recursions <= tune("rec", 1) && self.nest.len() < DEEPEST_INLINING;
+        let largest = if site.in_loop { largest * 2 } else { largest };
+        let fits = shape.size <= largest.min(self.budget.max(TINY_CALLEE))
+            && recursions <= INLINED_RECURSIONS
+            && self.nest.len() < DEEPEST_INLINING;
         fits.then_some(shape)
     }
 
@@ -247,7 +282,7 @@ impl Planner<'_> {
             self.push(step, Action::Leave);
             return Vec::new();
         }
-        if let Some(shape) = self.inlinable(word, site, if is_cold { tune("cold", 0) } else { tune("inline", 40) }) {
+        if let Some(shape) = self.inlinable(word, site, if is_cold { 0 } else { INLINED_CALLEE }) {
             return self.inline(word, &shape, step, site, is_tail);
         }
         let unit = self.engine.entries.get(word.index()).and_then(|entry| self.engine.unit_at(entry.start));
@@ -265,8 +300,8 @@ impl Planner<'_> {
         is_tail.then(|| self.exit(Step { slot: stub::EXIT, ..step }, site)).flatten().into_iter().collect()
     }
 
-    /// The words that an `execute` has run, and that its deferred word stands for now.
-    fn likely_targets(&self, before: &[Instr], slot: u32) -> SmallVec<[WordId; 4]> {
+    /// The word that was passed to an `execute`, else those that it has run and that its deferred word stands for now.
+    fn likely_targets(&self, before: &[Instr], slot: u32, passed: Option<WordId>) -> SmallVec<[WordId; 4]> {
         let current = match before {
             [.., Instr { op: Op::Lit, arg, .. }, Instr { op: Op::Fetch, .. }] => self.machine.memory.fetch(*arg).ok(),
             [.., Instr { op: Op::Lit, arg, .. }] => Some(*arg),
@@ -274,8 +309,11 @@ impl Planner<'_> {
         };
         let current = current.and_then(|token| self.machine.dictionary.identify(token).ok());
         let mut words = SmallVec::new();
-        for word in self.engine.code.recent_targets(slot).chain(current) {
-            if !words.contains(&word) && self.machine.dictionary.word(word).is_ok_and(|word| !matches!(word.kind, Kind::Alias(_))) {
+        let passed = passed.filter(|_| current.is_none());
+        for word in self.engine.code.recent_targets(slot).filter(|_| passed.is_none()).chain(current).chain(passed) {
+            if !words.contains(&word)
+                && self.machine.dictionary.word(word).is_ok_and(|word| !matches!(word.kind, Kind::Alias(_)))
+            {
                 words.push(word);
             }
         }
@@ -283,8 +321,9 @@ impl Planner<'_> {
     }
 
     fn execute(&mut self, before: &[Instr], step: Step, site: Site, is_tail: bool) -> Vec<usize> {
-        let targets = self.likely_targets(before, step.slot);
-        let largest = if targets.len() == 1 { tune("inline", 40) } else { tune("poly", 8) };
+        let targets = self.likely_targets(before, step.slot, site.passed);
+        let site = Site { passed: None, ..site };
+        let largest = if targets.len() == 1 { INLINED_CALLEE } else { INLINED_CHOICE };
         let (mut returning, mut done, mut covered) = (Vec::new(), Vec::new(), 0);
         for &word in &targets {
             // Threaded code runs a deferred primitive in its caller's slot, which a plan cannot express.
@@ -309,13 +348,32 @@ impl Planner<'_> {
 
 impl Engine {
     /// Plans a whole word, or one of its loops.
-    pub(super) fn plan(&mut self, machine: &Machine, word: WordId, shape: &Shape, the_loop: Option<Range<usize>>) -> Plan {
+    pub(super) fn plan(
+        &mut self,
+        machine: &Machine,
+        word: WordId,
+        shape: &Shape,
+        the_loop: Option<Range<usize>>,
+    ) -> Plan {
         let (is_loop, range) = (the_loop.is_some(), the_loop.unwrap_or(0..shape.body.code.len()));
         let (returns, locals) = shape.depths[range.start].unwrap_or_default();
         let is_cautious = self.profile(word).is_cautious;
-        let origin = Origin { word, slot: shape.start + range.start as u32, is_loop, depths: (returns as usize, locals as usize), newest: word, is_cautious };
-        let mut planner = Planner { engine: self, machine, origin, steps: Vec::new(), nest: Vec::new(), budget: tune("budget", 600) };
-        planner.lay_out(word, shape, range, Site { returns: -returns as i32, locals: -locals as i32, is_inlined: false, in_loop: false });
+        let origin = Origin {
+            word,
+            slot: shape.start + range.start as u32,
+            is_loop,
+            depths: (returns as usize, locals as usize),
+            newest: word,
+            is_cautious,
+        };
+        let mut planner =
+            Planner { engine: self, machine, origin, steps: Vec::new(), nest: Vec::new(), budget: INLINING_BUDGET };
+        planner.lay_out(
+            word,
+            shape,
+            range,
+            Site { returns: -returns as i32, locals: -locals as i32, is_inlined: false, in_loop: false, passed: None },
+        );
         let plan = Plan { origin: planner.origin, steps: planner.steps };
         self.native.horizon = self.native.horizon.max(plan.origin.newest.index() + 1);
         plan

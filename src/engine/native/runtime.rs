@@ -45,7 +45,10 @@ impl Data {
 impl Engine {
     fn arm(&mut self, machine: &Machine, return_limit: u64) {
         self.native.return_limit = return_limit;
-        machine.memory.signals().arm(return_limit, self.native.resources.as_ref().map_or(0, |resources| resources.layout.span as u64));
+        machine
+            .memory
+            .signals()
+            .arm(return_limit, self.native.resources.as_ref().map_or(0, |resources| resources.layout.span as u64));
     }
 
     /// The code of the unit at a slot, if it can run now.
@@ -57,7 +60,8 @@ impl Engine {
         let (unit, registers) = (&self.native.units[unit?], machine.memory.registers());
         // Only a program that has tampered with the stacks gets to a loop without the cells that it has there.
         let (returns, locals) = unit.origin.depths;
-        let is_whole = registers.returns.unprotected().len() >= returns && registers.locals.unprotected().len() >= locals;
+        let is_whole =
+            registers.returns.unprotected().len() >= returns && registers.locals.unprotected().len() >= locals;
         Some(unit.code).filter(|_| is_whole && self.native.unavailable.is_none())
     }
 
@@ -68,15 +72,21 @@ impl Engine {
         let index = self.native.units.binary_search_by_key(&(id >> 32), |unit| unit.id).ok()?;
         let unit = &mut self.native.units[index];
         let exit = &unit.exits[id as u32 as usize];
-        (registers.data.top, registers.returns.top) = (registers.data.top.with_addr(sp), registers.returns.top.with_addr(rp));
+        (registers.data.top, registers.returns.top) =
+            (registers.data.top.with_addr(sp), registers.returns.top.with_addr(rp));
         let mut stacks = [&mut registers.data, &mut registers.float, &mut registers.returns, &mut registers.locals];
-        stacks.iter_mut().zip(exit.tops).for_each(|(stack, cells)| stack.top = stack.top.wrapping_offset(cells as isize));
+        stacks
+            .iter_mut()
+            .zip(exit.tops)
+            .for_each(|(stack, cells)| stack.top = stack.top.wrapping_offset(cells as isize));
         for &(stack, depth, x) in exit.constants.iter().chain(exit.passes_top.then_some(&(DATA, 0, top as Cell))) {
             // SAFETY: the unit had checked that it may use these cells.
             unsafe { stacks[stack].top.sub(depth).write(x) };
         }
         let (slot, word) = (exit.slot, unit.origin.word);
-        unit.shallow_exits = unit.shallow_exits.wrapping_add(u32::from(stacks.iter().zip(exit.needs).any(|(stack, need)| (stack.depth() as i32) < need)));
+        unit.shallow_exits = unit
+            .shallow_exits
+            .wrapping_add(u32::from(stacks.iter().zip(exit.needs).any(|(stack, need)| (stack.depth() as i32) < need)));
         if unit.shallow_exits == MOST_SHALLOW_EXITS && !unit.origin.is_cautious {
             self.profile(word).is_cautious = true;
             self.keep_units(index);
@@ -129,7 +139,12 @@ pub(in crate::engine) fn enter(mut host: &mut dyn Host, slot: u32) -> Outcome<Re
 /// # Safety
 /// Only a unit that `enter` called may lead here, with its own stacks and memory.
 #[inline(always)]
-unsafe fn excursion(data: Data, rp: *mut Cell, ram: Ram, action: impl FnOnce(&mut dyn Host) -> Outcome<Option<Resume>>) -> Data {
+unsafe fn excursion(
+    data: Data,
+    rp: *mut Cell,
+    ram: Ram,
+    action: impl FnOnce(&mut dyn Host) -> Outcome<Option<Resume>>,
+) -> Data {
     let host = unsafe { &mut **(*ram.registers()).host.cast::<&mut dyn Host>() };
     let (machine, engine) = host.parts();
     unsafe { data.put(machine) };
@@ -168,7 +183,12 @@ pub unsafe extern "C" fn call_token(sp: *mut Cell, rp: *mut Cell, top: Cell, ram
     let execute = |host: &mut dyn Host| {
         let (machine, engine) = host.parts();
         let word = machine.dictionary.identify(token).map(|word| machine.dictionary.resolve(word)).ok();
-        let runs_in_place = |word: WordId| machine.dictionary.word(word).is_ok_and(|word| matches!(word.kind, Kind::Primitive(_) | Kind::Deferred | Kind::Unfinished));
+        let runs_in_place = |word: WordId| {
+            machine
+                .dictionary
+                .word(word)
+                .is_ok_and(|word| matches!(word.kind, Kind::Primitive(_) | Kind::Deferred | Kind::Unfinished))
+        };
         match word {
             Some(word) if !runs_in_place(word) => return run_threaded(host, word),
             Some(word) => engine.note_miss(machine, word),

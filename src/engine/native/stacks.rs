@@ -83,7 +83,8 @@ impl Stack {
 
     pub fn drop_top(&mut self, count: usize) {
         self.cached.truncate(self.cached.len().saturating_sub(count));
-        (self.top, self.have, self.room) = (self.top - count as i32, self.have - count as i32, self.room + count as i32);
+        (self.top, self.have, self.room) =
+            (self.top - count as i32, self.have - count as i32, self.room + count as i32);
     }
 
     /// The offset of a cell from the base, in bytes.

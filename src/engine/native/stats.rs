@@ -31,7 +31,8 @@ fn label(name: &str, is_loop: bool) -> String {
 
 impl Stats {
     pub(super) fn compiled(&mut self, origin: &Origin, compiled: &Compiled, name: &str) {
-        (self.units, self.bytes, self.time) = (self.units + 1, self.bytes + compiled.code.len(), self.time + compiled.time);
+        (self.units, self.bytes, self.time) =
+            (self.units + 1, self.bytes + compiled.code.len(), self.time + compiled.time);
         if self.compiled.len() < MOST_LISTED {
             let (steps, bytes, micros) = (compiled.steps, compiled.code.len(), compiled.time.as_micros());
             self.compiled.push(format!("{:<32}{steps:>7}{bytes:>8}{micros:>8}", label(name, origin.is_loop)));
@@ -55,8 +56,10 @@ impl Native {
         let mut text = String::new();
         let mut busiest: Vec<_> = exits.iter().collect();
         busiest.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
-        let busiest = busiest.iter().take(BUSIEST_EXITS).map(|&(&word, count)| format!("{:<32}{count:>7}", name(word))).collect();
-        let (columns, exits) = (format!("{:<34}{:>7}{:>8}{:>8}", "compiled", "steps", "bytes", "µs"), exits.values().sum::<u64>());
+        let busiest =
+            busiest.iter().take(BUSIEST_EXITS).map(|&(&word, count)| format!("{:<32}{count:>7}", name(word))).collect();
+        let (columns, exits) =
+            (format!("{:<34}{:>7}{:>8}{:>8}", "compiled", "steps", "bytes", "µs"), exits.values().sum::<u64>());
         for (heading, lines) in [(&*columns, compiled), ("not compiled", rejected), ("most exits", &busiest)] {
             if !lines.is_empty() {
                 let _ = writeln!(text, "{heading}\n  {}", lines.join("\n  "));
@@ -65,7 +68,10 @@ impl Native {
         if let Some(reason) = &self.unavailable {
             let _ = writeln!(text, "native tier unavailable: {reason}");
         }
-        text + &format!("{units} units, {bytes} bytes, {:.1} ms compiling, {exits} exits to threaded code\n", time.as_secs_f64() * 1e3)
+        text + &format!(
+            "{units} units, {bytes} bytes, {:.1} ms compiling, {exits} exits to threaded code\n",
+            time.as_secs_f64() * 1e3
+        )
     }
 }
 
@@ -73,6 +79,11 @@ impl Native {
 pub fn tell_perf(code: usize, size: usize, origin: &Origin, name: &str) {
     use std::os::unix::fs::OpenOptionsExt;
     // The folder is shared, so a link there may be someone else's.
-    let map = std::fs::File::options().create(true).append(true).custom_flags(libc::O_NOFOLLOW).open(format!("/tmp/perf-{}.map", std::process::id()));
-    let _ = map.and_then(|mut map| map.write_all(format!("{code:x} {size:x} {}\n", label(name, origin.is_loop)).as_bytes()));
+    let map = std::fs::File::options()
+        .create(true)
+        .append(true)
+        .custom_flags(libc::O_NOFOLLOW)
+        .open(format!("/tmp/perf-{}.map", std::process::id()));
+    let _ = map
+        .and_then(|mut map| map.write_all(format!("{code:x} {size:x} {}\n", label(name, origin.is_loop)).as_bytes()));
 }

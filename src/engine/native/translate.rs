@@ -1,21 +1,22 @@
-//! Translates a plan to Cranelift's IR in one pass: control flow, calls and exits.
+//! Translates a plan to Cranelift's IR in one pass: the translator, and control flow.
 
 use std::mem::offset_of;
 
-use cranelift_codegen::entity::packed_option::ReservedValue;
 use cranelift_codegen::entity::SecondaryMap;
+use cranelift_codegen::entity::packed_option::ReservedValue;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{AbiParam, Block, BlockArg, ExtFuncData, ExternalName, Function, DataFlowGraph, Inst, InstBuilder, InstBuilderBase, InstructionData, Type, SigRef, Signature, UserExternalName, Value};
-use cranelift_codegen::isa::CallConv;
+use cranelift_codegen::ir::{
+    Block, DataFlowGraph, Function, Inst, InstBuilder, InstBuilderBase, InstructionData, SigRef, Signature, Type, Value,
+};
 use smallvec::SmallVec;
 
+use super::exits::{Exit, PendingExit};
+use super::flow;
 use super::joins::{Edge, Join};
-use super::plan::{Action, Callee, Plan, Step};
-use super::stacks::{Cached, DATA, FLOAT, Item, LOCALS, RETURNS, Stack, State, TRUSTED, register};
-use super::{Callable, flow, runtime};
+use super::plan::{Action, Plan, Step};
+use super::stacks::{DATA, FLOAT, Item, RETURNS, Stack, State, TRUSTED};
 use crate::engine::primitives::Op;
-use crate::machine::dictionary::INDEX_BITS;
 use crate::machine::memory::{FIRST_ADDRESS, SIGNALS_OFFSET};
 use crate::machine::registers::{Registers, Signals};
 use crate::machine::{CELL, Cell, Machine};
@@ -39,35 +40,20 @@ pub struct Layout {
 impl Layout {
     pub fn new(machine: &Machine, callables: usize) -> Self {
         let Registers { data, float, returns, locals, .. } = machine.memory.registers();
-        let stacks = [data, float, returns, locals].map(|stack| (stack.ceiling.addr() - stack.capacity() * CELL as usize, stack.capacity()));
-        Layout { stacks, span: machine.memory.size() - FIRST_ADDRESS - CHECK_MARGIN, memory: machine.memory.base() as Cell, callables }
+        let stacks = [data, float, returns, locals]
+            .map(|stack| (stack.ceiling.addr() - stack.capacity() * CELL as usize, stack.capacity()));
+        Layout {
+            stacks,
+            span: machine.memory.size() - FIRST_ADDRESS - CHECK_MARGIN,
+            memory: machine.memory.base() as Cell,
+            callables,
+        }
     }
 
     /// The data stack pointer that a unit returns after an exit. It fails every check of the stack.
     pub fn poison(&self) -> usize {
         self.stacks[DATA].0 ^ 1 << 31
     }
-}
-
-/// What is left to do after native code has taken an exit, which it leaves to Rust to stay small.
-pub struct Exit {
-    pub slot: u32,
-    /// Where each stack's top is, in cells from its base.
-    pub tops: [i32; 4],
-    /// Cells that were never stored: stack, depth and value.
-    pub constants: SmallVec<[(usize, usize, Cell); 2]>,
-    /// Whether the exit hands over the top of the data stack.
-    pub passes_top: bool,
-    /// The most data and float items that a check which leads here asks for.
-    pub needs: [i32; 2],
-}
-
-/// An exit whose block is filled in last.
-struct PendingExit {
-    block: Block,
-    slot: u32,
-    stacks: [Stack; 4],
-    needs: [i32; 2],
 }
 
 pub struct Translator<'a> {
@@ -82,13 +68,13 @@ pub struct Translator<'a> {
     pub return_base: Value,
     /// For some values, a bound that they are known not to exceed, plus one.
     pub bounds: SecondaryMap<Value, u64>,
-    steps: &'a [Step],
+    pub steps: &'a [Step],
     /// For each step, the forward edges that wait for it, and its join if it is the head of a loop.
     waiting: Vec<Vec<Edge>>,
     heads: Vec<Option<Box<Join>>>,
     is_head: Vec<bool>,
-    exits: Vec<PendingExit>,
-    signatures: SmallVec<[(Signature, SigRef); 4]>,
+    pub exits: Vec<PendingExit>,
+    pub signatures: SmallVec<[(Signature, SigRef); 4]>,
 }
 
 pub struct Appender<'a> {
@@ -115,15 +101,6 @@ impl<'a> InstBuilderBase<'a> for Appender<'a> {
         self.function.layout.append_inst(instruction, self.block);
         instruction
     }
-}
-
-fn signature(convention: CallConv, parameters: usize, results: usize) -> Signature {
-    Signature { params: vec![AbiParam::new(I64); parameters], returns: vec![AbiParam::new(I64); results], call_conv: convention }
-}
-
-/// A unit takes the data and return stack pointers and the top of the data stack, and gives the first and the last.
-pub fn unit_signature(convention: CallConv) -> Signature {
-    signature(convention, 3, 2)
 }
 
 /// Fills an empty function that has a unit's signature, and gives its exits.
@@ -172,7 +149,7 @@ impl Translator<'_> {
     }
 
     /// A block that is as unlikely to run as the current one.
-    fn successor(&mut self) -> Block {
+    pub fn successor(&mut self) -> Block {
         let block = self.new_block();
         if self.block.is_some_and(|current| self.function.layout.is_cold(current)) {
             self.function.layout.set_cold(block);
@@ -180,26 +157,13 @@ impl Translator<'_> {
         block
     }
 
-    pub fn import_signature(&mut self, signature: Signature) -> SigRef {
-        let known = self.signatures.iter().find(|(known, _)| *known == signature).map(|&(_, reference)| reference);
-        known.unwrap_or_else(|| {
-            let reference = self.function.import_signature(signature.clone());
-            self.signatures.push((signature, reference));
-            reference
-        })
-    }
-
-    /// Calls a function whose arguments and results are all cells.
-    pub fn call_cells<const RESULTS: usize>(&mut self, callee: Value, arguments: &[Value]) -> [Value; RESULTS] {
-        let signature = self.import_signature(signature(self.function.signature.call_conv, arguments.len(), RESULTS));
-        let call = self.ins().call_indirect(signature, callee, arguments);
-        std::array::from_fn(|index| self.function.dfg.inst_results(call)[index])
-    }
-
     fn run(&mut self) {
         let steps = self.steps;
         let pushes = |step: &Step| step.returns + i32::from(matches!(step.action, Action::Call { .. }));
-        let (deepest, calls) = (steps.iter().map(pushes).max().unwrap_or(0), steps.iter().any(|step| matches!(step.action, Action::Call { .. })));
+        let (deepest, calls) = (
+            steps.iter().map(pushes).max().unwrap_or(0),
+            steps.iter().any(|step| matches!(step.action, Action::Call { .. })),
+        );
         if deepest > 0 || calls {
             self.leave_unless_returns_fit(deepest);
         }
@@ -219,39 +183,6 @@ impl Translator<'_> {
         }
     }
 
-    /// The current exit. A new one takes over at the current step, so that must not have changed the state yet.
-    pub fn exit(&mut self) -> Block {
-        let block = self.state.exit.unwrap_or_else(|| self.exit_to(self.steps[self.index].slot));
-        *self.state.exit.insert(block)
-    }
-
-    fn exit_to(&mut self, slot: u32) -> Block {
-        let block = self.new_block();
-        self.function.layout.set_cold(block);
-        self.exits.push(PendingExit { block, slot, stacks: self.state.stacks.clone(), needs: [0; 2] });
-        block
-    }
-
-    /// Notes with the current exit that it is taken for want of `need` items on a stack.
-    pub fn note_need(&mut self, stack: usize, need: i32) {
-        let (block, top) = (self.exit(), self.stack(stack).top);
-        if let Some(exit) = self.exits.iter_mut().rfind(|exit| exit.block == block).filter(|_| stack <= FLOAT) {
-            exit.needs[stack] = exit.needs[stack].max(need + exit.stacks[stack].top - top);
-        }
-    }
-
-    pub fn leave_if(&mut self, condition: Value) {
-        let (exit, next) = (self.exit(), self.successor());
-        self.ins().brif(condition, exit, &[], next, &[]);
-        self.block = Some(next);
-    }
-
-    pub fn leave_unless(&mut self, condition: Value) {
-        let (exit, next) = (self.exit(), self.successor());
-        self.ins().brif(condition, next, &[], exit, &[]);
-        self.block = Some(next);
-    }
-
     /// Reads a field of `Signals`, in a way that is never optimised away.
     pub fn signal(&mut self, offset: usize) -> Value {
         let address = self.constant(self.layout.memory + SIGNALS_OFFSET as Cell + offset as Cell);
@@ -268,9 +199,6 @@ impl Translator<'_> {
     }
 
     fn step(&mut self, step: &Step) {
-        if super::plan::tune("share", 1) == 0 {
-            self.state.exit = None;
-        }
         if step.target.is_some_and(|target| target <= self.index) && self.state.must_poll {
             let limit = self.signal(offset_of!(Signals, return_limit));
             self.leave_unless(limit);
@@ -313,15 +241,6 @@ impl Translator<'_> {
                 self.block = None;
             }
             Action::Leave => self.leave(),
-        }
-    }
-
-    /// Leaves at exactly the current step.
-    pub fn leave(&mut self) {
-        let exit = self.exit_to(self.steps[self.index].slot);
-        self.ins().jump(exit, &[]);
-        if let Some(block) = self.block.take().filter(|&block| self.function.layout.entry_block() != Some(block) && self.function.layout.block_insts(block).count() == 1) {
-            self.function.layout.set_cold(block);
         }
     }
 
@@ -420,130 +339,5 @@ impl Translator<'_> {
         let current = std::mem::replace(&mut self.index, target);
         self.leave();
         self.index = current;
-    }
-
-    /// Puts the stacks where a callee or a caller expects them. Gives the data stack's pointer and top.
-    fn hand_over(&mut self) -> [Value; 2] {
-        self.save_below(DATA, 1);
-        for stack in [FLOAT, LOCALS] {
-            self.save_below(stack, 0);
-            self.rebase(stack, 0);
-        }
-        let top = self.peek(DATA, 0);
-        [self.pointer(DATA), self.cell(top)]
-    }
-
-    /// The code to call, and the word or token to tell it. Where there may be no unit, that is a function in Rust.
-    fn look_up(&mut self, callee: Callee) -> Option<(Value, Option<Value>)> {
-        let (table, code_offset) = (self.layout.callables as Cell, offset_of!(Callable, code) as i32);
-        Some(match callee {
-            Callee::Itself => return None,
-            Callee::Known(code) => (self.constant(code as Cell), None),
-            Callee::Host(word) => (self.constant(runtime::call_host as *const () as Cell), Some(self.constant(word.0.into()))),
-            Callee::Word(word) => {
-                let entry = self.constant(table + (word.index() * size_of::<Callable>()) as Cell);
-                (self.ins().load(I64, TRUSTED, entry, code_offset), Some(self.constant(word.0.into())))
-            }
-            Callee::Token => {
-                let token = self.pop(DATA);
-                let index = self.logic(Op::And, token, Item::Constant((1 << INDEX_BITS) - 1));
-                let offset = self.scale(index, size_of::<Callable>() as Cell);
-                let entry = self.add(offset, Item::Constant(table));
-                let [token, entry, fallback] = self.values([token, entry, Item::Constant(runtime::call_token as *const () as Cell)]);
-                let (known, code) = (self.ins().load(I64, TRUSTED, entry, 0), self.ins().load(I64, TRUSTED, entry, code_offset));
-                let matches = self.ins().icmp(IntCC::Equal, known, token);
-                (self.ins().select(matches, code, fallback), Some(token))
-            }
-        })
-    }
-
-    fn call(&mut self, callee: Callee, return_address: Option<Cell>, is_cold: bool) {
-        if is_cold && callee == Callee::Token {
-            let cold = self.new_block();
-            self.function.layout.set_cold(cold);
-            self.ins().jump(cold, &[]);
-            self.block = Some(cold);
-        }
-        self.ensure(DATA, i32::from(callee == Callee::Token), 0);
-        let destination = self.look_up(callee);
-        return_address.into_iter().for_each(|address| self.stack(RETURNS).push(Item::Constant(address)));
-        self.save_below(RETURNS, 0);
-        let ([sp, top], rp) = (self.hand_over(), self.pointer(RETURNS));
-        let [sp, top] = match destination {
-            // A unit ignores the last two arguments.
-            Some((code, Some(word))) => {
-                let memory = self.memory();
-                self.call_cells(code, &[sp, rp, top, memory, word])
-            }
-            Some((code, None)) => self.call_cells(code, &[sp, rp, top]),
-            None => self.call_itself(&[sp, rp, top]),
-        };
-        self.stack(RETURNS).drop_top(return_address.iter().count());
-        self.after_call(sp, top);
-    }
-
-    fn call_itself(&mut self, arguments: &[Value]) -> [Value; 2] {
-        let signature = self.import_signature(self.function.signature.clone());
-        let name = ExternalName::user(self.function.declare_imported_user_function(UserExternalName::new(0, 0)));
-        let itself = self.function.import_function(ExtFuncData { name, signature, colocated: true, patchable: false });
-        let call = self.ins().call(itself, arguments);
-        std::array::from_fn(|index| self.function.dfg.inst_results(call)[index])
-    }
-
-    /// A callee cannot change the cells of the return and locals stacks, but registers are better spent than on them.
-    fn after_call(&mut self, sp: Value, top: Value) {
-        let [_, _, returns, locals] = std::mem::take(&mut self.state.stacks);
-        let mut stacks = [Stack { base: Some(sp), ..Stack::default() }, Stack::default(), returns, Stack { base: None, ..locals }];
-        for cell in stacks.iter_mut().flat_map(|stack| &mut stack.cached).filter(|cell| !matches!(cell.item, Some(Item::Constant(_)))) {
-            *cell = Cached::default();
-        }
-        stacks[DATA].write(0, top.into());
-        self.state = State { stacks, must_poll: self.state.must_poll, ..State::default() };
-        // This check also finds the poison of a callee that has left.
-        self.index += 1;
-        self.ensure(DATA, 0, 1);
-        self.index -= 1;
-    }
-
-    fn fill_exits(&mut self, unit_id: usize) -> Vec<Exit> {
-        let common = self.new_block();
-        self.function.layout.set_cold(common);
-        let mut exits = Vec::new();
-        for PendingExit { block, slot, stacks, needs } in std::mem::take(&mut self.exits) {
-            self.resume(Edge { block, state: State { stacks, ..State::default() } });
-            let mut exit = Exit { slot, tops: [0, 1, 2, 3].map(|stack| self.stack(stack).top), constants: SmallVec::new(), passes_top: false, needs };
-            let mut top = self.base(DATA);
-            for stack in [DATA, FLOAT, RETURNS, LOCALS] {
-                for depth in 0..self.stack(stack).cached.len() {
-                    match self.stack(stack).at(depth) {
-                        Cached { item: Some(Item::Constant(x)), is_dirty: true } => exit.constants.push((stack, depth, x)),
-                        Cached { item: Some(item), is_dirty: true } if (stack, depth) == (DATA, 0) => (top, exit.passes_top) = (self.cell(item), true),
-                        _ => self.save(stack, depth),
-                    }
-                }
-            }
-            let arguments = [self.constant(exits.len() as Cell), self.base(DATA), top].map(BlockArg::Value);
-            self.ins().jump(common, &arguments);
-            exits.push(exit);
-        }
-        self.fill_common_exit(common, unit_id);
-        exits
-    }
-
-    /// Records the exit, unless a callee's came first, and returns the poison.
-    fn fill_common_exit(&mut self, block: Block, unit_id: usize) {
-        let [exit, sp, top] = [(); 3].map(|()| self.function.dfg.append_block_param(block, I64));
-        self.block = Some(block);
-        let (record, unwind, poison) = (self.successor(), self.successor(), self.constant(self.layout.poison() as Cell));
-        let is_unwinding = self.ins().icmp(IntCC::Equal, sp, poison);
-        self.ins().brif(is_unwinding, unwind, &[], record, &[]);
-        self.block = Some(record);
-        let exit = self.ins().iadd_imm_s(exit, (unit_id as Cell) << 32);
-        for (index, value) in [exit, sp, self.return_base, top].into_iter().enumerate() {
-            self.store_register(register(offset_of!(Registers, exit) + index * size_of::<usize>()), value);
-        }
-        self.ins().jump(unwind, &[]);
-        self.block = Some(unwind);
-        self.ins().return_(&[poison, poison]);
     }
 }
