@@ -12,7 +12,8 @@ variable entering ( -- addr )  \ true for one step after "into"
     'Q' of -28 "the debugger was quit" fail endof
   endcase again ;
 : .step ( xt index -- )
-  fresh-line over >name ?dup if id. then ." > " (phrase) dup >r type 14 r> - 1 max spaces ;
+  fresh-line over >name dup if name>string else 0 then tuck type ."  > " -rot
+  (phrase) tuck type + 18 swap - 1 max spaces ;
 : step ( xt index -- )  entering off  stepping @ if .step .stacks cr obey else 2drop then ;
 defer traced ( xt1 -- xt2 )
 : enter ( xt1 -- xt2 )  entering @ if traced then ;
@@ -24,5 +25,5 @@ external
 : dbg ( i*x "name" -- j*x )
   \G Step through the next word, showing the stacks before each step.
   \G Space or Enter steps, `i` steps into a word, `c` continues, `q` quits.
-  ' traced  fresh-line ." Space: step  i: into  c: continue  q: quit" cr
+  ' traced  fresh-line ." Space steps; (i)nto (c)ontinue (q)uit" cr
   stepping on execute  stepping @ if fresh-line ." done " then ;

@@ -11,10 +11,14 @@ pub const PRELUDE: &str = "
     : float-at ( x -- addr ) 3 and floats floats-area + ;
     : adder create , does> @ + ;  7 adder add7
     : skip r> drop ;   : co r> r> swap >r >r ;   : endless recurse 1 ;   : flood begin 1 again ;
+    : partner 1 v1 +! co v2 @ v1 +! ;   : coroutines partner 3 v2 +! ;
     create table ' 1+ , ' negate , ' add7 , ' abs ,
     : reset area 320 erase floats-area 4 floats erase v1 off v2 off 0 to value1 ['] invert is deferred ;
     : .floats fdepth 0 ?do fs. loop ;  17 set-precision
     : report .s clearstack .floats v1 ? v2 ? value1 . 4 0 do i float-at f@ fs. loop cr ;
+    \\ Compiled before anything is forgotten, these are not compiled again for each program.
+    reset 1 2 -3e 0e 0e f/ report 65 emit coroutines create once forget once
+    :noname 1 deferred inside add7 float-at drop skip ; catch ' endless catch ' flood catch clearstack
 ";
 
 const NUMBERS: &str = "0|1|-1|2|3|5|7|8|-8|63|64|255|256|4095|65535|-1000|$7fffffff|$80000000|$123456789abcdef|$7fffffffffffffff|$8000000000000000";
@@ -79,7 +83,7 @@ const PHRASES: &[(&str, [i32; 4])] = &[
 ];
 
 /// Code that makes the depth of a stack depend on the data, or that is meant to fail.
-const MISCHIEF: &str = "?dup|drop|dup|2drop|fdrop|1e|dup 1 and if drop then|dup 0< if dup then|3 and 0 ?do i loop|7 and pick|7 and roll|0 @|1 0 /|-1 throw|abort\" x\"|execute|skip|co|endless|flood|['] negate is deferred|['] add7 is deferred|['] drop is deferred|['] skip is deferred|['] rdrop is deferred|['] skip execute|s\" 1+\" evaluate|['] skip catch";
+const MISCHIEF: &str = "?dup|drop|dup|2drop|fdrop|1e|dup 1 and if drop then|dup 0< if dup then|3 and 0 ?do i loop|7 and pick|7 and roll|0 @|1 0 /|-1 throw|abort\" x\"|execute|skip|coroutines|endless|flood|['] negate is deferred|['] add7 is deferred|['] drop is deferred|['] skip is deferred|5 >r ['] rdrop is deferred deferred ['] invert is deferred|['] skip execute|s\" 1+\" evaluate|['] skip catch";
 
 #[derive(Clone, Copy, Default)]
 struct Depths {

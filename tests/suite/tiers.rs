@@ -16,7 +16,7 @@ fn prepared(tier: Tier) -> Machine {
 
 /// The output, with the stacks and throw codes in it, and the memory, after running the program `rounds` times.
 fn observe(machine: &mut Machine, definitions: &str, runs: &[String], rounds: usize) -> (String, Vec<u8>) {
-    machine.run(&format!("marker done reset {definitions}"));
+    machine.run(&format!("reset {definitions}"));
     let source = match rounds {
         1 => runs.join("\n").replace("[']", "'"),
         _ => format!(": rounds {rounds} 0 do {} loop ; rounds", runs.join(" ")),
@@ -24,7 +24,7 @@ fn observe(machine: &mut Machine, definitions: &str, runs: &[String], rounds: us
     // Mischief with the return stack can remove the frame of the `catch` around it.
     let uncaught = machine.eval(&source).err().map(|error| error.code());
     let output = format!("{}{uncaught:?}", machine.output.take_string());
-    machine.run("done area 320");
+    machine.run("forget fuel area 320");
     (output, machine.pop().unwrap())
 }
 
