@@ -30,6 +30,42 @@
 : number? ( c-addr -- c-addr 0 | n -1 | d n )
   \G `snumber?` for a counted string.
   dup >r count snumber? dup 0= if r@ swap then rdrop ;
+internal
+variable pointed ( -- addr )
+\ With a point after it, a number is read in double precision.
+: as-double ( c-addr u -- d flag )  pointed $! '.' pointed c$+!  pointed $@ snumber? 0> dup 0= if 0 0 then  dpl on ;
+external
+: s>number? ( c-addr u -- d flag )
+  \G Convert a string to a double, as the interpreter reads numbers.
+  2dup '.' scan nip 0= if 2dup as-double if 2nip true exit then 2drop then
+  snumber? dup 0< if drop s>d true else dup 0= if 0 0 else 0<> then then ;
+: s>number ( c-addr u -- d )
+  \G Convert a string to a double, or to 0 if it is no number.
+  s>number? drop ;
+: s>unumber? ( c-addr u -- ud flag )
+  \G Convert a string without a sign to a double.
+  2dup "-" string-prefix? 0= >r s>number? r> and ;
+: s, ( c-addr u -- )
+  \G Put a counted string in data space, and align.
+  string, align ;
+' = alias u= ( u1 u2 -- f )
+  \G True if two unsigned numbers are equal.
+' <> alias u<> ( u1 u2 -- f )
+  \G True if two unsigned numbers differ.
+synonym [is] is ( xt "name" -- )
+  \G Set what a deferred word runs.
+: xc@ ( xc-addr -- xchar )
+  \G Fetch a character.
+  xc@+ nip ;
+: +load ( i*x n -- j*x )
+  \G Load the block `n` after the one being loaded.
+  blk @ + load ;
+: +thru ( i*x n1 n2 -- j*x )
+  \G Load the blocks from `n1` to `n2` after the one being loaded.
+  swap blk @ + swap blk @ + thru ;
+: f**2 ( F: r1 -- r2 )
+  \G The square of a float.
+  fdup f* ;
 : scope ( -- )
   \G Start a stretch whose locals are not visible after `endscope`.
   postpone true postpone if ; compiler
@@ -97,7 +133,9 @@ $7ff8000000000000 (bits>f) fconstant nan ( F: -- r )
   $@len cell / ;
 : $[] ( index addr1 -- addr2 )
   \G An item of a string array, which grows to have it.
-  >r begin dup r@ $[]# u>= while "\z\z\z\z\z\z\z\z" r@ $+! repeat r> $@ drop swap th ;
+  {: index array :}  index 48 rshift if index 1 -24 "no array has such an index" refuse then
+  index array $[]# u>= if array $@len  index 1+ cells array $!len  array $@ rot /string erase then
+  array $@ drop index th ;
 : $[]@ ( index addr -- c-addr u )
   \G The string at an index of a string array.
   2dup $[]# u< if $[] $@ else 2drop 0 0 then ;

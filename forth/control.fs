@@ -59,22 +59,24 @@ external
   \G Leave the innermost counted loop.
   always (>mark) (>leave) ; compiler
 
-\ While a `case` is open, the stack holds its dest, an orig for each `endof`, and their number.
+\ While a `case` is open, the stack holds its dest, an orig for each `endof`, and a cell with the depth at `case`
+\ in its upper half. The lower half is free for the clauses that programs define, which often count there.
 : case ( x -- x )
   \G Start a choice between the clauses `of ... endof`.
-  (<mark) 0 ; compiler
+  (<mark) depth 32 lshift ; compiler
 : of ( x1 x2 -- | x1 )
   \G If the two are equal, drop both and run the code up to `endof`.
   postpone over postpone =  on-false (>mark) swap  postpone drop ; compiler
 : endof ( -- )
   \G End an `of`, and go on after `endcase`.
-  >r postpone else r> 1+ ; compiler
+  >r postpone else r> ; compiler
 internal
-: end-clauses ( orig1 .. orign n -- )  0 ?do (>resolve) loop ;
+: #origs ( case-sys -- n )  32 rshift dup 0= -22 and throw  depth 1- swap - dup 0< -22 and throw ;
+: end-clauses ( orig1 .. orign case-sys -- )  #origs 0 ?do (>resolve) loop ;
 external
 : endcase ( x -- )
   \G End a `case`, and drop the item that no clause matched.
-  postpone drop  dup $ffffffff u> -22 and throw  end-clauses drop ; compiler
+  postpone drop  end-clauses drop ; compiler
 
 : [compile] ( "name" -- )
   \G Compile the next word even if it is immediate.
@@ -141,10 +143,10 @@ synonym endif then ( -- )
   on-false (>mark) swap ; compiler
 : contof ( -- )
   \G End a clause, and go back to `case`.
-  dup 2 + pick postpone again  swap (>resolve) ; compiler
+  >r r@ #origs pick postpone again  (>resolve) r> ; compiler
 : next-case ( -- )
   \G End a `case` by going back to its start. Only `endof` leaves it.
-  dup 1+ pick postpone again  end-clauses drop ; compiler
+  >r r@ #origs pick postpone again  r> end-clauses drop ; compiler
 : umin ( u1 u2 -- u3 )
   \G The smaller of two unsigned numbers.
   2dup u> if swap then drop ;

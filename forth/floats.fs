@@ -169,22 +169,25 @@ internal
 \ Gives false if the number does not fit, or would show fewer than `least` significant digits.
 : .fixed ( width places least -- done? ) ( F: r -- )
   {: width places least :}  negative? fdup f0= 17 exponent-of {: negative zero magnitude :}
+  magnitude places + 1 max exponent-of to magnitude
   places (fixed) over c@ '0' = if dup negative - places 0= - width > if 1 /string then then
   dup negative - places 0= - {: length :}
   length width <= magnitude places + least >= zero or and dup if
     >r width length - spaces  negative if '-' emit then  type places 0= if '.' emit then r>
   else nip nip then ;
+: exponent-width ( n -- u )  dup 0< 1 swap - swap abs begin swap 1+ swap #10 / ?dup 0= until ;
 : .exponential ( width -- ) ( F: r -- )
   {: width :}  width negative? + 1- {: room :}
-  room 17 exponent-of 1- ['] .exponent $tmp nip -
-  room over 1 max exponent-of 1- ['] .exponent $tmp nip - min most-digits min {: count :}
+  room 17 exponent-of 1- exponent-width -
+  room over 1 max exponent-of 1- exponent-width - min most-digits min {: count :}
   count 0< if fdrop width 0 +do '*' emit loop exit then
+  room count - count 1 max exponent-of 1- exponent-width - spaces
   count 1 max .sign if digits 1 type  count if '.' emit digits count 1 /string type then 1- .exponent then ;
 external
 : f.rdp ( width places least -- ) ( F: r -- )
   \G Print a float in `width` columns: with `places` digits after the point if that fits and shows at least
   \G `least` significant digits, else with an exponent, else as asterisks.
-  fdup fdup f- f0= 0= if 2drop [: 3 .sign drop ;] $tmp rot over - >r type r> spaces exit then
+  fdup fdup f- f0= 0= if 2drop [: 3 .sign drop ;] >string-execute 2dup type rot swap - spaces free throw exit then
   third >r fdup .fixed if fdrop else r@ .exponential then rdrop ;
 : f>str-rdp ( width places least -- c-addr u ) ( F: r -- )
   \G The text that `f.rdp` prints, in a transient buffer.

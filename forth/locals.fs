@@ -5,14 +5,16 @@ internal
 2 constant float-local ( -- kind )
 wordlist constant local-types ( -- wid )
 local-types set-current
-0 constant w: ( -- kind )  0 constant c: ( -- kind )  1 constant d: ( -- kind )
+0 constant w: ( -- kind )  4 constant c: ( -- kind )  1 constant d: ( -- kind )
 2 constant f: ( -- kind )  3 constant xt: ( -- kind )
 internal
 
 : next-name ( -- c-addr u )
-  begin parse-name 2dup "\\" str= if drop 0 postpone \ then  dup 0= while
+  begin parse-name dup 0= if
     2drop (refill) 0= if -39 "the input ends inside a declaration of locals" fail then
-  repeat ;
+  else
+    2dup "\\" str= >r 2dup "(" str= r> or 0= ?exit  find-name execute
+  then again ;
 : closes? ( c-addr u -- flag )  2dup ":}" str= -rot "}" str= or ;
 : typed-name ( c-addr1 u1 -- c-addr2 u2 kind )
   dup 2 = if over 1+ c@ '^' = if -21 "locals have no addresses: use a variable in place of `w^` and the like" fail then then
@@ -36,7 +38,7 @@ external
   dup if cell-local (declare-local) else 2drop then ;
 : {: ( i*x "args | values -- comment :}" -- )
   \G Declare locals. Those before `|` take their values from the stack, the last from the top; the others start as 0.
-  \G `f:` before a name makes a float, `d:` a double, `xt:` a word to execute.
+  \G `f:` before a name makes a float, `d:` a double, `c:` a character, `xt:` a word to execute.
   false declare-rest ; compiler
 : locals| ( i*x "names |" -- )
   \G Declare locals. The first takes the top of the stack.

@@ -119,15 +119,6 @@ external
 : hex. ( u -- )
   \G Print an unsigned number in base sixteen after a `$`, and a space.
   '$' emit ['] u. #16 base-execute ;
-: s>number? ( c-addr u -- d flag )
-  \G Convert a string to a double, as the interpreter reads numbers.
-  snumber? dup 0< if drop s>d true else dup 0= if 0 0 else 0<> then then ;
-: s>number ( c-addr u -- d )
-  \G Convert a string to a double, or to 0 if it is no number.
-  s>number? drop ;
-: s>unumber? ( c-addr u -- ud flag )
-  \G Convert a string without a sign to a double.
-  over c@ '-' <> >r s>number? r> and ;
 
 variable seed ( -- addr )
   \G The variable that holds the state of `rnd`.

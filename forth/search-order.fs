@@ -40,12 +40,17 @@ external
 
 internal
 : restore-order ( addr -- )  >r r@ dup @ cells + begin dup r@ <> while dup @ swap cell- repeat drop r> @ set-order ;
+\ The table has a length, then the body and the action of each deferred word.
+: restore-actions ( xt addr -- )
+  dup cell+ swap @ 2* cells bounds ?do  i @ @ over (from?) if i 2@ ! then  2 cells +loop drop ;
 external
-\ A marker's body holds `here`, the compilation word list and the search order.
+\ A marker's body holds `here`, the compilation word list, the search order and a table of actions.
 : marker ( "name" -- )
   \G Define a word that removes itself and all later words, and restores the search order.
-  here create , get-current ,  get-order dup , 0 ?do , loop
-  does> dup 2 cells + restore-order  dup cell+ @ set-current  dup body> swap @ (forget) ;
+  \G A deferred word that would lose its action gets back the one that it has now.
+  here create , get-current ,  get-order dup , 0 ?do , loop  (deferred) dup , 0 ?do dup , @ , loop
+  does> dup body> over 2 cells + dup restore-order  dup @ 1+ cells + restore-actions
+    dup cell+ @ set-current  dup body> swap @ (forget) ;
 
 \ Word set: Programming-Tools
 

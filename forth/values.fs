@@ -8,6 +8,7 @@ internal
 
 : must-find ( c-addr u -- nt )  2dup find-name ?dup 0= if (undefined) then nip nip ;
 : place-of ( c-addr u -- addr setter )  must-find dup >body swap (setter) ;
+: action-cell ( xt -- addr )  dup (setter) ['] ! <> if -32 "this word is not deferred" fail then >body ;
 : compile-at ( addr xt -- )  swap (literal) compile, ;
 external
 
@@ -28,10 +29,10 @@ synonym is to ( xt "name" -- )
   \G Set what a deferred word runs.
 : defer! ( xt1 xt2 -- )
   \G Make the deferred word `xt2` run `xt1`.
-  dup (setter) drop >body ! ;
+  action-cell ! ;
 : defer@ ( xt1 -- xt2 )
   \G What a deferred word runs.
-  dup (setter) drop >body @ ;
+  action-cell @ ;
 : action-of ( "name" -- xt )
   \G What the next word, a deferred one, runs.
   ' defer@ ;

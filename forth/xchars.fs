@@ -24,9 +24,9 @@ external
 : xc@+ ( xc-addr1 -- xc-addr2 xchar )
   \G Fetch a character and step over it. Malformed UTF-8 throws -77.
   count dup $80 u< ?exit  dup $c2 $f5 within 0= if -77 throw then
-  dup lead-size tuck $7f swap rshift and swap 1 do
+  dup lead-size dup >r tuck $7f swap rshift and swap 1 do
     6 lshift swap count dup continues? 0= if -77 throw then $3f and rot or
-  loop ;
+  loop  dup xc-size r> <>  over $10ffff u> or  over $d800 $e000 within or if -77 throw then ;
 : xc!+ ( xchar xc-addr1 -- xc-addr2 )
   \G Store a character and step over it.
   over $80 u< if tuck c! 1+ exit then  over $10ffff u> if -77 throw then

@@ -14,5 +14,6 @@ bundle! {
     "integers.fs" "offsets.fs" "views.fs" "scripts.fs" "tools.fs" "debugger.fs" "compatibility.fs" "environment.fs"
     "lib/tester.fs" "lib/crc32.fs" "lib/layout.fs" "lib/layout/fields.fs" "lib/layout/access.fs"
     "lib/layout/generate.fs" "lib/layout/declare.fs" "lib/layout/print.fs"
+    "lib/string.fs" "lib/random.fs" "lib/struct.fs" "lib/test/ttester.fs"
     "formats/elf.fs" "formats/fdt.fs" "formats/gpt.fs" "formats/png.fs"
 }

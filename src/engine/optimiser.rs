@@ -17,6 +17,8 @@ use crate::machine::throw::{self, Outcome, Throw};
 
 /// The longest body that is copied into its callers.
 const INLINE_LENGTH: usize = 20;
+/// Empty words add no code, but each call to one adds a frame.
+const INLINE_FRAMES: usize = 100;
 /// How deep the optimiser follows calls to find out whether they can be inlined.
 const INLINE_DEPTH: usize = 8;
 
@@ -78,6 +80,7 @@ impl Body {
                 && instr.target().is_none_or(|target| target > index)
         };
         self.code.len() <= INLINE_LENGTH
+            && self.frames.len() <= INLINE_FRAMES
             && self.code.iter().enumerate().all(is_plain)
             && self.private_depths().is_some()
     }

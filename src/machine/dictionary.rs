@@ -94,6 +94,13 @@ pub struct Word {
     next: u32,
 }
 
+impl Word {
+    /// A primitive without a name trusts its operand, so only the compiler may use it.
+    pub fn has_token(&self) -> bool {
+        self.name_length > 0 || !matches!(self.kind, Kind::Primitive(_))
+    }
+}
+
 struct WordlistInfo {
     case_sensitive: bool,
     /// How many words there were when it was made.
@@ -203,7 +210,7 @@ impl Dictionary {
 
     pub fn identify(&self, token: Cell) -> Outcome<WordId> {
         let id = WordId::of_token(token);
-        if id.index() < self.words.len() && self.token(id) == token {
+        if self.words.get(id.index()).is_some_and(Word::has_token) && self.token(id) == token {
             return Ok(id);
         }
         let reason = if token >= TOKEN_BASE && token >> 56 == 0 { ", or its word was forgotten" } else { "" };

@@ -4,12 +4,22 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
 use super::throw::{self, Outcome, Throw};
 use super::{Cell, Machine, Unwind, Variable};
+
+/// Unlike `File::open`, gives up when a signal comes, so that Ctrl-C ends the wait for the other end of a FIFO.
+pub fn open_path(path: &Path, flags: libc::c_int) -> io::Result<File> {
+    let path = std::ffi::CString::new(path.as_os_str().as_encoded_bytes())?;
+    // SAFETY: the path is a C string, and nothing else owns the new descriptor.
+    match unsafe { libc::open(path.as_ptr(), flags | libc::O_CLOEXEC, 0o666 as libc::c_uint) } {
+        -1 => Err(io::Error::last_os_error()),
+        descriptor => Ok(unsafe { std::os::fd::FromRawFd::from_raw_fd(descriptor) }),
+    }
+}
 
 pub const STDIN: Cell = 1 << 44;
 pub const STDOUT: Cell = STDIN + 1;

@@ -35,6 +35,8 @@ pub enum LocalKind {
     Float,
     /// Holds a token, and executes it.
     Token,
+    /// Holds the low byte of a cell.
+    Character,
 }
 
 #[derive(Clone, Copy)]
@@ -75,6 +77,8 @@ pub struct Compiler {
     pub next_name: Option<Vec<u8>>,
     /// The first of the words that a marker hid, while some of them still run.
     pub doomed: Option<WordId>,
+    /// Each word that may use newer ones, with the number of words there were by then, which never decreases.
+    pub forward_uses: Vec<(WordId, usize)>,
 }
 
 fn mismatch(problem: &str) -> Throw {
@@ -279,6 +283,7 @@ impl System {
         let open = self.compiler.open.pop().ok_or(throw::CONTROL_MISMATCH)?;
         self.engine.define(open.word, Definition { code: open.code.into(), locals: open.slot_names.into() });
         self.dictionary.word_mut(open.word)?.kind = Kind::Colon;
+        self.note_forward_uses(open.word);
         self.set(Variable::State, open.outer_state);
         Ok((open.word, open.owner))
     }
@@ -376,20 +381,23 @@ impl System {
         match kind {
             LocalKind::Double => self.emit(Op::Local, slot as Cell + 1).map(drop),
             LocalKind::Token => self.compile_word(Op::Execute.word()),
-            LocalKind::Cell | LocalKind::Float => Ok(()),
+            LocalKind::Cell | LocalKind::Character | LocalKind::Float => Ok(()),
         }
     }
 
     pub fn compile_to_local(&mut self, Local { kind, slot, .. }: Local) -> Outcome {
         if kind == LocalKind::Double {
             self.emit(Op::ToLocal, slot as Cell + 1)?;
+        } else if kind == LocalKind::Character {
+            self.emit(Op::Lit, 0xff)?;
+            self.compile_word(Op::And.word())?;
         }
         self.emit(if kind == LocalKind::Float { Op::ToFloatLocal } else { Op::ToLocal }, slot as Cell).map(drop)
     }
 
     pub fn compile_add_to_local(&mut self, local: Local) -> Outcome {
         let add = match local.kind {
-            LocalKind::Cell => Op::Add,
+            LocalKind::Cell | LocalKind::Character => Op::Add,
             LocalKind::Double => Op::DoubleAdd,
             LocalKind::Float => Op::FloatAdd,
             LocalKind::Token => return Err(throw::INVALID_NAME.into()),

@@ -1,5 +1,7 @@
 //! Turns a word's instruction list back into Forth, for `see` and the debugger.
 
+use std::rc::Rc;
+
 use super::System;
 use super::compiler::GROUP_START;
 use crate::engine::Definition;
@@ -11,6 +13,7 @@ use crate::machine::{CELL, Cell};
 const LINE_WIDTH: usize = 72;
 /// Quotations nested deeper than this are not spelled out.
 const DEEPEST_QUOTATION: usize = 8;
+const QUOTED_INSTRUCTIONS: usize = 20_000;
 
 /// One word of source, and the index of its first instruction.
 pub struct Phrase {
@@ -36,6 +39,7 @@ struct Decompiler<'a> {
     word: WordId,
     definition: &'a Definition,
     depth: usize,
+    allowance: Rc<std::cell::Cell<usize>>,
 }
 
 impl Decompiler<'_> {
@@ -73,8 +77,20 @@ impl Decompiler<'_> {
     }
 
     fn part(&self, word: WordId) -> Option<Vec<Phrase>> {
+        Some(self.nested(word)?.phrases())
+    }
+
+    /// Quotations may use each other many times over, so their instructions share one allowance.
+    fn nested(&self, word: WordId) -> Option<Self> {
         let definition = self.system.engine.definition(word).filter(|_| self.depth < DEEPEST_QUOTATION)?;
-        Some(Decompiler { word, definition, depth: self.depth + 1, ..*self }.phrases())
+        self.allowance.set(self.allowance.get().checked_sub(definition.code.len() + 1)?);
+        Some(Decompiler {
+            system: self.system,
+            word,
+            definition,
+            depth: self.depth + 1,
+            allowance: self.allowance.clone(),
+        })
     }
 
     fn quotation(&self, word: WordId) -> String {
@@ -189,11 +205,7 @@ impl Decompiler<'_> {
             .last()
             .filter(|last| last.text == "does>")
             .map(|last| WordId::of_token(self.definition.code[last.index].arg));
-        let rest = does
-            .and_then(|word| Some((word, self.system.engine.definition(word)?)))
-            .filter(|_| self.depth < DEEPEST_QUOTATION);
-        let rest =
-            rest.map(|(word, definition)| Decompiler { word, definition, depth: self.depth + 1, ..*self }.whole());
+        let rest = does.and_then(|word| Some(self.nested(word)?.whole()));
         phrases.into_iter().map(|phrase| phrase.text).chain(rest.into_iter().flatten()).collect()
     }
 }
@@ -217,7 +229,13 @@ fn indent(head: String, phrases: Vec<String>) -> String {
 
 impl System {
     fn decompiler(&self, word: WordId) -> Option<Decompiler<'_>> {
-        Some(Decompiler { system: self, word, definition: self.engine.definition(word)?, depth: 0 })
+        Some(Decompiler {
+            system: self,
+            word,
+            definition: self.engine.definition(word)?,
+            depth: 0,
+            allowance: Rc::new(QUOTED_INSTRUCTIONS.into()),
+        })
     }
 
     /// The words of a colon definition's source.

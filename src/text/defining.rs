@@ -83,7 +83,30 @@ impl System {
         }
         self.dictionary.word_mut(latest)?.kind = Kind::Does(action);
         self.engine.invalidate(latest);
+        if action > latest {
+            self.note_forward_uses(latest);
+        }
         Ok(())
+    }
+
+    /// Keeps all of today's words in being for as long as `user` is.
+    pub fn note_forward_uses(&mut self, user: WordId) {
+        if user.index() + 1 < self.dictionary.count() {
+            self.compiler.forward_uses.push((user, self.dictionary.count()));
+        }
+    }
+
+    /// The oldest word from `first` on that can go, with all later ones, without harm to an older word.
+    fn first_unused(&mut self, first: WordId) -> WordId {
+        let uses = &mut self.compiler.forward_uses;
+        let newer = uses.split_off(uses.partition_point(|&(_, count)| count <= first.index()));
+        let mut by_age = newer.clone();
+        by_age.sort_unstable();
+        let unused = by_age
+            .into_iter()
+            .fold(first, |first, (user, count)| if user < first { first.max(WordId(count as u32)) } else { first });
+        uses.extend(newer.into_iter().filter(|&(user, _)| user < unused));
+        unused
     }
 
     /// Removes `first` and all later words, and sets `here` back. Code that is running or half compiled
@@ -108,6 +131,8 @@ impl System {
         let in_use = |&first: &WordId| self.compiler.is_open() || self.engine.is_running_from(&self.machine, first);
         let Some(first) = self.compiler.doomed.filter(|first| !in_use(first)) else { return false };
         self.compiler.doomed = None;
+        let first = self.first_unused(first);
+        let first = self.first_unused(first);
         let words =
             (first.0..self.dictionary.count() as u32).filter_map(|index| self.dictionary.word(WordId(index)).ok());
         let first_host =

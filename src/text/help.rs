@@ -5,6 +5,8 @@ use super::{HostWord, System};
 use crate::engine::primitives::Op;
 use crate::machine::dictionary::{Kind, Place, WordId};
 
+/// How far help is sought along words that are modelled on one another.
+const MOST_MODELS: usize = 16;
 /// In a bundled file, a line that starts so names the word set of the words after it.
 const WORD_SET_HEADING: &str = "\\ Word set: ";
 const LONGEST_LISTING: usize = 60;
@@ -78,6 +80,10 @@ impl System {
     }
 
     pub fn help(&self, word: WordId) -> Help {
+        self.inherited_help(word, MOST_MODELS)
+    }
+
+    fn inherited_help(&self, word: WordId, models: usize) -> Help {
         let Ok(header) = self.dictionary.word(word) else { return Help::default() };
         let declared = |effect: String, help: &str, word_set: &str| Help {
             effect,
@@ -109,7 +115,7 @@ impl System {
             kind => {
                 let mut help = self.help_from_source(word).unwrap_or_default();
                 let model = header.documented_by.or(if let Kind::Alias(target) = kind { Some(target) } else { None });
-                if let Some(model) = model.filter(|&model| model < word).map(|model| self.help(model)) {
+                if let Some(model) = model.filter(|_| models > 0).map(|model| self.inherited_help(model, models - 1)) {
                     for (own, inherited) in [
                         (&mut help.effect, model.effect),
                         (&mut help.description, model.description),

@@ -98,7 +98,8 @@ impl System {
             return Err(unloadable(name, "it is a folder, not a file"));
         }
         let failed = |error: std::io::Error| Throw::io(&error, &format!("load `{name}`"));
-        let (mut file, mut bytes) = (std::fs::File::open(path).map_err(failed)?, Vec::new());
+        let (mut file, mut bytes) =
+            (crate::machine::files::open_path(path, libc::O_RDONLY).map_err(failed)?, Vec::new());
         (&mut file).take(FIRST_LOOK).read_to_end(&mut bytes).map_err(failed)?;
         if bytes.len() as u64 == FIRST_LOOK {
             if !matches!(bytes[..2], [0xff, 0xfe] | [0xfe, 0xff]) {

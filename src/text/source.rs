@@ -107,6 +107,8 @@ impl Input {
     pub fn drop_texts_without_words(&mut self, count: usize) {
         let in_use = self.place().text as usize + 1;
         while self.texts.len() > in_use && self.texts.pop_if(|text| text.birth >= count).is_some() {}
+        // A text that is still being read may yet define words.
+        self.texts.iter_mut().rev().take_while(|text| text.birth > count).for_each(|text| text.birth = count);
     }
 }
 

@@ -14,7 +14,8 @@ fn choice<T: Copy>(table: &[T], number: Cell) -> Outcome<T> {
 }
 
 const BRANCHES: [Op; 4] = [Op::Branch, Op::If, Op::Loop, Op::PlusLoop];
-const LOCALS: [LocalKind; 4] = [LocalKind::Cell, LocalKind::Double, LocalKind::Float, LocalKind::Token];
+const LOCALS: [LocalKind; 5] =
+    [LocalKind::Cell, LocalKind::Double, LocalKind::Float, LocalKind::Token, LocalKind::Character];
 
 fn end_definition(f: &mut System, colon_sys: Cell) -> Outcome {
     if f.compiler.owner().is_some_and(|owner| {
@@ -164,6 +165,15 @@ words! { f;
         "(does)" (xt --) { f.set_does(f.word_of(xt)?)?; }
         /// Define a word that runs the token in its body, which is yet to be laid down.
         "(defer)" (--) { f.create(Kind::Deferred)?; }
+        /// The bodies of all deferred words.
+        "(deferred)" (-- n) "-- addr1 .. addrn" {
+            let words = (0..f.dictionary.count() as u32).filter_map(|index| f.dictionary.word(WordId(index)).ok());
+            let bodies: Vec<Cell> = words.filter(|word| matches!(word.kind, Kind::Deferred) && !word.hidden).map(|word| word.body).collect();
+            bodies.iter().try_for_each(|&body| f.push(body))?;
+            let n = bodies.len() as Cell;
+        }
+        /// True if `x` is the token of `xt` or of a newer word.
+        "(from?)" (x xt -- newer) { let first = f.dictionary.identify(xt)?; let newer = flag(f.dictionary.identify(x).is_ok_and(|word| word >= first)); }
         /// Set what compiling the latest word runs.
         "(set-compiler)" (xt --) { let word = f.word_of(xt)?; latest(f)?.compiler = Some(word); }
         /// Set how `to` changes the latest word: with `xt ( x body -- )`.
@@ -172,7 +182,7 @@ words! { f;
         "(setter)" (xt1 -- xt2) { let xt2 = f.dictionary.token(setter(f, f.word_of(xt1)?)?); }
         /// Let the latest word share the help of another.
         "(like)" (xt --) { let word = f.dictionary.identify(xt)?; latest(f)?.documented_by = Some(word); }
-        /// Declare a local: 0 a cell, 1 a double, 2 a float, 3 a token to execute.
+        /// Declare a local: 0 a cell, 1 a double, 2 a float, 3 a token to execute, 4 a character.
         "(declare-local)" (c_addr u kind --) { let name = f.text(c_addr, u.min(1 << 16))?; f.declare_local(name.as_bytes(), choice(&LOCALS, kind)?)?; }
         /// If the name is that of a local, compile `to` for it, or `+to` if `adds`.
         "(to-local)" (c_addr u adds -- found) {

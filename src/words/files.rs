@@ -1,10 +1,10 @@
 //! The File word set.
 
-use std::fs::{File, OpenOptions};
+use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::machine::files::{DiskFile, OpenFile};
+use crate::machine::files::{DiskFile, OpenFile, open_path};
 use crate::machine::throw::{self, Outcome};
 use crate::machine::{Cell, flag};
 use crate::text::System;
@@ -43,11 +43,11 @@ fn on_path<T: Default>(f: &mut System, action: &str, path: &Path, result: io::Re
 }
 
 fn open(f: &mut System, path: PathBuf, method: Cell, create: bool) -> (Cell, Cell) {
-    let (read, write) = (method & !1 != WRITE_ONLY, method & !1 != READ_ONLY);
+    let (write, creation) = (method & !1 != READ_ONLY, if create { libc::O_CREAT | libc::O_TRUNC } else { 0 });
     let file = match method & !1 {
-        READ_ONLY | READ_WRITE | WRITE_ONLY => {
-            OpenOptions::new().read(read).write(write || create).create(create).truncate(create).open(&path)
-        }
+        READ_ONLY if !create => open_path(&path, libc::O_RDONLY),
+        READ_ONLY | READ_WRITE => open_path(&path, libc::O_RDWR | creation),
+        WRITE_ONLY => open_path(&path, libc::O_WRONLY | creation),
         _ => Err(io::Error::from_raw_os_error(libc::EINVAL)),
     };
     let file =

@@ -47,7 +47,21 @@ fn reposition(f: &mut System, position: Cell, line: Cell) -> Outcome<bool> {
     let Origin::File { id, .. } = source.origin else { return Ok(false) };
     let found = f.files.reposition(id, position as u64).is_ok() && f.refill()?;
     f.input.current.line = line as u32;
+    // The jump may have left an `[if]`.
+    f.input.current.open_conditionals.clear();
     Ok(found)
+}
+
+fn add_folder(f: &mut System, address: Cell, length: Cell) -> Outcome {
+    const MOST_FOLDERS: usize = 1000;
+    f.permit("files")?;
+    let name = f.memory.bytes(address, length)?;
+    if name.len() > libc::PATH_MAX as usize || f.loader.search_path.len() >= MOST_FOLDERS {
+        let message = format!("the search path holds {MOST_FOLDERS} folders, with names of {} bytes", libc::PATH_MAX);
+        return Err(Throw::new(throw::DICTIONARY_OVERFLOW, message));
+    }
+    f.loader.search_path.push(path_of(name));
+    Ok(())
 }
 
 words! { f;
@@ -131,7 +145,7 @@ words! { f;
             f.with_source(Source::new(Origin::Block), block, |f| f.set_line(&text).and_then(|()| f.interpret()))?;
         }
         /// Add a folder to the search path.
-        "(path+)" (c_addr u --) { f.permit("files")?; let folder = path_of(f.memory.bytes(c_addr, u)?); f.loader.search_path.push(folder); }
+        "(path+)" (c_addr u --) { add_folder(f, c_addr, u)?; }
         /// Empty the search path.
         "(clear-path)" (--) { f.loader.search_path.clear(); }
         /// A folder of the search path; empty past the last.

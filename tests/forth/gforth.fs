@@ -42,3 +42,18 @@ T{ "a/b.c" 2dup dirname "a/" str= -rot basename "b.c" str= -> true true }T
 $variable lines   T{ "two" 2 lines $[]! "end" lines $+[]! lines $[]# 0 lines $[]@ nip 3 lines $[]@ "end" str= -> 4 0 true }T
 T{ 0. " 12x" drop convert c@ pad 2 expect span @ tib source drop = -> 12. 'x' 2 true }T
 : start-does postpone does> ;   T{ : maker create 7 , [ start-does ] @ ; maker seven seven -> 7 }T
+T{ :noname { a ( n ) b } a b + ; 1 2 3 3 roll execute -> 1 5 }T
+T{ 300 :noname { c: c } c 513 to c c ; execute -> 44 1 }T
+T{ "10000000000000000000" s>number? dpl @ "-5" s>number? "1.5" s>number? dpl @ -> 10000000000000000000. true -1 -5. true 15. true 1 }T
+T{ "'a'" s>number? 0 0 s>unumber? nip nip "-1" s>unumber? nip nip "x" s>number? nip nip -> 97. true false false false }T
+T{ 0.096e 5 1 1 f>str-rdp "  0.1" str=  0.999e 6 2 3 f>str-rdp "  1.00" str= -> true true }T
+T{ 1e 8 2 1 f>str-rdp 1e30 8 2 1 ' f.rdp >string-execute drop free throw "    1.00" str= -> true }T
+defer kept  defer changed  ' dup is kept  marker rewind  :noname 7 ; is kept  ' negate is changed  rewind
+T{ 1 kept changed -> 1 -1 }T
+: counting-of 1+ >r postpone over postpone < postpone if postpone drop r> ; immediate
+T{ :noname case 5 counting-of 1 endof 0 of 2 endof 3 swap endcase ; dup 9 swap execute swap 0 swap execute -> 1 2 }T
+1e fvalue a-float   T{ ' dup ' a-float ' defer! catch nip nip a-float -> -32 1e }T
+T{ "x" -1 lines ' $[]! catch nip nip nip nip -> -24 }T
+require string.fs  require random.fs  require struct.fs  require test/ttester.fs
+T{ here "ab" s, count "ab" str=  1 1 u= 1 1 u<> "é" drop xc@ 3e f**2 -> true true false 233 9e }T
+T{ :noname [is] kept ; ' 1+ swap execute 1 kept -> 2 }T

@@ -9,3 +9,4 @@ T{ $20ac pad 2 xc!+? $20ac pad 4 xc!+? -> pad 2 false pad 3 + 1 true }T
 T{ "a漢\u0301" x-width char € '€' [: [char] é ;] execute -> 3 $20ac $20ac $e9 }T
 T{ [: $20ac xemit 5. <# #s $a3 xhold #> type ;] "€£5" prints here $e9 xc, here swap - -> true 2 }T
 T{ "\xc3x" drop ' xc@+ catch nip -> -77 }T
+T{ "\xe0\x80\x80" drop ' xc@+ catch nip "\xed\xa0\x80" drop ' xc@+ catch nip "\xf4\x90\x80\x80" drop ' xc@+ catch nip -> -77 -77 -77 }T

@@ -41,7 +41,38 @@ fn earlier_finds_stay_mended() {
     }
 }
 
+#[test]
+fn guessed_tokens_reach_no_raw_instruction() {
+    let mut machine = Machine::new();
+    let source = ": nameless? dup >name if drop false else ['] name>string catch if drop true else nip 0= then then ;
+        : try-all 0 ['] dup $ffff invert and 400 bounds do i nameless? if
+            i ['] execute catch nip -9 <> throw  i [: >r :noname r> compile, ;] catch nip -9 <> throw  postpone [ 1+
+        then loop ; try-all 0> .";
+    assert_eq!(machine.outcome(source), "-1");
+}
+
+#[test]
+fn nests_that_multiply_stay_small() {
+    let levels = |calls: usize, levels: usize| -> String {
+        (1..=levels).map(|level| format!(": w{level} {}; ", format!("w{} ", level - 1).repeat(calls))).collect()
+    };
+    let empty = format!(": w0 ; {} : t if w9 then 1 . ; 0 t w5", levels(19, 9));
+    assert_eq!(Machine::new().outcome(&empty), "1");
+    let tiny = format!(": w0 dup if recurse then ; {} : t if {} then 2 . ; 0 t", levels(7, 6), "w6 ".repeat(100));
+    assert_eq!(Machine::in_tier(octlet::Tier::EagerNative).outcome(&tiny), "2");
+    assert!(Machine::new().run(&format!(":noname {}; xt-see", "[ over ] literal ".repeat(10))).contains("[: ... ;]"));
+    let models = "also internals : f 100000 0 do latestxt \"q\" nextname create (like) loop ; create a f help q";
+    assert!(Machine::new().run(models).starts_with('q'));
+    assert_eq!(Machine::new().fail(": f begin \"x\" fpath also-path again ; f").code(), -8);
+}
+
 const FINDS: &[(&str, &str)] = &[
     (": weird create does> 1 + does> 2 + ; weird w  w here - . w here - .", "1 2"),
     (": t <# 9999 0 do 65 hold loop ; ' t catch . 5 .", "-17 5"),
+    (": foo [ marker m : bar 1 . 0 if recurse then ; ] bar ; foo m : z ; : baz 2 . ; : q 3 . ; q foo", "1 3 1"),
+    (
+        "also internals : link s\" create x [: drop 5 ;] dup (does) here (forget)\" evaluate ;
+         : go 0 do link loop ; 50000 go x .",
+        "5",
+    ),
 ];

@@ -133,7 +133,8 @@ fn a_marker_drops_the_code_that_it_outdates() {
                 format!("{} ", round * 200_000)
             );
         }
-        assert_eq!(machine.fail("total").code(), -9);
+        assert_eq!(machine.fail("total").code(), -21);
+        assert_eq!(machine.fail("marker m : k 1 ; ' k dup is hook total drop m is hook total").code(), -9);
         assert_eq!(machine.run("marker m : late 5 ; : t 0 100000 0 do late + loop m late + ; t ."), "500005 ");
     }
 }

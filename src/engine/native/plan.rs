@@ -271,7 +271,8 @@ impl Planner<'_> {
         let largest = if site.in_loop { largest * 2 } else { largest };
         let fits = shape.size <= largest.min(self.budget.max(TINY_CALLEE))
             && recursions <= INLINED_RECURSIONS
-            && self.nest.len() < DEEPEST_INLINING;
+            && self.nest.len() < DEEPEST_INLINING
+            && self.steps.len() < LONGEST_WORD;
         fits.then_some(shape)
     }
 
@@ -312,7 +313,11 @@ impl Planner<'_> {
         let passed = passed.filter(|_| current.is_none());
         for word in self.engine.code.recent_targets(slot).filter(|_| passed.is_none()).chain(current).chain(passed) {
             if !words.contains(&word)
-                && self.machine.dictionary.word(word).is_ok_and(|word| !matches!(word.kind, Kind::Alias(_)))
+                && self
+                    .machine
+                    .dictionary
+                    .word(word)
+                    .is_ok_and(|word| word.has_token() && !matches!(word.kind, Kind::Alias(_)))
             {
                 words.push(word);
             }

@@ -1,0 +1,1 @@
+\ Programs for Gforth require a file of this name. Its words are built in.
