@@ -169,6 +169,7 @@ fn run_arguments(forth: &mut Forth) -> Result<(), Error> {
 
 fn run(options: Options) -> Result<u8, Error> {
     let mut session = Session::start(options.builder, options.timeout)?;
+    console::tune_allocator();
     let ending = match session.with(run_arguments) {
         Err(error) if error.kind() != ErrorKind::Quit => Err(error),
         _ => session.read_input(),

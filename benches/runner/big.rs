@@ -68,6 +68,7 @@ fn machine(blocks: usize) -> Forth {
 }
 
 pub fn compare() {
+    octlet::console::tune_allocator();
     let mut machines = SIZES.map(machine);
     heading(&["twin", "100,000 bytes", "1,000,000 bytes", "ratio", "Python, 100,000", "Python, 1,000,000"]);
     for (name, before, arguments, expression) in TWINS {

@@ -1,6 +1,7 @@
 //! The `octlet` command's side of the system: standard streams, signals and the interactive console.
 //! It is public only for that command, and no part of the stable API.
 
+mod allocator;
 mod completion;
 mod editor;
 mod highlight;
@@ -11,6 +12,8 @@ mod terminal;
 use std::io::{self, IsTerminal, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
+
+pub use allocator::tune_allocator;
 
 use crate::machine::throw::INTERRUPT;
 use crate::{Builder, Error, ErrorKind, Forth};
