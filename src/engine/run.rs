@@ -184,6 +184,7 @@ impl Engine {
 
     fn tick(&mut self, machine: &mut Machine, slot: u32) -> Outcome<Resume> {
         machine.poll()?;
+        #[cfg_attr(not(feature = "jit"), expect(clippy::collapsible_if))]
         if let Some(word) = self.code.owner(slot) {
             if matches!(self.tier, Tier::Threaded | Tier::Native) && !self.entry(word).fused {
                 self.fuse(word);
