@@ -93,7 +93,7 @@ pub fn own() {
     for program in programs {
         let (source, driver, binary) =
             (std::fs::read_to_string(&program).unwrap(), scratch.path().join("driver.fs"), scratch.path().join("c"));
-        std::fs::write(&driver, format!("{source}\n.( result ) main cr bye\n")).unwrap();
+        std::fs::write(&driver, format!("{source}\n.( result ) main cr\n")).unwrap();
         let mut commands: Vec<Command> =
             forths.iter().map(|(_, start)| start()).chain(others[0].1.then(|| command("pforth -q"))).collect();
         commands.iter_mut().for_each(|command| _ = command.arg(&driver));
