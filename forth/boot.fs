@@ -18,6 +18,7 @@ require files.fs
 require blocks.fs
 require input.fs
 require conditionals.fs
+require interpreted-loops.fs
 require floats.fs
 require xchars.fs
 require terminal.fs

@@ -116,6 +116,7 @@ impl System {
         self.set(Variable::State, 0);
         self.set(Variable::Outfile, crate::machine::files::STDOUT);
         self.unwinding = None;
+        self.input.current.open_loops = 0;
         if !keep_stacks {
             let registers = self.memory.registers_mut();
             registers.data.resize(0);

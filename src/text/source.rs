@@ -58,6 +58,8 @@ pub struct Source {
     pub position: usize,
     /// The line of each `[if]` or `[else]` whose text is being interpreted.
     pub open_conditionals: Vec<u32>,
+    /// How many interpreted loops are open, those of outer sources included.
+    pub open_loops: Cell,
     /// The last name parsed from the line.
     name: Range<usize>,
 }
@@ -128,6 +130,7 @@ impl System {
     /// Runs `action` with another input source, and notes the place in any throw that passes.
     pub fn with_source(&mut self, source: Source, block: Cell, action: impl FnOnce(&mut System) -> Outcome) -> Outcome {
         let saved = [Variable::ToIn, Variable::Blk].map(|variable| (variable, self.get(variable)));
+        let source = Source { open_loops: self.input.current.open_loops, ..source };
         let outer = std::mem::replace(&mut self.input.current, source);
         self.input.outer.push(outer);
         self.set(Variable::ToIn, 0);

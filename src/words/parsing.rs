@@ -133,6 +133,10 @@ words! { f;
         "(open-conditional)" (--) { let source = &mut f.input.current; source.open_conditionals.truncate(1000); source.open_conditionals.push(source.line); }
         /// Note that such text has ended.
         "(close-conditional)" (--) { f.input.current.open_conditionals.pop(); }
+        /// How many interpreted loops are open. The count ends with the source, so a throw closes them.
+        "(open-loops)" (-- n) { let n = f.input.current.open_loops; }
+        /// Set that count.
+        "(set-open-loops)" (n --) { f.input.current.open_loops = n; }
         /// Which line of the source is being read.
         "(position)" (-- position line) { let (position, line) = (f.input.current.position as Cell, f.input.current.line.into()); }
         /// Go back to such a line.

@@ -17,3 +17,8 @@ T{ [: ~~ ;] $tmp "tools.fs:16: <0> \n" string-suffix? -> true }T
 T{ [: "time: 1 2 +" evaluate ;] $tmp " ms" string-suffix? -> 3 true }T
 T{ 3 0 [do] [i] 2 0 [do]
    [i] 10 * [loop] [loop] 0 0 [?do] 99 [loop] 0 4 [do] [i] -2 [+loop] -> 0 0 10 1 0 10 2 0 10 4 2 0 }T
+T{ 2 [for] [i] [next]  0 0 [?do] 1 [for] [next] [begin] [until] 99 [LOOP] -> 2 1 0 }T
+T{ 3 [begin] dup [while] dup 1-
+   1 0 [do] [loop] [repeat] -> 3 2 1 0 }T
+T{ 2 0 [do] "9 7 [do] 1 throw [loop]" throws  "[i]" evaluate [loop] "[i]" throws -> 1 0 1 1 -22 }T
+T{ "0 0 [?do] 1" throws -> -22 }T

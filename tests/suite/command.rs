@@ -52,6 +52,7 @@ fn an_error_ends_a_file_but_not_piped_lines() {
     let ran = finish(&mut folder.octlet(), b": a 1 . ;\n: b oops ;\na : a ; bye\n");
     ran.assert_fails("<stdin>:2:5");
     assert!(ran.output == "1 " && ran.errors.ends_with("warning: redefined `a`\n"), "{ran:?}");
+    finish(&mut folder.octlet(), b"2 0 [do] oops [loop]\n[i]\n").assert_fails("there is no `[do]`");
     finish(&mut folder.octlet(), b": open 1\n").assert_fails("ends inside the definition of `open`");
 }
 
