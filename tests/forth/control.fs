@@ -32,3 +32,8 @@ T{ ": inline-data r> cell+ >r ; : u inline-data 1 ; u" throws -> -9 }T
 testing mismatches
 T{ ": m begin then ;" throws ": m do until ;" throws ": m leave ;" throws ": m 1 of ;" throws -> -22 -22 -22 -22 }T
 T{ ": m endcase ;" throws ": m [: ; ;" throws state @ -> -22 -22 0 }T
+
+\ A step that is only known when the loop runs, at the ends of its range.
+: turns ( limit start step -- n )  0 2swap do 1+ dup 9 = if leave then over +loop nip ;
+T{ 10 0 3 turns  0 10 -5 turns  0 0 0 turns  0 0 -1 turns  0 0 1 turns  0 -1 1 turns -> 4 3 9 1 9 1 }T
+T{ 0 0 63 bex turns  0 -1 63 bex turns  0 63 bex 63 bex turns  0 0 63 bex 1- turns  0 2 63 bex 1- turns -> 1 2 2 3 2 }T

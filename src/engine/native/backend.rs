@@ -87,6 +87,7 @@ impl Backend {
         self.context.clear();
         self.context.func.signature = unit_signature(self.isa.default_call_conv());
         let exits = translate(&mut self.context.func, &job.plan, self.layout, job.unit_id);
+        super::parameters::remove_redundant(&mut self.context.func);
         Ok(Compiled { code: self.emit()?, exits, steps: job.plan.steps.len(), time: start.elapsed() })
     }
 }

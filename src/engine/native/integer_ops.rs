@@ -155,12 +155,13 @@ impl Translator<'_> {
                 self.compare(IntCC::UnsignedLessThan, past, Constant(size.wrapping_abs()))
             }
             _ => {
-                // The distance from the limit changes its sign, and not by wrapping around.
-                let before = self.subtract(index, limit);
-                let after = self.add(before, step);
-                let (changed, opposed) = (self.logic(Op::Xor, before, after), self.logic(Op::Xor, before, step));
-                let both = self.logic(Op::And, changed, opposed);
-                self.compare(IntCC::SignedLessThan, both, Constant(0))
+                // As for a constant. If the step does not change, all but the last two operations leave the loop.
+                let [next, limit, step] = self.values([next, limit, step]);
+                let sign = self.ins().sshr_imm_u(step, 63);
+                let backwards = self.ins().band(step, sign);
+                let (edge, size) = (self.ins().iadd(limit, backwards), self.ins().iabs(step));
+                let past = self.ins().isub(next, edge);
+                Flag(self.ins().icmp(IntCC::UnsignedLessThan, past, size))
             }
         };
         (next, is_done)

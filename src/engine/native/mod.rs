@@ -16,6 +16,7 @@ mod integer_ops;
 mod joins;
 mod memory_ops;
 mod ops;
+mod parameters;
 mod plan;
 mod runtime;
 mod stacks;
