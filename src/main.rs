@@ -1,12 +1,19 @@
 //! The command line.
 
-use std::ffi::OsString;
+// Rust's own `main` reads /proc/self/maps to name a stack overflow, which takes a twentieth of start-up.
+#![no_main]
+
+use std::ffi::{CStr, OsString, c_char, c_int};
 use std::os::unix::ffi::OsStringExt;
-use std::process::ExitCode;
 use std::time::Duration;
 
 use octlet::console::{self, Session};
 use octlet::{Builder, Error, ErrorKind, Forth, Tier};
+
+// Loading the unwinder as a shared library takes another twentieth.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[link(name = "gcc_eh", kind = "static", modifiers = "-bundle")]
+unsafe extern "C" {}
 
 const USAGE: &str = "\
 Usage: octlet [OPTIONS] [FILE | -e CODE]...
@@ -38,6 +45,7 @@ Tiers:
       --perf-map               name compiled words for `perf`
 ";
 const USAGE_ERROR: u8 = 2;
+const PANICKED: u8 = 101;
 
 #[derive(Default)]
 struct Options {
@@ -180,8 +188,8 @@ fn run(options: Options) -> Result<u8, Error> {
     Ok(session.finish(ending))
 }
 
-fn main() -> ExitCode {
-    ExitCode::from(match parse_options(std::env::args_os()) {
+fn run_command(arguments: impl Iterator<Item = OsString>) -> u8 {
+    match parse_options(arguments) {
         Ok(Request::Run(options)) => run(*options).unwrap_or_else(|error| {
             console::print_error(error);
             1
@@ -193,5 +201,13 @@ fn main() -> ExitCode {
             console::print_error(format!("error: {problem}\nTry `octlet --help`."));
             USAGE_ERROR
         }
-    })
+    }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn main(count: c_int, arguments: *const *const c_char) -> c_int {
+    console::prepare_streams();
+    // SAFETY: the C library passes `count` strings, which last as long as the process.
+    let argument = |index| OsString::from_vec(unsafe { CStr::from_ptr(*arguments.add(index)) }.to_bytes().into());
+    std::panic::catch_unwind(|| run_command((0..count as usize).map(argument))).unwrap_or(PANICKED).into()
 }

@@ -16,10 +16,6 @@ fn admit(bits: u64, limit: u64) -> BitResult<()> {
 struct Limbs(Vec<u64>);
 
 impl Limbs {
-    fn zeroed(bits: u64) -> Self {
-        Limbs(vec![0; bits.div_ceil(64) as usize])
-    }
-
     fn limb(&self, index: u64) -> u64 {
         self.0.get(index as usize).copied().unwrap_or(0)
     }
@@ -91,24 +87,29 @@ pub fn cut(from: u64, width: u64, u: &BigUint) -> BigUint {
     from_limbs(Limbs(skipped.collect()).stretch(from % 64, width))
 }
 
-/// Joins `(width, atom)` pieces, lowest first, each cut to its width.
-pub fn join<'a>(pieces: impl Iterator<Item = (u64, &'a BigUint)> + Clone, limit: u64) -> BitResult<BigUint> {
-    let placed = pieces
-        .scan(0u64, |next, (width, atom)| Some((std::mem::replace(next, next.saturating_add(width)), width, atom)));
-    let top = |(position, width, atom): (u64, u64, &BigUint)| match low_bits(width, atom) {
-        0 => 0,
-        bits => position.saturating_add(bits),
-    };
-    let bits = placed.clone().map(top).max().unwrap_or(0);
-    admit(bits, limit)?;
-    let mut joined = Limbs::zeroed(bits);
-    placed.for_each(|(position, width, atom)| joined.merge(position, low_limbs(width, atom)));
-    Ok(from_limbs(joined.0.into_iter()))
+/// Joins `(width, atom)` pieces, lowest first, each cut to its width. It takes one pass, as a long list outgrows the cache.
+pub fn join<'a>(pieces: impl Iterator<Item = (u64, &'a BigUint)>, limit: u64) -> BitResult<BigUint> {
+    let (mut joined, mut position, mut bits) = (Limbs(Vec::new()), 0u64, 0);
+    for (width, atom) in pieces {
+        if let significant @ 1.. = low_bits(width, atom) {
+            bits = position.saturating_add(significant);
+            if bits <= limit {
+                joined.0.resize(bits.div_ceil(64) as usize, 0);
+                joined.merge(position, low_limbs(width, atom));
+            }
+        }
+        position = position.saturating_add(width);
+    }
+    admit(bits, limit).map(|()| from_limbs(joined.0.into_iter()))
 }
 
-/// Joins atoms, each taking as many blocks as it needs.
-pub fn rap<'a>(bloq: u64, atoms: impl Iterator<Item = &'a BigUint> + Clone, limit: u64) -> BitResult<BigUint> {
-    join(atoms.map(|atom| (span(bloq, met(bloq, atom)), atom)), limit)
+/// The width of as many blocks as an atom needs.
+pub fn padded_width(bloq: u64, u: &BigUint) -> u64 {
+    span(bloq, met(bloq, u))
+}
+
+pub fn cat(bloq: u64, low: &BigUint, high: &BigUint, limit: u64) -> BitResult<BigUint> {
+    join([(padded_width(bloq, low), low), (u64::MAX, high)].into_iter(), limit)
 }
 
 pub fn sew(from: u64, width: u64, donor: &BigUint, u: &BigUint, limit: u64) -> BitResult<BigUint> {

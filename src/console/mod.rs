@@ -7,6 +7,7 @@ mod editor;
 mod highlight;
 mod signals;
 mod status;
+mod streams;
 mod terminal;
 
 use std::io::{self, IsTerminal, Write};
@@ -14,6 +15,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 pub use allocator::tune_allocator;
+pub use streams::prepare_streams;
 
 use crate::machine::throw::INTERRUPT;
 use crate::{Builder, Error, ErrorKind, Forth};

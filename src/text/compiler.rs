@@ -150,7 +150,7 @@ impl Compiler {
         self.group = outer;
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn find_local(&self, name: &[u8]) -> Option<Local> {
         let open = self.open.last().filter(|open| open.scope > 0)?;
         let local_of = |scope: Scope| scope.checked_sub(1).map(|index| open.locals[index]);

@@ -182,7 +182,11 @@ impl System {
 
     /// Where parsing goes on. A `>in` outside the line counts as its end.
     pub fn parse_position(&self) -> usize {
-        (self.get(Variable::ToIn) as u64).min(self.line().len() as u64) as usize
+        self.position_in(self.line())
+    }
+
+    fn position_in(&self, line: &[u8]) -> usize {
+        (self.get(Variable::ToIn) as u64).min(line.len() as u64) as usize
     }
 
     /// Makes parsing go on after the delimiter at `end`.
@@ -198,7 +202,8 @@ impl System {
 
     /// Parses the next name, which is empty at the end of the line.
     pub fn parse_name(&mut self) -> Range<usize> {
-        let (line, from) = (self.line(), self.parse_position());
+        let line = self.line();
+        let from = self.position_in(line);
         let start = from + line[from..].iter().take_while(|&&byte| is_space(byte)).count();
         let end = start + line[start..].iter().take_while(|&&byte| !is_space(byte)).count();
         self.parse_past(end);

@@ -42,28 +42,41 @@ fn atom(n: &BigInt) -> BitResult<&BigUint> {
     if n.sign() == Sign::Minus { Err(BitError::Negative) } else { Ok(n.magnitude()) }
 }
 
-/// Computes from the top `count` big atoms and the limit of size, then drops them. `values` are for the message.
+/// Computes from the top `count` big integers and the limit of size, then drops them. `values` are for the message.
+fn consume_integers<T>(
+    f: &mut System,
+    values: &[Cell],
+    count: u64,
+    compute: impl FnOnce(&[BigInt], u64) -> BitResult<T>,
+) -> Outcome<T> {
+    let integers = f.bigs.top(count)?;
+    let result = compute(integers, f.bigs.most_bits()).map_err(|error| {
+        match (integers.iter().find(|n| atom(n).is_err()), error) {
+            (Some(negative), _) => refuse_negative(negative),
+            (None, BitError::TooWide(bits)) => Throw::refusal(throw::OUT_OF_RANGE, values, &f.bigs.excess(bits)),
+            (None, _) => refuse(error, values, ""),
+        }
+    })?;
+    let rest = f.bigs.stack().len() - count as usize;
+    f.bigs.resize(rest);
+    Ok(result)
+}
+
+fn refuse_negative(n: &BigInt) -> Throw {
+    let shown = if n.bits() <= 128 { format!("{n}n") } else { "a negative big integer".into() };
+    Throw::of_word(throw::INVALID_ARGUMENT, format!("was given {shown}: {}", BitError::Negative.reason()))
+}
+
+/// Like `consume_integers`, but `compute` only runs if all are atoms.
 fn consume<T>(
     f: &mut System,
     values: &[Cell],
     count: u64,
     compute: impl FnOnce(&[BigInt], u64) -> BitResult<T>,
 ) -> Outcome<T> {
-    let atoms = f.bigs.top(count)?;
-    if let Some(negative) = atoms.iter().find(|n| atom(n).is_err()) {
-        let shown = if negative.bits() <= 128 { format!("{negative}n") } else { "a negative big integer".into() };
-        return Err(Throw::of_word(
-            throw::INVALID_ARGUMENT,
-            format!("was given {shown}: {}", BitError::Negative.reason()),
-        ));
-    }
-    let result = compute(atoms, f.bigs.most_bits()).map_err(|error| match error {
-        BitError::TooWide(bits) => Throw::refusal(throw::OUT_OF_RANGE, values, &f.bigs.excess(bits)),
-        _ => refuse(error, values, ""),
-    })?;
-    let rest = f.bigs.stack().len() - count as usize;
-    f.bigs.resize(rest);
-    Ok(result)
+    consume_integers(f, values, count, |atoms, limit| {
+        atoms.iter().try_for_each(|n| atom(n).map(drop)).and_then(|()| compute(atoms, limit))
+    })
 }
 
 /// A twin that takes `N` atoms and gives one.
@@ -78,24 +91,26 @@ fn twin<const N: usize>(
     f.bigs.push(result)
 }
 
-/// A twin that joins a list of atoms.
-fn join_atoms(f: &mut System, values: [Cell; 2], join: impl FnOnce(&[BigInt], u64) -> BitResult<BigUint>) -> Outcome {
+/// A twin that joins a list of atoms. `width_of` takes an atom's index and value.
+fn join_atoms(f: &mut System, values: [Cell; 2], width_of: BitResult<impl Fn(usize, &BigUint) -> u64>) -> Outcome {
     let count = natural(values[1]).map_err(|error| refuse(error, &values, ""))?;
-    let result = consume(f, &values, count, join)?;
+    let result = consume_integers(f, &values, count, |integers, limit| {
+        let (width_of, mut signs) = (width_of?, Ok(()));
+        let atoms = integers.iter().map_while(|n| atom(n).inspect_err(|&error| signs = Err(error)).ok());
+        let joined = big::join(atoms.enumerate().map(|(index, u)| (width_of(index, u), u)), limit);
+        signs.and(joined)
+    })?;
     f.bigs.push(result)
 }
 
 fn big_can(f: &mut System, count: Cell) -> Outcome {
     let mut sizes = Vec::new();
     join_list(f, "can", count, 1, |bloq, steps| {
-        sizes = steps.iter().map(|&step| width(bloq, step)).collect::<BitResult<_>>()?;
+        sizes.reserve_exact(steps.len());
+        steps.iter().try_for_each(|&step| width(bloq, step).map(|size| sizes.push(size)))?;
         natural(bloq)
     })
-    .and_then(|bloq| {
-        join_atoms(f, [bloq, count], |atoms, limit| {
-            big::join(sizes.iter().copied().zip(atoms.iter().map(BigInt::magnitude)), limit)
-        })
-    })
+    .and_then(|bloq| join_atoms(f, [bloq, count], Ok(|index, _: &_| sizes[index])))
 }
 
 fn width(bloq: Cell, count: Cell) -> BitResult<u64> {
@@ -143,7 +158,7 @@ words! { f;
         /// `rsh` at any size.
         "big-rsh" (bite --) "B: u1 -- u2" { twin(f, &[bite], |[u], _| Ok(big::rsh(bite_bits(bite)?, u)))?; }
         /// `cat` at any size.
-        "big-cat" (bloq --) "B: u1 u2 -- u" { twin(f, &[bloq], |atoms: [_; 2], limit| big::rap(natural(bloq)?, atoms.into_iter(), limit))?; }
+        "big-cat" (bloq --) "B: u1 u2 -- u" { twin(f, &[bloq], |[low, high], limit| big::cat(natural(bloq)?, low, high, limit))?; }
         /// `cut` at any size.
         "big-cut" (bloq from count --) "B: u1 -- u2" { twin(f, &[bloq, from, count], |[u], _| Ok(big::cut(width(bloq, from)?, width(bloq, count)?, u)))?; }
         /// `sew` at any size.
@@ -158,11 +173,9 @@ words! { f;
             let n = blocks.try_fold(0, |n, block| f.bigs.push(block).map(|()| n + 1))?;
         }
         /// `rep` at any size.
-        "big-rep" (bite n --) "B: u1 .. un -- u" {
-            join_atoms(f, [bite, n], |atoms, limit| bite_bits(bite).and_then(|width| big::join(atoms.iter().map(|u| (width, u.magnitude())), limit)))?;
-        }
+        "big-rep" (bite n --) "B: u1 .. un -- u" { join_atoms(f, [bite, n], bite_bits(bite).map(|width| move |_, _: &_| width))?; }
         /// `rap` at any size.
-        "big-rap" (bloq n --) "B: u1 .. un -- u" { join_atoms(f, [bloq, n], |atoms, limit| big::rap(natural(bloq)?, atoms.iter().map(BigInt::magnitude), limit))?; }
+        "big-rap" (bloq n --) "B: u1 .. un -- u" { join_atoms(f, [bloq, n], natural(bloq).map(|bloq| move |_, u: &_| big::padded_width(bloq, u)))?; }
         /// `can` at any size.
         "big-can" (n --) "( bloq step1 .. stepn n -- ) ( B: u1 .. un -- u )" { big_can(f, n)?; }
         /// `sum:fe` at any size.

@@ -66,6 +66,17 @@ fn a_closed_pipe_ends_the_run_quietly() {
 }
 
 #[test]
+fn a_file_never_takes_the_place_of_a_closed_stream() {
+    let code = r#""kept" w/o create-file throw  ." stray" "mine" rot write-file throw  oops"#;
+    assert_eq!(Folder::new().shell(&format!("octlet -e '{code}' <&- >&- 2>&-; echo $?; cat kept")), Ran::ok("1\nmine"));
+}
+
+#[test]
+fn a_child_process_dies_of_a_closed_pipe() {
+    assert_eq!(Folder::new().run(&["-e", r#""yes | head -n 1" system"#]), Ran::ok("y\n"));
+}
+
+#[test]
 fn output_is_flushed_before_a_read() {
     let folder = Folder::new();
     let mut child = folder

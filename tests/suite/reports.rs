@@ -29,6 +29,13 @@ fn a_message_names_the_word_and_its_values() {
             "`big-bex` was given 1000000000000: the result would have 1000000000001 bits, but the limit is 67108864 (raise it with --big-bits)",
             "",
         ),
+        ("3 1n -2n 3n 3 big-rep", "`big-rep` was given -2n: sizes, counts and atoms cannot be negative", ""),
+        ("3 1n -1n big-cat", "`big-cat` was given -1n: sizes, counts and atoms cannot be negative", ""),
+        (
+            "30 1n 1n 1n 0n 4 big-rep",
+            "`big-rep` was given 30 4: the result would have 2147483649 bits, but the limit is 67108864 (raise it with --big-bits)",
+            "",
+        ),
         ("5000 3 get32", "`get32` was given 5000 3 4: that is outside the view", ""),
         ("9#b offset>bytes", "`offset>bytes` was given 9 1: that is not a whole number of bytes", ""),
         ("18446744073709551616", "`18446744073709551616` does not fit a cell", "`18446744073709551616n`"),
