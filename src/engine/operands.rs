@@ -140,6 +140,16 @@ impl Access {
     }
 
     #[inline(always)]
+    pub fn allocate(self, size: Cell) -> Option<Cell> {
+        unsafe { self.0.allocate(size as u64) }
+    }
+
+    #[inline(always)]
+    pub fn free(self, address: Cell) -> Option<()> {
+        unsafe { self.0.free(address) }
+    }
+
+    #[inline(always)]
     pub fn read<T>(self, address: Cell, length: Cell, reader: impl FnOnce(&[u8]) -> T) -> Result<T, Trap> {
         unsafe { self.0.bytes(address, length) }.map(reader).ok_or(Trap::Address)
     }

@@ -5,7 +5,7 @@ use super::inner::{Handler, single};
 use super::instruction::{Class, Declared, Demand, Effect, Info, Simple, Visitor, primitives};
 use super::operands::{Operands, Trap};
 use crate::bits::{self, bite_bits, cell, natural, span};
-use crate::machine::{CELL, Cell, double, flag, halves};
+use crate::machine::{CELL, Cell, double, flag, halves, throw};
 
 /// The bits in `count` blocks.
 #[inline(always)]
@@ -204,6 +204,12 @@ primitives! {
         DoubleSub "d-" (low1 high1 low2 high2 -- low high) { let (low, high) = halves(double(low1, high1).wrapping_sub(double(low2, high2))); }
         /// True if the second double is less than the top one.
         DoubleLess "d<" (low1 high1 low2 high2 -- f) { let f = flag(double(low1, high1) < double(low2, high2)); }
+    }
+    "Memory" {
+        /// Take `u` bytes from the heap.
+        Allocate "allocate" (u -- addr ior) |ram| { let (addr, ior) = ram.allocate(u).map_or((0, throw::ALLOCATE_FAILED), |addr| (addr, 0)); }
+        /// Give a block back to the heap. Freeing 0 does nothing.
+        Free "free" (addr -- ior) |ram| { let ior = if addr == 0 || ram.free(addr).is_some() { 0 } else { throw::FREE_FAILED }; }
     }
     "String" {
         /// Copy `u` bytes one by one, from the lowest address up.

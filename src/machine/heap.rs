@@ -3,15 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Cell;
-use super::memory::Memory;
 use super::throw::{self, Throw};
 
 /// The heap is dealt out in pages. A page holds small blocks of one size, or is part of one large block.
 pub const PAGE: u64 = 1 << 16;
-const GRAIN: u64 = 16;
+pub const GRAIN: u64 = 16;
 const LARGEST_SMALL: u64 = PAGE / 2;
-/// Freed blocks of at least this many pages go back to the system.
-const RELEASE_PAGES: u64 = 256;
 
 #[derive(Default)]
 enum Page {
@@ -76,7 +73,8 @@ impl Heap {
         heap
     }
 
-    pub fn allocate(&mut self, size: u64) -> Option<Cell> {
+    #[inline]
+    pub(super) fn allocate(&mut self, size: u64) -> Option<Cell> {
         let offset =
             if size <= LARGEST_SMALL { self.allocate_small(class_of(size))? } else { self.allocate_large(size)? };
         Some((self.start + offset) as Cell)
@@ -104,11 +102,13 @@ impl Heap {
         Some(self.classes[class].fresh.start - size)
     }
 
+    #[inline(never)]
     fn allocate_large(&mut self, size: u64) -> Option<u64> {
         let pages = size.div_ceil(PAGE);
         self.take_pages(pages, Page::Large { pages })
     }
 
+    #[inline(never)]
     fn take_pages(&mut self, count: u64, page: Page) -> Option<u64> {
         let &(length, first) = self.runs_by_length.range((count, 0)..).next()?;
         self.remove_run(first, length);
@@ -145,8 +145,9 @@ impl Heap {
         }
     }
 
-    /// Gives `None` unless `address` is an allocated block.
-    pub fn free(&mut self, address: Cell, memory: &mut Memory) -> Option<()> {
+    /// Gives the block's capacity, or `None` unless `address` is an allocated block.
+    #[inline]
+    pub(super) fn free(&mut self, address: Cell) -> Option<u64> {
         let size = self.capacity(address)?;
         let offset = address as u64 - self.start;
         match &mut self.pages[(offset / PAGE) as usize] {
@@ -157,15 +158,13 @@ impl Heap {
             }
             page => {
                 *page = Page::Other;
-                if size >= RELEASE_PAGES * PAGE {
-                    memory.release(address, size as Cell);
-                }
                 self.free_pages(offset / PAGE, size / PAGE);
             }
         }
-        Some(())
+        Some(size)
     }
 
+    #[inline(never)]
     fn free_pages(&mut self, mut first: u64, mut length: u64) {
         if let Some(&after) = self.runs.get(&(first + length)) {
             self.remove_run(first + length, after);
@@ -178,21 +177,6 @@ impl Heap {
             (first, length) = (start, length + before);
         }
         self.add_run(first, length);
-    }
-
-    /// Moves a block to one of `size` bytes. On failure the block stays as it was.
-    pub fn resize(&mut self, address: Cell, size: u64, memory: &mut Memory) -> Option<Cell> {
-        let capacity = self.capacity(address)?;
-        if size <= capacity && size.max(GRAIN) > capacity / 2 {
-            return Some(address);
-        }
-        // Growing by at least a half keeps many small steps linear in time.
-        let generous = if size > capacity { size.max(capacity + capacity / 2) } else { size };
-        let Some(new) = self.allocate(generous).or_else(|| self.allocate(size)) else {
-            return (size <= capacity).then_some(address);
-        };
-        memory.copy(address, new, size.min(capacity) as Cell).ok()?;
-        self.free(address, memory).map(|()| new)
     }
 }
 

@@ -72,7 +72,8 @@ impl Limits {
         loop {
             self.memory = self.memory.max(self.data_space_end() as u64 + LEAST_HEAP).next_multiple_of(heap::PAGE);
             // Under an address-space limit, leave as much again for code, headers and big integers.
-            let attempt = Memory::probe(self.memory * 2).and_then(|()| Memory::new(self.memory, stacks));
+            let attempt =
+                Memory::probe(self.memory * 2).and_then(|()| Memory::new(self.memory, self.data_space_end(), stacks));
             let smaller = self.memory / 2;
             match attempt {
                 Ok(memory) => return Ok((memory, self)),

@@ -1,9 +1,6 @@
 //! Zeroed address space that costs nothing until it is touched.
 
 use std::io;
-use std::ops::Range;
-
-use libc::c_int;
 
 #[derive(Debug)]
 pub struct Mapping {
@@ -48,21 +45,6 @@ impl Mapping {
 
     pub fn length(&self) -> usize {
         self.length
-    }
-
-    /// Applies `mprotect` or `madvise` to whole pages.
-    ///
-    /// # Safety
-    /// Nothing may rely on what that takes away from them.
-    pub unsafe fn change(
-        &self,
-        pages: Range<usize>,
-        call: unsafe extern "C" fn(*mut libc::c_void, usize, c_int) -> c_int,
-        how: c_int,
-    ) -> io::Result<()> {
-        assert!(pages.end <= self.length);
-        let status = unsafe { call(self.start.wrapping_add(pages.start).cast(), pages.len(), how) };
-        if status == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
     }
 }
 

@@ -3,6 +3,7 @@
 use std::io;
 use std::sync::{Arc, Weak};
 
+use super::heap::{self, Heap};
 use super::mapping::Mapping;
 use super::registers::{Registers, STACK_SLACK, Signals, Stack, Stop};
 use super::throw::{self, Outcome, Throw};
@@ -16,6 +17,8 @@ pub const REGISTERS_OFFSET: isize = -512;
 pub const SIGNALS_OFFSET: isize = -1024;
 /// Bytes mapped before address 0: a whole page on every host.
 const HEADER: usize = 1 << 16;
+/// Freed blocks of at least this size go back to the system.
+const RELEASED_SIZE: u64 = 256 * heap::PAGE;
 const _: () = assert!(size_of::<Registers>() <= REGISTERS_OFFSET.unsigned_abs());
 
 /// A random address below 1 GiB. Where flat memory starts so low, native code needs no register to find it.
@@ -31,8 +34,15 @@ pub struct Memory {
     size: u64,
 }
 
-// SAFETY: the pointers lead into the mapping, which only this value uses, apart from the atomic `Signals`.
+// SAFETY: the pointers lead to the mapping and the heap, which only this value uses, apart from the atomic `Signals`.
 unsafe impl Send for Memory {}
+
+impl Drop for Memory {
+    fn drop(&mut self) {
+        // SAFETY: `new` made this pointer from a box.
+        drop(unsafe { Box::from_raw(self.registers().heap) });
+    }
+}
 
 impl Memory {
     /// Fails if the system would refuse this much address space.
@@ -41,13 +51,15 @@ impl Memory {
     }
 
     /// `stacks` holds the capacities of the data, return, float and locals stacks.
-    pub(super) fn new(size: u64, stacks: [usize; 4]) -> io::Result<Self> {
+    pub(super) fn new(size: u64, heap_start: Cell, stacks: [usize; 4]) -> io::Result<Self> {
         let stack_cells: usize = stacks.iter().map(|cells| cells + 2 * STACK_SLACK).sum();
         let mapping = Arc::new(Mapping::near(low_address(), HEADER as u64 + size + stack_cells as u64 * CELL as u64)?);
         let base = mapping.start().wrapping_add(HEADER);
         let mut next = base.wrapping_add(size as usize).cast::<Cell>();
+        let heap = Box::new(Heap::new(heap_start, size as Cell));
         let mut memory = Memory { mapping, base, size };
         let registers = memory.registers_mut();
+        registers.heap = Box::into_raw(heap);
         [registers.data, registers.returns, registers.float, registers.locals] = stacks.map(|capacity| {
             let bottom = next.wrapping_add(STACK_SLACK);
             next = bottom.wrapping_add(capacity + STACK_SLACK);
@@ -126,13 +138,31 @@ impl Memory {
         self.write(address, &x.to_le_bytes())
     }
 
-    /// Gives whole heap pages back to the system.
-    pub fn release(&mut self, address: Cell, length: Cell) {
-        if self.locate(address, length).is_ok() {
-            let pages = HEADER + address as usize..HEADER + (address + length) as usize;
-            // SAFETY: `&mut self` shows that nothing borrows these bytes. Failure only leaves them committed.
-            let _ = unsafe { self.mapping.change(pages, libc::madvise, libc::MADV_DONTNEED) };
+    pub fn allocate(&mut self, size: u64) -> Option<Cell> {
+        // SAFETY: `&mut self` keeps the memory alive and unborrowed.
+        unsafe { self.ram().allocate(size) }
+    }
+
+    /// Gives `None` unless `address` is an allocated block.
+    pub fn free(&mut self, address: Cell) -> Option<()> {
+        // SAFETY: as in `allocate`.
+        unsafe { self.ram().free(address) }
+    }
+
+    /// Moves a block to one of `size` bytes. On failure the block stays as it was.
+    pub fn resize(&mut self, address: Cell, size: u64) -> Option<Cell> {
+        // SAFETY: the heap lives as long as `self`.
+        let capacity = unsafe { &*self.registers().heap }.capacity(address)?;
+        if size <= capacity && size.max(heap::GRAIN) > capacity / 2 {
+            return Some(address);
         }
+        // Growing by at least a half keeps many small steps linear in time.
+        let generous = if size > capacity { size.max(capacity + capacity / 2) } else { size };
+        let Some(new) = self.allocate(generous).or_else(|| self.allocate(size)) else {
+            return (size <= capacity).then_some(address);
+        };
+        self.copy(address, new, size.min(capacity) as Cell).ok()?;
+        self.free(address).map(|()| new)
     }
 }
 
@@ -207,6 +237,23 @@ impl Ram {
         let span = unsafe { (*self.registers()).spans[0] };
         let room = span.checked_sub(address.wrapping_sub(FIRST_ADDRESS) as u64)?;
         (length as u64 <= room).then(|| self.base.wrapping_add(address as usize))
+    }
+
+    #[inline(never)]
+    pub unsafe fn allocate(self, size: u64) -> Option<Cell> {
+        // SAFETY: the heap lives as long as the memory.
+        unsafe { &mut *(*self.registers()).heap }.allocate(size)
+    }
+
+    #[inline(never)]
+    pub unsafe fn free(self, address: Cell) -> Option<()> {
+        // SAFETY: as in `allocate`.
+        let size = unsafe { &mut *(*self.registers()).heap }.free(address)?;
+        if size >= RELEASED_SIZE {
+            // SAFETY: `range` checks the pages, and nothing borrows them. Failure only leaves them committed.
+            unsafe { libc::madvise(self.range(address, size as Cell)?.cast(), size as usize, libc::MADV_DONTNEED) };
+        }
+        Some(())
     }
 
     /// The caller must not hold two results that overlap.

@@ -14,7 +14,6 @@ pub mod throw;
 use bigs::Bigs;
 use dictionary::Dictionary;
 use files::Files;
-use heap::Heap;
 use limits::Limits;
 use memory::{FIRST_ADDRESS, Memory};
 use registers::Stop;
@@ -81,7 +80,6 @@ pub const DATA_SPACE: Cell = FIRST_ADDRESS + Variable::NAMED.len() as Cell * CEL
 /// Everything a Forth program can change, apart from its code.
 pub struct Machine {
     pub memory: Memory,
-    pub heap: Heap,
     pub bigs: Bigs,
     pub dictionary: Dictionary,
     pub files: Files,
@@ -103,7 +101,6 @@ impl Machine {
     pub fn new(limits: Limits, streams: Streams) -> Outcome<Self> {
         let (memory, limits) = limits.reserve()?;
         let mut machine = Machine {
-            heap: Heap::new(limits.data_space_end(), memory.size()),
             bigs: Bigs::new(&limits),
             dictionary: Dictionary::new(limits.most_words()),
             files: Files::new(),
@@ -217,7 +214,7 @@ impl Machine {
 
     /// Copies bytes into a new heap block.
     pub fn allocate_copy(&mut self, bytes: &[u8]) -> Outcome<Cell> {
-        let address = self.heap.allocate(bytes.len() as u64).ok_or_else(|| heap::exhausted(bytes.len() as u64))?;
+        let address = self.memory.allocate(bytes.len() as u64).ok_or_else(|| heap::exhausted(bytes.len() as u64))?;
         self.memory.write(address, bytes).map(|()| address)
     }
 

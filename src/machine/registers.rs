@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::SeqCst};
 
 use super::Cell;
+use super::heap::Heap;
 
 /// Cells mapped on both sides of each stack. Running code may touch them without a check.
 pub const STACK_SLACK: usize = 1024;
@@ -126,6 +127,8 @@ pub struct Registers {
     pub host: *mut (),
     /// Where native code left off: which exit it took, its stack pointers, and its top of stack.
     pub exit: [usize; 4],
+    /// `Memory` owns it.
+    pub(super) heap: *mut Heap,
 }
 
 /// What another thread can ask of a running machine.

@@ -142,7 +142,7 @@ impl System {
         self.dictionary.truncate(first);
         self.input.drop_texts_without_words(first.index());
         for address in self.name_copies.split_off(&first).into_values() {
-            self.free(address);
+            self.memory.free(address);
         }
         true
     }

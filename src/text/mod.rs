@@ -99,16 +99,12 @@ impl System {
         crate::engine::run(self, word)
     }
 
-    pub fn free(&mut self, address: Cell) -> Option<()> {
-        self.machine.heap.free(address, &mut self.machine.memory)
-    }
-
     /// Copies bytes to a buffer that lasts for the next few calls, and gives them as a Forth string.
     pub fn transient(&mut self, bytes: &[u8]) -> Outcome<(Cell, Cell)> {
         let address = self.allocate_copy(bytes)?;
         self.transient.rotate_left(1);
         let oldest = std::mem::replace(&mut self.transient[TRANSIENT_BUFFERS - 1], address);
-        self.free(oldest);
+        self.memory.free(oldest);
         Ok((address, bytes.len() as Cell))
     }
 

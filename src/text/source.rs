@@ -138,7 +138,7 @@ impl System {
         let outcome = nested(self, action).map_err(|throw| self.note_place(throw));
         let outer = self.input.outer.pop().unwrap_or_default();
         let finished = std::mem::replace(&mut self.input.current, outer);
-        self.free(finished.buffer.0);
+        self.memory.free(finished.buffer.0);
         saved.into_iter().for_each(|(variable, value)| self.set(variable, value));
         outcome
     }
@@ -251,9 +251,9 @@ impl System {
         let length = line.len() as Cell;
         if length > size || address == 0 {
             let size = (length + length / 2).max(1024);
-            self.free(address);
+            self.memory.free(address);
             self.input.current.buffer = (0, 0);
-            address = self.heap.allocate(size as u64).ok_or_else(|| crate::machine::heap::exhausted(size as u64))?;
+            address = self.memory.allocate(size as u64).ok_or_else(|| crate::machine::heap::exhausted(size as u64))?;
             self.input.current.buffer = (address, size);
         }
         let source = &mut self.input.current;

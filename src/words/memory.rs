@@ -1,16 +1,11 @@
-//! The heap, searching memory, and the stack as a whole.
+//! Resizing blocks, searching memory, and the stack as a whole.
 
 use crate::machine::throw::{self, Outcome};
 use crate::machine::{Cell, flag};
 use crate::text::System;
 
 fn resize(f: &mut System, address: Cell, size: Cell) -> Option<Cell> {
-    let machine = &mut f.machine;
-    if address == 0 {
-        machine.heap.allocate(size as u64)
-    } else {
-        machine.heap.resize(address, size as u64, &mut machine.memory)
-    }
+    if address == 0 { f.memory.allocate(size as u64) } else { f.memory.resize(address, size as u64) }
 }
 
 fn set_depth(f: &mut System, depth: Cell) -> Outcome {
@@ -27,10 +22,6 @@ fn set_depth(f: &mut System, depth: Cell) -> Outcome {
 
 words! { f;
     "Memory" {
-        /// Take `u` bytes from the heap.
-        "allocate" (u -- addr ior) { let (addr, ior) = f.heap.allocate(u as u64).map_or((0, throw::ALLOCATE_FAILED), |addr| (addr, 0)); }
-        /// Give a block back to the heap. Freeing 0 does nothing.
-        "free" (addr -- ior) { let ior = if addr == 0 || f.free(addr).is_some() { 0 } else { throw::FREE_FAILED }; }
         /// Change the size of a block, which may move it. Resizing 0 allocates.
         "resize" (addr1 u -- addr2 ior) { let (addr2, ior) = resize(f, addr1, u).map_or((addr1, throw::RESIZE_FAILED), |addr| (addr, 0)); }
     }

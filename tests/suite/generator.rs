@@ -62,6 +62,10 @@ const PHRASES: &[(&str, [i32; 4])] = &[
         "3 -rot cat|255 and 0 -rot cat|4 -rot sum:fe|6 -rot dif:fe|2>r 0 5 9 2r> sew|inside swap inside 4 tuck compare",
         [2, 1, 0, 0],
     ),
+    (
+        "255 and 8 + allocate throw tuck ! dup @ swap free +|allocate + +|255 and allocate drop dup free swap free + +|free +",
+        [2, 1, 0, 0],
+    ),
     ("swap|m*|um*|/mod|1 roll|tuck +|2>r 2r@ 2r> 2drop|>r 1+ r>", [2, 2, 0, 0]),
     ("over|tuck|1 pick|2dup +|dup 1 and pick", [2, 3, 0, 0]),
     (

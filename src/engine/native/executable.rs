@@ -21,8 +21,11 @@ impl Executable {
     }
 
     fn protect(&mut self, pages: &std::ops::Range<usize>, access: libc::c_int) -> io::Result<()> {
+        assert!(pages.end <= self.mapping.length());
+        let start = self.mapping.start().wrapping_add(pages.start);
         // SAFETY: only this thread runs their code, and it is here.
-        unsafe { self.mapping.change(pages.clone(), libc::mprotect, libc::PROT_READ | access) }
+        let status = unsafe { libc::mprotect(start.cast(), pages.len(), libc::PROT_READ | access) };
+        if status == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
     }
 
     /// Puts code at or after an offset. Gives its address, and the offset of its end.
