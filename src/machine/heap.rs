@@ -110,7 +110,10 @@ impl Heap {
 
     #[inline(never)]
     fn take_pages(&mut self, count: u64, page: Page) -> Option<u64> {
-        let &(length, first) = self.runs_by_length.range((count, 0)..).next()?;
+        let (length, first) = self.shortest_run(count).or_else(|| {
+            self.reclaim_empty_pages();
+            self.shortest_run(count)
+        })?;
         self.remove_run(first, length);
         self.add_run(first + count, length - count);
         if self.pages.len() <= first as usize {
@@ -118,6 +121,33 @@ impl Heap {
         }
         self.pages[first as usize] = page;
         Some(first * PAGE)
+    }
+
+    fn shortest_run(&self, least_length: u64) -> Option<(u64, u64)> {
+        self.runs_by_length.range((least_length, 0)..).next().copied()
+    }
+
+    /// An emptied page stays with its class, which keeps `free` short, until another size needs the room.
+    #[cold]
+    fn reclaim_empty_pages(&mut self) {
+        let mut shrunk_classes = BTreeSet::new();
+        for index in 0..self.pages.len() {
+            if let Page::Small { class, live } = &self.pages[index]
+                && live.iter().all(|&bits| bits == 0)
+            {
+                shrunk_classes.insert(*class);
+                self.pages[index] = Page::Other;
+                self.free_pages(index as u64, 1);
+            }
+        }
+        let is_kept = |offset: u64| matches!(self.pages[(offset / PAGE) as usize], Page::Small { .. });
+        for class in shrunk_classes {
+            let Class { freed, fresh } = &mut self.classes[class];
+            freed.retain(|&offset| is_kept(offset));
+            if !fresh.is_empty() && !is_kept(fresh.start) {
+                *fresh = 0..0;
+            }
+        }
     }
 
     fn add_run(&mut self, first: u64, length: u64) {
@@ -191,5 +221,21 @@ mod tests {
             assert!(class_size(class) >= size && class_size(class).is_multiple_of(GRAIN), "{size}");
             assert!(class == 0 || class_size(class - 1) < size, "{size}");
         }
+    }
+
+    #[test]
+    fn blocks_never_overlap_while_a_crowded_heap_changes_sizes() {
+        let mut heap = Heap::new(0, 9 * PAGE as Cell);
+        let mut blocks: Vec<(Cell, u64)> = Vec::new();
+        for (round, size) in [48, 5000, 16, 70_000, 300, 32_768, 48, 20_000].into_iter().cycle().take(64).enumerate() {
+            blocks.extend(std::iter::from_fn(|| heap.allocate(size)).map(|address| (address, size)));
+            blocks.sort_unstable();
+            assert!(blocks.windows(2).all(|pair| pair[0].0 + pair[0].1 as Cell <= pair[1].0), "round {round}");
+            let kept = blocks.swap_remove(round * 7919 % blocks.len());
+            assert!(blocks.drain(..).all(|(address, size)| heap.free(address) >= Some(size)), "round {round}");
+            blocks.push(kept);
+        }
+        heap.free(blocks[0].0);
+        assert_eq!(heap.allocate(8 * PAGE), Some(0));
     }
 }

@@ -69,6 +69,17 @@ fn ordinary_large_programs_are_far_from_the_limits() {
 }
 
 #[test]
+fn freed_room_serves_blocks_of_any_size() {
+    let program = "
+        variable chain
+        : exhaust {: size -- bytes :}  0 begin size allocate 0= while chain @ over ! chain ! size + repeat drop ;
+        : release ( -- )  begin chain @ ?dup while dup @ chain ! free throw repeat ;
+        : room ( size -- MiB )  exhaust release 20 rshift ;
+        32 room . 64 room . 65536 room . 4096 room . 32 room .";
+    assert_eq!(Folder::new().run(&["--memory", "16M", "-e", program]), Ran::ok("11 11 11 11 11 "));
+}
+
+#[test]
 #[cfg(target_os = "linux")]
 fn memory_stays_flat_over_rounds_of_define_run_and_marker() {
     let program = r#"
