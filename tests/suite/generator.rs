@@ -63,7 +63,7 @@ const PHRASES: &[(&str, [i32; 4])] = &[
         [2, 1, 0, 0],
     ),
     (
-        "255 and 8 + allocate throw tuck ! dup @ swap free +|allocate + +|255 and allocate drop dup free swap free + +|free +",
+        "255 and 8 + allocate throw tuck ! dup @ swap free +|allocate over free + + +|255 and allocate drop dup free swap free + +|free +",
         [2, 1, 0, 0],
     ),
     ("swap|m*|um*|/mod|1 roll|tuck +|2>r 2r@ 2r> 2drop|>r 1+ r>", [2, 2, 0, 0]),
