@@ -143,16 +143,9 @@ impl CodeSpace {
     /// Threads a list of instructions whose last does not fall through, and gives its first slot.
     pub fn place(&mut self, owner: WordId, code: &[Instr]) -> Outcome<u32> {
         let length = code.len().next_multiple_of(GRAIN);
-        let start = match self.freed.get_mut(&length).and_then(Vec::pop) {
-            Some(start) => start,
-            None if (self.owners.len() + length) * size_of::<Slot>() > self.mapping.length() => {
-                return Err(Throw::new(throw::DICTIONARY_OVERFLOW, "code space is full (raise it with --memory)"));
-            }
-            None => {
-                self.owners.resize(self.owners.len() + length, NO_OWNER);
-                (self.owners.len() - length) as u32
-            }
-        };
+        let start = self
+            .find_room(length)
+            .ok_or_else(|| Throw::new(throw::DICTIONARY_OVERFLOW, "code space is full (raise it with --memory)"))?;
         self.owners[start as usize..][..code.len()].fill(owner);
         let padding = Instr::new(Op::Never, 0);
         for (slot, instr) in (start..).zip(code.iter().chain(std::iter::repeat(&padding)).take(length)) {
@@ -164,6 +157,43 @@ impl CodeSpace {
             self.write(slot, instr.op.handler(), arg);
         }
         Ok(start)
+    }
+
+    /// Freed stretches are cut and joined only once the space is full.
+    fn find_room(&mut self, length: usize) -> Option<u32> {
+        if let Some(start) = self.freed.get_mut(&length).and_then(Vec::pop) {
+            return Some(start);
+        }
+        let end = self.owners.len();
+        if (end + length) * size_of::<Slot>() <= self.mapping.length() {
+            self.owners.resize(end + length, NO_OWNER);
+            return Some(end as u32);
+        }
+        self.cut_freed(length).or_else(|| {
+            self.join_freed();
+            self.cut_freed(length)
+        })
+    }
+
+    fn cut_freed(&mut self, length: usize) -> Option<u32> {
+        self.freed.retain(|_, starts| !starts.is_empty());
+        let (&found, starts) = self.freed.range_mut(length..).next()?;
+        let start = starts.pop()?;
+        if found > length {
+            self.freed.entry(found - length).or_default().push(start + length as u32);
+        }
+        Some(start)
+    }
+
+    fn join_freed(&mut self) {
+        let mut stretches: Vec<(u32, usize)> = std::mem::take(&mut self.freed)
+            .into_iter()
+            .flat_map(|(length, starts)| starts.into_iter().map(move |start| (start, length)))
+            .collect();
+        stretches.sort_unstable();
+        for neighbours in stretches.chunk_by(|&(start, length), &(next, _)| start + length as u32 == next) {
+            self.freed.entry(neighbours.iter().map(|&(_, length)| length).sum()).or_default().push(neighbours[0].0);
+        }
     }
 
     /// Frees a word's code. Jumping there throws until the slots are used again.

@@ -80,6 +80,18 @@ fn freed_room_serves_blocks_of_any_size() {
 }
 
 #[test]
+fn forgotten_code_makes_room_for_words_of_any_length() {
+    let program = r#"
+        variable ticks
+        : tick ( -- )  1 ticks +! ;
+        : run-new ( length -- )  >r :noname r> 0 do postpone tick loop postpone ; execute ;
+        : round {: length -- :}  "marker m" evaluate  2520 length / 0 do length run-new loop  "m" evaluate ;
+        : rounds ( -- )  2521 1 do 2520 i mod 0= if i round then loop ;
+        rounds ticks ?"#;
+    assert_eq!(Folder::new().run(&["--memory", "16M", "-e", program]), Ran::ok(&format!("{} ", 48 * 2520)));
+}
+
+#[test]
 #[cfg(target_os = "linux")]
 fn memory_stays_flat_over_rounds_of_define_run_and_marker() {
     let program = r#"
