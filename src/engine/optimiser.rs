@@ -101,6 +101,11 @@ pub fn evaluate(op: Op, operands: &[Cell]) -> Option<SmallVec<[Cell; 6]>> {
     Some(values[..(info.effect.data.need + info.effect.data.net) as usize].into())
 }
 
+fn leaves_a_cell(instr: &Instr) -> bool {
+    let data = instr.op.info().effect.data;
+    instr.target().is_none() && data.need + data.net > 0
+}
+
 struct Builder<'a> {
     engine: &'a mut Engine,
     dictionary: &'a Dictionary,
@@ -132,7 +137,10 @@ impl Builder<'_> {
         let lit = |instr: &Instr| (instr.op == Op::Lit).then_some(instr.arg);
         match (op, &mut self.code[self.barrier..]) {
             (Op::If, [.., last]) if last.op == Op::MaybeDup => *last = Instr { op: Op::DupIf, origin, arg },
-            (Op::Add, [.., first, add, second]) if first.op == Op::Lit && add.op == Op::Add && second.op == Op::Lit => {
+            // The first addition must not underflow, or `catch` could show the merged literal.
+            (Op::Add, [.., before, first, add, second])
+                if (first.op, add.op, second.op) == (Op::Lit, Op::Add, Op::Lit) && leaves_a_cell(before) =>
+            {
                 first.arg = first.arg.wrapping_add(second.arg);
                 self.code.pop();
             }

@@ -154,3 +154,9 @@ fn compiled_code_is_never_writable_and_the_statistics_name_it() {
     assert!(stats.contains("\n  t ") && stats.contains("trick: it uses its return address"), "{stats}");
     assert!(!std::fs::read_to_string("/proc/self/maps").unwrap().contains(" rwx"));
 }
+
+#[test]
+fn an_underflow_leaves_the_same_cells_however_literals_are_merged() {
+    let source = ": t drop 3 + 4 + 5 + ; 1 ' t catch . .  : u dup 3 + 4 + 5 + ; 1 u . .";
+    TIERS.into_iter().for_each(|tier| assert_eq!(Machine::in_tier(tier).run(source), "-4 3 13 1 ", "{tier:?}"));
+}
