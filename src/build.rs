@@ -1,9 +1,41 @@
-//! Decides whether the inner interpreter may dispatch by tail calls.
+//! Lists the bundled source, and decides whether the inner interpreter may dispatch by tail calls.
 
 use std::env::var;
+use std::path::Path;
+use std::{fs, io};
 
-fn main() {
+fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=src/build.rs");
+    choose_dispatch();
+    list_bundled_source()
+}
+
+/// Adds the names of the Forth files in a folder of `forth/`, and in those below it.
+fn collect_names(folder: &str, names: &mut Vec<String>) -> io::Result<()> {
+    for entry in fs::read_dir(Path::new("forth").join(folder))? {
+        let entry = entry?;
+        let name = format!("{folder}{}", entry.file_name().display());
+        if entry.file_type()?.is_dir() {
+            collect_names(&format!("{name}/"), names)?;
+        } else if name.ends_with(".fs") && !entry.file_name().as_encoded_bytes().starts_with(b".") {
+            names.push(name);
+        }
+    }
+    Ok(())
+}
+
+fn list_bundled_source() -> io::Result<()> {
+    println!("cargo::rerun-if-changed=forth");
+    let mut names = Vec::new();
+    collect_names("", &mut names)?;
+    names.sort();
+    let entry =
+        |name| format!("({name:?}, include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/forth/\", {name:?}))),\n");
+    let entries: String = names.iter().map(entry).collect();
+    fs::write(Path::new(&var("OUT_DIR").map_err(io::Error::other)?).join("bundled.rs"), format!("&[{entries}]"))
+}
+
+fn choose_dispatch() {
     println!("cargo::rustc-check-cfg=cfg(tail_calls)");
     let is = |name: &str, values: &[&str]| var(name).is_ok_and(|value| values.contains(&value.as_str()));
     let instrumented = var("CARGO_ENCODED_RUSTFLAGS").is_ok_and(|flags| {

@@ -1,19 +1,60 @@
 //! The Forth source that is embedded in the binary.
 
-macro_rules! bundle {
-    ($($name:literal)*) => {
-        /// Each file's name under `forth/`, and its text. The first is loaded at boot.
-        pub static FILES: &[(&str, &str)] = &[$(($name, include_str!(concat!("../forth/", $name))),)*];
-    };
+/// Each file's name under `forth/`, and its text, sorted by name. `build.rs` lists them.
+pub static FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/bundled.rs"));
+
+/// The file that is loaded at boot.
+pub const BOOT: &str = "boot.fs";
+
+/// The files that `require` also finds without their folder, because released programs name them so.
+const FOUND_WITHOUT_FOLDER: &[&str] = &[
+    "bytes/address.fs",
+    "bytes/big.fs",
+    "bytes/bits.fs",
+    "bytes/integers.fs",
+    "bytes/offsets.fs",
+    "bytes/views.fs",
+    "gforth/compatibility.fs",
+    "gforth/interpreted-loops.fs",
+    "gforth/scripts.fs",
+    "gforth/string-variables.fs",
+    "standard/blocks.fs",
+    "standard/conditionals.fs",
+    "standard/control.fs",
+    "standard/core.fs",
+    "standard/data-space.fs",
+    "standard/double.fs",
+    "standard/environment.fs",
+    "standard/exceptions.fs",
+    "standard/files.fs",
+    "standard/floats.fs",
+    "standard/input.fs",
+    "standard/locals.fs",
+    "standard/numbers.fs",
+    "standard/search-order.fs",
+    "standard/strings.fs",
+    "standard/structures.fs",
+    "standard/substitute.fs",
+    "standard/terminal.fs",
+    "standard/values.fs",
+    "standard/xchars.fs",
+    "tools/debugger.fs",
+    "tools/tools.fs",
+];
+
+/// The index of a file in `FILES`.
+pub fn find(name: &str) -> Option<usize> {
+    let exactly = |name: &str| FILES.binary_search_by_key(&name, |(name, _)| name).ok();
+    let has_name = |path: &&&str| path.split_once('/').is_some_and(|(_, file)| file == name);
+    exactly(name).or_else(|| exactly(FOUND_WITHOUT_FOLDER.iter().find(has_name)?))
 }
 
-bundle! {
-    "boot.fs" "core.fs" "control.fs" "data-space.fs" "values.fs" "double.fs" "exceptions.fs" "numbers.fs" "search-order.fs"
-    "strings.fs" "string-variables.fs" "substitute.fs" "locals.fs" "structures.fs" "files.fs" "blocks.fs"
-    "input.fs" "conditionals.fs" "interpreted-loops.fs" "floats.fs" "xchars.fs" "terminal.fs" "address.fs" "big.fs"
-    "bits.fs" "integers.fs" "offsets.fs" "views.fs" "scripts.fs" "tools.fs" "debugger.fs" "compatibility.fs"
-    "environment.fs" "lib/tester.fs" "lib/crc32.fs" "lib/layout.fs" "lib/layout/fields.fs" "lib/layout/access.fs"
-    "lib/layout/generate.fs" "lib/layout/declare.fs" "lib/layout/print.fs"
-    "lib/string.fs" "lib/random.fs" "lib/struct.fs" "lib/test/ttester.fs"
-    "formats/elf.fs" "formats/fdt.fs" "formats/gpt.fs" "formats/png.fs"
+/// The files that are written to be required, by the names to require them by, each with its index in `FILES`.
+pub fn libraries() -> impl Iterator<Item = (&'static str, usize)> {
+    FILES.iter().enumerate().filter_map(|(index, &(path, _))| match path.split_once('/')? {
+        (_, part) if part.contains('/') => None,
+        ("lib", name) => Some((name, index)),
+        ("formats", _) => Some((path, index)),
+        _ => None,
+    })
 }

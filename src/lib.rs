@@ -49,8 +49,9 @@ fn boot(limits: Limits, streams: Streams, tier: Tier) -> Result<System, Error> {
     let machine = Machine::new(limits, streams)?;
     let engine = engine::Engine::new(&machine, tier)?;
     let mut system = System::new(machine, engine);
-    system.loader.bundled = bundled::FILES;
-    words::install(&mut system).and_then(|()| system.include_bundled(0)).map_err(|throw| system.report(throw))?;
+    words::install(&mut system)
+        .and_then(|()| system.include_bundled(bundled::BOOT))
+        .map_err(|throw| system.report(throw))?;
     system.dictionary.built_in = system.dictionary.count();
     system.dictionary.loading_bundled = false;
     system.engine.set_tier(tier);

@@ -27,10 +27,7 @@ fn files(system: &System, prefix: &str) -> Vec<String> {
             entry.file_name().into_string().ok().filter(|name| start.starts_with('.') || !name.starts_with('.'))?;
         Some(format!("{folder}{name}{}", if entry.path().is_dir() { "/" } else { "" }))
     });
-    // What is in no folder was loaded at boot, and what is deeper is part of a library.
-    let bundled = system.loader.bundled.iter().map(|(name, _)| *name).filter(|name| name.matches('/').count() == 1);
-    let bundled =
-        bundled.map(|name| name.strip_prefix("lib/").unwrap_or(name).to_owned()).filter(|_| !prefix.is_empty());
+    let bundled = crate::bundled::libraries().map(|(name, _)| name.to_owned()).filter(|_| !prefix.is_empty());
     on_disk.chain(bundled).filter(|name| name.starts_with(prefix)).collect()
 }
 

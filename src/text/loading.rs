@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use super::source::{Origin, Source, Text, first_line};
 use super::{System, decode};
+use crate::bundled;
 use crate::machine::dictionary::WordId;
 use crate::machine::files::OpenFile;
 use crate::machine::throw::{self, Outcome, Throw};
@@ -20,8 +21,6 @@ const FIRST_LOOK: u64 = 1 << 16;
 
 #[derive(Default)]
 pub struct Loader {
-    /// The files that are embedded in the binary, by name.
-    pub bundled: &'static [(&'static str, &'static str)],
     pub search_path: Vec<PathBuf>,
     pub windows_1252: bool,
     /// The files that `require` skips, each with the number of words there were before it.
@@ -39,11 +38,12 @@ impl Loader {
     pub fn forget(&mut self, first: WordId) {
         self.included.retain(|_, birth| *birth <= first.index());
     }
+}
 
-    fn bundled(&self, name: &Path) -> Option<usize> {
-        let name: PathBuf = name.components().filter(|part| *part != std::path::Component::CurDir).collect();
-        self.bundled.iter().position(|(bundled, _)| name.as_os_str() == *bundled)
-    }
+/// A bundled file, and the name to show for it.
+fn bundled(name: &Path) -> Option<(Found, String)> {
+    let name: PathBuf = name.components().filter(|part| *part != std::path::Component::CurDir).collect();
+    bundled::find(name.to_str()?).map(|index| (Found::Bundled(index), bundled::FILES[index].0.to_owned()))
 }
 
 /// A file name from Forth, with `~` as the home folder.
@@ -65,9 +65,6 @@ impl System {
     fn find_source(&self, name: &Path, sandboxed: bool) -> Outcome<(Found, String)> {
         let includer = &self.input.texts[self.input.place().text as usize];
         let beside = Path::new(&includer.name).parent().unwrap_or(Path::new("")).join(name);
-        let bundled = |name: &Path| {
-            self.loader.bundled(name).map(|index| (Found::Bundled(index), self.loader.bundled[index].0.to_owned()))
-        };
         let library = || bundled(name).or_else(|| bundled(&Path::new("lib").join(name)));
         if includer.is_bundled
             && let Some(found) = bundled(&beside).or_else(library)
@@ -130,14 +127,15 @@ impl System {
         self.load(found, name)
     }
 
-    pub fn include_bundled(&mut self, index: usize) -> Outcome {
-        self.load(Found::Bundled(index), self.loader.bundled[index].0.into())
+    pub fn include_bundled(&mut self, name: &str) -> Outcome {
+        let (found, name) = bundled(Path::new(name)).ok_or(throw::NO_SUCH_FILE)?;
+        self.load(found, name)
     }
 
     fn load(&mut self, found: Found, name: String) -> Outcome {
         let text = match &found {
             Found::Bundled(index) => {
-                let bytes = Arc::new(self.loader.bundled[*index].1.as_bytes().into());
+                let bytes = Arc::new(bundled::FILES[*index].1.as_bytes().into());
                 Text { name, bytes, is_bundled: true, ..Text::default() }
             }
             Found::Disk(path) => {
