@@ -25,6 +25,11 @@ fn collect_names(folder: &str, names: &mut Vec<String>) -> io::Result<()> {
 }
 
 fn list_bundled_source() -> io::Result<()> {
+    let generated = Path::new(&var("OUT_DIR").map_err(io::Error::other)?).join("bundled.rs");
+    println!("cargo::rerun-if-env-changed=OCTLET_LIVE_FORTH");
+    if var("OCTLET_LIVE_FORTH").is_ok_and(|value| !value.is_empty()) {
+        return fs::write(generated, LIVE_FILES);
+    }
     println!("cargo::rerun-if-changed=forth");
     let mut names = Vec::new();
     collect_names("", &mut names)?;
@@ -32,8 +37,25 @@ fn list_bundled_source() -> io::Result<()> {
     let entry =
         |name| format!("({name:?}, include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/forth/\", {name:?}))),\n");
     let entries: String = names.iter().map(entry).collect();
-    fs::write(Path::new(&var("OUT_DIR").map_err(io::Error::other)?).join("bundled.rs"), format!("&[{entries}]"))
+    fs::write(generated, format!("pub static FILES: &[(&str, &str)] = &[{entries}];"))
 }
+
+/// With `OCTLET_LIVE_FORTH` set, the binary reads `forth/` at each start, so an edit there needs no new build.
+const LIVE_FILES: &str = r#"
+pub static FILES: std::sync::LazyLock<Vec<(&str, &str)>> = std::sync::LazyLock::new(|| {
+    let root = std::path::Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/forth"));
+    let (mut files, mut paths) = (Vec::<(&str, &str)>::new(), vec![root.to_owned()]);
+    while let Some(path) = paths.pop() {
+        if let Ok(entries) = path.read_dir() {
+            paths.extend(entries.flatten().map(|entry| entry.path()));
+        } else if path.extension().is_some_and(|extension| extension == "fs") {
+            let name = path.strip_prefix(root).unwrap().display().to_string();
+            files.push((name.leak(), std::fs::read_to_string(path).unwrap().leak()));
+        }
+    }
+    files.sort();
+    files
+});"#;
 
 fn choose_dispatch() {
     println!("cargo::rustc-check-cfg=cfg(tail_calls)");

@@ -1,7 +1,7 @@
 //! The Forth source that is embedded in the binary.
 
-/// Each file's name under `forth/`, and its text, sorted by name. `build.rs` lists them.
-pub static FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/bundled.rs"));
+// `FILES` has each file's name under `forth/`, and its text, sorted by name. `build.rs` lists them.
+include!(concat!(env!("OUT_DIR"), "/bundled.rs"));
 
 /// The file that is loaded at boot.
 pub const BOOT: &str = "boot.fs";
