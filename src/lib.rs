@@ -37,7 +37,7 @@ mod words;
 pub use api::{Builder, Capture, Context, Forth, Interrupter, Value, Word};
 pub use engine::Tier;
 pub use num_bigint::BigInt;
-pub use text::report::{Error, ErrorKind, Place};
+pub use text::report::{Error, ErrorKind, Frame, Place};
 
 use machine::Machine;
 use machine::limits::Limits;

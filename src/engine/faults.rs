@@ -8,16 +8,36 @@ use crate::machine::dictionary::WordId;
 use crate::machine::throw::{self, Throw};
 use crate::machine::{Cell, Machine};
 
-/// A backtrace keeps this many callers, and looks at this many cells of the return stack for them.
-const LONGEST_TRACE: usize = 48;
-const SEARCHED_CELLS: usize = 256;
+/// A long trace keeps this many slots at its inner end, and at its outer end.
+const KEPT_INNER: usize = 48;
+const KEPT_OUTER: usize = 16;
+/// Stands in a trace for the `Fault::omitted` slots of its middle.
+pub const TRACE_GAP: u32 = u32::MAX;
 
 impl Throw {
     pub(super) fn at(mut self, slot: u32) -> Self {
-        if self.trace.len() < LONGEST_TRACE {
-            self.trace.push(slot);
-        }
+        self.add_slot(slot);
         self
+    }
+
+    fn add_slot(&mut self, slot: u32) {
+        self.trace.push(slot);
+        if self.trace.len() >= 4 * KEPT_INNER {
+            self.abridge();
+        }
+    }
+
+    /// Drops the middle of a long trace, but for the slots that separate input sources.
+    #[cold]
+    pub fn abridge(&mut self) {
+        if self.trace.len() <= KEPT_INNER + KEPT_OUTER + 1 {
+            return;
+        }
+        let middle = KEPT_INNER..self.trace.len() - KEPT_OUTER;
+        let count = |wanted: u32| self.trace[middle.clone()].iter().filter(|&&slot| slot == wanted).count();
+        let (separators, gaps) = (count(0), count(TRACE_GAP));
+        self.omitted += middle.len() - separators - gaps;
+        self.trace.splice(middle, std::iter::once(TRACE_GAP).chain(std::iter::repeat_n(0, separators)));
     }
 }
 
@@ -30,9 +50,8 @@ impl Op {
 
 impl Engine {
     pub(super) fn add_callers(&self, return_cells: &[Cell], throw: &mut Throw) {
-        let cells = return_cells.iter().rev().take(SEARCHED_CELLS);
-        let room = LONGEST_TRACE.saturating_sub(throw.trace.len());
-        throw.trace.extend(cells.filter_map(|&cell| self.code.returns_to(cell)).map(|slot| slot - 1).take(room));
+        let callers = return_cells.iter().rev().filter_map(|&cell| self.code.returns_to(cell));
+        callers.filter(|&slot| self.code.owner(slot - 1).is_some()).for_each(|slot| throw.add_slot(slot - 1));
     }
 
     pub(super) fn explain_trap(&mut self, machine: &mut Machine) -> Throw {

@@ -8,7 +8,7 @@ use crate::machine::Cell;
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub struct Instr {
     pub op: Op,
-    /// In a definition, what compiled this (see `text::compiler`). In a `Body`, the index of its frame.
+    /// In a definition, what compiled this (see `text::compiler`). In a `Body`, where it came from (see `origins`).
     pub origin: u32,
     /// A literal, a word, a local, or the index of a branch's target.
     pub arg: Cell,

@@ -11,6 +11,7 @@ pub mod instruction;
 pub mod native;
 mod operands;
 mod optimiser;
+mod origins;
 pub mod primitives;
 mod run;
 mod superinstructions;
@@ -22,8 +23,10 @@ use crate::machine::throw::{Outcome, Throw};
 use crate::machine::{Cell, Machine};
 pub use catching::CATCH_MARK;
 use code::CodeSpace;
+pub use faults::TRACE_GAP;
 use instruction::Instr;
 use optimiser::Body;
+pub use origins::{Frame, Spot};
 use primitives::Op;
 pub use run::{nested, run};
 
@@ -55,6 +58,10 @@ pub struct Definition {
     pub code: Box<[Instr]>,
     /// The name of each cell of locals.
     pub locals: Box<[Box<[u8]>]>,
+    /// Where the definition began.
+    pub opened: Spot,
+    /// Where each instruction was written, and then the end of the definition.
+    pub spots: Box<[Spot]>,
 }
 
 /// What the engine knows of a word.
@@ -157,11 +164,11 @@ impl Engine {
     }
 
     /// The words that a slot is part of, innermost first.
-    pub fn words_at(&self, slot: u32) -> Vec<WordId> {
+    pub fn frames_at(&self, slot: u32) -> Vec<Frame> {
+        let mut frames = self.locate(slot).map_or_else(Vec::new, |(_, body, index)| body.frames_at(index));
         // Only native code gives a primitive a frame of its own, and the tiers must look alike.
-        let is_primitive = |word: &WordId| word.index() < Op::ALL.len();
-        self.locate(slot)
-            .map_or_else(Vec::new, |(_, body, index)| body.words_at(index).filter(|word| !is_primitive(word)).collect())
+        frames.retain(|frame| frame.word.index() >= Op::ALL.len());
+        frames
     }
 
     /// Gives a word's slots their best handlers.

@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 
 use super::instruction::{Class, Instr};
 use super::operands::{Access, Loose};
+use super::origins::Origins;
 use super::primitives::Op;
 use super::{Engine, Tier};
 use crate::machine::Cell;
@@ -17,35 +18,18 @@ use crate::machine::throw::{self, Outcome, Throw};
 
 /// The longest body that is copied into its callers.
 const INLINE_LENGTH: usize = 20;
-/// Empty words add no code, but each call to one adds a frame.
-const INLINE_FRAMES: usize = 100;
 /// How deep the optimiser follows calls to find out whether they can be inlined.
 const INLINE_DEPTH: usize = 8;
-
-/// A word whose code stands in a body: the body's own, or one that was inlined into `parent`.
-#[derive(Clone, Copy, Debug)]
-pub struct Frame {
-    pub word: WordId,
-    pub parent: u32,
-}
 
 /// A word's optimised instructions. Each becomes one slot of threaded code.
 #[derive(Debug)]
 pub struct Body {
     pub code: Vec<Instr>,
-    /// `Instr::origin` indexes these, so that an error can name inlined words. The first is the word itself.
-    pub frames: Vec<Frame>,
+    pub origins: Origins,
     inlinable: bool,
 }
 
 impl Body {
-    /// The words that the instruction at `index` is part of, innermost first.
-    pub fn words_at(&self, index: usize) -> impl Iterator<Item = WordId> {
-        let innermost = self.code.get(index).map(|instr| instr.origin);
-        let outwards = |&frame: &u32| (frame != 0).then(|| self.frames[frame as usize].parent);
-        std::iter::successors(innermost, outwards).map(|frame| self.frames[frame as usize].word)
-    }
-
     /// How many cells the word has on the return and locals stacks before each instruction; `None` where it
     /// never gets to. No result if that depends on the path, or if the word touches its return address.
     pub fn private_depths(&self) -> Option<Vec<Option<(isize, isize)>>> {
@@ -80,7 +64,7 @@ impl Body {
                 && instr.target().is_none_or(|target| target > index)
         };
         self.code.len() <= INLINE_LENGTH
-            && self.frames.len() <= INLINE_FRAMES
+            && self.origins.is_shallow()
             && self.code.iter().enumerate().all(is_plain)
             && self.private_depths().is_some()
     }
@@ -111,7 +95,7 @@ struct Builder<'a> {
     dictionary: &'a Dictionary,
     depth: usize,
     code: Vec<Instr>,
-    frames: Vec<Frame>,
+    origins: Origins,
     /// Instructions before this index stay as they are, since a branch leads here.
     barrier: usize,
 }
@@ -119,11 +103,6 @@ struct Builder<'a> {
 impl Builder<'_> {
     fn optimises(&self) -> bool {
         self.engine.tier != Tier::Unoptimised
-    }
-
-    fn frame(&mut self, word: WordId, parent: u32) -> u32 {
-        self.frames.push(Frame { word, parent });
-        self.frames.len() as u32 - 1
     }
 
     fn emit(&mut self, op: Op, arg: Cell, origin: u32) {
@@ -160,7 +139,7 @@ impl Builder<'_> {
     }
 
     /// Appends a list, giving each instruction to `translate`, and keeps its branches pointing at the same code.
-    fn append(&mut self, list: &[Instr], mut translate: impl FnMut(&mut Self, Instr) -> Outcome) -> Outcome {
+    fn append(&mut self, list: &[Instr], mut translate: impl FnMut(&mut Self, Instr, u32) -> Outcome) -> Outcome {
         let mut moved_to: SmallVec<[u32; 64]> = smallvec::smallvec![u32::MAX; list.len() + 1];
         list.iter().filter_map(Instr::target).for_each(|target| moved_to[target] = 0);
         let mut branches: SmallVec<[usize; 16]> = SmallVec::new();
@@ -170,7 +149,7 @@ impl Builder<'_> {
                 *moved = self.code.len() as u32;
             }
             if let Some(&instr) = list.get(index) {
-                translate(self, instr)?;
+                translate(self, instr, index as u32)?;
                 branches.extend(instr.target().map(|_| self.code.len() - 1));
             }
         }
@@ -182,25 +161,25 @@ impl Builder<'_> {
         if locals > 0 {
             self.emit(Op::Enter, locals, 0);
         }
-        self.append(list, |builder, instr| {
+        self.append(list, |builder, instr, origin| {
             match instr.op {
                 Op::Label => {}
                 Op::Local | Op::ToLocal | Op::FloatLocal | Op::ToFloatLocal => {
-                    builder.emit(instr.op, locals - 1 - instr.arg, 0)
+                    builder.emit(instr.op, locals - 1 - instr.arg, origin)
                 }
                 Op::Call => {
                     let word = builder.dictionary.resolve(WordId(instr.arg as u32));
                     if locals > 0 && builder.dictionary.word(word)?.kind == Kind::Primitive(Op::Exit as u16) {
-                        builder.emit(Op::Leave, locals, 0);
+                        builder.emit(Op::Leave, locals, origin);
                     }
-                    builder.reference(word, 0)?;
+                    builder.reference(word, origin)?;
                 }
-                op => builder.emit(op, instr.arg, 0),
+                op => builder.emit(op, instr.arg, origin),
             }
             Ok(())
         })?;
         if locals > 0 {
-            self.emit(Op::Leave, locals, 0);
+            self.emit(Op::Leave, locals, list.len() as u32);
         }
         Ok(())
     }
@@ -215,12 +194,12 @@ impl Builder<'_> {
             Kind::Created => self.emit(Op::Lit, header.body, origin),
             Kind::Alias(target) => self.reference(target, origin)?,
             Kind::Does(action) => {
-                let frame = self.frame(word, origin);
+                let frame = self.origins.within(word, None, origin);
                 self.emit(Op::Lit, header.body, frame);
                 self.call(action, frame)?;
             }
             Kind::Deferred => {
-                let frame = self.frame(word, origin);
+                let frame = self.origins.within(word, None, origin);
                 [(Op::Lit, header.body), (Op::Fetch, 0), (Op::Execute, 0)]
                     .into_iter()
                     .for_each(|(op, arg)| self.emit(op, arg, frame));
@@ -235,22 +214,26 @@ impl Builder<'_> {
             self.emit(Op::Call, word.0.into(), origin);
             return Ok(());
         };
-        let first = self.frame(word, origin);
-        self.frames.extend(callee.frames[1..].iter().map(|frame| Frame { parent: first + frame.parent, ..*frame }));
         let end = callee.code.len() - 1;
+        let first = self.origins.within(word, Some(callee.clone()), origin);
         let leave = |&instr: &Instr| {
             if instr.op == Op::Exit { Instr { op: Op::Branch, arg: end as Cell, ..instr } } else { instr }
         };
         let list: SmallVec<[Instr; INLINE_LENGTH]> = callee.code[..end].iter().map(leave).collect();
-        self.append(&list, |builder, instr| {
-            builder.emit(instr.op, instr.arg, first + instr.origin);
+        self.append(&list, |builder, instr, index| {
+            builder.emit(instr.op, instr.arg, first + index);
             Ok(())
         })
     }
 
     fn inlinable(&mut self, word: WordId) -> Option<Arc<Body>> {
         let short = self.engine.definition(word).is_some_and(|definition| definition.code.len() <= INLINE_LENGTH);
-        if !short || !self.optimises() || self.depth >= INLINE_DEPTH || word == self.frames[0].word {
+        if !short
+            || !self.optimises()
+            || self.depth >= INLINE_DEPTH
+            || word == self.origins.word
+            || self.origins.is_full()
+        {
             return None;
         }
         self.engine.optimised(self.dictionary, word, self.depth + 1).ok().filter(|body| body.inlinable)
@@ -265,9 +248,9 @@ impl Engine {
             return Ok(body.clone());
         }
         let definition = self.entry(word).definition.clone();
-        let code = Vec::with_capacity(definition.as_ref().map_or(0, |definition| definition.code.len()) + 4);
-        let mut builder =
-            Builder { engine: self, dictionary, depth, code, frames: vec![Frame { word, parent: 0 }], barrier: 0 };
+        let length = definition.as_ref().map_or(0, |definition| definition.code.len());
+        let code = Vec::with_capacity(length + 4);
+        let mut builder = Builder { engine: self, dictionary, depth, code, origins: Origins::new(word), barrier: 0 };
         match (kind, definition) {
             (Kind::Colon, Some(definition)) => builder.definition(&definition.code, definition.locals.len() as Cell)?,
             (Kind::Colon | Kind::Unfinished, _) => {
@@ -286,8 +269,8 @@ impl Engine {
                 }
             }
         }
-        builder.emit(Op::Exit, 0, 0);
-        let mut body = Body { code: builder.code, frames: builder.frames, inlinable: false };
+        builder.emit(Op::Exit, 0, length as u32);
+        let mut body = Body { code: builder.code, origins: builder.origins, inlinable: false };
         body.inlinable = body.can_be_inlined();
         Ok(self.entry(word).body.insert(Arc::new(body)).clone())
     }

@@ -120,6 +120,8 @@ pub struct Fault {
     pub culprit: Option<WordId>,
     /// Slots of threaded code, innermost first.
     pub trace: Vec<u32>,
+    /// How many slots were dropped from the middle of `trace`.
+    pub omitted: usize,
     /// Where each active input source stood, innermost first.
     pub excerpts: Vec<Excerpt>,
 }

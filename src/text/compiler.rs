@@ -2,9 +2,9 @@
 
 use super::System;
 use super::literal::Literal;
-use crate::engine::Definition;
 use crate::engine::instruction::Instr;
 use crate::engine::primitives::Op;
+use crate::engine::{Definition, Spot};
 use crate::machine::dictionary::{Kind, WordId, Wordlist};
 use crate::machine::registers::STACK_SLACK;
 use crate::machine::throw::{self, Outcome, Throw};
@@ -57,6 +57,10 @@ struct Open {
     serial: Cell,
     /// Until it is resolved, a forward branch's argument is `!scope`.
     code: Vec<Instr>,
+    /// The text that it is written in, and its places there: see `Definition`.
+    text: u32,
+    opened: Spot,
+    spots: Vec<Spot>,
     locals: Vec<Local>,
     slot_names: Vec<Box<[u8]>>,
     scope: Scope,
@@ -135,6 +139,19 @@ impl Compiler {
         self.open.last().map(|open| open.owner)
     }
 
+    /// The innermost open definition's word, where it began, and its instructions so far with their places.
+    pub fn so_far(&self) -> Option<(WordId, Spot, &[Instr], &[Spot])> {
+        self.open.last().map(|open| (open.word, open.opened, &open.code[..], &open.spots[..]))
+    }
+
+    /// The instruction that a cell stands for, if it is an orig, a dest or a do-sys of the innermost definition.
+    pub fn instruction_of(&self, cell: Cell) -> Option<usize> {
+        const KIND_BITS: Cell = 0xf << 52;
+        let (open, index) = (self.open.last()?, cell as u32 as usize);
+        let is_item = open.item(Control::Colon, index) | KIND_BITS == cell | KIND_BITS;
+        (is_item && cell != open.item(Control::Colon, 0) && index < open.code.len()).then_some(index)
+    }
+
     fn top(&mut self) -> Outcome<&mut Open> {
         self.open
             .last_mut()
@@ -170,13 +187,15 @@ impl System {
 
     /// Appends an instruction and gives its index.
     fn emit(&mut self, op: Op, arg: Cell) -> Outcome<usize> {
-        self.compiler.top()?;
+        let text = self.compiler.top()?.text;
         self.spend_instructions(1)?;
         let origin = self.compiler.group;
         self.compiler.group &= !GROUP_START;
-        let code = &mut self.compiler.top()?.code;
-        code.push(Instr { op, origin, arg });
-        Ok(code.len() - 1)
+        let spot = self.spot_in(text);
+        let open = self.compiler.top()?;
+        open.code.push(Instr { op, origin, arg });
+        open.spots.push(spot);
+        Ok(open.code.len() - 1)
     }
 
     pub fn compile_word(&mut self, word: WordId) -> Outcome {
@@ -251,11 +270,15 @@ impl System {
             return Err(throw::COMPILER_NESTING.into());
         }
         self.compiler.serial = (self.compiler.serial + 1) & 0xf_ffff;
+        let text = self.dictionary.word(word)?.place.text;
         let open = Open {
             word,
             owner,
             serial: self.compiler.serial,
             code: Vec::with_capacity(16),
+            text,
+            opened: self.spot_in(text),
+            spots: Vec::with_capacity(16),
             locals: Vec::new(),
             slot_names: Vec::new(),
             scope: 0,
@@ -280,8 +303,10 @@ impl System {
             };
             return Err(mismatch(problem));
         }
-        let open = self.compiler.open.pop().ok_or(throw::CONTROL_MISMATCH)?;
-        self.engine.define(open.word, Definition { code: open.code.into(), locals: open.slot_names.into() });
+        let mut open = self.compiler.open.pop().ok_or(throw::CONTROL_MISMATCH)?;
+        open.spots.push(self.spot_in(open.text));
+        let (code, locals, spots) = (open.code.into(), open.slot_names.into(), open.spots.into());
+        self.engine.define(open.word, Definition { code, locals, opened: open.opened, spots });
         self.dictionary.word_mut(open.word)?.kind = Kind::Colon;
         self.note_forward_uses(open.word);
         self.set(Variable::State, open.outer_state);

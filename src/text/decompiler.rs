@@ -281,6 +281,7 @@ impl System {
         let call = |word: WordId| Instr::new(Op::Call, word.0.into());
         let token = |word: WordId| Instr::new(Op::Lit, self.dictionary.token(word));
         let (mut code, mut moved_to, mut phrases) = (Vec::new(), Vec::new(), self.phrases(word).into_iter().peekable());
+        let mut spots = Vec::new();
         for (index, &instr) in definition.code.iter().enumerate() {
             moved_to.push(code.len() as Cell);
             let starts_phrase = phrases.next_if(|phrase| phrase.index == index).is_some();
@@ -293,15 +294,23 @@ impl System {
                 }
                 _ => code.push(Instr { origin: 0, ..instr }),
             }
+            spots.resize(code.len(), definition.spots[index]);
         }
+        spots.extend(definition.spots.last());
         code.iter_mut()
             .filter(|instr| instr.target().is_some())
             .for_each(|branch| branch.arg = moved_to[branch.arg as usize]);
-        let copy = Definition { code: code.into(), locals: definition.locals.clone() };
+        let copy = Definition {
+            code: code.into(),
+            locals: definition.locals.clone(),
+            opened: definition.opened,
+            spots: spots.into(),
+        };
+        let place = self.dictionary.word(word)?.place;
         self.spend_instructions(copy.code.len())?;
         let stand_in = self.define_part()?;
         let header = self.dictionary.word_mut(stand_in)?;
-        (header.kind, header.documented_by) = (Kind::Colon, Some(word));
+        (header.kind, header.documented_by, header.place) = (Kind::Colon, Some(word), place);
         self.engine.define(stand_in, copy);
         Ok(stand_in)
     }

@@ -8,6 +8,7 @@ pub mod help;
 pub mod interpreter;
 pub mod literal;
 pub mod loading;
+pub mod places;
 pub mod report;
 pub mod source;
 mod suggest;

@@ -8,16 +8,13 @@ use super::System;
 use crate::engine::nested;
 use crate::machine::dictionary::Place;
 use crate::machine::files::{OpenFile, STDIN, SharedText};
-use crate::machine::throw::{self, Excerpt, Outcome, Throw};
+use crate::machine::throw::{self, Outcome, Throw};
 use crate::machine::{Cell, Variable};
 
 /// A block is shown as lines of this length.
-const BLOCK_LINE: usize = 64;
-/// An error report shows this many bytes on each side of the word at fault.
-const EXCERPT_MARGIN: usize = 100;
-const MOST_EXCERPTS: usize = 64;
+pub const BLOCK_LINE: usize = 64;
 /// The index of the text that holds the lines of standard input.
-const SESSION: u32 = 0;
+pub const SESSION: u32 = 0;
 
 /// Source text, kept for `help` and `locate`.
 #[derive(Default)]
@@ -29,6 +26,7 @@ pub struct Text {
     pub is_bundled: bool,
     /// How many words there were when it began to load.
     pub birth: usize,
+    pub line_index: super::places::LineIndex,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Default)]
@@ -61,7 +59,7 @@ pub struct Source {
     /// How many interpreted loops are open, those of outer sources included.
     pub open_loops: Cell,
     /// The last name parsed from the line.
-    name: Range<usize>,
+    pub name: Range<usize>,
 }
 
 impl Source {
@@ -141,39 +139,6 @@ impl System {
         self.memory.free(finished.buffer.0);
         saved.into_iter().for_each(|(variable, value)| self.set(variable, value));
         outcome
-    }
-
-    pub fn note_place(&self, mut throw: Throw) -> Throw {
-        let is_string = self.input.current.origin == Origin::String;
-        if throw.excerpts.is_empty() || !is_string && throw.excerpts.len() < MOST_EXCERPTS {
-            // Slot 0 is no word's, so it separates this source's part of the backtrace from the next.
-            throw.trace.push(0);
-            throw.excerpts.push(self.excerpt());
-        }
-        throw
-    }
-
-    fn excerpt(&self) -> Excerpt {
-        let source = &self.input.current;
-        let mut text = self.line();
-        let mut span = source.name.start.min(text.len())..source.name.end.min(text.len());
-        let (file, line) = match source.origin {
-            Origin::String => ("<evaluate>".into(), 1),
-            Origin::Block => {
-                let row = span.start / BLOCK_LINE;
-                text = text.chunks(BLOCK_LINE).nth(row).unwrap_or_default();
-                span = span.start % BLOCK_LINE..(span.end - row * BLOCK_LINE).min(text.len());
-                (format!("<block {}>", self.get(Variable::Blk)), row as u32 + 1)
-            }
-            Origin::User | Origin::File { .. } => {
-                (self.input.texts[self.input.place().text as usize].name.clone(), source.line)
-            }
-        };
-        let column = String::from_utf8_lossy(&text[..span.start]).chars().count() + 1;
-        span.end = span.end.min(span.start + EXCERPT_MARGIN);
-        let shown = span.start.saturating_sub(EXCERPT_MARGIN)..text.len().min(span.end + EXCERPT_MARGIN);
-        let span = span.start - shown.start..span.end - shown.start;
-        Excerpt { file, line, column, text: text[shown].to_vec(), span, is_file: source.origin != Origin::String }
     }
 
     pub fn line(&self) -> &[u8] {

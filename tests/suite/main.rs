@@ -9,6 +9,7 @@ mod fuzz_targets;
 mod generator;
 mod language;
 mod layouts;
+mod places;
 mod reports;
 mod support;
 mod tiers;

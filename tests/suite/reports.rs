@@ -21,7 +21,7 @@ fn a_message_names_the_word_and_its_values() {
         ("1e f+", "float stack underflow: `f+` needs 2 floats, but found 1", ""),
         ("1n big+", "big stack underflow: `big+` needs 2, but found 1", ""),
         ("7 0 mod", "`mod` was given 7 0: division by zero", ""),
-        (": t 0 @ ; t", "`@` was given 0: invalid memory address", "backtrace: t"),
+        (": t 0 @ ; t", "`@` was given 0: invalid memory address", "= in `t`"),
         ("64 bex", "`bex` was given 64: the result needs more than 64 bits", "use `big-bex`"),
         ("6 1 2 2 rep", "`rep` was given 6 1 2 2: the result needs more than 64 bits", "use `big-rep`"),
         (
@@ -42,7 +42,7 @@ fn a_message_names_the_word_and_its_values() {
         (": t if ;", "`;` came before the end of an `if`, a loop or a `case`", ""),
         (": t begin loop", "`loop` has no start of its kind of loop to match", ""),
         ("5 constant c5 6 to c5", "`to` cannot change `c5`: it is no value or deferred word", ""),
-        (": t 1 abort\" no luck\" ; ' t catch throw", "no luck", "backtrace: t <- catch"),
+        (": t 1 abort\" no luck\" ; ' t catch throw", "no luck", "= in `t`"),
         ("s\" no/such\" r/o open-file throw", "cannot open `no/such`: no such file or directory", ""),
         ("\"mine\" exception throw", "mine", ""),
         ("s\"text\"", "undefined word `s\"text\"`", "put a space after `s\"`"),
@@ -79,7 +79,7 @@ fn help_and_locate_read_the_users_own_comments() {
         fold(&machine.run("locate area")),
         "<eval>:2 2 | : area ( w h -- n ) 3 | \\G The area of 4 | \\G a rectangle. 5 | * ;"
     );
-    assert!(machine.run("locate offset=").starts_with("offsets.fs:"));
+    assert!(machine.run("locate offset=").starts_with("bytes/offsets.fs:"));
     assert!(machine.run("help add/s8").contains("Word set: Integers."));
 }
 
