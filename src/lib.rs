@@ -30,6 +30,7 @@ mod bundled;
 #[doc(hidden)]
 pub mod console;
 mod engine;
+mod host;
 mod machine;
 mod text;
 mod words;
@@ -38,25 +39,6 @@ pub use api::{Builder, Capture, Context, Forth, Interrupter, Value, Word};
 pub use engine::Tier;
 pub use num_bigint::BigInt;
 pub use text::report::{Error, ErrorKind, Frame, Place};
-
-use machine::Machine;
-use machine::limits::Limits;
-use machine::streams::Streams;
-use text::System;
-
-/// Makes a machine, and compiles the bundled source into it.
-fn boot(limits: Limits, streams: Streams, tier: Tier) -> Result<System, Error> {
-    let machine = Machine::new(limits, streams)?;
-    let engine = engine::Engine::new(&machine, tier)?;
-    let mut system = System::new(machine, engine);
-    words::install(&mut system)
-        .and_then(|()| system.include_bundled(bundled::BOOT))
-        .map_err(|throw| system.report(throw))?;
-    system.dictionary.built_in = system.dictionary.count();
-    system.dictionary.loading_bundled = false;
-    system.engine.set_tier(tier);
-    Ok(system)
-}
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/embedding.md")]

@@ -183,7 +183,8 @@ fn run(options: Options) -> Result<u8, Error> {
         _ => session.read_input(),
     };
     if options.jit_stats {
-        console::print_error(session.with(|forth| forth.jit_stats()).trim_end());
+        let stats = session.with(|forth| forth.jit_stats());
+        session.complain(stats.trim_end());
     }
     Ok(session.finish(ending))
 }

@@ -10,6 +10,7 @@ begin-structure /buffer ( -- u )
 end-structure
 
 0 value block-file ( -- fileid )
+false value read-only? ( -- flag )
 0 value buffers ( -- addr )  \ allocated on first use
 0 value last-buffer ( -- buffer )
 0 value victim ( -- n )
@@ -19,8 +20,22 @@ end-structure
 : empty ( buffer -- )  dup >block# on >dirty off ;
 : seek-block ( buffer -- c-addr u fileid )
   dup >block# @ /block um* block-file reposition-file throw  >contents /block block-file ;
-: save ( buffer -- )
-  dup >dirty @ if dup seek-block write-file throw  block-file flush-file throw then >dirty off ;
+variable unsynced? ( -- addr )
+variable synced-at ( -- addr )  \ in microseconds
+1000000 constant sync-interval ( -- microseconds )
+
+: write-block ( buffer -- ior )  unsynced? on  seek-block write-file  block-file flush-file  over if drop else nip then ;
+: try-save ( buffer -- ior )
+  dup >dirty @ 0= if drop 0 exit then
+  dup ['] write-block catch ?dup if nip then  tuck 0<> swap >dirty ! ;
+: .unsaved ( buffer -- )  dup >dirty @ if space >block# @ 0 dec.r else drop then ;
+: .save-failure ( ior -- )
+  ." cannot save block" ['] .unsaved each-buffer ." : "
+  read-only? if drop ." the blocks file is read-only" else error-message type then ;
+: ?saved ( ior -- )  ?dup if dup ['] .save-failure $tmp fail then ;
+: sync ( -- )  unsynced? @ if unsynced? off  utime drop synced-at !  block-file (sync-file) throw then ;
+\ One block that fails does not keep the others from being saved.
+: save-all ( -- ior )  0 [: try-save over if drop else nip then ;] each-buffer ;
 external
 
 \ Word set: Block
@@ -30,8 +45,8 @@ external
 variable scr ( -- addr )
   \G The variable that holds the block last listed.
 : save-buffers ( -- )
-  \G Write the updated blocks, and wait until they are on the disk.
-  ['] save each-buffer  block-file if block-file (sync-file) throw then ;
+  \G Write the updated blocks, and sync them to the disk unless that was done within the last second.
+  save-all  utime drop synced-at @ - sync-interval u> if sync then  ?saved ;
 : empty-buffers ( -- )
   \G Forget what the buffers hold, without saving it.
   ['] empty each-buffer  0 to last-buffer ;
@@ -39,11 +54,17 @@ variable scr ( -- addr )
   \G Save the updated blocks, and empty the buffers.
   save-buffers empty-buffers ;
 
+internal
+: open-block-file ( c-addr u -- fileid read-only? )
+  2dup r/w open-file dup -38 = if 2drop r/w create-file throw false exit then
+  if drop r/o open-file throw true else nip nip false then ;
+external
+
 \ Word set: Gforth
 
 : open-blocks ( c-addr u -- )
   \G Make the named file the blocks file, and create it if need be. The default is `blocks.fb`.
-  flush  2dup r/w open-file dup -38 = if 2drop r/w create-file else 2nip then throw
+  flush sync  open-block-file to read-only?
   block-file swap to block-file ?dup if close-file throw then ;
 : use ( "name" -- )
   \G Make the named file the blocks file.
@@ -55,7 +76,7 @@ internal
   buffers 0= if #buffers /buffer * allocate throw to buffers empty-buffers then ;
 : holding ( u -- buffer|0 )  0 [: third over >block# @ = if nip else drop then ;] each-buffer nip ;
 : reuse ( u -- buffer )
-  victim 1+ #buffers mod to victim  buffers victim /buffer * + dup save tuck >block# ! ;
+  victim 1+ #buffers mod to victim  buffers victim /buffer * + dup try-save ?saved tuck >block# ! ;
 : read-block ( buffer -- )  dup >contents /block blank  seek-block read-file throw drop ;
 external
 
@@ -83,5 +104,5 @@ external
   16 0 do i 2 dec.r space dup i 64 * + 64 -trailing type cr loop drop ;
 
 internal
-: (at-exit) ( -- )  buffers if save-buffers then ;
+: (at-exit) ( -- )  buffers if save-all sync ?saved then ;
 external

@@ -2,15 +2,21 @@
 
 \ Word set: File
 
-0 constant r/o ( -- fam )
+(r/o) constant r/o ( -- fam )
   \G The access method for reading.
-2 constant r/w ( -- fam )
+(r/w) constant r/w ( -- fam )
   \G The access method for reading and writing.
-4 constant w/o ( -- fam )
+(w/o) constant w/o ( -- fam )
   \G The access method for writing.
 : bin ( fam1 -- fam2 )
   \G Mark an access method as binary. All files are.
   1 or ;
+: read-line ( c-addr u1 fileid -- u2 more ior )
+  \G Read up to `u1` bytes of a line, without its LF, CR LF or CR. `more` is false at the end of the file.
+  third third third (take-line) dup 0< if drop (read-line) else nip nip nip true 0 then ;
+: write-file ( c-addr u fileid -- ior )
+  \G Write a string to a file.
+  third third third (put?) if drop 2drop 0 else (write-file) then ;
 : write-line ( c-addr u fileid -- ior )
   \G Write a string and a line feed to a file.
   dup >r write-file ?dup 0= if newline r@ write-file then rdrop ;
@@ -31,16 +37,12 @@
   \G Run `xt` with its output going to a file.
   outfile-id >r (outfile) ! catch r> (outfile) ! throw ;
 
-internal
-variable one-byte ( -- addr )
-external
 : emit-file ( char fileid -- ior )
   \G Write a byte to a file.
-  swap one-byte c! one-byte 1 rot write-file ;
+  2dup (put-byte?) if 2drop 0 else (emit-file) then ;
 : key-file ( fileid -- char )
   \G Read a byte from a file, or give -1 at its end.
-  dup stdin = if drop ['] (key) catch dup -39 = if drop -1 else throw then exit then
-  one-byte 1 rot read-file throw if one-byte c@ else -1 then ;
+  dup (take-byte) dup 0< if drop (key-file) else nip then ;
 
 internal
 \ The size is only a first guess, since pipes and the files of /proc have none.

@@ -1,5 +1,15 @@
 \ Text output, and numbers to and from text.
 
+\ Word set: Gforth
+
+variable out ( -- addr )
+  \G The variable that counts the bytes printed since the last `cr`.
+
+internal
+: (type) ( c-addr u -- )  dup out +!  2dup (outfile) @ (put?) if 2drop else (print) then ;
+: (emit) ( char -- )  1 out +!  dup (outfile) @ (put-byte?) if drop else (print-byte) then ;
+external
+
 \ Word set: Core
 
 defer type ( c-addr u -- )  ' (type) is type
@@ -8,7 +18,7 @@ defer emit ( char -- )  ' (emit) is emit
   \G Print a byte.
 : cr ( -- )
   \G Start a new line.
-  10 emit ;
+  "\n" type  out off ;
 : space ( -- )
   \G Print a space.
   bl emit ;

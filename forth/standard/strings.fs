@@ -134,7 +134,7 @@
 internal
 258 buffer: word-buffer ( -- addr )
 : unparsed ( -- c-addr u )  source dup >in @ umin /string ;
-: skip-delimiters ( char -- )  unparsed rot skip drop source drop - >in ! ;
+: skip-delimiters ( char -- )  dup $7f u> if drop exit then  unparsed rot skip drop source drop - >in ! ;
 external
 : word ( char "<chars>ccc<char>" -- c-addr )
   \G Skip each `char`, then parse up to the next, as a counted string in a transient buffer.

@@ -8,7 +8,7 @@ internal
 
 : must-find ( c-addr u -- nt )  2dup find-name ?dup 0= if (undefined) then nip nip ;
 : place-of ( c-addr u -- addr setter )  must-find dup >body swap (setter) ;
-: action-cell ( xt -- addr )  dup (setter) ['] ! <> if -32 "this word is not deferred" fail then >body ;
+: action-cell ( xt -- addr )  dup (deferred?) 0= if 0 -32 "it needs a word that `defer` has made" refuse then >body ;
 : compile-at ( addr xt -- )  swap (literal) compile, ;
 external
 
@@ -25,8 +25,10 @@ external
 : defer ( "name" -- )
   \G Define a word that runs whatever `is` gives it.
   (defer) ['] (unset) , ['] ! (set-setter) ;
-synonym is to ( xt "name" -- )
+: is ( xt "name" -- )
   \G Set what a deferred word runs.
+  ' action-cell ! ;
+[: (name) 2dup false (to-local) if 2drop else must-find action-cell ['] ! compile-at then ;] (set-compiler)
 : defer! ( xt1 xt2 -- )
   \G Make the deferred word `xt2` run `xt1`.
   action-cell ! ;
@@ -36,7 +38,7 @@ synonym is to ( xt "name" -- )
 : action-of ( "name" -- xt )
   \G What the next word, a deferred one, runs.
   ' defer@ ;
-[: (name) place-of drop ['] @ compile-at ;] (set-compiler)
+[: ' action-cell ['] @ compile-at ;] (set-compiler)
 
 \ Word set: Gforth
 
@@ -47,8 +49,8 @@ synonym what's action-of ( "name" -- xt )
   ' defer@ compile, ; compiler
 
 internal
-: adder ( setter -- xt )
-  ['] ! <> if 0 -32 "it adds only to a value of one cell, or to a local" refuse then ['] +! ;
+: adder ( addr setter -- addr xt )
+  ['] ! <> over body> (deferred?) or if 0 -32 "it adds only to a value of one cell, or to a local" refuse then ['] +! ;
 external
 : +to ( n "name" -- )
   \G Add to a value or a local.

@@ -1,14 +1,20 @@
 //! Describing a machine before it is made.
 
+use std::any::TypeId;
 use std::io::{self, Read, Write};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::Forth;
-use crate::machine::Variable;
+use crate::engine::{Engine, Tier};
+use crate::host::channel::Device;
+use crate::host::foreign::{Foreign, Stream};
+use crate::machine::files::{STDERR, STDIN, STDOUT, Streams};
 use crate::machine::limits::Limits;
-use crate::machine::streams::Streams;
-use crate::{Error, Tier};
+use crate::machine::{Machine, Variable};
+use crate::text::System;
+use crate::text::report::Error;
+use crate::{bundled, words};
 
 /// The limits and surroundings of a machine. Sizes are in bytes; memory is only committed as it is used.
 #[derive(Default)]
@@ -56,12 +62,6 @@ impl Builder {
         sandbox(enabled: bool) => limits.sandbox = enabled;
         /// How words run. The default compiles hot words to machine code, on a thread of the machine's own.
         tier(tier: Tier) => tier = tier;
-        /// Where `key`, `accept` and `stdin` read. By default there is no input.
-        input(reader: impl Read + Send + 'static) => streams.input = Box::new(reader);
-        /// Where `type` and `stdout` write. By default output is discarded.
-        output(writer: impl Write + Send + 'static) => streams.output = Box::new(writer);
-        /// Where warnings and `stderr` go. By default they are discarded.
-        errors(writer: impl Write + Send + 'static) => streams.errors = Box::new(writer);
         /// What `arg` and `next-arg` give, starting with the command's name.
         arguments(arguments: impl IntoIterator<Item = impl Into<Vec<u8>>>) => arguments = arguments.into_iter().map(Into::into).collect();
         /// The folders where `include` looks after the working directory.
@@ -72,9 +72,40 @@ impl Builder {
         perf_map(enabled: bool) => perf_map = enabled;
     }
 
-    /// Makes the machine. This fails only if the system refuses the memory.
+    fn with_stream<T: 'static>(mut self, id: i64, end: T, wrap: fn(T) -> Stream) -> Self {
+        let never_block =
+            [TypeId::of::<Capture>(), TypeId::of::<io::Sink>(), TypeId::of::<io::Empty>(), TypeId::of::<&[u8]>()];
+        self.streams.set(id, Device::Foreign(Foreign::new(wrap(end), !never_block.contains(&TypeId::of::<T>()))));
+        self
+    }
+
+    /// Where `key`, `accept` and `stdin` read. By default there is no input.
+    pub fn input(self, reader: impl Read + Send + 'static) -> Self {
+        self.with_stream(STDIN, reader, |reader| Stream::Reader(Box::new(reader)))
+    }
+
+    /// Where `type` and `stdout` write. By default output is discarded.
+    pub fn output(self, writer: impl Write + Send + 'static) -> Self {
+        self.with_stream(STDOUT, writer, |writer| Stream::Writer(Box::new(writer)))
+    }
+
+    /// Where warnings and `stderr` go. By default they are discarded.
+    pub fn errors(self, writer: impl Write + Send + 'static) -> Self {
+        self.with_stream(STDERR, writer, |writer| Stream::Writer(Box::new(writer)))
+    }
+
+    /// Makes the machine, and compiles the bundled source into it.
+    /// This fails only if the system refuses the memory, or a limit is too small for Octlet itself.
     pub fn build(self) -> Result<Forth, Error> {
-        let mut system = crate::boot(self.limits, self.streams, self.tier)?;
+        let machine = Machine::new(self.limits, self.streams)?;
+        let engine = Engine::new(&machine, self.tier)?;
+        let mut system = System::new(machine, engine);
+        words::install(&mut system)
+            .and_then(|()| system.include_bundled(bundled::BOOT))
+            .map_err(|throw| system.report(throw))?;
+        system.dictionary.built_in = system.dictionary.count();
+        system.dictionary.loading_bundled = false;
+        system.engine.set_tier(self.tier);
         system.set(Variable::Argc, self.arguments.len() as i64);
         system.arguments = self.arguments;
         (system.loader.search_path, system.loader.windows_1252) = (self.search_path, self.windows_1252);

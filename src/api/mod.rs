@@ -5,19 +5,24 @@ mod values;
 
 use std::path::Path;
 use std::sync::{Arc, Mutex};
+use std::time::Duration;
 
 pub use builder::{Builder, Capture};
 pub use values::Value;
 
 use crate::engine::nested;
+use crate::host::Stop;
+use crate::host::channel::Channel;
 use crate::machine::dictionary::Wordlist;
 use crate::machine::memory::Remote;
-use crate::machine::registers::Stop;
-use crate::machine::throw::{Outcome, Throw};
+use crate::machine::throw::{INTERRUPT, Outcome, Throw};
 use crate::machine::{Unwind, Variable};
 use crate::text::report::Error;
 use crate::text::source::Text;
 use crate::text::{Extension, HostWord, System};
+
+/// How long a program that was told to stop waits for the readers of its last output.
+pub(crate) const LAST_PATIENCE: Duration = Duration::from_millis(200);
 
 /// A Forth machine, with its own dictionary, stacks and memory.
 ///
@@ -103,11 +108,23 @@ impl Forth {
 
     fn attempt_and_flush(&mut self, action: impl FnOnce(&mut System) -> Outcome) -> Result<(), Error> {
         let result = self.attempt(action);
-        let flushed = self.attempt(|system| system.flush_all());
-        // Lost output matters more than a wish to end.
-        match result {
-            Err(error) if error.kind() == crate::ErrorKind::Throw => Err(error),
-            result => flushed.and(result),
+        let is_stopped = result.as_ref().is_err_and(|error| error.code() == INTERRUPT);
+        self.0.waiter.hurry(is_stopped.then_some(LAST_PATIENCE));
+        let flushed = match &result {
+            // A file's failure keeps for the next flush.
+            Err(error) if is_stopped || error.kind() == crate::ErrorKind::Throw => {
+                let ids = self.0.files.ids();
+                self.attempt(|system| {
+                    ids.into_iter().try_for_each(|id| system.on_file(id, Channel::flush_quietly).map(drop))
+                })
+            }
+            _ => self.attempt(|system| system.flush_all()),
+        };
+        self.0.waiter.hurry(None);
+        // Lost output and a request to stop matter more than a wish to end.
+        match flushed {
+            Err(error) if result.is_ok() || !matches!(error.kind(), crate::ErrorKind::Bye(_)) => Err(error),
+            _ => result,
         }
     }
 
@@ -204,7 +221,7 @@ impl Forth {
 
     /// A handle with which another thread can stop this machine.
     pub fn interrupter(&self) -> Interrupter {
-        Interrupter(self.0.memory.remote())
+        Interrupter(self.0.memory.remote(&self.0.waiter))
     }
 
     /// What the native tier has compiled, what it has not and why, and how long that took. For people to read.
@@ -217,16 +234,28 @@ impl Forth {
 
     /// Saves updated blocks and writes out every buffer. Dropping the machine does so too, but cannot report failure.
     pub fn flush(&mut self) -> Result<(), Error> {
-        self.0.memory.signals().take();
-        let save_blocks = self.0.dictionary.find_in(b"(at-exit)", Wordlist::INTERNALS);
-        self.attempt_and_flush(|system| save_blocks.map_or(Ok(()), |word| nested(system, |system| system.run(word))))
+        let saved = self.save_blocks();
+        self.0.waiter.take();
+        saved.and(self.attempt(|system| system.flush_all()))
+    }
+
+    /// No request to stop cuts this short.
+    pub(crate) fn save_blocks(&mut self) -> Result<(), Error> {
+        let _deferral = self.0.waiter.defer();
+        let Some(word) = self.0.dictionary.find_in(b"(at-exit)", Wordlist::INTERNALS) else { return Ok(()) };
+        // The program may have left no room for this.
+        let kept = self.0.stack().to_vec();
+        self.0.memory.registers_mut().data.resize(0);
+        let saved = self.attempt(|system| nested(system, |system| system.run(word)));
+        saved.and(kept.into_iter().try_for_each(|cell| self.push(cell)))
     }
 }
 
 impl Drop for Forth {
     fn drop(&mut self) {
         if !std::thread::panicking() && self.0.files.any_open() {
-            let _ = self.flush();
+            self.0.waiter.hurry(Some(10 * LAST_PATIENCE));
+            let _ = (self.flush(), self.0.close_all());
         }
     }
 }

@@ -2,6 +2,7 @@
 
 pub mod big;
 pub mod cell;
+pub mod gcd;
 pub mod text;
 
 /// Why a bit operation has no result.

@@ -3,8 +3,8 @@
 use reedline::{CompletionResult, Span, Suggestion};
 
 use super::Shared;
+use crate::host::paths::path_of;
 use crate::text::System;
-use crate::text::loading::path_of;
 
 /// The words that a file name follows.
 const FILE_WORDS: [&str; 4] = ["include", "require", "needs", "use"];
@@ -36,14 +36,18 @@ impl reedline::Completer for Completer {
         let before = line.get(..cursor).unwrap_or(line);
         let start = before.rfind(|c: char| c.is_ascii_whitespace()).map_or(0, |space| space + 1);
         let previous = before[..start].split_ascii_whitespace().next_back().unwrap_or_default();
-        let source = if FILE_WORDS.iter().any(|word| word.eq_ignore_ascii_case(previous)) { files } else { words };
+        let opens_string = before[start..].starts_with('"') && before[start..].matches('"').count() == 1;
+        let is_in_string = opens_string || ["s\"", "s\\\""].iter().any(|word| word.eq_ignore_ascii_case(previous));
+        let start = start + usize::from(opens_string);
+        let is_file = is_in_string || FILE_WORDS.iter().any(|word| word.eq_ignore_ascii_case(previous));
+        let source = if is_file { files } else { words };
         let mut names = source(&self.0.lock().0, &before[start..]);
         names.sort();
         names.dedup();
-        let is_folder = |name: &str| name.ends_with('/') && FILE_WORDS.contains(&previous);
+        let is_folder = |name: &str| is_file && name.ends_with('/');
         let suggest = |value: String| Suggestion {
             append_whitespace: !is_folder(&value),
-            value,
+            value: if is_in_string && !is_folder(&value) { value + "\"" } else { value },
             span: Span::new(start, before.len()),
             ..Suggestion::default()
         };

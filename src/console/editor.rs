@@ -2,20 +2,22 @@
 
 use std::borrow::Cow;
 use std::io::{self, IsTerminal};
-use std::os::unix::fs::DirBuilderExt;
-use std::path::PathBuf;
-use std::sync::atomic::Ordering::SeqCst;
 
 use reedline::{
-    ColumnarMenu, Emacs, FileBackedHistory, History, HistoryItem, KeyCode, KeyModifiers, MenuBuilder, PromptEditMode,
-    PromptHistorySearch, PromptHistorySearchStatus, Reedline, ReedlineEvent, ReedlineMenu, Signal,
+    ColumnarMenu, Emacs, KeyCode, KeyModifiers, MenuBuilder, PromptEditMode, PromptHistorySearch,
+    PromptHistorySearchStatus, Reedline, ReedlineEvent, ReedlineMenu, Signal,
 };
 
 use super::completion::Completer;
 use super::highlight::Highlighter;
-use super::{Shared, signals, terminal};
+use super::terminal::{self, Mode};
+use super::{Shared, history, signals};
+use crate::host::channel::BUFFER;
+use crate::host::threads::Task;
+use crate::host::waiting::PollFlags;
+use crate::host::{self, Stop};
+use crate::machine::files::{STDIN, STDOUT, Use};
 
-const HISTORY_LENGTH: usize = 100_000;
 const MENU: &str = "completions";
 
 /// What a read gave.
@@ -26,6 +28,7 @@ pub enum Entry {
     End,
 }
 
+#[derive(Clone, Copy)]
 struct Prompt {
     is_compiling: bool,
 }
@@ -59,28 +62,6 @@ impl reedline::Prompt for Prompt {
     }
 }
 
-fn history_path() -> Option<PathBuf> {
-    let state = std::env::var_os("XDG_STATE_HOME").map(PathBuf::from).filter(|folder| folder.is_absolute());
-    Some(state.or_else(|| Some(std::env::home_dir()?.join(".local/state")))?.join("octlet/history"))
-}
-
-/// The history on disk. If it cannot be written, what can be read of it serves for this run alone.
-fn history() -> FileBackedHistory {
-    let path = history_path();
-    let shared = path.clone().and_then(|path| {
-        std::fs::DirBuilder::new().recursive(true).mode(0o700).create(path.parent()?).ok()?;
-        FileBackedHistory::with_file(HISTORY_LENGTH, path).ok()
-    });
-    shared.unwrap_or_else(|| {
-        let mut private = FileBackedHistory::new(HISTORY_LENGTH).unwrap_or_default();
-        let stored = path.and_then(|path| std::fs::read(path).ok()).unwrap_or_default();
-        for line in String::from_utf8_lossy(&stored).lines() {
-            let _ = private.save(HistoryItem::from_command_line(line.replace("<\\n>", "\n")));
-        }
-        private
-    })
-}
-
 fn reedline(forth: &Shared) -> Reedline {
     let mut keys = reedline::default_emacs_keybindings();
     let open_menu = ReedlineEvent::UntilFound(vec![ReedlineEvent::Menu(MENU.into()), ReedlineEvent::MenuNext]);
@@ -88,9 +69,10 @@ fn reedline(forth: &Shared) -> Reedline {
     keys.add_binding(KeyModifiers::SHIFT, KeyCode::BackTab, ReedlineEvent::MenuPrevious);
     // Enter arrives so if it was typed while a word ran.
     keys.add_binding(KeyModifiers::CONTROL, KeyCode::Char('j'), ReedlineEvent::Enter);
+    keys.add_binding(KeyModifiers::CONTROL, KeyCode::Char('z'), ReedlineEvent::ExecuteHostCommand(String::new()));
     let menu = ColumnarMenu::default().with_name(MENU).with_marker("> ");
     Reedline::create()
-        .with_history(Box::new(history()))
+        .with_history(Box::new(history::open()))
         .with_completer(Box::new(Completer(forth.clone())))
         .with_menu(ReedlineMenu::EngineCompleter(Box::new(menu)))
         .with_quick_completions(true)
@@ -98,7 +80,6 @@ fn reedline(forth: &Shared) -> Reedline {
         .with_highlighter(Box::new(Highlighter(forth.clone())))
         .with_edit_mode(Box::new(Emacs::new(keys)))
         .with_ansi_colors(terminal::wants_colors())
-        .with_break_signal(signals::IS_ENDING.clone())
         .use_bracketed_paste(true)
 }
 
@@ -108,52 +89,81 @@ pub struct Editor {
     reedline: Option<Reedline>,
 }
 
+/// Reads an entry. Ctrl-Z is a key here, so this does what the terminal would have done.
+fn edit(reedline: &mut Reedline, prompt: &Prompt) -> io::Result<Signal> {
+    loop {
+        match terminal::while_editing(|| reedline.read_line(prompt)) {
+            Ok(Signal::HostCommand(_)) => rustix::process::kill_current_process_group(rustix::process::Signal::TSTP)?,
+            signal => {
+                // Each line is saved at once, under a lock, so that a crash or a second console loses none.
+                let _ = reedline.sync_history();
+                return signal;
+            }
+        }
+        // The main thread takes the signal, and must have given the terminal back before this one goes on.
+        std::thread::sleep(10 * host::waiting::NAP);
+    }
+}
+
 impl Editor {
     pub fn new(forth: Shared) -> Self {
-        let can_edit = !terminal::is_dumb() && io::stdout().is_terminal() && {
-            terminal::pass_keys();
-            crossterm::cursor::position().is_ok()
+        let mut editor = Editor { forth, reedline: None };
+        if !terminal::is_dumb() && io::stdout().is_terminal() {
+            terminal::set_mode(Mode::Quiet);
+            let answers = editor.unless_ending(|| crossterm::cursor::position().is_ok());
+            editor.reedline = (answers == Some(true)).then(|| reedline(&editor.forth));
+        }
+        editor
+    }
+
+    /// Crossterm knows of no request to stop, and spins once the terminal has hung up. So it reads on another thread.
+    fn unless_ending<T: Send + 'static>(&self, read: impl FnOnce() -> T + Send + 'static) -> Option<T> {
+        let (task, waiter) = match Task::start(read) {
+            Ok(task) => (task, self.forth.lock().0.waiter.clone()),
+            Err(result) => return Some(result),
         };
-        let reedline = can_edit.then(|| reedline(&forth));
-        Editor { forth, reedline }
+        loop {
+            match waiter.until(&[task.ending(), (rustix::stdio::stdin(), PollFlags::HUP)], None) {
+                Ok(Some(0)) => return task.finish().ok(),
+                Err(_) if signals::ending().is_none() && waiter.take() == Some(Stop::Interrupt) => {}
+                _ => return None,
+            }
+        }
     }
 
     pub fn read(&mut self) -> Entry {
         let prompt = Prompt { is_compiling: self.forth.lock().0.is_compiling() };
-        let Some(reedline) = &mut self.reedline else { return self.read_plain(&prompt) };
-        // Reedline returns to this mode, in which keys typed while a word runs do not litter its output.
-        terminal::pass_keys();
-        terminal::EDITING.store(true, SeqCst);
-        let signal = reedline.read_line(&prompt);
-        terminal::EDITING.store(false, SeqCst);
-        // Each line is saved at once, under a lock, so that a crash or a second console loses none.
-        let _ = reedline.sync_history();
+        let Some(mut reedline) = self.reedline.take() else { return self.read_plain(prompt) };
+        let Some((signal, reedline)) = self.unless_ending(move || (edit(&mut reedline, &prompt), reedline)) else {
+            return Entry::End;
+        };
+        self.reedline = signal.is_ok().then_some(reedline);
         match signal {
             Ok(Signal::Success(text)) => {
-                self.forth.lock().0.streams.feed((text.replace("\r\n", "\n").replace('\r', "\n") + "\n").as_bytes());
+                let lines = text.replace("\r\n", "\n").replace('\r', "\n") + "\n";
+                self.forth.lock().0.files.stream_mut(STDIN).feed(lines.as_bytes());
                 Entry::Lines
             }
             Ok(Signal::CtrlD) => Entry::End,
             Ok(_) => Entry::Cancelled,
-            Err(_) => {
-                self.reedline = None;
-                self.read_plain(&prompt)
-            }
+            Err(_) => self.read_plain(prompt),
         }
     }
 
-    fn read_plain(&mut self, prompt: &Prompt) -> Entry {
-        let streams = &mut self.forth.lock().0.streams;
-        let _ = streams.write(prompt.text().as_bytes()).and_then(|()| streams.flush());
-        while !streams.unread().ends_with(b"\n") && signals::ending().is_none() {
-            let before = streams.unread().len();
-            match streams.read_more() {
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => return Entry::Cancelled,
-                Ok(()) if streams.unread().len() > before => {}
+    fn read_plain(&mut self, prompt: Prompt) -> Entry {
+        let system = &mut self.forth.lock().0.machine;
+        let (files, waiter) = (&mut system.files, &system.waiter);
+        let output = files.stream_mut(STDOUT);
+        let _ = output.write(prompt.text().as_bytes(), waiter).and_then(|()| output.flush_quietly(waiter));
+        files.prepare_terminal(Use::Lines);
+        while !files.stream(STDIN).unread().ends_with(b"\n") {
+            match files.stream_mut(STDIN).fill(BUFFER, waiter) {
+                Err(error) if host::is_interruption(&error) => return Entry::Cancelled,
+                Ok(true) => {}
                 _ => return Entry::End,
             }
         }
-        streams.mid_line = false;
+        files.stream_mut(STDOUT).note_line_end();
         Entry::Lines
     }
 }

@@ -5,6 +5,7 @@ mod allocator;
 mod completion;
 mod editor;
 mod highlight;
+mod history;
 mod signals;
 mod status;
 mod streams;
@@ -17,11 +18,14 @@ use std::time::Duration;
 pub use allocator::tune_allocator;
 pub use streams::prepare_streams;
 
+use crate::api::LAST_PATIENCE;
+use crate::host::channel::{Buffering, Channel, Device};
+use crate::host::descriptor::Descriptor;
+use crate::machine::files::{STDERR, STDIN, STDOUT};
 use crate::machine::throw::INTERRUPT;
 use crate::{Builder, Error, ErrorKind, Forth};
 use editor::{Editor, Entry};
 use signals::Ending;
-use terminal::{Descriptor, Tty};
 
 const TIMED_OUT: u8 = 124;
 
@@ -50,18 +54,13 @@ pub struct Session {
 impl Session {
     /// Makes a machine on the standard streams, and routes signals to it.
     pub fn start(builder: Builder, timeout: Option<Duration>) -> Result<Self, Error> {
-        let mut builder = builder
-            .input(Descriptor::INPUT)
-            .output(Descriptor::OUTPUT)
-            .errors(Descriptor::ERRORS)
-            .host_stack(signals::usable_stack());
-        builder.streams.line_buffered = io::stdout().is_terminal();
-        builder.streams.input_ready = Some(|| Descriptor::INPUT.is_ready(Duration::ZERO));
-        if io::stdin().is_terminal() {
-            builder.streams.terminal = Some(Box::new(Tty::new()));
-        }
+        let (mut builder, descriptors) = (builder.host_stack(signals::usable_stack()), Descriptor::standard());
+        let has_terminal = descriptors[0].is_terminal;
+        builder.streams.terminal = has_terminal.then(terminal::take_over);
+        builder.streams.has_colors = descriptors[1].is_terminal && terminal::wants_colors();
+        (STDIN..).zip(descriptors).for_each(|(id, stream)| builder.streams.set(id, Device::Descriptor(stream)));
         let forth = builder.build()?;
-        signals::install(forth.interrupter(), timeout);
+        signals::install(forth.interrupter(), timeout, has_terminal);
         Ok(Session { forth: Shared(Arc::new(Mutex::new(forth))), had_error: false })
     }
 
@@ -75,7 +74,7 @@ impl Session {
         if io::stdin().is_terminal() {
             return self.converse();
         }
-        loop {
+        while signals::ending().is_none() {
             match self.with(Forth::interpret_input_line) {
                 Ok(true) => {}
                 Ok(false) => return Ok(()),
@@ -90,19 +89,28 @@ impl Session {
                 Err(error) => return Err(error),
             }
         }
+        Ok(())
     }
 
     fn converse(&mut self) -> Result<(), Error> {
         self.start_line();
         self.say(concat!("Octlet ", env!("CARGO_PKG_VERSION"), ". Type `help`, or `bye`.\n"));
+        self.with(|forth| forth.attempt(|system| system.flush_all()))?;
         let mut editor = Editor::new(self.forth.clone());
         loop {
-            self.with(|forth| forth.attempt(|system| system.flush_all())).unwrap_or_else(|error| self.report(&error));
+            match self.with(|forth| forth.attempt(|system| system.flush_all())) {
+                Err(error) if error.kind() == ErrorKind::Throw => self.report(&error),
+                flushed => flushed?,
+            }
+            if signals::ending().is_some() {
+                return Ok(());
+            }
             match editor.read() {
                 _ if signals::ending().is_some() => return Ok(()),
                 Entry::End => return Ok(()),
                 Entry::Cancelled => self.with(|forth| {
-                    forth.0.memory.signals().take();
+                    forth.0.files.stream_mut(STDIN).consume(usize::MAX);
+                    forth.0.waiter.take();
                     forth.0.recover(true);
                 }),
                 Entry::Lines => match self.with(interpret_typed_lines) {
@@ -119,73 +127,110 @@ impl Session {
         }
     }
 
+    /// A failure to write is kept, and reported when the output is next flushed.
     fn say(&mut self, text: &str) {
-        let _ = self.with(|forth| forth.0.streams.write(text.as_bytes()));
+        self.forth.lock().0.files.stream_mut(STDOUT).queue(text.as_bytes());
     }
 
     /// On a terminal, ends a line of output that the program left open.
     fn start_line(&mut self) {
-        if self.with(|forth| forth.0.streams.mid_line && forth.0.streams.line_buffered) {
+        let is_open = |output: &Channel| output.buffering == Buffering::Lines && output.is_mid_line();
+        if self.with(|forth| is_open(forth.0.files.stream(STDOUT))) {
             self.say("\n");
         }
-        let _ = self.with(|forth| forth.0.streams.line_buffered.then(|| forth.0.streams.flush()));
     }
 
-    fn report(&mut self, error: &Error) {
-        self.start_line();
-        // Output comes first, but a failure to write it is found again at the end.
-        if let Err(failure) = self.with(|forth| forth.attempt(|system| system.flush_all()))
-            && failure.kind() == ErrorKind::Throw
-        {
-            print_error(failure);
-        }
-        let text = error.to_string();
-        match text.strip_prefix("error").filter(|_| io::stderr().is_terminal() && terminal::wants_colors()) {
-            Some(rest) => print_error(format!("{}{rest}", nu_ansi_term::Color::Red.bold().paint("error"))),
-            None => print_error(text),
-        }
-    }
-
-    /// Reports how the run ended, saves what is unsaved, and gives the exit status.
-    pub fn finish(mut self, ending: Result<(), Error>) -> u8 {
-        let mut status = match ending.map_err(|error| (error.kind(), error)) {
-            Ok(()) | Err((ErrorKind::Bye(0) | ErrorKind::Halted, _)) => u8::from(self.had_error),
-            Err((ErrorKind::Bye(status), _)) => status as u8,
-            Err((_, error)) => {
-                self.report(&error);
-                1
-            }
+    /// Writes a line to standard error, if that can be done.
+    pub fn complain(&mut self, text: &str) {
+        let is_colored = io::stderr().is_terminal() && terminal::wants_colors();
+        let line = match ["error", "warning"].into_iter().find(|kind| is_colored && text.starts_with(kind)) {
+            Some(kind) => format!("{}{}\n", nu_ansi_term::Color::Red.bold().paint(kind), &text[kind.len()..]),
+            None => format!("{text}\n"),
         };
-        if let Err(error) = self.with(Forth::flush)
-            && error.kind() == ErrorKind::Throw
-        {
-            self.report(&error);
-            status = status.max(1);
+        self.start_line();
+        self.with(|forth| {
+            // An interrupt here is meant for the program, which is to get it too.
+            if forth.0.write_bytes(STDERR, line.as_bytes()).is_err() && forth.0.unwinding.take().is_none() {
+                forth.interrupter().interrupt();
+            }
+        });
+    }
+
+    /// The width of standard error, if that is a terminal.
+    fn width(&mut self) -> Option<usize> {
+        self.with(|forth| Some(forth.0.files.stream(STDERR).descriptor().ok()?.window()?.1.into()))
+    }
+
+    /// Shows an error, after the output that came before it.
+    pub fn report(&mut self, error: &Error) {
+        let text = self.width().map_or_else(|| error.to_string(), |width| format!("{error:width$}"));
+        self.complain(&text);
+    }
+
+    /// Saves what is unsaved, and gives each failure. Files come before anything that could block.
+    fn save(&mut self) -> Vec<Error> {
+        let mut forth = self.forth.lock();
+        let mut failures: Vec<Error> = forth.save_blocks().err().into_iter().collect();
+        loop {
+            if signals::ending().is_some() || forth.0.waiter.is_requested() {
+                forth.0.waiter.take();
+                forth.0.waiter.hurry(Some(LAST_PATIENCE));
+            }
+            match forth.attempt(|system| system.flush_all().and_then(|()| system.close_all())) {
+                Ok(()) => return failures,
+                Err(error) if error.code() == INTERRUPT => forth.0.waiter.hurry(Some(LAST_PATIENCE)),
+                Err(error) => failures.extend((error.kind() == ErrorKind::Throw).then_some(error)),
+            }
         }
+    }
+
+    /// Saves what is unsaved, reports how the run ended, and gives the exit status.
+    pub fn finish(mut self, ending: Result<(), Error>) -> u8 {
+        let is_stopped = ending.as_ref().is_err_and(|error| error.code() == INTERRUPT);
+        self.with(|forth| forth.0.waiter.hurry(is_stopped.then_some(LAST_PATIENCE)));
         if io::stdin().is_terminal() {
             self.start_line();
         }
+        let mut failures = self.save();
+        let status = match ending.map_err(|error| (error.kind(), error)) {
+            Ok(()) | Err((ErrorKind::Bye(0) | ErrorKind::Halted, _)) => u8::from(self.had_error),
+            Err((ErrorKind::Bye(status), _)) => status as u8,
+            Err((_, error)) => {
+                failures.insert(0, error);
+                1
+            }
+        };
+        let is_hurried = is_stopped || signals::ending().is_some();
+        self.with(|forth| forth.0.waiter.hurry(is_hurried.then_some(LAST_PATIENCE)));
         terminal::restore();
-        // The process is about to end, which frees everything faster.
-        std::mem::forget(self);
-        match signals::ending() {
-            None => status,
+        failures.iter().for_each(|failure| self.report(failure));
+        for name in self.with(|forth| forth.0.memory.mapped().unsaved()) {
+            self.complain(&format!(
+                "warning: the changes to `{}` were not saved: `save-changes` does that",
+                name.display()
+            ));
+        }
+        let status = match signals::ending() {
+            None => status.max(u8::from(!failures.is_empty())),
             Some(Ending::Signal(number)) => signals::die_of(number),
             Some(Ending::Timeout) => {
-                print_error(signals::TIMEOUT_MESSAGE.trim_end());
+                self.with(|forth| (forth.0.waiter.take(), forth.0.waiter.hurry(Some(LAST_PATIENCE))));
+                self.complain("error: the program ran longer than --timeout allows");
                 TIMED_OUT
             }
-        }
+        };
+        // The process is about to end, which frees everything faster.
+        std::mem::forget(self);
+        status
     }
 }
 
 /// Interprets what was typed or pasted. After an error, the rest of it is dropped.
 fn interpret_typed_lines(forth: &mut Forth) -> Result<(), Error> {
     let mut result = Ok(true);
-    while result.is_ok() && forth.0.streams.unread().contains(&b'\n') {
+    while result.is_ok() && forth.0.files.stream(STDIN).unread().iter().any(|byte| b"\n\r".contains(byte)) {
         result = forth.interpret_input_line();
     }
-    let rest = forth.0.streams.unread().len();
-    forth.0.streams.consume(rest);
+    forth.0.files.stream_mut(STDIN).consume(usize::MAX);
     result.map(drop)
 }

@@ -40,7 +40,7 @@ pub fn line(system: &System) -> String {
         stack("F: ", system.memory.registers().float.cells(), |&bits| format!("{:?}", f64::from_bits(bits as u64)));
     let bigs = stack("B: ", system.bigs.stack(), |n| number(n, base));
     let text = format!(" ok{data}{floats}{bigs}");
-    match super::terminal::wants_colors() && system.streams.line_buffered {
+    match system.files.has_colors {
         true => format!("{}\n", nu_ansi_term::Style::new().dimmed().paint(text)),
         false => text + "\n",
     }

@@ -1,68 +1,37 @@
-//! The terminal: its mode, its keys and its lines.
+//! The terminal's mode, which the line editor, running words, other programs and the shell take turns with.
 
-use std::io::{self, IsTerminal, Read, Write};
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicU8, Ordering::SeqCst};
 use std::time::Duration;
 
 use crossterm::event::{self, Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
+use rustix::stdio::{stdin, stdout};
+use rustix::termios::{InputModes, LocalModes, OptionalActions, SpecialCodeIndex, Termios};
 
-use crate::machine::streams::Terminal;
+use crate::host::Waiter;
+use crate::host::channel::{BUFFER, Channel};
+use crate::machine::files::{TerminalHook, Use};
 
-/// The terminal's mode when the command started.
-static ORIGINAL: OnceLock<libc::termios> = OnceLock::new();
-/// Whether the terminal passes on each key at once, without echo.
-static PASSES_KEYS: AtomicBool = AtomicBool::new(false);
-/// Whether the mode was ever changed. A background job that sets it needlessly would be stopped.
-static TOUCHED: AtomicBool = AtomicBool::new(false);
-/// Whether the line editor has the terminal, with bracketed paste switched on.
-pub static EDITING: AtomicBool = AtomicBool::new(false);
-
-/// A standard stream without a buffer, so that nothing is read ahead or retried after a signal.
-#[derive(Clone, Copy)]
-pub struct Descriptor(libc::c_int);
-
-impl Descriptor {
-    pub const INPUT: Self = Descriptor(libc::STDIN_FILENO);
-    pub const OUTPUT: Self = Descriptor(libc::STDOUT_FILENO);
-    pub const ERRORS: Self = Descriptor(libc::STDERR_FILENO);
-
-    pub fn is_ready(self, patience: Duration) -> bool {
-        let mut request = libc::pollfd { fd: self.0, events: libc::POLLIN, revents: 0 };
-        // SAFETY: the pointer is to one request.
-        unsafe { libc::poll(&mut request, 1, patience.as_millis() as _) > 0 }
-    }
-
-    /// Appends what one read gives, and tells whether that was anything.
-    fn append_to(mut self, bytes: &mut Vec<u8>) -> io::Result<bool> {
-        let mut buffer = [0; 4096];
-        let count = self.read(&mut buffer)?;
-        bytes.extend_from_slice(&buffer[..count]);
-        Ok(count > 0)
-    }
+#[derive(Clone, Copy, PartialEq)]
+pub enum Mode {
+    /// As the command found it.
+    Original,
+    /// No echo, so that keys typed while a word runs do not litter its output.
+    Quiet,
+    /// Also passes on Ctrl-S and Ctrl-Q.
+    Keys,
+    /// The line editor's, with bracketed paste.
+    Editing,
 }
 
-fn transferred(count: isize) -> io::Result<usize> {
-    usize::try_from(count).map_err(|_| io::Error::last_os_error())
-}
+const MODES: [Mode; 4] = [Mode::Original, Mode::Quiet, Mode::Keys, Mode::Editing];
 
-impl Read for Descriptor {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        // SAFETY: the pointer and length are those of a slice.
-        transferred(unsafe { libc::read(self.0, buffer.as_mut_ptr().cast(), buffer.len()) })
-    }
-}
-
-impl Write for Descriptor {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        // SAFETY: the pointer and length are those of a slice.
-        transferred(unsafe { libc::write(self.0, bytes.as_ptr().cast(), bytes.len()) })
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
+static ORIGINAL: OnceLock<Termios> = OnceLock::new();
+/// The mode that the command needs, and that which the terminal has. They differ after Ctrl-Z.
+static WANTED: AtomicU8 = AtomicU8::new(0);
+static APPLIED: AtomicU8 = AtomicU8::new(0);
+/// Whether the line editor may have read keys beyond its line.
+static HAS_READ_AHEAD: AtomicBool = AtomicBool::new(false);
 
 /// Whether the terminal can only print lines.
 pub fn is_dumb() -> bool {
@@ -73,38 +42,70 @@ pub fn wants_colors() -> bool {
     !is_dumb() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
 }
 
-fn set_mode(mode: &libc::termios) {
-    // SAFETY: the pointer is valid for the call.
-    unsafe { libc::tcsetattr(libc::STDIN_FILENO, libc::TCSANOW, mode) };
+fn send(sequence: &[u8]) {
+    use rustix::event::{PollFd, PollFlags, Timespec, poll};
+    // A terminal whose output is stopped must not hold up the end.
+    if poll(&mut [PollFd::new(&stdout(), PollFlags::OUT)], Some(&Timespec::default())) == Ok(1) {
+        let _ = rustix::io::write(stdout(), sequence);
+    }
 }
 
-/// Switches off line editing and echo. Unlike crossterm's raw mode, this keeps Ctrl-C and line feeds working.
-pub fn pass_keys() {
-    if let Some(mut mode) = ORIGINAL.get().copied().filter(|_| !PASSES_KEYS.swap(true, SeqCst)) {
-        TOUCHED.store(true, SeqCst);
-        mode.c_lflag &= !(libc::ICANON | libc::ECHO);
-        (mode.c_cc[libc::VMIN], mode.c_cc[libc::VTIME]) = (1, 0);
-        set_mode(&mode);
+/// Safe in a signal handler.
+fn apply(mode: Mode) {
+    let before = MODES[usize::from(APPLIED.swap(mode as u8, SeqCst))];
+    // A background job that sets the mode needlessly would be stopped.
+    let Some(mut settings) = ORIGINAL.get().filter(|_| before != mode).cloned() else { return };
+    if mode == Mode::Editing {
+        settings.make_raw();
+    } else if mode != Mode::Original {
+        settings.local_modes -= LocalModes::ICANON | LocalModes::ECHO | LocalModes::IEXTEN;
+        settings.input_modes -= InputModes::ICRNL | InputModes::INLCR | InputModes::IGNCR | InputModes::ISTRIP;
+        settings.input_modes &= if mode == Mode::Keys { !InputModes::IXON } else { InputModes::all() };
+        (settings.special_codes[SpecialCodeIndex::VMIN], settings.special_codes[SpecialCodeIndex::VTIME]) = (1, 0);
     }
+    if before == Mode::Editing {
+        send(b"\x1b[?2004l\x1b[?25h\x1b[0m\r\n");
+    }
+    let _ = rustix::termios::tcsetattr(stdin(), OptionalActions::Now, &settings);
+}
+
+pub fn set_mode(mode: Mode) {
+    WANTED.store(mode as u8, SeqCst);
+    apply(mode);
+}
+
+/// Runs the line editor, which sets its own mode, and goes back to the one that it found.
+pub fn while_editing<T>(edit: impl FnOnce() -> T) -> T {
+    let note = |mode: Mode| [&WANTED, &APPLIED].map(|state| state.store(mode as u8, SeqCst));
+    set_mode(Mode::Quiet);
+    note(Mode::Editing);
+    let result = edit();
+    note(Mode::Quiet);
+    HAS_READ_AHEAD.store(true, SeqCst);
+    result
+}
+
+/// Gives the terminal its first mode back, for good or for as long as the command is stopped.
+pub fn restore() {
+    apply(Mode::Original);
 }
 
 /// After a stop, the shell has set a mode of its own.
-pub fn forget_mode() {
-    PASSES_KEYS.store(false, SeqCst);
+pub fn resume() {
+    let wanted = MODES[usize::from(WANTED.load(SeqCst))];
+    APPLIED.store(Mode::Original as u8, SeqCst);
+    let is_foreground = rustix::termios::tcgetpgrp(stdin()).is_ok_and(|group| group == rustix::process::getpgrp());
+    if is_foreground || wanted == Mode::Editing {
+        apply(wanted);
+    }
+    if wanted == Mode::Editing {
+        send(b"\x1b[?2004h");
+        // This makes the editor draw its line again.
+        let _ = rustix::process::kill_process(rustix::process::getpid(), rustix::process::Signal::WINCH);
+    }
 }
 
-/// Gives the terminal its first mode back. Safe in a signal handler.
-pub fn restore() {
-    if EDITING.swap(false, SeqCst) {
-        let _ = { Descriptor::OUTPUT }.write(b"\x1b[?2004l\x1b[?25h\x1b[0m\r\n");
-    }
-    if let Some(mode) = ORIGINAL.get().filter(|_| TOUCHED.load(SeqCst)) {
-        set_mode(mode);
-    }
-    forget_mode();
-}
-
-/// The bytes that an xterm sends for a key, which is what Forth programs expect of `key`.
+/// The bytes that an xterm sends for a key, for one that the line editor has already decoded.
 fn key_bytes(key: KeyEvent) -> Vec<u8> {
     let modifiers = [KeyModifiers::SHIFT, KeyModifiers::ALT, KeyModifiers::CONTROL].into_iter().enumerate();
     let mask: u8 = modifiers.map(|(bit, modifier)| u8::from(key.modifiers.contains(modifier)) << bit).sum();
@@ -115,6 +116,9 @@ fn key_bytes(key: KeyEvent) -> Vec<u8> {
     };
     let plain = |c: char| format!("{}{c}", if key.modifiers.contains(KeyModifiers::ALT) { "\x1b" } else { "" });
     let text = match key.code {
+        KeyCode::Char(c @ '4'..='7') if key.modifiers.contains(KeyModifiers::CONTROL) => {
+            plain(char::from(c as u8 - 24))
+        }
         KeyCode::Char(c) if key.modifiers.contains(KeyModifiers::CONTROL) => plain(char::from(c as u8 & 0x1f)),
         KeyCode::Char(c) => plain(c),
         KeyCode::Enter => plain('\r'),
@@ -139,75 +143,53 @@ fn key_bytes(key: KeyEvent) -> Vec<u8> {
     text.into_bytes()
 }
 
-/// Standard input, when it is a terminal.
-pub struct Tty {
-    /// Keys come through crossterm, which the line editor shares, so that none typed ahead is lost between them.
-    uses_events: bool,
-}
-
-impl Tty {
-    pub fn new() -> Self {
-        // SAFETY: `termios` is plain data, and the pointer is valid for the call.
-        unsafe {
-            let mut mode = std::mem::zeroed();
-            if libc::tcgetattr(libc::STDIN_FILENO, &mut mode) == 0 {
-                let _ = ORIGINAL.set(mode);
-            }
-        }
-        let report_panic = std::panic::take_hook();
-        std::panic::set_hook(Box::new(move |panic| {
-            restore();
-            report_panic(panic);
-        }));
-        Tty { uses_events: !is_dumb() }
-    }
-
-    /// Appends the next key, if one comes in time, and tells whether one did.
-    fn take_event(patience: Duration, keys: &mut Vec<u8>) -> io::Result<bool> {
-        let arrived = event::poll(patience)?;
-        match arrived.then(event::read).transpose()? {
-            Some(Event::Key(key)) if key.kind != KeyEventKind::Release => keys.extend(key_bytes(key)),
-            Some(Event::Paste(text)) => keys.extend(text.bytes()),
+/// Takes in what has been typed so far: first the keys that the line editor has read, then those that it has not.
+fn take_typed_ahead(input: &mut Channel) -> Vec<u8> {
+    let (waiter, before) = (Waiter::default(), input.unread().to_vec());
+    input.consume(before.len());
+    let is_open = !input.has_input(&waiter).unwrap_or(false) || input.fill(BUFFER, &waiter).unwrap_or(false);
+    let mut typed = Vec::new();
+    while is_open && HAS_READ_AHEAD.load(SeqCst) && event::poll(Duration::ZERO).unwrap_or(false) {
+        match event::read() {
+            Ok(Event::Key(key)) if key.kind != KeyEventKind::Release => typed.extend(key_bytes(key)),
+            Ok(Event::Paste(text)) => typed.extend(text.bytes()),
             _ => {}
         }
-        Ok(arrived)
+    }
+    HAS_READ_AHEAD.store(false, SeqCst);
+    typed.extend(input.unread());
+    input.consume(usize::MAX);
+    input.feed(&before);
+    typed
+}
+
+fn prepare(purpose: Use, input: &mut Channel) {
+    match purpose {
+        Use::Keys => {
+            set_mode(Mode::Keys);
+            if HAS_READ_AHEAD.load(SeqCst) {
+                let typed = take_typed_ahead(input);
+                input.feed(&typed);
+            }
+        }
+        Use::Lines if APPLIED.load(SeqCst) != Mode::Original as u8 => {
+            let typed = take_typed_ahead(input);
+            let lines: Vec<u8> = typed.into_iter().map(|byte| if byte == b'\r' { b'\n' } else { byte }).collect();
+            send(&lines);
+            input.feed(&lines);
+            set_mode(Mode::Original);
+        }
+        Use::Lines | Use::Nothing => set_mode(Mode::Original),
     }
 }
 
-impl Terminal for Tty {
-    fn read_keys(&mut self, patience: Duration, keys: &mut Vec<u8>) -> io::Result<bool> {
-        pass_keys();
-        if self.uses_events {
-            return Tty::take_event(patience, keys).map(|_| true);
-        }
-        if Descriptor::INPUT.is_ready(patience) { Descriptor::INPUT.append_to(keys) } else { Ok(true) }
-    }
-
-    fn read_line(&mut self, line: &mut Vec<u8>) -> io::Result<()> {
-        let mut typed_ahead = Vec::new();
-        if self.uses_events && PASSES_KEYS.load(SeqCst) {
-            while !typed_ahead.ends_with(b"\r") && Tty::take_event(Duration::ZERO, &mut typed_ahead)? {}
-        }
-        typed_ahead.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
-        { Descriptor::OUTPUT }.write_all(&typed_ahead)?;
-        line.extend(&typed_ahead);
-        if !typed_ahead.ends_with(b"\n") {
-            restore();
-            Descriptor::INPUT.append_to(line)?;
-        }
-        Ok(())
-    }
-
-    fn size(&self) -> Option<(u16, u16)> {
-        let size = crossterm::terminal::window_size().ok().filter(|_| io::stdout().is_terminal())?;
-        (size.rows > 0 && size.columns > 0).then_some((size.rows, size.columns))
-    }
-
-    fn has_colors(&self) -> bool {
-        wants_colors() && io::stdout().is_terminal()
-    }
-
-    fn release(&mut self) {
+/// Notes the mode of the terminal that is standard input, and gives what the machine is to call before it reads.
+pub fn take_over() -> TerminalHook {
+    let _ = rustix::termios::tcgetattr(stdin()).map(|mode| ORIGINAL.set(mode));
+    let report_panic = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
         restore();
-    }
+        report_panic(panic);
+    }));
+    prepare
 }

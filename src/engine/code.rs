@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use super::inner::{Handler, Slot};
 use super::instruction::Instr;
 use super::primitives::Op;
+use crate::host::mapping::Mapping;
 use crate::machine::Cell;
 use crate::machine::dictionary::WordId;
-use crate::machine::mapping::Mapping;
 use crate::machine::registers::Registers;
 use crate::machine::throw::{self, Outcome, Throw};
 

@@ -69,6 +69,14 @@ impl Engine {
 fn describe(machine: &Machine, op: Op, trap: Trap) -> Throw {
     let registers = machine.memory.registers();
     let (info, stack) = (op.info(), machine.stack());
+    if let Some(fault) = machine.memory.mapped_fault() {
+        return fault;
+    }
+    if let (Trap::OutsideView, &[.., length, n]) = (trap, stack) {
+        let wish =
+            if op == Op::ViewSkip { format!("cannot skip to offset {n} of") } else { format!("needs {n} bytes of") };
+        return Throw::of_word(throw::INVALID_ADDRESS, format!("{wish} a view whose length is {length}"));
+    }
     if let Some((code, reason)) = trap.refusal() {
         let throw = Throw::refusal(code, &stack[stack.len().saturating_sub(info.effect.data.need as usize)..], reason);
         return if trap == Trap::TooWide { throw.with_hint(format!("use `big-{}`", info.name)) } else { throw };

@@ -4,8 +4,9 @@
 //! whatever a program has done to the return stack. That is the reason for each `unsafe` block here and in
 //! `control`, together with what `resume` requires.
 
+use super::access::Access;
 use super::instruction::{Declared, Demand, Effect, Simple};
-use super::operands::{Access, Operands, Trap};
+use super::operands::{Operands, Trap};
 use super::primitives::Op;
 use crate::machine::Cell;
 use crate::machine::memory::Ram;
@@ -208,7 +209,7 @@ impl Operands for Cpu {
 
     #[inline(always)]
     fn ram(&self) -> Access {
-        unsafe { Access::new(self.ram) }
+        unsafe { Access::new(self.ram, false) }
     }
 }
 

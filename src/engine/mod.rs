@@ -1,5 +1,6 @@
 //! Running code: instructions, code space, the optimiser, the inner interpreter and the native tier.
 
+mod access;
 mod arithmetic;
 mod catching;
 mod code;
@@ -97,7 +98,7 @@ impl Engine {
     pub fn new(machine: &Machine, tier: Tier) -> Outcome<Self> {
         Ok(Engine {
             tier: if tier == Tier::Unoptimised { tier } else { Tier::Threaded },
-            entries: crate::machine::mapping::vec_for_boot(),
+            entries: crate::host::mapping::vec_for_boot(),
             code: CodeSpace::new(machine.limits.code_slots())?,
             caught: None,
             nesting: 0,

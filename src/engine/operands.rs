@@ -1,8 +1,8 @@
 //! What a primitive's body works with: its operands, checked flat memory, and the ways it can fail.
 
+use super::access::Access;
 use super::instruction::{Demand, Simple, Visitor};
 use crate::bits::BitError;
-use crate::machine::memory::Ram;
 use crate::machine::registers::MOST_OPERANDS;
 use crate::machine::{Cell, throw};
 
@@ -53,7 +53,6 @@ impl Trap {
             Trap::Address => (throw::INVALID_ADDRESS, "invalid memory address"),
             Trap::Division => (throw::DIVISION_BY_ZERO, "division by zero"),
             Trap::Range => (throw::OUT_OF_RANGE, "result out of range"),
-            Trap::OutsideView => (throw::INVALID_ADDRESS, "that is outside the view"),
             Trap::TooWide => (throw::OUT_OF_RANGE, "the result needs more than 64 bits"),
             Trap::Negative => (throw::INVALID_ARGUMENT, BitError::Negative.reason()),
             Trap::BlockExceedsField => (throw::INVALID_ARGUMENT, BitError::BlockExceedsField.reason()),
@@ -83,76 +82,6 @@ pub trait Operands {
     fn replace_floats<const N: usize>(&mut self, taken: Demand, results: [f64; N]);
     fn replace_returns<const N: usize>(&mut self, taken: Demand, results: [Cell; N]);
     fn ram(&self) -> Access;
-}
-
-/// Flat memory, for the length of one primitive.
-#[derive(Clone, Copy)]
-pub struct Access(Ram);
-
-// SAFETY, for every block here: `new` has the promise that `Ram`'s methods need.
-impl Access {
-    /// # Safety
-    /// The memory must be alive and not borrowed while the result is used.
-    #[inline(always)]
-    pub unsafe fn new(ram: Ram) -> Self {
-        Access(ram)
-    }
-
-    #[inline(always)]
-    pub fn load<const WIDTH: usize>(self, address: Cell) -> Result<Cell, Trap> {
-        unsafe { self.0.load::<WIDTH>(address) }.ok_or(Trap::Address)
-    }
-
-    #[inline(always)]
-    pub fn store<const WIDTH: usize>(self, address: Cell, x: Cell) -> Result<(), Trap> {
-        unsafe { self.0.store::<WIDTH>(address, x) }.ok_or(Trap::Address)
-    }
-
-    #[inline(always)]
-    pub fn check(self, address: Cell, length: Cell) -> Result<*mut u8, Trap> {
-        unsafe { self.0.range(address, length) }.ok_or(Trap::Address)
-    }
-
-    #[inline(always)]
-    pub fn copy(self, from: Cell, to: Cell, length: Cell) -> Result<(), Trap> {
-        unsafe { std::ptr::copy(self.check(from, length)?, self.check(to, length)?, length as usize) };
-        Ok(())
-    }
-
-    /// Copies byte by byte, lowest first if `upwards`, so that an overlap repeats a pattern.
-    #[inline(always)]
-    pub fn copy_bytewise(self, from: Cell, to: Cell, length: Cell, upwards: bool) -> Result<(), Trap> {
-        let (source, target) = (self.check(from, length)?, self.check(to, length)?);
-        let lead = if upwards { to.wrapping_sub(from) } else { from.wrapping_sub(to) };
-        if lead as u64 >= length as u64 {
-            return self.copy(from, to, length);
-        }
-        for step in 0..length as usize {
-            let index = if upwards { step } else { length as usize - 1 - step };
-            unsafe { target.add(index).write(source.add(index).read()) };
-        }
-        Ok(())
-    }
-
-    #[inline(always)]
-    pub fn fill(self, address: Cell, length: Cell, byte: u8) -> Result<(), Trap> {
-        unsafe { self.0.bytes_mut(address, length) }.map(|bytes| bytes.fill(byte)).ok_or(Trap::Address)
-    }
-
-    #[inline(always)]
-    pub fn allocate(self, size: Cell) -> Option<Cell> {
-        unsafe { self.0.allocate(size as u64) }
-    }
-
-    #[inline(always)]
-    pub fn free(self, address: Cell) -> Option<()> {
-        unsafe { self.0.free(address) }
-    }
-
-    #[inline(always)]
-    pub fn read<T>(self, address: Cell, length: Cell, reader: impl FnOnce(&[u8]) -> T) -> Result<T, Trap> {
-        unsafe { self.0.bytes(address, length) }.map(reader).ok_or(Trap::Address)
-    }
 }
 
 /// Operands in an array instead of on the stacks: cells first, then floats. Results take their place.

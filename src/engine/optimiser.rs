@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::access::Access;
 use super::instruction::{Class, Instr};
-use super::operands::{Access, Loose};
+use super::operands::Loose;
 use super::origins::Origins;
 use super::primitives::Op;
 use super::{Engine, Tier};
@@ -18,6 +19,8 @@ use crate::machine::throw::{self, Outcome, Throw};
 
 /// The longest body that is copied into its callers.
 const INLINE_LENGTH: usize = 20;
+/// A body of this length inlines no more, so that its size stays in proportion to its source.
+const LONGEST_INLINING: usize = 1 << 14;
 /// How deep the optimiser follows calls to find out whether they can be inlined.
 const INLINE_DEPTH: usize = 8;
 
@@ -81,7 +84,7 @@ pub fn evaluate(op: Op, operands: &[Cell]) -> Option<SmallVec<[Cell; 6]>> {
     let mut values = [0; MOST_OPERANDS];
     values[..operands.len()].copy_from_slice(operands);
     // SAFETY: primitives of these classes have no way to reach memory.
-    op.visit_simple(Loose { values: &mut values, access: unsafe { Access::new(Ram::NONE) } })?.ok()?;
+    op.visit_simple(Loose { values: &mut values, access: unsafe { Access::new(Ram::NONE, false) } })?.ok()?;
     Some(values[..(info.effect.data.need + info.effect.data.net) as usize].into())
 }
 
@@ -215,6 +218,9 @@ impl Builder<'_> {
             return Ok(());
         };
         let end = callee.code.len() - 1;
+        if end == 0 {
+            return Ok(());
+        }
         let first = self.origins.within(word, Some(callee.clone()), origin);
         let leave = |&instr: &Instr| {
             if instr.op == Op::Exit { Instr { op: Op::Branch, arg: end as Cell, ..instr } } else { instr }
@@ -232,7 +238,7 @@ impl Builder<'_> {
             || !self.optimises()
             || self.depth >= INLINE_DEPTH
             || word == self.origins.word
-            || self.origins.is_full()
+            || self.code.len() >= LONGEST_INLINING
         {
             return None;
         }

@@ -67,7 +67,7 @@ impl Origins {
     }
 
     /// Whether no more bodies may be inlined into this one.
-    pub fn is_full(&self) -> bool {
+    fn is_full(&self) -> bool {
         self.inlined.len() >= (IS_INLINED >> INDEX_BITS) as usize
     }
 

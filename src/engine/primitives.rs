@@ -5,6 +5,7 @@ use super::inner::{Handler, single};
 use super::instruction::{Class, Declared, Demand, Effect, Info, Simple, Visitor, primitives};
 use super::operands::{Operands, Trap};
 use crate::bits::{self, bite_bits, cell, natural, span};
+use crate::machine::mapped::Touch;
 use crate::machine::{CELL, Cell, double, flag, halves, throw};
 
 /// The bits in `count` blocks.
@@ -151,7 +152,7 @@ primitives! {
         /// Fetch a pair: `x2` from `addr`, `x1` from the next cell.
         TwoFetch "2@" (addr -- x1 x2) |ram| { let (x2, x1) = (ram.load::<8>(addr)?, ram.load::<8>(addr + CELL)?); }
         /// Store a pair: `x2` at `addr`, `x1` in the next cell.
-        TwoStore "2!" (x1 x2 addr --) |ram| { ram.load::<8>(addr)?; ram.store::<8>(addr + CELL, x1)?; ram.store::<8>(addr, x2)?; }
+        TwoStore "2!" (x1 x2 addr --) |ram| { ram.range(addr, 2 * CELL, Touch::Write)?; ram.store::<8>(addr + CELL, x1)?; ram.store::<8>(addr, x2)?; }
         /// Copy `u` bytes. The ranges may overlap.
         Move "move" (from to u --) |ram| { ram.copy(from, to, u)?; }
         /// Set `u` bytes to `byte`.
@@ -210,6 +211,8 @@ primitives! {
         Allocate "allocate" (u -- addr ior) |ram| { let (addr, ior) = ram.allocate(u).map_or((0, throw::ALLOCATE_FAILED), |addr| (addr, 0)); }
         /// Give a block back to the heap. Freeing 0 does nothing.
         Free "free" (addr -- ior) |ram| { let ior = if addr == 0 || ram.free(addr).is_some() { 0 } else { throw::FREE_FAILED }; }
+        /// Change the size of a block, which may move it. Resizing 0 allocates.
+        Resize "resize" (addr1 u -- addr2 ior) |ram| { let (addr2, ior) = ram.resize(addr1, u).map_or((addr1, throw::RESIZE_FAILED), |addr| (addr, 0)); }
     }
     "String" {
         /// Copy `u` bytes one by one, from the lowest address up.
@@ -393,11 +396,21 @@ primitives! {
         /// Keep the first `n` bytes of a view.
         ViewLimit "view-limit" (addr u n -- addr n) { inside(n, u)?; }
         /// Check that a range lies inside memory.
-        View "view" (addr u -- addr u) |ram| { ram.check(addr, u)?; }
+        View "view" (addr u -- addr u) |ram| { ram.range(addr, u, Touch::Nothing)?; }
     }
     "Internal" {
         /// Extend the sign of the lowest `bits` bits, from 1 to 64.
         SignExtend "(signed)" (x bits -- n) { let unused = bits.wrapping_neg() & 63; let n = x << unused >> unused; }
+        /// Write a string to a file, if that needs nothing but its buffer.
+        Put "(put?)" (c_addr u fileid -- done) |ram| { let done = flag(ram.put(c_addr, u, fileid)); }
+        /// Write a byte to a file, if that needs nothing but its buffer.
+        PutByte "(put-byte?)" (char fileid -- done) |ram| { let done = flag(ram.put_byte(char as u8, fileid)); }
+        /// Read a byte from a file's buffer, or give -1 if that is empty.
+        TakeByte "(take-byte)" (fileid -- char) |ram| { let char = ram.take_byte(fileid).map_or(-1, Cell::from); }
+        /// Read a line from a file's buffer and give its length, or -1 if that takes more.
+        TakeLine "(take-line)" (c_addr u fileid -- n) |ram| { let n = ram.take_line(c_addr, u, fileid).unwrap_or(-1); }
+        /// The address of a word's data, or 0 if that takes a closer look.
+        Body "(body?)" (xt -- addr) |ram| { let addr = ram.dictionary().plain_body(xt).unwrap_or(0); }
         /// The bits of a float.
         FloatToBits "(f>bits)" (-- x) F(r --) { let x = r.to_bits() as Cell; }
         /// The float with these bits.

@@ -1,12 +1,14 @@
 //! The loop around the inner interpreter, which does whatever threaded code cannot do by itself.
 
+use super::access::Access;
 use super::code::{Target, return_address, stub};
 use super::inner::{self, Pause};
-use super::operands::Trap;
+use super::operands::{LOOSE_FLOATS, Loose, Trap};
 use super::primitives::Op;
 use super::{Engine, Host, Tier};
 use crate::machine::Machine;
 use crate::machine::dictionary::{Kind, WordId};
+use crate::machine::registers::MOST_OPERANDS;
 use crate::machine::throw::{self, Outcome, Throw};
 
 /// Jumps between two ticks. Primes, so that ticks do not fall in step with a loop.
@@ -103,7 +105,7 @@ fn drive_to_throw(host: &mut dyn Host, mut next: Resume, stops_at_misfit: bool) 
             registers.fuel = if engine.tier == Tier::Native { FUEL_WHILE_PROFILING } else { FUEL };
         }
         // SAFETY: the registers were just set, and `first` is the slot's own instruction or takes no argument.
-        let pause = unsafe { inner::resume(machine.memory.ram(), next.first) };
+        let pause = unsafe { inner::resume(machine.ram(), next.first) };
         let slot = engine.code.slot_at(machine.memory.registers().ip);
         next = match pause {
             Pause::Halt => return Ok(Resume::at(slot)),
@@ -115,6 +117,9 @@ fn drive_to_throw(host: &mut dyn Host, mut next: Resume, stops_at_misfit: bool) 
             Pause::Prepare => engine.prepare(machine, slot).map_err(|throw| throw.at(slot))?,
             Pause::Trap => match inner::cause_of_trap(machine.memory.registers()) {
                 (op, Trap::Misfit) if stops_at_misfit => return Ok(Resume { slot, first: Some(op) }),
+                (op, Trap::Address) if machine.memory.has_mapped() && apply_to_files(machine, op) => {
+                    Resume::at(slot + 1)
+                }
                 _ => return Err(engine.explain_trap(machine).at(slot)),
             },
             #[cfg(feature = "jit")]
@@ -124,6 +129,25 @@ fn drive_to_throw(host: &mut dyn Host, mut next: Resume, stops_at_misfit: bool) 
             _ => engine.tick(machine, slot).map_err(|throw| throw.at(slot))?,
         };
     }
+}
+
+/// Tries a primitive again whose address was outside flat memory, with mapped files within its reach.
+fn apply_to_files(machine: &mut Machine, op: Op) -> bool {
+    let (effect, ram, mut values) = (op.info().effect, machine.ram(), [0; MOST_OPERANDS]);
+    let places = [(effect.data, 0), (effect.float, LOOSE_FLOATS)];
+    let registers = machine.memory.registers();
+    for (stack, (demand, first)) in [&registers.data, &registers.float].into_iter().zip(places) {
+        values[first..][..demand.need as usize].copy_from_slice(&stack.cells()[stack.depth() - demand.need as usize..]);
+    }
+    // SAFETY: the machine is not used until the primitive is done.
+    if op.visit_simple(Loose { values: &mut values, access: unsafe { Access::new(ram, true) } }) != Some(Ok(())) {
+        return false;
+    }
+    let registers = machine.memory.registers_mut();
+    [&mut registers.data, &mut registers.float].into_iter().zip(places).all(|(stack, (demand, first))| {
+        stack.rewind(stack.depth() - demand.need as usize);
+        values[first..][..(demand.need + demand.net) as usize].iter().all(|&x| stack.push(x).is_some())
+    })
 }
 
 /// Runs a word written in Rust. If it fails, it gives back the cells that it took, as primitives do.

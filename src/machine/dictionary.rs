@@ -118,6 +118,8 @@ pub struct Dictionary {
     buckets: Vec<u32>,
     wordlists: Vec<WordlistInfo>,
     generation: u32,
+    /// The words that were made as deferred ones, oldest first.
+    pub deferred: Vec<WordId>,
     /// Searched from the end.
     pub order: Vec<Wordlist>,
     pub current: Wordlist,
@@ -156,13 +158,14 @@ impl Dictionary {
     pub(super) fn new(most_words: usize) -> Self {
         Dictionary {
             most_words: most_words.min(1 << INDEX_BITS),
-            words: super::mapping::vec_for_boot(),
+            words: crate::host::mapping::vec_for_boot(),
             names: Vec::with_capacity(1 << 15),
             buckets: vec![END_OF_CHAIN; 4096],
             wordlists: [false, false, false, true]
                 .map(|case_sensitive| WordlistInfo { case_sensitive, birth: 0, name: None })
                 .into(),
             generation: 0,
+            deferred: Vec::new(),
             order: vec![Wordlist::ROOT, Wordlist::FORTH, Wordlist::FORTH],
             current: Wordlist::FORTH,
             latest: WordId(0),
@@ -217,6 +220,17 @@ impl Dictionary {
         Err(Throw::new(throw::INVALID_ADDRESS, format!("{token} is not an execution token{reason}")))
     }
 
+    /// The body of the word that a token names, unless that is an alias.
+    #[inline]
+    pub fn plain_body(&self, token: Cell) -> Option<Cell> {
+        let id = WordId::of_token(token);
+        let word = self
+            .words
+            .get(id.index())
+            .filter(|word| matches!(word.kind, Kind::Created | Kind::Does(_) | Kind::Deferred))?;
+        (self.token(id) == token).then_some(word.body)
+    }
+
     /// Adds a word to the compilation word list. One with an empty name is in none.
     pub fn add(&mut self, name: &[u8], kind: Kind, body: Cell, place: Place) -> Outcome<WordId> {
         let Ok(name_length) = u8::try_from(name.len()) else {
@@ -246,6 +260,7 @@ impl Dictionary {
             next: END_OF_CHAIN,
         });
         self.names.extend_from_slice(name);
+        self.deferred.extend((kind == Kind::Deferred).then_some(id));
         if self.words.len() > self.buckets.len() {
             self.buckets = vec![END_OF_CHAIN; self.buckets.len() * 4];
             (0..id.index()).for_each(|index| self.link(index));
@@ -340,6 +355,7 @@ impl Dictionary {
             }
             self.names.truncate(word.name_start as usize);
         }
+        while self.deferred.pop_if(|word| *word >= first).is_some() {}
         self.generation = self.generation.wrapping_add(1);
     }
 }

@@ -7,7 +7,9 @@ use super::{CELL, Cell, heap};
 const MIB: u64 = 1 << 20;
 /// The system's own data must fit.
 const LEAST_DATA_SPACE: u64 = MIB / 4;
-const LEAST_HEAP: u64 = 2 * MIB;
+const LEAST_HEAP: u64 = 3 * MIB / 4;
+const LEAST_STACK: u64 = 1024;
+const MOST_STACK: u64 = 1024 * MIB;
 const MOST_MEMORY: u64 = 1 << 40;
 /// Below this, halving the reservation further is pointless.
 const LEAST_FALLBACK: u64 = 16 * MIB;
@@ -61,10 +63,33 @@ impl Limits {
         (self.memory / 128).clamp(1 << 18, 1 << 26) as usize
     }
 
+    /// The longest line of standard input, in bytes. A file may be as long.
+    pub fn longest_line(&self) -> usize {
+        self.memory as usize / 4
+    }
+
+    fn refuse_small_sizes(&self) -> Outcome {
+        let sizes = [
+            ("--memory", self.memory, LEAST_DATA_SPACE + LEAST_HEAP),
+            ("-m", self.data_space.unwrap_or(u64::MAX), LEAST_DATA_SPACE),
+            ("-d", self.data_stack, LEAST_STACK),
+            ("-r", self.return_stack, LEAST_STACK),
+            ("-f", self.float_stack, LEAST_STACK),
+            ("-l", self.locals_stack, LEAST_STACK),
+        ];
+        sizes.into_iter().find(|(_, size, least)| size < least).map_or(Ok(()), |(flag, size, least)| {
+            Err(Throw::new(
+                throw::INVALID_ARGUMENT,
+                format!("`{flag}` is {size} bytes, but must be at least {}k", least >> 10),
+            ))
+        })
+    }
+
     /// Reserves memory and stacks, with less memory if the system refuses. Gives the limits that then hold.
     pub(super) fn reserve(mut self) -> Outcome<(Memory, Limits)> {
+        self.refuse_small_sizes()?;
         let stacks = [self.data_stack, self.return_stack, self.float_stack, self.locals_stack]
-            .map(|bytes| (bytes.clamp(4096, 1024 * MIB) / CELL as u64) as usize);
+            .map(|bytes| (bytes.min(MOST_STACK) / CELL as u64) as usize);
         self.memory = self.memory.min(MOST_MEMORY);
         if self.data_space.is_some_and(|size| size >= self.memory) {
             self.memory += self.data_space_end() as u64;

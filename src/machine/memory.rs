@@ -4,10 +4,12 @@ use std::io;
 use std::sync::{Arc, Weak};
 
 use super::heap::{self, Heap};
-use super::mapping::Mapping;
-use super::registers::{Registers, STACK_SLACK, Signals, Stack, Stop};
+use super::mapped::{MappedFiles, Touch};
+use super::registers::{Registers, STACK_SLACK, Signals, Stack};
 use super::throw::{self, Outcome, Throw};
 use super::{CELL, Cell};
+use crate::host::mapping::{self, Mapping};
+use crate::host::{Stop, Waiter};
 
 /// Lower addresses are invalid, so that `0 @` throws.
 pub const FIRST_ADDRESS: Cell = 4096;
@@ -39,8 +41,8 @@ unsafe impl Send for Memory {}
 
 impl Drop for Memory {
     fn drop(&mut self) {
-        // SAFETY: `new` made this pointer from a box.
-        drop(unsafe { Box::from_raw(self.registers().heap) });
+        // SAFETY: `new` made these pointers from boxes.
+        drop(unsafe { (Box::from_raw(self.registers().heap), Box::from_raw(self.registers().mapped)) });
     }
 }
 
@@ -59,7 +61,7 @@ impl Memory {
         let heap = Box::new(Heap::new(heap_start, size as Cell));
         let mut memory = Memory { mapping, base, size };
         let registers = memory.registers_mut();
-        registers.heap = Box::into_raw(heap);
+        (registers.heap, registers.mapped) = (Box::into_raw(heap), Box::into_raw(Box::default()));
         [registers.data, registers.returns, registers.float, registers.locals] = stacks.map(|capacity| {
             let bottom = next.wrapping_add(STACK_SLACK);
             next = bottom.wrapping_add(capacity + STACK_SLACK);
@@ -90,48 +92,76 @@ impl Memory {
         unsafe { &mut *self.base.offset(REGISTERS_OFFSET).cast() }
     }
 
+    #[cfg(feature = "jit")]
     pub fn signals(&self) -> &Signals {
         signals_in(&self.mapping)
     }
 
-    pub fn remote(&self) -> Remote {
-        Remote(Arc::downgrade(&self.mapping))
+    pub fn remote(&self, waiter: &Waiter) -> Remote {
+        Remote(Arc::downgrade(&self.mapping), waiter.for_requests())
     }
 
-    /// The view that running code uses.
-    pub fn ram(&mut self) -> Ram {
+    pub(super) fn ram(&mut self) -> Ram {
         Ram { base: self.base }
     }
 
-    fn locate(&self, address: Cell, length: Cell) -> Outcome<*mut u8> {
+    pub fn mapped(&mut self) -> &mut MappedFiles {
+        // SAFETY: it lives as long as `self`, which is borrowed.
+        unsafe { &mut *self.registers().mapped }
+    }
+
+    /// Whether a file has ever been mapped.
+    pub fn has_mapped(&self) -> bool {
+        // SAFETY: it lives as long as `self`.
+        unsafe { &*self.registers().mapped }.was_used()
+    }
+
+    #[inline]
+    fn locate(&self, address: Cell, length: Cell, touch: Touch) -> Outcome<*mut u8> {
+        let ram = Ram { base: self.base };
         // SAFETY: `self` keeps the mapping alive.
-        unsafe { Ram { base: self.base }.range(address, length) }.ok_or_else(|| outside_memory(address, length))
+        unsafe { ram.range(address, length).or_else(|| ram.mapped_range(address, length, touch)) }
+            .ok_or_else(|| self.refusal(address, length))
+    }
+
+    /// Why a range cannot be used.
+    #[cold]
+    pub fn refusal(&self, address: Cell, length: Cell) -> Throw {
+        self.mapped_fault().unwrap_or_else(|| {
+            Throw::new(throw::INVALID_ADDRESS, format!("invalid memory address: {length} bytes at {address}"))
+        })
+    }
+
+    /// Why the last access failed, if it was to a mapped file.
+    pub fn mapped_fault(&self) -> Option<Throw> {
+        // SAFETY: it lives as long as `self`, and no reference to it is kept.
+        unsafe { &mut *self.registers().mapped }.take_fault()
+    }
+
+    /// Throws unless a range is valid. This reads nothing of a mapped file.
+    pub fn check(&self, address: Cell, length: Cell) -> Outcome {
+        self.locate(address, length, Touch::Nothing).map(drop)
     }
 
     pub fn bytes(&self, address: Cell, length: Cell) -> Outcome<&[u8]> {
         // SAFETY: the range was checked, and is borrowed with `self`.
-        self.locate(address, length).map(|start| unsafe { std::slice::from_raw_parts(start, length as usize) })
+        self.locate(address, length, Touch::Read)
+            .map(|start| unsafe { std::slice::from_raw_parts(start, length as usize) })
     }
 
     pub fn bytes_mut(&mut self, address: Cell, length: Cell) -> Outcome<&mut [u8]> {
         // SAFETY: as in `bytes`.
-        self.locate(address, length).map(|start| unsafe { std::slice::from_raw_parts_mut(start, length as usize) })
+        self.locate(address, length, Touch::Write)
+            .map(|start| unsafe { std::slice::from_raw_parts_mut(start, length as usize) })
     }
 
     pub fn write(&mut self, address: Cell, bytes: &[u8]) -> Outcome {
         self.bytes_mut(address, bytes.len() as Cell).map(|target| target.copy_from_slice(bytes))
     }
 
-    pub fn copy(&mut self, from: Cell, to: Cell, length: Cell) -> Outcome {
-        let (from, to) = (self.locate(from, length)?, self.locate(to, length)?);
-        // SAFETY: both ranges were checked.
-        unsafe { std::ptr::copy(from, to, length as usize) };
-        Ok(())
-    }
-
     pub fn fetch(&self, address: Cell) -> Outcome<Cell> {
         // SAFETY: the range was checked.
-        self.locate(address, CELL).map(|at| Cell::from_le(unsafe { at.cast::<Cell>().read_unaligned() }))
+        self.locate(address, CELL, Touch::Read).map(|at| Cell::from_le(unsafe { at.cast::<Cell>().read_unaligned() }))
     }
 
     pub fn store(&mut self, address: Cell, x: Cell) -> Outcome {
@@ -151,24 +181,9 @@ impl Memory {
 
     /// Moves a block to one of `size` bytes. On failure the block stays as it was.
     pub fn resize(&mut self, address: Cell, size: u64) -> Option<Cell> {
-        // SAFETY: the heap lives as long as `self`.
-        let capacity = unsafe { &*self.registers().heap }.capacity(address)?;
-        if size <= capacity && size.max(heap::GRAIN) > capacity / 2 {
-            return Some(address);
-        }
-        // Growing by at least a half keeps many small steps linear in time.
-        let generous = if size > capacity { size.max(capacity + capacity / 2) } else { size };
-        let Some(new) = self.allocate(generous).or_else(|| self.allocate(size)) else {
-            return (size <= capacity).then_some(address);
-        };
-        self.copy(address, new, size.min(capacity) as Cell).ok()?;
-        self.free(address).map(|()| new)
+        // SAFETY: as in `allocate`.
+        unsafe { self.ram().resize(address, size) }
     }
-}
-
-#[cold]
-pub fn outside_memory(address: Cell, length: Cell) -> Throw {
-    Throw::new(throw::INVALID_ADDRESS, format!("invalid memory address: {length} bytes at {address}"))
 }
 
 fn signals_in(mapping: &Mapping) -> &Signals {
@@ -178,12 +193,13 @@ fn signals_in(mapping: &Mapping) -> &Signals {
 
 /// Reaches a machine's `Signals` from another thread without keeping its memory alive.
 #[derive(Clone, Debug)]
-pub struct Remote(Weak<Mapping>);
+pub struct Remote(Weak<Mapping>, Waiter);
 
 impl Remote {
     pub fn request(&self, stop: Stop) {
+        self.1.request(stop);
         if let Some(mapping) = self.0.upgrade() {
-            signals_in(&mapping).request(stop);
+            signals_in(&mapping).trip();
         }
     }
 }
@@ -250,22 +266,48 @@ impl Ram {
         // SAFETY: as in `allocate`.
         let size = unsafe { &mut *(*self.registers()).heap }.free(address)?;
         if size >= RELEASED_SIZE {
-            // SAFETY: `range` checks the pages, and nothing borrows them. Failure only leaves them committed.
-            unsafe { libc::madvise(self.range(address, size as Cell)?.cast(), size as usize, libc::MADV_DONTNEED) };
+            // SAFETY: `range` checks the pages, and nothing borrows them.
+            unsafe { mapping::release(self.range(address, size as Cell)?, size as usize) };
         }
         Some(())
     }
 
-    /// The caller must not hold two results that overlap.
-    #[inline(always)]
-    pub unsafe fn bytes_mut<'a>(self, address: Cell, length: Cell) -> Option<&'a mut [u8]> {
-        // SAFETY: `range` checked the addresses.
-        unsafe { Some(std::slice::from_raw_parts_mut(self.range(address, length)?, length as usize)) }
+    /// The start of a range of a mapped file. See `MappedFiles::reach` for how long it is valid.
+    #[inline(never)]
+    pub unsafe fn mapped_range(self, address: Cell, length: Cell, touch: Touch) -> Option<*mut u8> {
+        // SAFETY: the mapped files live as long as the memory.
+        unsafe { &mut *(*self.registers()).mapped }.reach(address, length, touch)
     }
 
     #[inline(always)]
-    pub unsafe fn bytes<'a>(self, address: Cell, length: Cell) -> Option<&'a [u8]> {
-        // SAFETY: `range` checked the addresses.
-        unsafe { Some(std::slice::from_raw_parts(self.range(address, length)?, length as usize)) }
+    pub unsafe fn files<'a>(self) -> &'a mut super::files::Files {
+        // SAFETY: `Machine::ram` made this value, and the machine is not used while its code runs.
+        unsafe { &mut *(*self.registers()).files }
+    }
+
+    #[inline(always)]
+    pub unsafe fn dictionary<'a>(self) -> &'a super::dictionary::Dictionary {
+        // SAFETY: as in `files`.
+        unsafe { &*(*self.registers()).dictionary }
+    }
+
+    /// See `Memory::resize`.
+    #[inline(never)]
+    pub unsafe fn resize(self, address: Cell, size: u64) -> Option<Cell> {
+        // SAFETY: the heap lives as long as the memory, and both blocks are checked.
+        unsafe {
+            let capacity = (*(*self.registers()).heap).capacity(address)?;
+            if size <= capacity && size.max(heap::GRAIN) > capacity / 2 {
+                return Some(address);
+            }
+            // Growing by at least a half keeps many small steps linear in time.
+            let generous = if size > capacity { size.max(capacity + capacity / 2) } else { size };
+            let Some(new) = self.allocate(generous).or_else(|| self.allocate(size)) else {
+                return (size <= capacity).then_some(address);
+            };
+            let length = size.min(capacity) as Cell;
+            std::ptr::copy(self.range(address, length)?, self.range(new, length)?, length as usize);
+            self.free(address).map(|()| new)
+        }
     }
 }

@@ -1,24 +1,28 @@
 //! The state of one machine: flat memory, heap, stacks, dictionary and files.
 
+pub mod account;
 pub mod bigs;
 pub mod dictionary;
 pub mod files;
 pub mod heap;
 pub mod limits;
-pub mod mapping;
+pub mod mapped;
 pub mod memory;
 pub mod registers;
-pub mod streams;
 pub mod throw;
+pub mod transfers;
 
+use account::Account;
 use bigs::Bigs;
 use dictionary::Dictionary;
-use files::Files;
+use files::{Files, Streams};
 use limits::Limits;
 use memory::{FIRST_ADDRESS, Memory};
-use registers::Stop;
-use streams::Streams;
 use throw::{Outcome, Throw};
+
+use crate::host::channel::Channel;
+use crate::host::threads::Workshop;
+use crate::host::{Stop, Waiter};
 
 /// The unit of the stacks.
 pub type Cell = i64;
@@ -54,10 +58,11 @@ pub enum Variable {
     Dpl,
     Outfile,
     Argc,
+    Infile,
 }
 
 impl Variable {
-    pub const NAMED: [(&str, Variable); 9] = [
+    pub const NAMED: [(&str, Variable); 10] = [
         ("(base)", Variable::Base),
         ("(state)", Variable::State),
         ("(>in)", Variable::ToIn),
@@ -67,6 +72,7 @@ impl Variable {
         ("(dpl)", Variable::Dpl),
         ("(outfile)", Variable::Outfile),
         ("(argc)", Variable::Argc),
+        ("(infile)", Variable::Infile),
     ];
 
     pub const fn address(self) -> Cell {
@@ -83,7 +89,9 @@ pub struct Machine {
     pub bigs: Bigs,
     pub dictionary: Dictionary,
     pub files: Files,
-    pub streams: Streams,
+    pub account: Account,
+    pub waiter: Waiter,
+    workshop: Workshop,
     pub limits: Limits,
     /// Why the current throw passes every `catch`, if it does.
     pub unwinding: Option<Unwind>,
@@ -103,16 +111,41 @@ impl Machine {
         let mut machine = Machine {
             bigs: Bigs::new(&limits),
             dictionary: Dictionary::new(limits.most_words()),
-            files: Files::new(),
+            files: Files::new(streams),
+            account: Account::new(limits.memory / 2),
+            waiter: Waiter::default(),
+            workshop: Workshop::default(),
             memory,
-            streams,
             limits,
             unwinding: None,
         };
         machine.set(Variable::Base, 10);
         machine.set(Variable::Dp, DATA_SPACE);
         machine.set(Variable::Outfile, files::STDOUT);
+        machine.set(Variable::Infile, files::STDIN);
         Ok(machine)
+    }
+
+    /// The view that running code uses, which also reaches the files and the dictionary.
+    #[inline]
+    pub fn ram(&mut self) -> memory::Ram {
+        let registers = self.memory.registers_mut();
+        (registers.files, registers.dictionary) = (&raw mut self.files, &raw const self.dictionary);
+        self.memory.ram()
+    }
+
+    pub fn add_file(&mut self, channel: Channel) -> Outcome<Cell> {
+        self.files.add(channel, &self.account)
+    }
+
+    /// Hands a range of memory to `take` in pieces, so that it may be of any size, and be interrupted.
+    pub fn for_each_piece(&mut self, address: Cell, length: Cell, mut take: impl FnMut(&[u8]) -> Outcome) -> Outcome {
+        const PIECE: Cell = 1 << 20;
+        self.memory.check(address, length)?;
+        (0..length).step_by(PIECE as usize).try_for_each(|start| {
+            self.poll()?;
+            take(self.memory.bytes(address + start, PIECE.min(length - start))?)
+        })
     }
 
     pub fn get(&self, variable: Variable) -> Cell {
@@ -220,7 +253,7 @@ impl Machine {
 
     /// Throws if another thread or a signal asked the machine to stop.
     pub fn poll(&mut self) -> Outcome {
-        match self.memory.signals().take() {
+        match self.waiter.take() {
             None => Ok(()),
             Some(Stop::Interrupt) => Err(throw::INTERRUPT.into()),
             Some(Stop::Halt) => Err(self.unwind(Unwind::Halt)),
@@ -234,11 +267,6 @@ impl Machine {
             Unwind::Halt => Throw::new(throw::INTERRUPT, "the program was stopped"),
             Unwind::Quit | Unwind::Bye(_) => throw::QUIT.into(),
         }
-    }
-
-    pub fn warn(&mut self, message: &str) {
-        // A warning that cannot be shown is no reason to stop.
-        let _ = self.streams.write_error(format!("warning: {message}\n").as_bytes());
     }
 
     /// Throws -21 in a sandbox.

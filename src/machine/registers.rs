@@ -1,9 +1,12 @@
 //! The stacks and the other state that running code reaches without going through Rust.
 
-use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::SeqCst};
+use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 
 use super::Cell;
+use super::dictionary::Dictionary;
+use super::files::Files;
 use super::heap::Heap;
+use super::mapped::MappedFiles;
 
 /// Cells mapped on both sides of each stack. Running code may touch them without a check.
 pub const STACK_SLACK: usize = 1024;
@@ -127,21 +130,15 @@ pub struct Registers {
     pub host: *mut (),
     /// Where native code left off: which exit it took, its stack pointers, and its top of stack.
     pub exit: [usize; 4],
-    /// `Memory` owns it.
+    /// `Memory` owns these.
     pub(super) heap: *mut Heap,
+    pub(super) mapped: *mut MappedFiles,
+    /// `Machine::ram` sets these.
+    pub(super) files: *mut Files,
+    pub(super) dictionary: *const Dictionary,
 }
 
-/// What another thread can ask of a running machine.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-#[repr(u8)]
-pub enum Stop {
-    /// Throw -28.
-    Interrupt = 1,
-    /// Leave all running code, past every `catch`.
-    Halt = 2,
-}
-
-/// The only part of a machine that other threads touch.
+/// The only part of flat memory that other threads touch.
 #[repr(C)]
 pub struct Signals {
     /// Native code leaves when the return stack reaches this address, which keeps it within the host's stack.
@@ -149,40 +146,23 @@ pub struct Signals {
     /// Native code in a loop checks addresses against this span. A request sets both to zero, so tests that
     /// the code makes anyway also find requests.
     pub span: AtomicU64,
-    stop: AtomicU8,
 }
 
 impl Signals {
-    pub fn request(&self, stop: Stop) {
-        self.stop.fetch_max(stop as u8, SeqCst);
-        self.trip();
-    }
-
-    fn trip(&self) {
+    pub(super) fn trip(&self) {
         self.return_limit.store(0, SeqCst);
         self.span.store(0, SeqCst);
     }
 
-    pub fn is_requested(&self) -> bool {
-        self.stop.load(SeqCst) != 0
-    }
-
-    pub fn take(&self) -> Option<Stop> {
-        if !self.is_requested() {
-            return None;
-        }
-        Some(if self.stop.swap(0, SeqCst) == Stop::Halt as u8 { Stop::Halt } else { Stop::Interrupt })
-    }
-
     /// Sets the limits of native code, without losing a request that arrives meanwhile.
     #[cfg(feature = "jit")]
-    pub fn arm(&self, return_limit: u64, span: u64) {
+    pub fn arm(&self, return_limit: u64, span: u64, waiter: &crate::host::Waiter) {
         for (limit, value) in [(&self.return_limit, return_limit), (&self.span, span)] {
             if limit.load(SeqCst) != value {
                 limit.store(value, SeqCst);
             }
         }
-        if self.is_requested() {
+        if waiter.is_requested() {
             self.trip();
         }
     }

@@ -72,16 +72,9 @@ const MEANINGS: [&str; 79] = [
 pub fn meaning(code: Cell) -> Option<String> {
     match code {
         -79..=-1 => Some(MEANINGS[(-1 - code) as usize].into()),
-        -1024..OS_ERRORS => Some(describe_io(&io::Error::from_raw_os_error((OS_ERRORS - code) as i32))),
+        -1024..OS_ERRORS => Some(crate::host::describe(&io::Error::from_raw_os_error((OS_ERRORS - code) as i32))),
         _ => None,
     }
-}
-
-/// An error of the operating system, without Rust's "(os error 2)".
-pub fn describe_io(error: &io::Error) -> String {
-    let text = error.to_string();
-    let (first, rest) = text.split(" (os error").next().unwrap_or(&text).split_at_checked(1).unwrap_or_default();
-    first.to_lowercase() + rest
 }
 
 /// The I/O result code for an error.
@@ -160,7 +153,7 @@ impl Throw {
 
     #[cold]
     pub fn io(error: &io::Error, action: &str) -> Self {
-        Throw::new(ior(error), format!("cannot {action}: {}", describe_io(error)))
+        Throw::new(ior(error), format!("cannot {action}: {}", crate::host::describe(error)))
     }
 
     /// The throw of a program that has caught this one. With the same code, its story goes on; otherwise only

@@ -101,7 +101,7 @@ impl Decompiler<'_> {
     }
 
     /// One instruction, without knowing what compiled it.
-    fn plain(&self, index: usize) -> Option<String> {
+    fn plain(&self, index: usize, first_branches: &[Option<usize>]) -> Option<String> {
         let instr = &self.definition.code[index];
         let is_forward = instr.target().is_some_and(|target| target > index);
         Some(match instr.op {
@@ -127,10 +127,7 @@ impl Decompiler<'_> {
             Op::Branch => if is_forward { "ahead" } else { "again" }.into(),
             Op::Loop => "loop".into(),
             Op::PlusLoop => "+loop".into(),
-            _ => {
-                let branch = self.definition.code.iter().position(|branch| branch.target() == Some(index))?;
-                if branch < index { "then" } else { "begin" }.into()
-            }
+            _ => if first_branches[index]? < index { "then" } else { "begin" }.into(),
         })
     }
 
@@ -179,18 +176,23 @@ impl Decompiler<'_> {
 
     fn phrases(&self) -> Vec<Phrase> {
         let (code, mut phrases, mut index) = (&self.definition.code, Vec::new(), 0);
+        let mut first_branches = vec![None; code.len() + 1];
+        for (index, target) in code.iter().enumerate().rev().filter_map(|(index, instr)| Some((index, instr.target()?)))
+        {
+            first_branches[target] = Some(index);
+        }
         while index < code.len() {
             let origin = code[index].origin & !GROUP_START;
-            let length = 1 + code[index + 1..].iter().take_while(|instr| instr.origin == origin).count();
             let is_built_in =
                 code[index].origin & GROUP_START != 0 && (origin as usize) < self.system.dictionary.built_in;
+            let length = 1 + code[index + 1..].iter().take_while(|instr| is_built_in && instr.origin == origin).count();
             let grouped =
                 is_built_in.then(|| self.group(&self.name(WordId(origin)), &code[index..][..length])).flatten();
             let big = code.get(index + 1).filter(|next| self.called(next).is_some_and(|name| name == "(big-literal)"));
             let (text, length) = match (grouped, big.and_then(|_| self.system.bigs.fetch(code[index].arg))) {
                 (Some(text), _) => (Some(text), length),
                 (_, Some(n)) => (Some(format!("{n}n")), 2),
-                _ => (self.plain(index), 1),
+                _ => (self.plain(index, &first_branches), 1),
             };
             phrases.extend(text.map(|text| Phrase { index, text }));
             index += length;

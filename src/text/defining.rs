@@ -11,7 +11,7 @@ impl System {
         self.reclaim();
         self.compiler.doomed = None;
         if self.get(Variable::Warnings) != 0 && self.dictionary.find_in(name, self.dictionary.current).is_some() {
-            self.warn(&format!("redefined `{}`", String::from_utf8_lossy(name)));
+            self.warn(&format!("redefined `{}`", String::from_utf8_lossy(name)))?;
         }
         let (body, place) = (self.here().wrapping_add(CELL - 1) & -CELL, self.input.place());
         self.dictionary.latest = self.dictionary.add(name, kind, body, place)?;
@@ -91,8 +91,9 @@ impl System {
 
     /// Keeps all of today's words in being for as long as `user` is.
     pub fn note_forward_uses(&mut self, user: WordId) {
-        if user.index() + 1 < self.dictionary.count() {
-            self.compiler.forward_uses.push((user, self.dictionary.count()));
+        let usage = (user, self.dictionary.count());
+        if user.index() + 1 < usage.1 && self.compiler.forward_uses.last() != Some(&usage) {
+            self.compiler.forward_uses.push(usage);
         }
     }
 
@@ -131,7 +132,6 @@ impl System {
         let in_use = |&first: &WordId| self.compiler.is_open() || self.engine.is_running_from(&self.machine, first);
         let Some(first) = self.compiler.doomed.filter(|first| !in_use(first)) else { return false };
         self.compiler.doomed = None;
-        let first = self.first_unused(first);
         let first = self.first_unused(first);
         let words =
             (first.0..self.dictionary.count() as u32).filter_map(|index| self.dictionary.word(WordId(index)).ok());

@@ -1,6 +1,7 @@
 //! A word's help and source, read from its declaration or from the text that defined it.
 
-use super::source::{first_line, is_space};
+use super::places::lines;
+use super::source::is_space;
 use super::{HostWord, System};
 use crate::engine::primitives::Op;
 use crate::machine::dictionary::{Kind, Place, WordId};
@@ -22,14 +23,6 @@ pub struct Help {
 fn picture(label: &str, [takes, gives]: [&str; 2]) -> String {
     let words = ["(", label, takes, "--", gives, ")"].join(" ");
     words.split_whitespace().collect::<Vec<_>>().join(" ").replace('_', "-")
-}
-
-fn lines(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
-    std::iter::from_fn(move || {
-        let (line, used) = first_line(text);
-        text = &text[used..];
-        (used > 0).then_some(line)
-    })
 }
 
 /// What follows the first use of `name` in a line.
@@ -56,10 +49,12 @@ impl System {
         let place = self.dictionary.word(word).ok()?.place;
         let text = self.input.texts.get(place.text as usize).filter(|_| place.line > 0)?;
         let later = (word.0 + 1..).map(WordId).map_while(|id| Some((id, self.dictionary.word(id).ok()?.place)));
-        let mut named = later.filter(|&(id, next)| next.text == place.text && !self.dictionary.name(id).is_empty());
+        let mut named = later
+            .take(LONGEST_LISTING * 8)
+            .filter(|&(id, next)| next.text == place.text && !self.dictionary.name(id).is_empty());
         let length =
             named.find(|(_, next)| next.line > place.line).map_or(u32::MAX, |(_, next)| next.line - place.line);
-        Some((place, lines(&text.bytes).skip(place.line as usize - 1).take((length as usize).min(LONGEST_LISTING))))
+        Some((place, lines(text.starting_at(place.line)).take((length as usize).min(LONGEST_LISTING))))
     }
 
     fn help_from_source(&self, word: WordId) -> Option<Help> {
@@ -73,7 +68,7 @@ impl System {
         let description: Vec<_> = comments.map(|comment| String::from_utf8_lossy(comment.trim_ascii())).collect();
         let text = &self.input.texts[place.text as usize];
         let headings = lines(&text.bytes)
-            .take(place.line as usize)
+            .take(if text.is_bundled { place.line as usize } else { 0 })
             .filter_map(|line| line.strip_prefix(WORD_SET_HEADING.as_bytes()));
         let word_set = headings.last().map_or(text.name.clone(), |name| String::from_utf8_lossy(name).into_owned());
         Some(Help { effect: effect.unwrap_or_default(), description: description.join(" "), word_set })

@@ -115,6 +115,7 @@ impl System {
         self.abandon_definitions(0);
         self.set(Variable::State, 0);
         self.set(Variable::Outfile, crate::machine::files::STDOUT);
+        self.set(Variable::Infile, crate::machine::files::STDIN);
         self.unwinding = None;
         self.input.current.open_loops = 0;
         if !keep_stacks {

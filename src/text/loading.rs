@@ -2,22 +2,24 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::source::{Origin, Source, Text, first_line};
 use super::{System, decode};
 use crate::bundled;
+use crate::host::channel::{Channel, Device, SharedText};
+use crate::host::descriptor::{Access, Descriptor};
+use crate::host::paths;
 use crate::machine::dictionary::WordId;
-use crate::machine::files::OpenFile;
+use crate::machine::files::is_standard;
 use crate::machine::throw::{self, Outcome, Throw};
 use crate::machine::{Cell, Variable};
 
 /// A file may be active this often at once. Including itself under a condition is legal, but never goes deep.
 const MOST_SELF_INCLUSIONS: usize = 8;
 /// How much of a file is looked at before the rest is read, so that a huge binary one is refused at once.
-const FIRST_LOOK: u64 = 1 << 16;
+const FIRST_LOOK: usize = 1 << 16;
 
 #[derive(Default)]
 pub struct Loader {
@@ -46,15 +48,6 @@ fn bundled(name: &Path) -> Option<(Found, String)> {
     bundled::find(name.to_str()?).map(|index| (Found::Bundled(index), bundled::FILES[index].0.to_owned()))
 }
 
-/// A file name from Forth, with `~` as the home folder.
-pub fn path_of(name: &[u8]) -> PathBuf {
-    #[cfg(unix)]
-    let path = PathBuf::from(<std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(name));
-    #[cfg(not(unix))]
-    let path = PathBuf::from(&*String::from_utf8_lossy(name));
-    path.strip_prefix("~").ok().and_then(|rest| Some(std::env::home_dir()?.join(rest))).unwrap_or(path)
-}
-
 fn unloadable(name: &str, reason: &str) -> Throw {
     Throw::new(throw::FILE_ERROR, format!("cannot load `{name}`: {reason}"))
 }
@@ -77,9 +70,9 @@ impl System {
         let elsewhere = self.loader.search_path.iter().map(|folder| folder.join(name));
         for candidate in includer.path.is_some().then_some(beside).into_iter().chain([name.to_owned()]).chain(elsewhere)
         {
-            if !name.as_os_str().is_empty() && candidate.exists() {
+            if let Some(canonical) = paths::canonical(&candidate).filter(|_| !name.as_os_str().is_empty()) {
                 let shown = candidate.components().collect::<PathBuf>().display().to_string();
-                return Ok((Found::Disk(candidate.canonicalize().unwrap_or(candidate)), shown));
+                return Ok((Found::Disk(canonical), shown));
             }
         }
         library().ok_or_else(|| {
@@ -90,25 +83,43 @@ impl System {
         })
     }
 
-    fn read_source(&self, path: &Path, name: &str) -> Outcome<Vec<u8>> {
-        if path.is_dir() {
-            return Err(unloadable(name, "it is a folder, not a file"));
-        }
+    /// The rest of an open file as source text. The file stays open.
+    fn read_source(&mut self, id: Cell, name: &str) -> Outcome<Vec<u8>> {
         let failed = |error: std::io::Error| Throw::io(&error, &format!("load `{name}`"));
-        let (mut file, mut bytes) =
-            (crate::machine::files::open_path(path, libc::O_RDONLY).map_err(failed)?, Vec::new());
-        (&mut file).take(FIRST_LOOK).read_to_end(&mut bytes).map_err(failed)?;
-        if bytes.len() as u64 == FIRST_LOOK {
+        let (largest, mut bytes) = (self.limits.longest_line(), Vec::new());
+        self.read_more(id, FIRST_LOOK, &mut bytes)?.map_err(failed)?;
+        if bytes.len() >= FIRST_LOOK {
             if !matches!(bytes[..2], [0xff, 0xfe] | [0xfe, 0xff]) {
                 self.decode(&bytes, name)?;
             }
-            let largest = self.limits.memory / 4;
-            file.take(largest).read_to_end(&mut bytes).map_err(failed)?;
-            if bytes.len() as u64 > largest {
+            self.read_more(id, largest + 1, &mut bytes)?.map_err(failed)?;
+            if bytes.len() > largest {
                 return Err(unloadable(name, "it is larger than a quarter of memory (raise that with --memory)"));
             }
         }
         self.decode(&bytes, name)
+    }
+
+    fn read_path(&mut self, path: &Path, name: &str) -> Outcome<Vec<u8>> {
+        if paths::is_folder(path) {
+            return Err(unloadable(name, "it is a folder, not a file"));
+        }
+        if Descriptor::opening_waits(path) {
+            self.flush_before_waiting()?;
+        }
+        let opened = Channel::open(path, Access::Read, None, &self.waiter);
+        let file = self.unless_stopped(opened)?.map_err(|error| Throw::io(&error, &format!("load `{name}`")))?;
+        let id = self.add_file(file)?;
+        let bytes = self.read_source(id, name);
+        self.files.remove(id);
+        bytes
+    }
+
+    /// A file that is loaded again and again is kept once.
+    fn share(&self, bytes: Vec<u8>) -> SharedText {
+        const RECENT: usize = 64;
+        let same = self.input.texts.iter().skip(1).rev().take(RECENT).find(|text| text.bytes[..] == bytes[..]);
+        same.map_or_else(|| Arc::new(bytes.into()), |text| text.bytes.clone())
     }
 
     fn decode(&self, bytes: &[u8], name: &str) -> Outcome<Vec<u8>> {
@@ -144,12 +155,8 @@ impl System {
                     let throw = Throw::new(throw::RETURN_OVERFLOW, format!("`{name}` includes itself without end"));
                     return Err(throw.with_hint("`require` loads a file only once"));
                 }
-                Text {
-                    bytes: Arc::new(self.read_source(path, &name)?.into()),
-                    name,
-                    path: Some(path.clone()),
-                    ..Text::default()
-                }
+                let bytes = self.read_path(path, &name)?;
+                Text { bytes: self.share(bytes), name, path: Some(path.clone()), ..Text::default() }
             }
         };
         let is_new = !self.loader.included.contains_key(&found);
@@ -171,26 +178,35 @@ impl System {
 
     /// Makes the rest of an open file the input source for `action`, and closes it.
     pub fn with_open_file(&mut self, id: Cell, action: impl FnOnce(&mut System) -> Outcome) -> Outcome {
-        let path = self.files.disk(id).map(|file| file.path.clone()).ok();
+        let path = self.files.find(id).map(|file| file.name.clone()).filter(|_| !is_standard(id));
         let name = path.as_ref().map_or("<file>".into(), |path| path.display().to_string());
-        let (mut bytes, largest) = (Vec::new(), self.limits.memory as usize / 4);
-        let read = self.read_with(id, largest, |_, piece| {
-            bytes.extend_from_slice(piece);
-            Ok(())
-        })?;
-        read.and_then(|_| self.files.close(id)).map_err(|error| Throw::io(&error, &format!("load `{name}`")))?;
-        let bytes = Arc::new(self.decode(&bytes, &name)?.into());
-        self.with_text(Text { name, bytes, path, ..Text::default() }, action)
+        let bytes = self.read_source(id, &name).inspect_err(|_| drop(self.files.remove(id)))?;
+        let text = Text { bytes: self.share(bytes), name, path, ..Text::default() };
+        self.with_text_as(text, Some(id).filter(|&id| !is_standard(id)), action)
     }
 
     /// Makes a text the input source for `action`, as a file that stands before its first line.
     pub fn with_text(&mut self, text: Text, action: impl FnOnce(&mut System) -> Outcome) -> Outcome {
-        let id = self.files.add(OpenFile::Text { text: text.bytes.clone(), position: 0 });
+        self.with_text_as(text, None, action)
+    }
+
+    /// The text takes the place of the open file that it was read from, if there is one.
+    fn with_text_as(&mut self, text: Text, file: Option<Cell>, action: impl FnOnce(&mut System) -> Outcome) -> Outcome {
+        let is_kept_already = text.is_bundled || Arc::strong_count(&text.bytes) > 1;
+        let size = size_of::<Text>() + 2 * text.name.len() + if is_kept_already { 0 } else { text.bytes.len() };
+        let charge = self.account.charge(size as u64, &format!("`{}`", text.name))?;
+        let channel = Channel::new(Device::Text(text.bytes.clone()), &text.name, Access::Read);
+        let id = match file.and_then(|id| Some((id, self.files.find(id)?))) {
+            Some((id, file)) => {
+                *file = channel;
+                id
+            }
+            None => self.add_file(channel)?,
+        };
         let origin = Origin::File { id, text: self.input.texts.len() as u32 };
-        self.input.texts.push(Text { birth: self.machine.dictionary.count(), ..text });
+        self.input.texts.push(Text { birth: self.machine.dictionary.count(), charge, ..text });
         let outcome = self.with_source(Source::new(origin), 0, action);
-        // The program may have closed it already.
-        let _ = self.files.close(id);
+        self.files.remove(id);
         self.input.drop_texts_without_words(self.machine.dictionary.count());
         outcome
     }
@@ -199,9 +215,9 @@ impl System {
     fn skip_bundled_comments(&mut self) {
         let (machine, source) = (&mut self.machine, &mut self.input.current);
         let Origin::File { id, .. } = source.origin else { return };
-        let Ok(OpenFile::Text { text, position }) = machine.files.get(id) else { return };
-        while let [b'\n', ..] | [b'\\', b' ', ..] | [b' ', b' ', b'\\', b'G', b' ', ..] = text[*position..] {
-            *position += first_line(&text[*position..]).1;
+        let Some(file) = machine.files.find(id) else { return };
+        while let [b'\n', ..] | [b'\\', b' ', ..] | [b' ', b' ', b'\\', b'G', b' ', ..] = file.unread() {
+            file.consume(first_line(file.unread()).1);
             source.line += 1;
         }
     }
@@ -225,7 +241,7 @@ impl System {
         if let Some(&line) = self.input.current.open_conditionals.last() {
             // Gforth accepts this, and all of the text has been interpreted, so it is no error.
             let file = self.input.texts[self.input.place().text as usize].name.clone();
-            self.warn(&format!("`{file}` ends inside the `[if]` or `[else]` of line {line}: is a `[then]` missing?"));
+            self.warn(&format!("`{file}` ends inside the `[if]` or `[else]` of line {line}: is a `[then]` missing?"))?;
         }
         self.check_closed(depth, "the file")
     }

@@ -84,11 +84,6 @@ impl System {
         self.input.texts.get(self.dictionary.word(word).ok()?.place.text as usize)
     }
 
-    /// The source of a word's definition from a spot on.
-    pub fn source_at(&self, word: WordId, spot: Spot) -> Option<&[u8]> {
-        self.text_of(word).filter(|_| spot.line > 0)?.starting_at(spot.line).get(spot.offset as usize..)
-    }
-
     /// The line at a spot of a word's definition, with the name there marked. Blocks are not kept, so give no text.
     pub fn excerpt_at(&self, word: WordId, spot: Spot) -> Option<Excerpt> {
         let start = (spot.offset & !Spot::IN_BLOCK) as usize;

@@ -6,8 +6,10 @@ use std::sync::Arc;
 
 use super::System;
 use crate::engine::nested;
+use crate::host::channel::SharedText;
+use crate::machine::account::Charge;
 use crate::machine::dictionary::Place;
-use crate::machine::files::{OpenFile, STDIN, SharedText};
+use crate::machine::files::STDIN;
 use crate::machine::throw::{self, Outcome, Throw};
 use crate::machine::{Cell, Variable};
 
@@ -26,6 +28,7 @@ pub struct Text {
     pub is_bundled: bool,
     /// How many words there were when it began to load.
     pub birth: usize,
+    pub charge: Charge,
     pub line_index: super::places::LineIndex,
 }
 
@@ -188,14 +191,20 @@ impl System {
     }
 
     /// Parses up to a delimiter, and tells whether there was one.
-    pub fn parse(&mut self, delimiter: u8) -> (Range<usize>, bool) {
+    pub fn parse(&mut self, delimiter: char) -> (Range<usize>, bool) {
         let (line, start) = (self.line(), self.parse_position());
         let found = match delimiter {
-            b' ' => line[start..].iter().position(|&byte| is_space(byte)),
-            _ => memchr::memchr(delimiter, &line[start..]),
+            ' ' => line[start..].iter().position(|&byte| is_space(byte)).map(|at| (at, 1)),
+            '\0'..='\x7f' => memchr::memchr(delimiter as u8, &line[start..]).map(|at| (at, 1)),
+            // In a legacy code page, a character is one byte.
+            '\u{80}'..='\u{ff}' if str::from_utf8(&line[start..]).is_err() => {
+                memchr::memchr(delimiter as u8, &line[start..]).map(|at| (at, 1))
+            }
+            _ => memchr::memmem::find(&line[start..], delimiter.encode_utf8(&mut [0; 4]).as_bytes())
+                .map(|at| (at, delimiter.len_utf8())),
         };
-        let end = found.map_or(line.len(), |length| start + length);
-        self.parse_past(end);
+        let (end, size) = found.map_or((line.len(), 1), |(length, size)| (start + length, size));
+        self.parse_past(end + size - 1);
         (start..end, found.is_some())
     }
 
@@ -232,24 +241,27 @@ impl System {
         match self.input.current.origin {
             Origin::String | Origin::Block => return Ok(false),
             Origin::File { id, .. } => {
-                let Ok(OpenFile::Text { text, position }) = self.files.get(id) else { return Ok(false) };
-                let (text, start) = (text.clone(), *position);
+                let Some(file) = self.files.find(id) else { return Ok(false) };
+                let Some(text) = file.text().cloned() else { return Ok(false) };
+                let start = text.len() - file.unread().len();
                 let (line, used) = first_line(&text[start..]);
                 if used == 0 {
-                    return Ok(false);
+                    return self.end_of_input();
                 }
-                *position += used;
+                file.consume(used);
                 self.input.current.position = start;
                 self.set_line(line)?;
             }
             Origin::User => {
                 let mut line = Vec::new();
-                let longest = self.memory.size() as usize;
-                if !self
-                    .read_line(STDIN, longest, &mut line)?
-                    .map_err(|error| Throw::io(&error, "read standard input"))?
-                {
-                    return Ok(false);
+                let longest = self.limits.longest_line();
+                let more = self.read_line(STDIN, longest, &mut line)?;
+                if !more.map_err(|error| Throw::io(&error, "read standard input"))? {
+                    return self.end_of_input();
+                }
+                if line.len() == longest {
+                    let message = "a line is longer than a quarter of memory (raise that with --memory)";
+                    return Err(Throw::new(throw::ALLOCATE_FAILED, message));
                 }
                 let line = super::decode::trim_marks(&line);
                 self.record_session_line(line);
@@ -260,11 +272,24 @@ impl System {
         Ok(true)
     }
 
+    /// Leaves nothing to parse, as Gforth does.
+    fn end_of_input(&mut self) -> Outcome<bool> {
+        self.input.current.length = 0;
+        self.set(Variable::ToIn, 0);
+        Ok(false)
+    }
+
     /// Keeps the lines of standard input that are part of a definition, and only a line feed of the others.
     fn record_session_line(&mut self, line: &[u8]) {
         let (count, is_open) = (self.dictionary.count(), self.compiler.is_open());
         let (start, words_before) = self.input.session_line;
-        let text = Arc::make_mut(&mut self.input.texts[SESSION as usize].bytes).to_mut();
+        let Text { bytes, charge, .. } = &mut self.input.texts[SESSION as usize];
+        let text = Arc::make_mut(bytes).to_mut();
+        // Without room, `help` and error reports do without the later lines.
+        let wanted = (2 * (text.len() + line.len() + 1) as u64).saturating_sub(charge.bytes());
+        if charge.bytes() + wanted > self.machine.limits.memory / 8 || !charge.add(&self.machine.account, wanted) {
+            return self.input.session_line = (text.len(), usize::MAX);
+        }
         let is_help = text[start..].trim_ascii_start().get(..2).is_some_and(|start| start.eq_ignore_ascii_case(b"\\g"));
         if words_before == count && !is_help && start < text.len() {
             text.truncate(start);

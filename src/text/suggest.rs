@@ -6,20 +6,8 @@ const MOST_SUGGESTIONS: usize = 3;
 
 /// The edits between two names, counting a swap of neighbours as one, without regard to case.
 fn distance(a: &[u8], b: &[u8]) -> usize {
-    let same = |i: usize, j: usize| a[i].eq_ignore_ascii_case(&b[j]);
-    let mut rows = [Vec::new(), Vec::new(), (0..=b.len()).collect()];
-    for i in 0..a.len() {
-        rows.rotate_left(1);
-        rows[2] = vec![i + 1];
-        for j in 0..b.len() {
-            let mut best = (rows[1][j] + usize::from(!same(i, j))).min(rows[1][j + 1] + 1).min(rows[2][j] + 1);
-            if i > 0 && j > 0 && same(i, j - 1) && same(i - 1, j) {
-                best = best.min(rows[0][j - 1] + 1);
-            }
-            rows[2].push(best);
-        }
-    }
-    rows[2][b.len()]
+    let [a, b] = [a, b].map(|name| String::from_utf8_lossy(name).to_ascii_lowercase());
+    strsim::osa_distance(&a, &b)
 }
 
 impl System {

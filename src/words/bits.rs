@@ -203,12 +203,12 @@ words! { f;
     }
     "Internal" {
         /// An atom in Hoon's notation, in radix 2, 10 or 16, in a transient buffer.
-        "(big>grouped)" (radix -- c_addr u) {
-            let text = consume(f, &[], 1, |u, _| Ok(text::grouped(u[0].magnitude(), radix.clamp(2, 36) as u32)))?;
-            let (c_addr, u) = f.transient(text.as_bytes())?;
+        "(big>grouped)" (radix -- c_addr u) "B: u --" {
+            f.bigs.top(1)?.iter().try_for_each(|n| atom(n).map(drop).map_err(|_| refuse_negative(n)))?;
+            let (c_addr, u) = super::big::format(f, move |u| text::grouped(u.magnitude(), radix.clamp(2, 36) as u32))?;
         }
         /// An atom's bytes without leading zeros, in a transient buffer.
-        "(big>bytes)" (big_endian -- c_addr u) {
+        "(big>bytes)" (big_endian -- c_addr u) "B: u --" {
             let mut bytes = consume(f, &[], 1, |u, _| Ok(if u[0].bits() == 0 { Vec::new() } else { u[0].magnitude().to_bytes_le() }))?;
             if big_endian != 0 { bytes.reverse(); }
             let (c_addr, u) = f.transient(&bytes)?;

@@ -167,10 +167,14 @@ words! { f;
         "(defer)" (--) { f.create(Kind::Deferred)?; }
         /// The bodies of all deferred words.
         "(deferred)" (-- n) "-- addr1 .. addrn" {
-            let words = (0..f.dictionary.count() as u32).filter_map(|index| f.dictionary.word(WordId(index)).ok());
-            let bodies: Vec<Cell> = words.filter(|word| matches!(word.kind, Kind::Deferred) && !word.hidden).map(|word| word.body).collect();
+            let words = f.dictionary.deferred.iter().filter_map(|&word| f.dictionary.word(word).ok());
+            let bodies: Vec<Cell> = words.filter(|word| word.kind == Kind::Deferred && !word.hidden).map(|word| word.body).collect();
             bodies.iter().try_for_each(|&body| f.push(body))?;
             let n = bodies.len() as Cell;
+        }
+        /// True if `x` is the token of a deferred word.
+        "(deferred?)" (x -- deferred) {
+            let deferred = flag(f.word_of(x).and_then(|word| f.dictionary.word(word)).is_ok_and(|word| word.kind == Kind::Deferred));
         }
         /// True if `x` is the token of `xt` or of a newer word.
         "(from?)" (x xt -- newer) { let first = f.dictionary.identify(xt)?; let newer = flag(f.dictionary.identify(x).is_ok_and(|word| word >= first)); }

@@ -1,64 +1,49 @@
 //! The world around the machine: time, the command line, the environment and other programs.
 
-use std::process::Command;
-use std::time::{Duration, Instant, SystemTime};
+use std::time::Duration;
 
-use crate::machine::Cell;
+use super::files::{access, admit, with_ior};
+use crate::host::channel::Channel;
+use crate::host::children::Child;
+use crate::host::clock::{local_time, processor_time, since_epoch};
+use crate::host::descriptor::Access;
+use crate::host::{self, Errno, paths};
+use crate::machine::files::{STDIN, Use};
 use crate::machine::throw::{Outcome, Throw};
+use crate::machine::{Cell, double, flag};
 use crate::text::System;
 
-/// How long a wait goes without looking for an interrupt.
-const NAP: Duration = Duration::from_millis(20);
+/// The system refuses a command or a variable's name that is far shorter.
+const LONGEST_ARGUMENT: Cell = 1 << 22;
 
-fn since_epoch() -> Duration {
-    SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default()
+fn sleep(f: &mut System, time: Duration) -> Outcome {
+    f.flush_before_waiting()?;
+    let slept = f.waiter.sleep(time);
+    f.unless_stopped(slept)?.map_err(|error| Throw::io(&error, "wait"))
 }
 
-fn wait(f: &mut System, milliseconds: u64) -> Outcome {
-    f.flush_all()?;
-    let (start, length) = (Instant::now(), Duration::from_millis(milliseconds));
-    while let Some(left) = length.checked_sub(start.elapsed()) {
-        f.poll()?;
-        std::thread::sleep(left.min(NAP));
-    }
-    Ok(())
-}
-
-/// Second, minute, hour, day, month and year.
-fn local_time() -> [Cell; 6] {
-    let now = since_epoch().as_secs() as libc::time_t;
-    // SAFETY: `tm` is plain data, and both pointers are valid for the call.
-    let tm = unsafe {
-        let mut tm: libc::tm = std::mem::zeroed();
-        libc::localtime_r(&now, &mut tm);
-        tm
-    };
-    [tm.tm_sec, tm.tm_min, tm.tm_hour, tm.tm_mday, tm.tm_mon + 1, tm.tm_year + 1900].map(Cell::from)
-}
-
-/// Microseconds that the process has spent in itself and in the system.
-fn processor_time() -> [Cell; 2] {
-    // SAFETY: `rusage` is plain data, and the pointer is valid for the call.
-    let usage = unsafe {
-        let mut usage: libc::rusage = std::mem::zeroed();
-        libc::getrusage(libc::RUSAGE_SELF, &mut usage);
-        usage
-    };
-    [usage.ru_utime, usage.ru_stime].map(|time| time.tv_sec as Cell * 1_000_000 + time.tv_usec as Cell)
-}
-
-fn os_string(f: &System, address: Cell, length: Cell) -> Outcome<std::ffi::OsString> {
-    Ok(std::os::unix::ffi::OsStringExt::from_vec(f.memory.bytes(address, length)?.to_vec()))
+/// Makes the standard streams and the files ready for another program, and gives its command.
+fn hand_over(f: &mut System, address: Cell, length: Cell) -> Outcome<Vec<u8>> {
+    f.permit("other programs")?;
+    f.flush_before_waiting()?;
+    f.files.prepare_terminal(Use::Nothing);
+    let _ = f.files.find(STDIN).map(Channel::give_back_unread);
+    Ok(f.memory.bytes(address, length.min(LONGEST_ARGUMENT))?.to_vec())
 }
 
 /// Runs a shell command and gives its wait status.
 fn shell(f: &mut System, address: Cell, length: Cell) -> Outcome<Cell> {
-    f.permit("other programs")?;
-    f.flush_all()?;
-    f.streams.terminal.iter_mut().for_each(|terminal| terminal.release());
-    let status = Command::new("sh").arg("-c").arg(os_string(f, address, length)?).status();
-    Ok(std::os::unix::process::ExitStatusExt::into_raw(status.map_err(|error| Throw::io(&error, "run the shell"))?)
-        .into())
+    let status = Child::start(&hand_over(f, address, length)?).and_then(|child| child.wait(&f.waiter));
+    // Ctrl-C reaches the child too, which may have ended of it first.
+    f.poll()?;
+    Ok(f.unless_stopped(status)?.map_err(|error| Throw::io(&error, "run the shell"))?.into())
+}
+
+fn open_pipe(f: &mut System, address: Cell, length: Cell, method: Cell) -> Outcome<(Cell, Cell)> {
+    let command = hand_over(f, address, length)?;
+    let one_way =
+        access(method).and_then(|access| if access == Access::Both { Err(Errno::INVAL.into()) } else { Ok(access) });
+    admit(f, "run", &paths::path_of(&command), one_way.and_then(|access| Channel::pipe(&command, access)))
 }
 
 /// A copy that lasts, or `0 0`.
@@ -69,11 +54,22 @@ fn lasting(f: &mut System, bytes: Option<Vec<u8>>) -> Outcome<(Cell, Cell)> {
 words! { f;
     "Facility" {
         /// Wait for `u` milliseconds.
-        "ms" (u --) { wait(f, u as u64)?; }
+        "ms" (u --) { sleep(f, Duration::from_millis(u as u64))?; }
         /// The local time and date.
-        "time&date" (-- second minute hour day month year) { let [second, minute, hour, day, month, year] = local_time(); }
+        "time&date" (-- second minute hour day month year) {
+            let [second, minute, hour, day, month, year] = local_time(since_epoch().as_secs() as i64).parts;
+        }
     }
     "Gforth" {
+        /// Wait for some nanoseconds.
+        "ns" (low high --) "( d -- )" { sleep(f, Duration::from_nanos(double(low, high).clamp(0, u64::MAX.into()) as u64))?; }
+        /// The local time at some seconds after 1970, whether it is summer time, and the zone's offset and name.
+        ">time&date&tz" (low _high -- second minute hour day month year summer offset c_addr u)
+        "( ud -- second minute hour day month year summer? offset c-addr u )" {
+            let time = local_time(low);
+            let ([second, minute, hour, day, month, year], offset) = (time.parts, time.offset);
+            let (summer, (c_addr, u)) = (-flag(time.is_summer), f.transient(&time.zone)?);
+        }
         /// Microseconds since 1970.
         "utime" (-- low high) "( -- ud )" { let (low, high) = (since_epoch().as_micros() as Cell, 0); }
         /// Nanoseconds since 1970.
@@ -83,9 +79,13 @@ words! { f;
         /// The value of an environment variable, or `0 0`.
         "getenv" (c_addr1 u1 -- c_addr2 u2) {
             f.permit("the environment")?;
-            let value = std::env::var_os(os_string(f, c_addr1, u1)?);
-            let (c_addr2, u2) = lasting(f, value.map(std::ffi::OsString::into_encoded_bytes))?;
+            let value = host::variable(f.memory.bytes(c_addr1, u1.min(LONGEST_ARGUMENT))?);
+            let (c_addr2, u2) = lasting(f, value)?;
         }
+        /// Start a shell command, as a file to read its output from or to write its input to.
+        "open-pipe" (c_addr u fam -- fileid ior) { let (fileid, ior) = open_pipe(f, c_addr, u, fam)?; }
+        /// Close a pipe, wait for its command, and give the wait status: the exit status times 256.
+        "close-pipe" (fileid -- status ior) { let (status, ior) = with_ior(f.close(fileid)?.map(Cell::from)); }
     }
     "Internal" {
         /// Run a shell command.

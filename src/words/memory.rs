@@ -1,11 +1,27 @@
-//! Resizing blocks, searching memory, and the stack as a whole.
+//! Mapping files, searching memory, and the stack as a whole.
 
 use crate::machine::throw::{self, Outcome};
 use crate::machine::{Cell, flag};
 use crate::text::System;
 
-fn resize(f: &mut System, address: Cell, size: Cell) -> Option<Cell> {
-    if address == 0 { f.memory.allocate(size as u64) } else { f.memory.resize(address, size as u64) }
+/// The offset of a needle in a range of any size.
+fn find(f: &mut System, address: Cell, length: Cell, needle: Cell, size: Cell) -> Outcome<Option<Cell>> {
+    const PIECE: Cell = 1 << 22;
+    f.memory.check(address, length).and_then(|()| f.memory.check(needle, size))?;
+    for start in (0..=length - size).step_by(PIECE as usize) {
+        f.poll()?;
+        let piece = f.memory.bytes(address.wrapping_add(start), (length - start).min(PIECE + size))?;
+        if let Some(offset) = memchr::memmem::find(piece, f.memory.bytes(needle, size)?) {
+            return Ok(Some(start + offset as Cell));
+        }
+    }
+    Ok(None)
+}
+
+fn map_file(f: &mut System, address: Cell, length: Cell) -> Outcome<(Cell, Cell)> {
+    let path = super::files::path(f, address, length)?;
+    f.flush_before_waiting()?;
+    f.machine.memory.mapped().map(&path, &f.machine.account)
 }
 
 fn set_depth(f: &mut System, depth: Cell) -> Outcome {
@@ -21,16 +37,22 @@ fn set_depth(f: &mut System, depth: Cell) -> Outcome {
 }
 
 words! { f;
-    "Memory" {
-        /// Change the size of a block, which may move it. Resizing 0 allocates.
-        "resize" (addr1 u -- addr2 ior) { let (addr2, ior) = resize(f, addr1, u).map_or((addr1, throw::RESIZE_FAILED), |addr| (addr, 0)); }
+    "Views" {
+        /// A view of a whole file or disk, of any size. Stores into it stay private until `save-changes`.
+        "map-file" (c_addr u -- addr length) "( c-addr u -- v )" { let (addr, length) = map_file(f, c_addr, u)?; }
+        /// Write the changed bytes of the mapped file that a view lies in, in place.
+        "save-changes" (addr u --) "( v -- )" { f.memory.mapped().save(addr, u)?; }
+        /// Close the mapped file that a view lies in, and drop its unsaved changes.
+        "unmap-file" (addr u --) "( v -- )" { f.memory.mapped().unmap(addr, u)?; }
     }
     "Internal" {
         /// The offset of the first occurrence of the second string in the first.
         "(find)" (addr1 u1 addr2 u2 -- offset found) {
-            let position = memchr::memmem::find(f.memory.bytes(addr1, u1)?, f.memory.bytes(addr2, u2)?);
-            let (offset, found) = (position.unwrap_or(0) as Cell, flag(position.is_some()));
+            let position = find(f, addr1, u1, addr2, u2)?;
+            let (offset, found) = (position.unwrap_or(0), flag(position.is_some()));
         }
+        /// The whole mapped file that an address lies in, or `0 0`.
+        "(mapped-file)" (addr -- start length) { let (start, length) = f.memory.mapped().whole(addr).unwrap_or_default(); }
         /// Throw what `allot` must for this size.
         "(cannot-allot)" (n --) { f.allot(n)?; }
         /// Set the depth of the data stack.

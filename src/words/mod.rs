@@ -31,6 +31,7 @@ macro_rules! words {
 
 mod big;
 mod bits;
+mod codecs;
 mod compiling;
 mod exceptions;
 mod files;
@@ -70,6 +71,7 @@ pub fn install(system: &mut System) -> Outcome {
         host::WORDS,
         bits::WORDS,
         big::WORDS,
+        codecs::WORDS,
         tools::WORDS,
     ];
     for declared in tables.into_iter().flatten() {
@@ -86,6 +88,10 @@ pub fn install(system: &mut System) -> Outcome {
         ("(stdin)", STDIN),
         ("(stdout)", STDOUT),
         ("(stderr)", STDERR),
+        ("(r/o)", files::READ_ONLY),
+        ("(r/w)", files::READ_WRITE),
+        ("(w/o)", files::WRITE_ONLY),
+        ("(denied-shift)", files::DENIED_SHIFT.into()),
         ("(catch-mark)", crate::engine::CATCH_MARK),
         ("(data-space)", crate::machine::DATA_SPACE),
         ("(data-space-end)", system.limits.data_space_end()),

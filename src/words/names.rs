@@ -22,10 +22,6 @@ fn set_order(f: &mut System, count: Cell) -> Outcome {
 }
 
 words! { f;
-    "Core" {
-        /// The address of a word's data.
-        ">body" (xt -- addr) { let addr = f.dictionary.word(f.word_of(xt)?)?.body; }
-    }
     "Search-Order" {
         /// Make a new, empty word list.
         "wordlist" (-- wid) { let wid = f.dictionary.new_wordlist(false)?.id(); }
@@ -60,6 +56,8 @@ words! { f;
         ">name" (xt -- nt) { let nt = token_or_zero(f, f.dictionary.identify(xt).ok().filter(|&word| !f.dictionary.name(word).is_empty())); }
     }
     "Internal" {
+        /// `>body`, whatever it takes.
+        "(>body)" (xt -- addr) { let addr = f.dictionary.word(f.word_of(xt)?)?.body; }
         /// Set the search order to `n` word lists.
         "(set-order)" (n --) { set_order(f, n)?; }
         /// Make the latest word the name of a word list.

@@ -1,10 +1,10 @@
 //! Words that read the input source, or change it.
 
+use crate::host::paths::{LONGEST_PATH, path_of};
 use crate::machine::throw::{self, Outcome, Throw};
 use crate::machine::{Cell, Variable, flag};
 use crate::text::interpreter::unclosed_string;
 use crate::text::literal::{self, Literal};
-use crate::text::loading::path_of;
 use crate::text::source::{Origin, Source};
 use crate::text::{System, decode};
 
@@ -18,7 +18,7 @@ fn check_unclosed(text: &[u8]) -> Outcome {
 
 fn comment(f: &mut System) -> Outcome {
     let line = f.input.current.line;
-    while !f.parse(b')').1 && matches!(f.input.current.origin, Origin::File { .. }) {
+    while !f.parse(')').1 && matches!(f.input.current.origin, Origin::File { .. }) {
         if !f.refill()? {
             return Err(Throw::new(
                 throw::END_OF_FILE,
@@ -45,7 +45,7 @@ fn reposition(f: &mut System, position: Cell, line: Cell) -> Outcome<bool> {
         return Ok(true);
     }
     let Origin::File { id, .. } = source.origin else { return Ok(false) };
-    let found = f.files.reposition(id, position as u64).is_ok() && f.refill()?;
+    let found = f.on_file(id, |file, waiter| file.reposition(position as u64, waiter))?.is_ok() && f.refill()?;
     f.input.current.line = line as u32;
     // The jump may have left an `[if]`.
     f.input.current.open_conditionals.clear();
@@ -56,8 +56,8 @@ fn add_folder(f: &mut System, address: Cell, length: Cell) -> Outcome {
     const MOST_FOLDERS: usize = 1000;
     f.permit("files")?;
     let name = f.memory.bytes(address, length)?;
-    if name.len() > libc::PATH_MAX as usize || f.loader.search_path.len() >= MOST_FOLDERS {
-        let message = format!("the search path holds {MOST_FOLDERS} folders, with names of {} bytes", libc::PATH_MAX);
+    if name.len() > LONGEST_PATH || f.loader.search_path.len() >= MOST_FOLDERS {
+        let message = format!("the search path holds {MOST_FOLDERS} folders, with names of {LONGEST_PATH} bytes");
         return Err(Throw::new(throw::DICTIONARY_OVERFLOW, message));
     }
     f.loader.search_path.push(path_of(name));
@@ -76,7 +76,7 @@ words! { f;
         "source-id" (-- n) { let n = match f.input.current.origin { Origin::File { id, .. } => id, Origin::String => -1, _ => 0 }; }
         /// Parse the input up to a character, or to the end of the line.
         "parse" (char -- c_addr u) "( char \"ccc<char>\" -- c-addr u )" {
-            let (span, closed) = f.parse(char as u8);
+            let (span, closed) = f.parse(u32::try_from(char).ok().and_then(char::from_u32).unwrap_or((char as u8).into()));
             if !closed && char == b'"'.into() { check_unclosed(&f.line()[span.clone()])?; }
             let (c_addr, u) = f.parsed(span);
         }

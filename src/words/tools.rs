@@ -2,26 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use unicode_width::UnicodeWidthStr;
-
 use super::terminal::window;
 use crate::machine::dictionary::{WordId, Wordlist};
-use crate::text::System;
 use crate::text::help::Help;
+use crate::text::{System, report};
 
 /// Fills lines of the window's width with words.
-fn wrap<'a>(f: &System, indent: &str, words: impl Iterator<Item = &'a str>) -> String {
-    let (width, mut text, mut used) = (usize::from(window(f).1), String::new(), 0);
-    for word in words {
-        if used > 0 && used + 1 + word.width() >= width {
-            text.push('\n');
-            used = 0;
-        }
-        let lead = if used == 0 { indent } else { " " };
-        text += &format!("{lead}{word}");
-        used += lead.len() + word.width();
-    }
-    if used > 0 { text + "\n" } else { text }
+fn wrap(f: &System, indent: &str, text: &str) -> String {
+    let filled = report::wrap(indent, indent, text, usize::from(window(f).1) - 1);
+    if text.trim().is_empty() { String::new() } else { filled + "\n" }
 }
 
 fn describe(f: &System, word: WordId) -> String {
@@ -30,7 +19,7 @@ fn describe(f: &System, word: WordId) -> String {
     let origin = if is_built_in { format!("Word set: {word_set}.") } else { format!("From {word_set}.") };
     let immediate = if f.dictionary.word(word).is_ok_and(|word| word.immediate) { "Immediate." } else { "" };
     let paragraphs = [("", format!("{name} {effect}")), ("  ", description), ("  ", format!("{origin} {immediate}"))];
-    paragraphs.iter().map(|(indent, text)| wrap(f, indent, text.split_whitespace())).collect()
+    paragraphs.iter().map(|(indent, text)| wrap(f, indent, text)).collect()
 }
 
 /// A line for each word that has the text in its name or description, those with it in their name first.
@@ -88,7 +77,7 @@ words! { f;
         "words" (--) {
             let words = f.dictionary.order.last().into_iter().flat_map(|&wordlist| f.dictionary.words_in(wordlist, usize::MAX));
             let names: Vec<String> = words.map(|word| f.dictionary.name_text(word)).collect();
-            let text = wrap(f, "", names.iter().map(String::as_str));
+            let text = wrap(f, "", &names.join(" "));
             f.print(format!("\n{} ", text.trim_end()).as_bytes())?;
         }
     }

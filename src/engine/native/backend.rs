@@ -118,9 +118,10 @@ impl Compiler {
                 }
             }
         };
-        without_signals(|| {
-            std::thread::Builder::new().name("octlet-compiler".into()).stack_size(COMPILER_STACK).spawn(work)
-        })
+        crate::host::threads::spawn(
+            std::thread::Builder::new().name("octlet-compiler".into()).stack_size(COMPILER_STACK),
+            work,
+        )
         .map_err(|error| format!("cannot start the compiler's thread: {error}"))?;
         Ok(Compiler { jobs, finished })
     }
@@ -132,18 +133,5 @@ impl Compiler {
 
     pub fn take(&self, wait: bool) -> Option<Finished> {
         if wait { self.finished.recv().ok() } else { self.finished.try_recv().ok() }
-    }
-}
-
-/// A thread that starts in here never gets a signal, which must reach the one that waits for input.
-fn without_signals<T>(spawn: impl FnOnce() -> T) -> T {
-    // SAFETY: the sets are plain data, and the pointers are valid for the calls.
-    unsafe {
-        let (mut all, mut before): (libc::sigset_t, libc::sigset_t) = std::mem::zeroed();
-        libc::sigfillset(&mut all);
-        libc::pthread_sigmask(libc::SIG_SETMASK, &all, &mut before);
-        let result = spawn();
-        libc::pthread_sigmask(libc::SIG_SETMASK, &before, std::ptr::null_mut());
-        result
     }
 }

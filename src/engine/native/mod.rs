@@ -27,8 +27,8 @@ use std::any::Any;
 
 use super::Engine;
 use super::primitives::Op;
+use crate::host::mapping::Mapping;
 use crate::machine::dictionary::{INDEX_BITS, WordId};
-use crate::machine::mapping::Mapping;
 use crate::machine::throw::Throw;
 use crate::machine::{Cell, Machine};
 use backend::{Compiled, Compiler};

@@ -5,8 +5,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use super::Interruption;
 use super::backend::LARGEST_FRAME;
 use super::stacks::DATA;
+use crate::engine::access::Access;
 use crate::engine::instruction::{Simple, Visitor};
-use crate::engine::operands::{Access, Loose};
+use crate::engine::operands::Loose;
 use crate::engine::primitives::Op;
 use crate::engine::run::{self, Resume, host_stack_pointer};
 use crate::engine::{Engine, Host};
@@ -45,10 +46,11 @@ impl Data {
 impl Engine {
     fn arm(&mut self, machine: &Machine, return_limit: u64) {
         self.native.return_limit = return_limit;
-        machine
-            .memory
-            .signals()
-            .arm(return_limit, self.native.resources.as_ref().map_or(0, |resources| resources.layout.span as u64));
+        machine.memory.signals().arm(
+            return_limit,
+            self.native.resources.as_ref().map_or(0, |resources| resources.layout.span as u64),
+            &machine.waiter,
+        );
     }
 
     /// The code of the unit at a slot, if it can run now.
@@ -104,7 +106,7 @@ pub(in crate::engine) fn enter(mut host: &mut dyn Host, slot: u32) -> Outcome<Re
     let frames = host_stack_pointer().saturating_sub(engine.stack_floor) / (2 * LARGEST_FRAME);
     let (outer_limit, poison) = (engine.native.return_limit, engine.native.poison());
     engine.arm(machine, ceiling.addr().min(rp.addr() + frames * CELL as usize) as u64);
-    let (Data { sp, top }, ram) = (Data::take(machine), machine.memory.ram());
+    let (Data { sp, top }, ram) = (Data::take(machine), machine.ram());
     // SAFETY: the unit was compiled for this machine with this signature. `host` outlives
     // the call, and nothing else uses it or the memory meanwhile.
     let data = unsafe {
@@ -158,6 +160,7 @@ unsafe fn excursion(
     engine.native.interruption = Some(match outcome {
         Ok(Ok(None)) if engine.native.epoch == epoch && engine.native.unavailable.is_none() => {
             engine.arm(machine, engine.native.return_limit);
+            machine.ram();
             return Data::take(machine);
         }
         // Without a place, the callers may have been dropped meanwhile.
@@ -219,7 +222,7 @@ fn run_threaded(host: &mut dyn Host, word: WordId) -> Outcome<Option<Resume>> {
 /// Applies a primitive to `Registers::operands`, and gives 1 if it traps.
 unsafe extern "C" fn apply<P: Simple>(ram: Ram) -> usize {
     // SAFETY: native code passes its own memory, and is not using it meanwhile.
-    let mut operands = unsafe { Loose { values: &mut (*ram.registers()).operands, access: Access::new(ram) } };
+    let mut operands = unsafe { Loose { values: &mut (*ram.registers()).operands, access: Access::new(ram, true) } };
     P::apply(&mut operands).is_err().into()
 }
 

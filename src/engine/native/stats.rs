@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 use std::fmt::Write as _;
-use std::io::Write as _;
 use std::time::Duration;
 
 use super::Native;
@@ -77,13 +76,5 @@ impl Native {
 
 /// Adds a unit to the file in which `perf` looks for the names of generated code.
 pub fn tell_perf(code: usize, size: usize, origin: &Origin, name: &str) {
-    use std::os::unix::fs::OpenOptionsExt;
-    // The folder is shared, so a link there may be someone else's.
-    let map = std::fs::File::options()
-        .create(true)
-        .append(true)
-        .custom_flags(libc::O_NOFOLLOW)
-        .open(format!("/tmp/perf-{}.map", std::process::id()));
-    let _ = map
-        .and_then(|mut map| map.write_all(format!("{code:x} {size:x} {}\n", label(name, origin.is_loop)).as_bytes()));
+    let _ = crate::host::paths::append_to_perf_map(&format!("{code:x} {size:x} {}\n", label(name, origin.is_loop)));
 }

@@ -1,0 +1,170 @@
+//! What a primitive may reach: checked memory, the heap, the buffers of files, and the dictionary.
+
+use super::operands::Trap;
+use crate::machine::Cell;
+use crate::machine::dictionary::Dictionary;
+use crate::machine::mapped::Touch;
+use crate::machine::memory::Ram;
+
+/// The machine, for the length of one primitive. Every `unsafe` block here rests on the promise that `new` asks for.
+#[derive(Clone, Copy)]
+pub struct Access {
+    ram: Ram,
+    /// Handlers leave mapped files to a second attempt, since a call on their way would slow them all.
+    reaches_files: bool,
+}
+
+impl Access {
+    /// # Safety
+    /// `Machine::ram` must have made `ram`, and the machine must not be used while the result is.
+    #[inline(always)]
+    pub unsafe fn new(ram: Ram, reaches_files: bool) -> Self {
+        Access { ram, reaches_files }
+    }
+
+    #[inline(always)]
+    fn in_file(self, address: Cell, length: Cell, touch: Touch) -> Result<*mut u8, Trap> {
+        // SAFETY: see `new`.
+        self.reaches_files
+            .then(|| unsafe { self.ram.mapped_range(address, length, touch) })
+            .flatten()
+            .ok_or(Trap::Address)
+    }
+
+    #[inline(always)]
+    pub fn range(self, address: Cell, length: Cell, touch: Touch) -> Result<*mut u8, Trap> {
+        // SAFETY: see `new`.
+        unsafe { self.ram.range(address, length) }.map_or_else(|| self.in_file(address, length, touch), Ok)
+    }
+
+    #[inline(always)]
+    pub fn load<const WIDTH: usize>(self, address: Cell) -> Result<Cell, Trap> {
+        // SAFETY: see `new`; `in_file` checks the range.
+        unsafe {
+            let Some(x) = self.ram.load::<WIDTH>(address) else {
+                let mut bytes = [0; 8];
+                self.in_file(address, WIDTH as Cell, Touch::Read)?.copy_to(bytes.as_mut_ptr(), WIDTH);
+                return Ok(Cell::from_le_bytes(bytes));
+            };
+            Ok(x)
+        }
+    }
+
+    #[inline(always)]
+    pub fn store<const WIDTH: usize>(self, address: Cell, x: Cell) -> Result<(), Trap> {
+        // SAFETY: as in `load`.
+        unsafe {
+            if self.ram.store::<WIDTH>(address, x).is_none() {
+                self.in_file(address, WIDTH as Cell, Touch::Write)?.copy_from(x.to_le_bytes().as_ptr(), WIDTH);
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn copy(self, from: Cell, to: Cell, length: Cell) -> Result<(), Trap> {
+        // SAFETY: both ranges are checked.
+        unsafe {
+            self.range(from, length, Touch::Read)?.copy_to(self.range(to, length, Touch::Write)?, length as usize)
+        };
+        Ok(())
+    }
+
+    /// Copies as if byte by byte, lowest first if `upwards`, so that an overlap repeats a pattern.
+    #[inline(always)]
+    pub fn copy_bytewise(self, from: Cell, to: Cell, length: Cell, upwards: bool) -> Result<(), Trap> {
+        let (source, target) = (self.range(from, length, Touch::Read)?, self.range(to, length, Touch::Write)?);
+        let (lead, length) =
+            (if upwards { to.wrapping_sub(from) } else { from.wrapping_sub(to) } as usize, length as usize);
+        // SAFETY: both ranges are checked, and an overlap lies within them.
+        unsafe {
+            match (lead, upwards) {
+                _ if lead == 0 || lead >= length => source.copy_to(target, length),
+                (1, _) => target.write_bytes(source.add(if upwards { 0 } else { length - 1 }).read(), length),
+                (_, true) => (0..length).for_each(|index| target.add(index).write(source.add(index).read())),
+                (_, false) => (0..length).rev().for_each(|index| target.add(index).write(source.add(index).read())),
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn fill(self, address: Cell, length: Cell, byte: u8) -> Result<(), Trap> {
+        // SAFETY: the range is checked.
+        self.range(address, length, Touch::Write).map(|start| unsafe { start.write_bytes(byte, length as usize) })
+    }
+
+    #[inline(always)]
+    pub fn read<T>(self, address: Cell, length: Cell, reader: impl FnOnce(&[u8]) -> T) -> Result<T, Trap> {
+        let start = self.range(address, length, Touch::Read)?;
+        // SAFETY: the range is checked, and nothing writes to it while a primitive reads.
+        Ok(reader(unsafe { std::slice::from_raw_parts(start, length as usize) }))
+    }
+
+    #[inline(always)]
+    pub fn allocate(self, size: Cell) -> Option<Cell> {
+        // SAFETY: see `new`.
+        unsafe { self.ram.allocate(size as u64) }
+    }
+
+    #[inline(always)]
+    pub fn free(self, address: Cell) -> Option<()> {
+        // SAFETY: see `new`.
+        unsafe { self.ram.free(address) }
+    }
+
+    #[inline(always)]
+    pub fn resize(self, address: Cell, size: Cell) -> Option<Cell> {
+        // SAFETY: see `new`.
+        if address == 0 { self.allocate(size) } else { unsafe { self.ram.resize(address, size as u64) } }
+    }
+
+    /// The bytes of a range of flat memory, which a primitive may use once it returns no others.
+    #[inline(always)]
+    fn flat<'a>(self, address: Cell, length: Cell) -> Option<&'a mut [u8]> {
+        // SAFETY: see `new`; the range is checked.
+        unsafe { Some(std::slice::from_raw_parts_mut(self.ram.range(address, length)?, length as usize)) }
+    }
+
+    #[inline(always)]
+    fn file<'a>(self, id: Cell) -> Option<&'a mut crate::host::channel::Channel> {
+        // SAFETY: see `new`.
+        unsafe { self.ram.files() }.find(id)
+    }
+
+    /// Writes a range to a file, if its buffer has room.
+    #[inline(never)]
+    pub fn put(self, address: Cell, length: Cell, id: Cell) -> bool {
+        self.flat(address, length).zip(self.file(id)).is_some_and(|(bytes, file)| file.put(bytes))
+    }
+
+    // Inlined, its slice would keep a handler from ending in a jump.
+    #[inline(never)]
+    pub fn put_byte(self, byte: u8, id: Cell) -> bool {
+        self.file(id).is_some_and(|file| file.put(&[byte]))
+    }
+
+    /// A file's next byte, if its buffer has it.
+    #[inline(always)]
+    pub fn take_byte(self, id: Cell) -> Option<u8> {
+        let file = self.file(id)?;
+        file.unread().first().copied().inspect(|_| file.consume(1))
+    }
+
+    /// Reads a line, if the file's buffer has all of it, it fits, and a line feed ends it. Gives its length.
+    #[inline(never)]
+    pub fn take_line(self, address: Cell, room: Cell, id: Cell) -> Option<Cell> {
+        let (target, file) = (self.flat(address, room)?, self.file(id)?);
+        let window = &file.unread()[..file.unread().len().min(target.len())];
+        let length = memchr::memchr2(b'\n', b'\r', window).filter(|&end| window[end] == b'\n')?;
+        target[..length].copy_from_slice(&window[..length]);
+        file.consume(length + 1);
+        Some(length as Cell)
+    }
+
+    #[inline(always)]
+    pub fn dictionary<'a>(self) -> &'a Dictionary {
+        // SAFETY: see `new`.
+        unsafe { self.ram.dictionary() }
+    }
+}

@@ -1,0 +1,89 @@
+//! Zeroed address space that costs nothing until it is touched.
+
+use std::io;
+
+use rustix::mm::{self, Advice, MapFlags, ProtFlags};
+
+#[derive(Debug)]
+pub struct Mapping {
+    start: *mut u8,
+    length: usize,
+}
+
+// SAFETY: it only hands out a raw pointer; whoever uses that answers for the use.
+unsafe impl Send for Mapping {}
+// SAFETY: as for `Send`.
+unsafe impl Sync for Mapping {}
+
+/// Gives whole pages back to the system. Failure only leaves them committed.
+///
+/// # Safety
+/// They must be part of a `Mapping`, and nothing may rely on their contents.
+pub unsafe fn release(start: *mut u8, length: usize) {
+    #[cfg(target_os = "linux")]
+    let advice = Advice::LinuxDontNeed;
+    #[cfg(not(target_os = "linux"))]
+    let advice = Advice::DontNeed;
+    // SAFETY: the caller has promised that.
+    let _ = unsafe { mm::madvise(start.cast(), length, advice) };
+}
+
+/// Commits the pages in a range with one system call, which costs far less than a fault for each.
+pub fn populate(start: *mut u8, length: usize) {
+    #[cfg(target_os = "linux")]
+    // SAFETY: this advice changes no contents, and a refusal only means that the faults happen after all.
+    let _ =
+        unsafe { mm::madvise(start.wrapping_add(start.align_offset(4096)).cast(), length, Advice::LinuxPopulateWrite) };
+}
+
+impl Mapping {
+    pub fn new(bytes: u64) -> io::Result<Self> {
+        Mapping::near(0, bytes)
+    }
+
+    /// Starts at the given address if that is free, else anywhere.
+    pub fn near(address: usize, bytes: u64) -> io::Result<Self> {
+        let length = usize::try_from(bytes).map_err(|_| io::ErrorKind::OutOfMemory)?;
+        let (wish, access) = (std::ptr::without_provenance_mut(address), ProtFlags::READ | ProtFlags::WRITE);
+        // SAFETY: without `MapFlags::FIXED`, this replaces no other mapping.
+        let start = unsafe { mm::mmap_anonymous(wish, length, access, MapFlags::PRIVATE | MapFlags::NORESERVE) }?;
+        Ok(Mapping { start: start.cast(), length })
+    }
+
+    pub fn start(&self) -> *mut u8 {
+        self.start
+    }
+
+    pub fn length(&self) -> usize {
+        self.length
+    }
+
+    /// Makes the pages around a range executable, or else writable.
+    ///
+    /// # Safety
+    /// Nothing may use those pages in the other way meanwhile.
+    #[cfg(feature = "jit")]
+    pub unsafe fn set_executable(&self, range: &std::ops::Range<usize>, executable: bool) -> io::Result<()> {
+        use mm::MprotectFlags as Flags;
+        assert!(range.end <= self.length);
+        let first = range.start - range.start % rustix::param::page_size();
+        let access = Flags::READ | if executable { Flags::EXEC } else { Flags::WRITE };
+        // SAFETY: the range is inside the mapping, and the caller has promised the rest.
+        Ok(unsafe { mm::mprotect(self.start.wrapping_add(first).cast(), range.end - first, access) }?)
+    }
+}
+
+impl Drop for Mapping {
+    fn drop(&mut self) {
+        // SAFETY: this is the range that was mapped, and its owner is done with it.
+        let _ = unsafe { mm::munmap(self.start.cast(), self.length) };
+    }
+}
+
+/// A vector for an item per word, with the pages for the built-in words committed.
+pub fn vec_for_boot<T>() -> Vec<T> {
+    const BUILT_IN_WORDS: usize = 1500;
+    let mut items = Vec::<T>::with_capacity(4096);
+    populate(items.as_mut_ptr().cast(), BUILT_IN_WORDS * size_of::<T>());
+    items
+}

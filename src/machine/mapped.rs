@@ -1,0 +1,212 @@
+//! Files that appear at addresses far above flat memory.
+//!
+//! Each has anonymous address space of its size, into which chunks are read when they are first used. The system's own
+//! mapping of files would answer a shrinking file with a signal, and would keep changes outside every limit.
+
+use std::collections::BTreeMap;
+use std::io;
+use std::path::Path;
+
+use super::Cell;
+use super::account::{Account, Charge};
+use super::throw::{self, Outcome, Throw};
+use crate::host::mapping::{self, Mapping};
+use crate::host::patching::PatchedFile;
+
+const FIRST_ADDRESS: Cell = 1 << 60;
+const CHUNK: usize = 1 << 16;
+/// Unchanged chunks are dropped once there are this many.
+const MOST_RESIDENT: usize = 768;
+/// So many of the latest ranges stay valid, as a word may be using them all.
+const RANGES_IN_USE: usize = 4;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[repr(u8)]
+pub enum Touch {
+    Nothing,
+    Read,
+    Write,
+}
+
+struct Mapped {
+    address: Cell,
+    length: usize,
+    file: PatchedFile,
+    /// The bytes, and after them a `Touch` for each chunk: what it is ready for.
+    space: Mapping,
+    /// The chunks that are read and unchanged.
+    resident: Vec<usize>,
+    /// What each changed chunk held before.
+    originals: BTreeMap<usize, (Box<[u8]>, Charge)>,
+    account: Account,
+}
+
+#[derive(Default)]
+pub struct MappedFiles {
+    files: Vec<Mapped>,
+    /// Addresses are never used again, so a view of a file that is unmapped stays invalid.
+    used: Cell,
+    recent: [(Cell, Cell); RANGES_IN_USE],
+    next_recent: usize,
+    fault: Option<Throw>,
+}
+
+impl Mapped {
+    #[inline]
+    fn readiness(&mut self) -> &mut [u8] {
+        let chunks = self.length.div_ceil(CHUNK);
+        // SAFETY: the space was sized for this, and nothing else points there.
+        unsafe { std::slice::from_raw_parts_mut(self.space.start().add(chunks * CHUNK), chunks) }
+    }
+
+    #[inline]
+    fn holds(&self, address: Cell, length: Cell) -> bool {
+        (self.length as u64)
+            .checked_sub(address.wrapping_sub(self.address) as u64)
+            .is_some_and(|room| length as u64 <= room)
+    }
+
+    fn chunk(&self, index: usize) -> *mut [u8] {
+        std::ptr::slice_from_raw_parts_mut(
+            self.space.start().wrapping_add(index * CHUNK),
+            CHUNK.min(self.length - index * CHUNK),
+        )
+    }
+
+    fn failure(&self, action: &str, error: &io::Error) -> Throw {
+        Throw::io(error, &format!("{action} `{}`", self.file.path.display()))
+    }
+
+    fn prepare(&mut self, index: usize, touch: Touch) -> Outcome {
+        if self.readiness()[index] == Touch::Nothing as u8 {
+            // SAFETY: the chunk is inside the space, and no range that is in use has a chunk that is not ready.
+            let bytes = unsafe { &mut *self.chunk(index) };
+            mapping::populate(bytes.as_mut_ptr(), bytes.len());
+            self.file.read(index * CHUNK, bytes).map_err(|error| self.failure("read", &error))?;
+            self.resident.push(index);
+            self.readiness()[index] = Touch::Read as u8;
+        }
+        if touch == Touch::Write && self.readiness()[index] != touch as u8 {
+            let charge = self.account.charge(2 * CHUNK as u64, "more unsaved changes")?;
+            // SAFETY: the chunk is inside the space.
+            self.originals.insert(index, (unsafe { &*self.chunk(index) }.into(), charge));
+            self.readiness()[index] = touch as u8;
+        }
+        Ok(())
+    }
+
+    fn drop_unchanged(&mut self, in_use: &[(Cell, Cell)]) {
+        for index in std::mem::take(&mut self.resident) {
+            let start = self.address + (index * CHUNK) as Cell;
+            if in_use.iter().any(|&(address, length)| address < start + CHUNK as Cell && start < address + length) {
+                self.resident.push(index);
+            } else if self.readiness()[index] == Touch::Read as u8 {
+                self.readiness()[index] = Touch::Nothing as u8;
+                // SAFETY: the chunk is whole pages of the space, and will be read again before its next use.
+                unsafe { mapping::release(self.chunk(index).cast(), CHUNK) };
+            }
+        }
+    }
+
+    /// Each run of bytes that differ from what was read, with its position.
+    fn changes(&self) -> impl Iterator<Item = (usize, &[u8])> {
+        self.originals.iter().flat_map(|(&index, (before, _))| {
+            // SAFETY: the chunk is inside the space, and `self` is borrowed.
+            let (now, mut at) = (unsafe { &*self.chunk(index) }, 0);
+            std::iter::from_fn(move || {
+                let start = (at..now.len()).find(|&at| now[at] != before[at])?;
+                at = (start..now.len()).find(|&at| now[at] == before[at]).unwrap_or(now.len());
+                Some((index * CHUNK + start, &now[start..at]))
+            })
+        })
+    }
+}
+
+impl MappedFiles {
+    pub fn was_used(&self) -> bool {
+        self.used != 0
+    }
+
+    /// Gives the file's address and length.
+    pub fn map(&mut self, path: &Path, account: &Account) -> Outcome<(Cell, Cell)> {
+        let failed = |error: io::Error| Throw::io(&error, &format!("map `{}`", path.display()));
+        let (file, length) = PatchedFile::open(path).map_err(failed)?;
+        let (address, chunks) = (FIRST_ADDRESS + self.used, length.div_ceil(CHUNK));
+        let space = Mapping::new((chunks as u64).saturating_mul(CHUNK as u64 + 1).max(1)).map_err(failed)?;
+        self.used = Some(self.used + ((chunks + 1) * CHUNK) as Cell)
+            .filter(|&used| used < FIRST_ADDRESS)
+            .ok_or_else(|| failed(io::ErrorKind::OutOfMemory.into()))?;
+        let (resident, originals) = Default::default();
+        self.files.push(Mapped { address, length, file, space, resident, originals, account: account.clone() });
+        Ok((address, length as Cell))
+    }
+
+    /// The start of a range, if it lies in one file and can be made ready. It stays valid for the next few calls.
+    #[inline]
+    pub(super) fn reach(&mut self, address: Cell, length: Cell, touch: Touch) -> Option<*mut u8> {
+        let which = self.files.iter().position(|file| file.holds(address, length))?;
+        let file = &mut self.files[which];
+        let offset = (address - file.address) as usize;
+        let start = file.space.start().wrapping_add(offset);
+        if touch != Touch::Nothing {
+            self.recent[self.next_recent % RANGES_IN_USE] = (address, length);
+            self.next_recent = self.next_recent.wrapping_add(1);
+            let chunks = offset / CHUNK..(offset + length as usize).div_ceil(CHUNK);
+            if file.readiness()[chunks.clone()].iter().any(|&ready| ready < touch as u8) {
+                self.fault = self.prepare(which, chunks, touch).err();
+                return self.fault.is_none().then_some(start);
+            }
+        }
+        Some(start)
+    }
+
+    #[cold]
+    fn prepare(&mut self, which: usize, mut chunks: std::ops::Range<usize>, touch: Touch) -> Outcome {
+        if (chunks.len() * CHUNK) as u64 > self.files[which].account.left() / 2 {
+            let reason = "this word needs its whole range in memory: give it a smaller view, or raise --memory";
+            return Err(Throw::new(throw::ALLOCATE_FAILED, reason));
+        }
+        let room = (self.files[which].account.left() as usize / CHUNK / 2).min(MOST_RESIDENT);
+        if self.files.iter().map(|file| file.resident.len()).sum::<usize>() >= room {
+            self.files.iter_mut().for_each(|file| file.drop_unchanged(&self.recent));
+        }
+        chunks.try_for_each(|index| self.files[which].prepare(index, touch))
+    }
+
+    pub(super) fn take_fault(&mut self) -> Option<Throw> {
+        self.fault.take()
+    }
+
+    /// The file that a view lies in.
+    fn index_of(&self, address: Cell, length: Cell) -> Outcome<usize> {
+        let refusal = || Throw::of_word(throw::INVALID_ADDRESS, "needs a view of a file that is mapped");
+        self.files.iter().position(|file| file.holds(address, length)).ok_or_else(refusal)
+    }
+
+    /// The view of the whole file that an address lies in.
+    pub fn whole(&self, address: Cell) -> Option<(Cell, Cell)> {
+        self.files.iter().find(|file| file.holds(address, 0)).map(|file| (file.address, file.length as Cell))
+    }
+
+    /// Writes the changed bytes of the file that a view lies in.
+    pub fn save(&mut self, address: Cell, length: Cell) -> Outcome {
+        let which = self.index_of(address, length)?;
+        let file = &mut self.files[which];
+        file.file.patch(file.changes()).map_err(|error| file.failure("save the changes to", &error))?;
+        for index in std::mem::take(&mut file.originals).into_keys() {
+            file.readiness()[index] = Touch::Read as u8;
+            file.resident.push(index);
+        }
+        Ok(())
+    }
+
+    pub fn unmap(&mut self, address: Cell, length: Cell) -> Outcome {
+        self.index_of(address, length).map(|which| drop(self.files.remove(which)))
+    }
+
+    /// The files that have unsaved changes.
+    #[cfg(feature = "console")]
+    pub fn unsaved(&self) -> Vec<std::path::PathBuf> {
+        self.files.iter().filter(|file| file.changes().next().is_some()).map(|file| file.file.path.clone()).collect()
+    }
+}
