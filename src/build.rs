@@ -63,12 +63,15 @@ fn choose_dispatch() {
     let instrumented = var("CARGO_ENCODED_RUSTFLAGS").is_ok_and(|flags| {
         ["opt-level", "instrument", "sanitizer", "debug-assertions"].iter().any(|f| flags.contains(f))
     });
+    // Incremental builds leave small helpers out of line.
+    let is_incremental = is("CARGO_INCREMENTAL", &["1"]) || is("CARGO_PROFILE_RELEASE_INCREMENTAL", &["true"]);
     // Rust does not promise tail calls, so every other configuration dispatches from a loop.
     if is("OPT_LEVEL", &["2", "3"])
         && is("CARGO_CFG_TARGET_ARCH", &["x86_64", "aarch64"])
         && var("CARGO_CFG_UNIX").is_ok()
         && var("CARGO_CFG_DEBUG_ASSERTIONS").is_err()
         && !instrumented
+        && !is_incremental
     {
         println!("cargo::rustc-cfg=tail_calls");
     }

@@ -6,6 +6,11 @@ include!(concat!(env!("OUT_DIR"), "/bundled.rs"));
 /// The file that is loaded at boot.
 pub const BOOT: &str = "boot.fs";
 
+/// The file that stands for those of Gforth whose words are built in.
+pub const BUILT_IN: &str = "gforth/compatibility.fs";
+/// The dormant file that interprets the names which Rust leaves to it.
+pub const RECOGNIZERS: &str = "gforth/recognizers.fs";
+
 /// The files that `require` also finds without their folder, because released programs name them so.
 const FOUND_WITHOUT_FOLDER: &[&str] = &[
     "bytes/address.fs",
@@ -49,6 +54,11 @@ pub fn find(name: &str) -> Option<usize> {
     exactly(name).or_else(|| exactly(FOUND_WITHOUT_FOLDER.iter().find(has_name)?))
 }
 
+/// Whether a file is in a library's own folder.
+pub fn is_part(name: &str) -> bool {
+    name.matches('/').count() > 1
+}
+
 /// The files that are written to be required, by the names to require them by, each with its index in `FILES`.
 pub fn libraries() -> impl Iterator<Item = (&'static str, usize)> {
     FILES.iter().enumerate().filter_map(|(index, &(path, _))| match path.split_once('/')? {
@@ -57,4 +67,16 @@ pub fn libraries() -> impl Iterator<Item = (&'static str, usize)> {
         ("formats", _) => Some((path, index)),
         _ => None,
     })
+}
+
+/// The name to require for a file that is a library, or a part of one.
+pub fn library_of(path: &str) -> Option<&'static str> {
+    let whole =
+        path.rsplit_once('/').filter(|_| is_part(path)).map_or(path.into(), |(folder, _)| format!("{folder}.fs"));
+    libraries().find(|&(_, index)| FILES[index].0 == whole).map(|(name, _)| name)
+}
+
+/// The text of each library and of each of its parts, with the name to require.
+pub fn library_files() -> impl Iterator<Item = (&'static str, &'static str)> {
+    FILES.iter().filter_map(|&(path, text)| Some((library_of(path)?, text)))
 }

@@ -1,12 +1,2 @@
-\ Gforth's less common words, by subject.
-
-require gforth/arithmetic.fs
-require gforth/names.fs
-require gforth/scopes.fs
-require gforth/number-text.fs
-require gforth/strings.fs
-require gforth/string-arrays.fs
-require gforth/floats.fs
-require gforth/paths.fs
-require gforth/blocks.fs
-require gforth/forth-94.fs
+\ Programs for Gforth require files such as `string.fs`, `random.fs` and `compat/*.fs`. Their words are built in,
+\ so those names all lead here.

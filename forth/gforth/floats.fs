@@ -21,3 +21,41 @@ $7ff8000000000000 (bits>f) fconstant nan ( F: -- r )
 : v* ( addr1 stride1 addr2 stride2 u -- ) ( F: -- r )
   \G The dot product of two vectors of `u` floats.
   0e 0 ?do over f@ fourth f@ f* f+  tuck + swap 2swap tuck + swap 2swap loop 2drop 2drop ;
+' infinity alias inf ( F: -- r )
+  \G Positive infinity.
+-1e 0e f/ fconstant -infinity ( F: -- r )
+  \G Negative infinity.
+' -infinity alias -inf ( F: -- r )
+  \G Negative infinity.
+: fthird ( F: r1 r2 r3 -- r1 r2 r3 r1 )
+  \G Copy the third float to the top.
+  frot fdup (f>bits) f-rot (bits>f) ;
+: ffourth ( F: r1 r2 r3 r4 -- r1 r2 r3 r4 r1 )
+  \G Copy the fourth float to the top.
+  (f>bits) fthird (bits>f) fswap ;
+: fr@ ( F: -- r ) ( R: r -- r )
+  \G Copy a float from the return stack.
+  ]] r@ (bits>f) [[ ; compiler
+: fcopysign ( F: r1 r2 -- r3 )
+  \G The magnitude of `r1` with the sign of `r2`.
+  (f>bits) 0< fabs if fnegate then ;
+: faxpy ( addr1 stride1 addr2 stride2 u -- ) ( F: r -- )
+  \G Add `r` times the first vector of `u` floats to the second.
+  {: from from-stride to to-stride count :}
+  count 0 ?do fdup from i from-stride * + f@ f*  to i to-stride * + f+! loop fdrop ;
+: fm* ( n -- ) ( F: r1 -- r2 )
+  \G Multiply a float by a cell.
+  s>f f* ;
+: fm/ ( n -- ) ( F: r1 -- r2 )
+  \G Divide a float by a cell.
+  s>f f/ ;
+: fm*/ ( n1 n2 -- ) ( F: r1 -- r2 )
+  \G Multiply a float by `n1`, and divide it by `n2`.
+  swap fm* fm/ ;
+14 value f.s-precision ( -- u )
+  \G A value that Gforth takes for the width of `f.s`.
+: >float1 ( c-addr u char -- flag ) ( F: -- r | )
+  \G `>float` with another character for the decimal point.
+  -rot save-mem {: point d: text :}
+  text bounds ?do i c@ dup point = if drop '.' else dup '.' = if drop '?' then then i c! loop
+  text >float  text drop free throw ;

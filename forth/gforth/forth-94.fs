@@ -13,3 +13,11 @@ variable span ( -- addr )
 : tib ( -- c-addr )
   \G The address of `source`.
   source drop ;
+internal
+variable tib-length ( -- addr )
+external
+: #tib ( -- addr )
+  \G A variable that holds a copy of the length of `source`.
+  source nip tib-length !  tib-length ;
+' (query) alias query ( -- )
+  \G Make the next line of standard input the one to interpret.

@@ -18,3 +18,49 @@
 : delete ( c-addr u1 u2 -- )
   \G Remove the first `u2` characters of a string, and fill its end with spaces.
   over min >r  r@ - 2dup over r@ + -rot move  + r> blank ;
+: +string ( c-addr1 u1 -- c-addr2 u2 )
+  \G Drop the first character of a string.
+  1 /string ;
+: safe/string ( c-addr1 u1 n -- c-addr2 u2 )
+  \G `/string` by at least 0 and at most `u1` characters.
+  0 max over umin /string ;
+: nosplit? ( c-addr1 u1 c-addr2 u2 -- c-addr1 u1 c-addr2 u2 flag )
+  \G True if the `$split` that gave these parts found no separator.
+  2over + third = ;
+: capsstring-prefix? ( c-addr1 u1 c-addr2 u2 -- flag )
+  \G `string-prefix?` without regard to ASCII case.
+  tuck 2>r umin 2r> capscompare 0= ;
+: capssearch ( c-addr1 u1 c-addr2 u2 -- c-addr3 u3 flag )
+  \G `search` without regard to ASCII case.
+  {: d: whole d: part :}  whole nip part nip - 1+ 0 +do
+    whole i /string part capsstring-prefix? if whole i /string true unloop exit then
+  loop whole false ;
+: typewhite ( c-addr u -- )
+  \G Print as much white space as the string would take.
+  bounds ?do i c@ #tab = if #tab emit else space then loop ;
+$fffd constant invalid-char ( -- xchar )
+  \G The character that stands for malformed UTF-8.
+: xc@+? ( xc-addr1 u1 -- xc-addr2 u2 xchar )
+  \G Take the first character of a string. If it is malformed, give `invalid-char` and skip one byte.
+  dup 0= if invalid-char exit then
+  2dup x-size over <= if over ['] xc@ catch 0= if >r +x/string r> exit then drop then
+  +string invalid-char ;
+' xc!+ alias u8!+ ( xchar addr1 -- addr2 )
+  \G Store a character and step over it.
+' xc@+ alias u8@+ ( addr1 -- addr2 xchar )
+  \G Fetch a character and step over it.
+' xc-size alias u8len ( xchar -- u )
+  \G How many bytes a character takes.
+' xemit alias u8emit ( xchar -- )
+  \G Print a character.
+' xc-width alias wcwidth ( xchar -- n )
+  \G How many columns a character takes.
+: string-parse ( c-addr1 u1 "ccc<string>" -- c-addr2 u2 )
+  \G Parse the input up to a string, or to the end of the line.
+  {: d: delimiter :}  unparsed 2dup delimiter (find) if nip dup delimiter nip + else drop dup then >in +! ;
+: sword ( char "<chars>ccc<char>" -- c-addr u )
+  \G Skip each `char`, then parse up to the next.
+  dup bl = if drop parse-name else dup skip-delimiters parse then ;
+: \\\ ( -- )
+  \G Skip the rest of the file.
+  begin postpone \ refill 0= until ; immediate

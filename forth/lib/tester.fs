@@ -1,6 +1,7 @@
 \ Tests in the form  T{ code -> expected results }T , for cells, floats and big integers.
 \ A failure prints its line and what was found, and counts in #errors.
 
+require tools/tools.fs
 get-current  also internals definitions
 
 variable test-depth ( -- addr )  variable test-fdepth ( -- addr )  variable test-big-depth ( -- addr )

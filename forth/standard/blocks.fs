@@ -18,8 +18,16 @@ false value read-only? ( -- flag )
 : each-buffer ( i*x xt -- j*x )
   {: xt: action :} buffers if buffers #buffers /buffer * bounds do i action /buffer +loop then ;
 : empty ( buffer -- )  dup >block# on >dirty off ;
+external
+
+\ Word set: Gforth
+
+variable block-offset ( -- addr )
+  \G The variable that holds the number of the first block of the blocks file.
+
+internal
 : seek-block ( buffer -- c-addr u fileid )
-  dup >block# @ /block um* block-file reposition-file throw  >contents /block block-file ;
+  dup >block# @ block-offset @ - /block um* block-file reposition-file throw  >contents /block block-file ;
 variable unsynced? ( -- addr )
 variable synced-at ( -- addr )  \ in microseconds
 1000000 constant sync-interval ( -- microseconds )
@@ -40,8 +48,6 @@ external
 
 \ Word set: Block
 
-(blk) constant blk ( -- addr )
-  \G The variable that holds the block being interpreted, or 0.
 variable scr ( -- addr )
   \G The variable that holds the block last listed.
 : save-buffers ( -- )
@@ -104,5 +110,32 @@ external
   16 0 do i 2 dec.r space dup i 64 * + 64 -trailing type cr loop drop ;
 
 internal
+: (block-text) ( u -- c-addr len )  block /block ;
 : (at-exit) ( -- )  buffers if save-all sync ?saved then ;
 external
+
+\ Word set: Gforth
+
+: +load ( i*x n -- j*x )
+  \G Load the block `n` after the one being loaded.
+  blk @ + load ;
+: +thru ( i*x n1 n2 -- j*x )
+  \G Load the blocks from `n1` to `n2` after the one being loaded.
+  swap blk @ + swap blk @ + thru ;
+: get-block-fid ( -- fileid )
+  \G The blocks file, which is opened if need be.
+  prepare block-file ;
+: updated? ( u -- flag )
+  \G True if a block has changes that are not saved.
+  holding dup if >dirty @ then ;
+: block-included ( i*x c-addr u -- j*x )
+  \G Load block 1 of another blocks file, and go back to the present one.
+  flush sync  block-file read-only? 2>r  0 to block-file
+  [: open-blocks 1 load flush sync ;] catch
+  empty-buffers  block-file ?dup if close-file drop then  2r> to read-only? to block-file  throw ;
+64 constant c/l ( -- n )
+  \G The number of characters in a line of a block.
+16 constant l/s ( -- n )
+  \G The number of lines in a block.
+1024 constant chars/block ( -- n )
+  \G The number of characters in a block.

@@ -1,10 +1,6 @@
 \ Control structures. An orig, a dest and a do-sys are one cell each, on the data stack.
 
 internal
-0 constant always ( -- branch )
-1 constant on-false ( -- branch )
-2 constant on-loop ( -- branch )
-3 constant on-+loop ( -- branch )
 \ Disguises a dest, so that only the right word can end its loop.
 : counted ( dest -- do-sys )  $0080000000000000 xor ;
 external
@@ -41,6 +37,8 @@ internal
 : guarded-do ( xt -- do-sys )
   postpone 2dup postpone 2>r compile,  on-false (>mark) (>leave)  (<mark) counted ;
 : end-loop ( do-sys branch -- )  swap counted tuck swap (<resolve)  (leaves>) postpone unloop ;
+\ A structure that needs more at its end puts this on top of its items, above the token of the word that ends it.
+$7d00000000000001 constant own-ending ( -- x )
 external
 
 : do ( limit start -- )
@@ -51,7 +49,7 @@ external
   ['] <> guarded-do ; compiler
 : loop ( -- )
   \G Add one to the index, and repeat until it reaches the limit.
-  on-loop end-loop ; compiler
+  dup own-ending = if drop execute else on-loop end-loop then ; compiler
 : +loop ( n -- )
   \G Add `n` to the index, and repeat until it crosses from `limit-1` to `limit`, either way.
   on-+loop end-loop ; compiler
@@ -61,18 +59,23 @@ external
 
 \ While a `case` is open, the stack holds its dest, an orig for each `endof`, and a cell with the depth at `case`
 \ in its upper half. The lower half is free for the clauses that programs define, which often count there.
+internal
+$80000000 constant open-clause ( -- x )  \ the bit that is set between `of` and `endof`
+: closed ( case-sys1 -- case-sys2 )  open-clause invert and ;
+external
 : case ( x -- x )
   \G Start a choice between the clauses `of ... endof`.
   (<mark) depth 32 lshift ; compiler
 : of ( x1 x2 -- | x1 )
   \G If the two are equal, drop both and run the code up to `endof`.
-  postpone over postpone =  on-false (>mark) swap  postpone drop ; compiler
+  postpone over postpone =  on-false (>mark) swap  postpone drop  open-clause or ; compiler
 : endof ( -- )
   \G End an `of`, and go on after `endcase`.
-  >r postpone else r> ; compiler
+  >r postpone else r> closed ; compiler
 internal
 : #origs ( case-sys -- n )  32 rshift dup 0= -22 and throw  depth 1- swap - dup 0< -22 and throw ;
-: end-clauses ( orig1 .. orign case-sys -- )  #origs 0 ?do (>resolve) loop ;
+: end-clauses ( orig1 .. orign case-sys -- )
+  dup open-clause and if 0 -22 "an `of` has no `endof`" (refuse) then  #origs 0 ?do (>resolve) loop ;
 external
 : endcase ( x -- )
   \G End a `case`, and drop the item that no clause matched.
@@ -103,6 +106,9 @@ external
 
 \ Word set: Gforth
 
+: ;] ( quotation-sys -- xt )
+  \G End a nameless definition or a closure, and give or compile its execution token.
+  dup own-ending = if drop execute else (end-quotation) then ; compiler
 synonym endif then ( -- )
   \G End an `if`.
 ' drop alias cs-drop ( dest -- )
@@ -143,10 +149,10 @@ synonym endif then ( -- )
   postpone -1 postpone +loop ; compiler
 : ?of ( flag -- )
   \G A clause of a `case` that runs if the flag is not zero.
-  on-false (>mark) swap ; compiler
+  on-false (>mark) swap open-clause or ; compiler
 : contof ( -- )
   \G End a clause, and go back to `case`.
-  >r r@ #origs pick postpone again  (>resolve) r> ; compiler
+  >r r@ #origs pick postpone again  (>resolve) r> closed ; compiler
 : next-case ( -- )
   \G End a `case` by going back to its start. Only `endof` leaves it.
   >r r@ #origs pick postpone again  r> end-clauses drop ; compiler

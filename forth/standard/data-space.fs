@@ -19,7 +19,7 @@
   here 1 allot c! ;
 : align ( -- )
   \G Round `here` up to a multiple of the cell size.
-  here aligned here - allot ;
+  here dup aligned over - dup allot bl fill ;
 : pad ( -- addr )
   \G Scratch space. It moves when `here` does.
   here aligned 512 + ;

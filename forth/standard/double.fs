@@ -13,7 +13,7 @@
   create , , ['] 2! (set-setter)  does> 2@ ;
 : 2literal ( x1 x2 -- )
   \G Compile a pair, to be pushed when the definition runs.
-  swap (literal) (literal) ; compiler
+  (2literal) ; compiler
 : 2rot ( x1 x2 x3 x4 x5 x6 -- x3 x4 x5 x6 x1 x2 )
   \G Move the third pair to the top.
   2>r 2swap 2r> 2swap ;

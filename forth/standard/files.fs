@@ -33,6 +33,13 @@
   \G The file that `type` and `emit` write to.
   (outfile) @ ;
 [: drop (outfile) ! ;] (set-setter)
+: infile-id ( -- fileid )
+  \G The file that `key` and `accept` read from.
+  (infile) @ ;
+[: drop (infile) ! ;] (set-setter)
+: infile-execute ( i*x xt fileid -- j*x )
+  \G Run `xt` with its keys coming from a file.
+  infile-id >r (infile) ! catch r> (infile) ! throw ;
 : outfile-execute ( i*x xt fileid -- j*x )
   \G Run `xt` with its output going to a file.
   outfile-id >r (outfile) ! catch r> (outfile) ! throw ;
@@ -63,32 +70,6 @@ external
 : slurp-file ( c-addr1 u1 -- c-addr2 u2 )
   \G The contents of the named file, on the heap.
   ['] slurp-fid with-file ;
-
-create fpath ( -- path )
-  \G The search path of `include` and `require`.
-: also-path ( c-addr u path -- )
-  \G Add a folder to the search path.
-  drop (path+) ;
-: path+ ( path "folder" -- )
-  \G Add a folder to the search path.
-  (name) rot also-path ;
-: clear-path ( path -- )
-  \G Empty the search path.
-  drop (clear-path) ;
-: path= ( path "folder1|folder2" -- )
-  \G Set the search path.
-  clear-path (name) begin dup while '|' $split 2swap (path+) repeat 2drop ;
-: fpath+ ( "folder" -- )
-  \G Add a folder to the search path.
-  fpath path+ ;
-: fpath= ( "folder1|folder2" -- )
-  \G Set the search path.
-  fpath path= ;
-: .path ( path -- )
-  \G Print the search path.
-  drop 0 begin dup (path@) dup while type space 1+ repeat 2drop drop ;
-' require alias needs ( i*x "name" -- j*x )
-  \G Interpret a file, unless it has been loaded already.
 
 \ Word set: Views
 

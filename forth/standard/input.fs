@@ -1,8 +1,14 @@
 \ Moving about in the input source, whichever kind it is.
 
 internal
-: switch-block ( u -- )  dup block /block (set-line) blk ! ;
+\ The words of blocks are dormant at boot, so this finds its word when it runs.
+: switch-block ( u -- )  "standard/blocks.fs" (wake)  dup "(block-text)" (internals) find-name-in execute (set-line) (blk) ! ;
 external
+
+\ Word set: Block
+
+(blk) constant blk ( -- addr )
+  \G The variable that holds the block being interpreted, or 0.
 
 \ Word set: Core
 

@@ -1,13 +1,20 @@
 \ Locals. Names are parsed first to last but take their values last to first, so declaring is recursive.
 
 internal
-0 constant cell-local ( -- kind )
-2 constant float-local ( -- kind )
+\ Each word here gives the kind of the local after it, or the token of a word that declares it.
 wordlist constant local-types ( -- wid )
 local-types set-current
-0 constant w: ( -- kind )  4 constant c: ( -- kind )  1 constant d: ( -- kind )
-2 constant f: ( -- kind )  3 constant xt: ( -- kind )
+cell-local constant w: ( -- kind )
+character-local constant c: ( -- kind )
+double-local constant d: ( -- kind )
+float-local constant f: ( -- kind )
+token-local constant xt: ( -- kind )
 internal
+: rare-locals ( -- )  "gforth/addressable-locals.fs" (wake) ;
+\ What the declarations so far take from the stacks, and the word that has ended them: closures need that.
+variable cells-taken ( -- addr )
+variable floats-taken ( -- addr )
+variable closer-text ( -- addr )
 
 : next-name ( -- c-addr u )
   begin parse-name dup 0= if
@@ -15,20 +22,30 @@ internal
   else
     2dup "\\" str= >r 2dup "(" str= r> or 0= ?exit  find-name execute
   then again ;
-: closes? ( c-addr u -- flag )  2dup ":}" str= -rot "}" str= or ;
+: closes? ( c-addr u -- flag )
+  2dup ":}" string-prefix? dup if third third closer-text $! then  -rot "}" str= or ;
+: rare? ( c-addr u -- flag )
+  2dup "[" string-suffix? >r  dup 2 = -rot "^" string-suffix? and r> or ;
 : typed-name ( c-addr1 u1 -- c-addr2 u2 kind )
-  dup 2 = if over 1+ c@ '^' = if -21 "locals have no addresses: use a variable in place of `w^` and the like" fail then then
+  2dup rare? if rare-locals then
+  2dup "[" string-suffix? over 1 > and if "a buffer" local-types find-name-in execute exit then
   2dup local-types find-name-in ?dup if nip nip execute next-name rot else cell-local then ;
-: compile-zero ( kind -- )
-  dup float-local = if drop postpone 0e else 1 = if postpone 0 then postpone 0 then ;
+: zero, ( kind -- )
+  dup float-local = if drop postpone 0e else double-local = if postpone 0 then postpone 0 then ;
+: count-taken ( kind -- )
+  dup float-local = if drop 1 floats-taken +! else double-local = if 2 else 1 then cells-taken +! then ;
+: take-value ( kind without-value? -- )  if zero, else count-taken then ;
+: declare ( c-addr u kind without-value? -- )
+  over (word?) if swap execute else over swap take-value (declare-local) then ;
 
+: skip-outputs ( -- )  begin next-name closes? until ;
 : declare-rest ( without-values? -- )
   >r next-name
-  2dup "--" str= if begin closes? 0= while next-name repeat rdrop exit then
+  2dup "--" str= if 2drop rdrop skip-outputs exit then
   2dup closes? if 2drop rdrop exit then
   2dup "|" str= if 2drop rdrop true recurse exit then
-  typed-name -rot save-mem rot  r@ recurse
-  r> if dup compile-zero then  third >r (declare-local) r> free throw ;
+  typed-name -rot save-mem rot  r@ recurse              ( c-addr u kind )
+  third r> swap >r declare  r> free throw ;
 external
 
 \ Word set: Locals
@@ -39,6 +56,7 @@ external
 : {: ( i*x "args | values -- comment :}" -- )
   \G Declare locals. Those before `|` take their values from the stack, the last from the top; the others start as 0.
   \G `f:` before a name makes a float, `d:` a double, `c:` a character, `xt:` a word to execute.
+  \G After `w^`, `c^`, `d^` or `f^`, the name gives the address of its value. `name[ size ]` is a buffer.
   false declare-rest ; compiler
 : locals| ( i*x "names |" -- )
   \G Declare locals. The first takes the top of the stack.

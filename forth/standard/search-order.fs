@@ -1,5 +1,11 @@
 \ The search order, name tokens and markers.
 
+\ Word set: Gforth
+
+: find-name-in ( c-addr u wid -- nt|0 )
+  \G Find a name in one word list. Gives 0 if it is not there.
+  third third third (look-up) drop dup -1 = if drop (find-name-in) else nip nip nip then ;
+
 \ Word set: Search-Order
 
 (forth) constant forth-wordlist ( -- wid )
@@ -28,7 +34,8 @@ external
   need-order over set-current  0 ?do drop loop ;
 : search-wordlist ( c-addr u wid -- 0 | xt 1 | xt -1 )
   \G Find a name in a word list. 1 means that it is immediate.
-  find-name-in dup if found then ;
+  third third third (look-up) if nip nip nip -1 exit then
+  if find-name-in dup if found then else drop 2drop 0 then ;
 
 \ Word set: Core
 
@@ -39,18 +46,27 @@ external
   then ;
 
 internal
-: restore-order ( addr -- )  >r r@ dup @ cells + begin dup r@ <> while dup @ swap cell- repeat drop r> @ set-order ;
-\ The table has a length, then the body and the action of each deferred word.
-: restore-actions ( xt addr -- )
-  dup cell+ swap @ 2* cells bounds ?do  i @ @ over (from?) if i 2@ ! then  2 cells +loop drop ;
+\ A marker's body is a row of cells: `here`, the compilation word list, the search order, and the actions.
+: next-cell ( addr1 -- addr2 x )  dup cell+ swap @ ;
+: order, ( -- )  get-order dup , 0 ?do , loop ;
+: restore-order ( addr1 -- addr2 )
+  next-cell 2dup cells + >r dup >r                   ( first n ) ( R: end n )
+  0 swap -do dup i 1- cells + @ swap 1 -loop drop    ( widn .. wid1 )
+  r> set-order r> ;
+\ Each deferred word has two cells: its body, then its action.
+: actions, ( -- )  (deferred) dup , 0 ?do dup , @ , loop ;
+: doomed-action? ( marker-xt entry -- flag )  @ @ swap (from?) ;
+: restore-actions ( marker-xt addr -- )
+  next-cell 2* cells bounds ?do  dup i doomed-action? if i 2@ ! then  2 cells +loop drop ;
+: go-back ( body -- )
+  dup body> swap next-cell >r  next-cell set-current  restore-order    ( xt actions ) ( R: here )
+  over swap restore-actions  r> (forget) ;
 external
-\ A marker's body holds `here`, the compilation word list, the search order and a table of actions.
+
 : marker ( "name" -- )
   \G Define a word that removes itself and all later words, and restores the search order.
   \G A deferred word that would lose its action gets back the one that it has now.
-  here create , get-current ,  get-order dup , 0 ?do , loop  (deferred) dup , 0 ?do dup , @ , loop
-  does> dup body> over 2 cells + dup restore-order  dup @ 1+ cells + restore-actions
-    dup cell+ @ set-current  dup body> swap @ (forget) ;
+  here create , get-current , order, actions,  does> go-back ;
 
 \ Word set: Programming-Tools
 

@@ -7,7 +7,6 @@ variable maxdepth-.s ( -- addr )  100 maxdepth-.s !
 
 internal
 : .depth ( n -- shown )  '<' emit dup 0 .r ." > "  maxdepth-.s @ umin ;
-: fresh-line ( -- )  (mid-line?) if cr then ;
 external
 
 : f.s ( -- )
@@ -73,4 +72,4 @@ external
   ntime 2>r interpret ntime 2r> d- 0. dmax fresh-line .duration ;
 : help ( "name" -- )
   \G Describe the next word. Alone, show how to start.
-  parse-name fresh-line dup if must-find (help) else 2drop .start then ;
+  parse-name fresh-line dup if (help) else 2drop .start then ;

@@ -27,6 +27,7 @@ pub struct Builder {
     search_path: Vec<PathBuf>,
     windows_1252: bool,
     perf_map: bool,
+    gforth: bool,
 }
 
 macro_rules! setters {
@@ -68,6 +69,8 @@ impl Builder {
         search_path(folders: impl IntoIterator<Item = impl Into<PathBuf>>) => search_path = folders.into_iter().map(Into::into).collect();
         /// Whether to read source files that are not UTF-8 as Windows-1252. By default their bytes stay as they are.
         windows_1252(enabled: bool) => windows_1252 = enabled;
+        /// Whether to pass for Gforth: answer its query, have its words that cannot work, and search its library.
+        gforth(enabled: bool) => gforth = enabled;
         /// Whether to name compiled words for Linux's `perf`, in `/tmp/perf-PID.map`.
         perf_map(enabled: bool) => perf_map = enabled;
     }
@@ -100,11 +103,11 @@ impl Builder {
         let machine = Machine::new(self.limits, self.streams)?;
         let engine = Engine::new(&machine, self.tier)?;
         let mut system = System::new(machine, engine);
+        system.loader.is_gforth = self.gforth;
         words::install(&mut system)
             .and_then(|()| system.include_bundled(bundled::BOOT))
             .map_err(|throw| system.report(throw))?;
-        system.dictionary.built_in = system.dictionary.count();
-        system.dictionary.loading_bundled = false;
+        system.dictionary.seal();
         system.engine.set_tier(self.tier);
         system.set(Variable::Argc, self.arguments.len() as i64);
         system.arguments = self.arguments;

@@ -13,7 +13,7 @@ pub use values::Value;
 use crate::engine::nested;
 use crate::host::Stop;
 use crate::host::channel::Channel;
-use crate::machine::dictionary::Wordlist;
+use crate::machine::dictionary::{Author, Wordlist};
 use crate::machine::memory::Remote;
 use crate::machine::throw::{INTERRUPT, Outcome, Throw};
 use crate::machine::{Unwind, Variable};
@@ -144,6 +144,22 @@ impl Forth {
         self.attempt_and_flush(|system| system.include_for_host(path.as_ref()))
     }
 
+    #[cfg(feature = "console")]
+    pub(crate) fn require_bundled(&mut self, name: &str) -> Result<(), Error> {
+        self.attempt_and_flush(|system| system.include_bundled(name))
+    }
+
+    /// Runs a helper of the bundled source.
+    #[cfg(feature = "console")]
+    pub(crate) fn call_internal(&mut self, name: &str) -> Result<(), Error> {
+        let word = self
+            .0
+            .dictionary
+            .find_in(name.as_bytes(), Wordlist::INTERNALS)
+            .ok_or_else(|| self.0.undefined(name.as_bytes()))?;
+        self.call(Word(self.0.dictionary.token(word)))
+    }
+
     /// Interprets the next line of the machine's input. Gives false at its end.
     ///
     /// This flushes only when it has to wait for input.
@@ -171,7 +187,8 @@ impl Forth {
     pub fn call(&mut self, word: Word) -> Result<(), Error> {
         self.attempt_and_flush(|system| {
             system.poll()?;
-            nested(system, |system| system.run(system.word_of(word.0)?))
+            let word = system.awake(system.dictionary.identify(word.0)?)?;
+            nested(system, |system| system.run(word))
         })
     }
 
@@ -242,7 +259,9 @@ impl Forth {
     /// No request to stop cuts this short.
     pub(crate) fn save_blocks(&mut self) -> Result<(), Error> {
         let _deferral = self.0.waiter.defer();
-        let Some(word) = self.0.dictionary.find_in(b"(at-exit)", Wordlist::INTERNALS) else { return Ok(()) };
+        let Some(word) = self.0.dictionary.find_for(b"(at-exit)", Wordlist::INTERNALS, Author::System) else {
+            return Ok(());
+        };
         // The program may have left no room for this.
         let kept = self.0.stack().to_vec();
         self.0.memory.registers_mut().data.resize(0);

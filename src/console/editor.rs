@@ -111,6 +111,7 @@ impl Editor {
         if !terminal::is_dumb() && io::stdout().is_terminal() {
             terminal::set_mode(Mode::Quiet);
             let answers = editor.unless_ending(|| crossterm::cursor::position().is_ok());
+            terminal::note_read_ahead();
             editor.reedline = (answers == Some(true)).then(|| reedline(&editor.forth));
         }
         editor

@@ -2,6 +2,7 @@
 //! It is public only for that command, and no part of the stable API.
 
 mod allocator;
+mod command;
 mod completion;
 mod editor;
 mod highlight;
@@ -13,13 +14,12 @@ mod terminal;
 
 use std::io::{self, IsTerminal, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
 
 pub use allocator::tune_allocator;
-pub use streams::prepare_streams;
+pub use command::run_command;
 
 use crate::api::LAST_PATIENCE;
-use crate::host::channel::{Buffering, Channel, Device};
+use crate::host::channel::{Buffering, Device};
 use crate::host::descriptor::Descriptor;
 use crate::machine::files::{STDERR, STDIN, STDOUT};
 use crate::machine::throw::INTERRUPT;
@@ -40,28 +40,29 @@ impl Shared {
 }
 
 /// Writes a line to standard error, if that can be done.
-pub fn print_error(message: impl std::fmt::Display) {
+fn print_error(message: impl std::fmt::Display) {
     let _ = io::stderr().write_all(format!("{message}\n").as_bytes());
 }
 
-/// One run of the command.
-pub struct Session {
+/// A machine on the standard streams.
+struct Session {
+    _handlers: signals::Handlers,
     forth: Shared,
-    /// Whether a piped line has failed.
+    /// Whether something has failed without ending the run.
     had_error: bool,
 }
 
 impl Session {
     /// Makes a machine on the standard streams, and routes signals to it.
-    pub fn start(builder: Builder, timeout: Option<Duration>) -> Result<Self, Error> {
+    pub fn start(builder: Builder, has_timeout: bool) -> Result<Self, Error> {
         let (mut builder, descriptors) = (builder.host_stack(signals::usable_stack()), Descriptor::standard());
         let has_terminal = descriptors[0].is_terminal;
         builder.streams.terminal = has_terminal.then(terminal::take_over);
         builder.streams.has_colors = descriptors[1].is_terminal && terminal::wants_colors();
         (STDIN..).zip(descriptors).for_each(|(id, stream)| builder.streams.set(id, Device::Descriptor(stream)));
         let forth = builder.build()?;
-        signals::install(forth.interrupter(), timeout, has_terminal);
-        Ok(Session { forth: Shared(Arc::new(Mutex::new(forth))), had_error: false })
+        let handlers = signals::install(forth.interrupter(), has_timeout, has_terminal);
+        Ok(Session { _handlers: handlers, forth: Shared(Arc::new(Mutex::new(forth))), had_error: false })
     }
 
     /// Uses the machine.
@@ -134,8 +135,14 @@ impl Session {
 
     /// On a terminal, ends a line of output that the program left open.
     fn start_line(&mut self) {
-        let is_open = |output: &Channel| output.buffering == Buffering::Lines && output.is_mid_line();
-        if self.with(|forth| is_open(forth.0.files.stream(STDOUT))) {
+        if self.with(|forth| forth.0.files.stream(STDOUT).buffering == Buffering::Lines) {
+            self.end_line();
+        }
+    }
+
+    /// Ends a line of output that the program left open.
+    fn end_line(&mut self) {
+        if self.with(|forth| forth.0.files.stream(STDOUT).is_mid_line()) {
             self.say("\n");
         }
     }
@@ -185,7 +192,7 @@ impl Session {
     }
 
     /// Saves what is unsaved, reports how the run ended, and gives the exit status.
-    pub fn finish(mut self, ending: Result<(), Error>) -> u8 {
+    pub fn finish(&mut self, ending: Result<(), Error>) -> u8 {
         let is_stopped = ending.as_ref().is_err_and(|error| error.code() == INTERRUPT);
         self.with(|forth| forth.0.waiter.hurry(is_stopped.then_some(LAST_PATIENCE)));
         if io::stdin().is_terminal() {
@@ -210,7 +217,7 @@ impl Session {
                 name.display()
             ));
         }
-        let status = match signals::ending() {
+        match signals::ending() {
             None => status.max(u8::from(!failures.is_empty())),
             Some(Ending::Signal(number)) => signals::die_of(number),
             Some(Ending::Timeout) => {
@@ -218,10 +225,7 @@ impl Session {
                 self.complain("error: the program ran longer than --timeout allows");
                 TIMED_OUT
             }
-        };
-        // The process is about to end, which frees everything faster.
-        std::mem::forget(self);
-        status
+        }
     }
 }
 

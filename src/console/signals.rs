@@ -67,25 +67,43 @@ fn on_signal(number: c_int, machine: &Interrupter) {
     }
 }
 
-pub fn install(machine: Interrupter, timeout: Option<Duration>, has_terminal: bool) {
-    let of_terminal = [SIGTSTP, SIGCONT].into_iter().filter(|_| has_terminal);
-    for number in [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGXFSZ, SIGALRM].into_iter().chain(of_terminal) {
-        if !is_ignored(number) || number == SIGALRM && timeout.is_some() {
-            let machine = machine.clone();
-            // SAFETY: see `on_signal`.
-            let _ = unsafe { signal_hook::low_level::register(number, move || on_signal(number, &machine)) };
-        }
+/// Dropping this ends the routing of signals to a machine.
+pub struct Handlers(Vec<signal_hook::SigId>);
+
+impl Drop for Handlers {
+    fn drop(&mut self) {
+        self.0.drain(..).for_each(|handler| _ = signal_hook::low_level::unregister(handler));
     }
+}
+
+pub fn install(machine: Interrupter, has_timeout: bool, has_terminal: bool) -> Handlers {
+    // SAFETY: it takes no pointers. Ignoring this signal would lose the status of every child.
+    unsafe { libc::signal(libc::SIGCHLD, libc::SIG_DFL) };
+    let of_terminal = [SIGTSTP, SIGCONT].into_iter().filter(|_| has_terminal);
+    let numbers = [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGXFSZ, SIGALRM].into_iter().chain(of_terminal);
+    let register = |number| {
+        let machine = machine.clone();
+        // SAFETY: see `on_signal`.
+        unsafe { signal_hook::low_level::register(number, move || on_signal(number, &machine)) }.ok()
+    };
+    Handlers(
+        numbers
+            .filter(|&number| !is_ignored(number) || number == SIGALRM && has_timeout)
+            .filter_map(register)
+            .collect(),
+    )
+}
+
+/// The timer goes on ringing, in case it first does so between two machines.
+pub fn set_timer(timeout: Option<Duration>) {
+    let Some(timeout) = timeout else { return };
     // SAFETY: the timer is plain data, and outlives the call.
     unsafe {
-        // Ignoring this would lose the status of every child.
-        libc::signal(libc::SIGCHLD, libc::SIG_DFL);
-        if let Some(timeout) = timeout {
-            let mut timer: libc::itimerval = std::mem::zeroed();
-            timer.it_value.tv_sec = timeout.as_secs().min(i32::MAX as u64) as _;
-            timer.it_value.tv_usec = timeout.subsec_micros().max(1) as _;
-            libc::setitimer(libc::ITIMER_REAL, &timer, std::ptr::null_mut());
-        }
+        let mut timer: libc::itimerval = std::mem::zeroed();
+        timer.it_value.tv_sec = timeout.as_secs().min(i32::MAX as u64) as _;
+        timer.it_value.tv_usec = timeout.subsec_micros().max(1) as _;
+        timer.it_interval.tv_sec = 1;
+        libc::setitimer(libc::ITIMER_REAL, &timer, std::ptr::null_mut());
     }
 }
 

@@ -81,8 +81,13 @@ pub fn while_editing<T>(edit: impl FnOnce() -> T) -> T {
     note(Mode::Editing);
     let result = edit();
     note(Mode::Quiet);
-    HAS_READ_AHEAD.store(true, SeqCst);
+    note_read_ahead();
     result
+}
+
+/// Crossterm has been reading the terminal.
+pub fn note_read_ahead() {
+    HAS_READ_AHEAD.store(true, SeqCst);
 }
 
 /// Gives the terminal its first mode back, for good or for as long as the command is stopped.

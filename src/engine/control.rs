@@ -113,6 +113,16 @@ steps! { cpu;
     Depth => cpu.push(cpu.depth()),
     FloatDepth => cpu.push(cpu.registers().float.depth() as Cell),
     LocalsDepth => cpu.push(cpu.registers().locals.depth() as Cell),
+    ReturnMark => cpu.push(cpu.registers().returns.mark_of(cpu.rp)),
+    SetReturnMark => {
+        let dropped = cpu.tos.wrapping_sub(cpu.registers().returns.mark_of(cpu.rp)) as usize;
+        if !dropped.is_multiple_of(size_of::<Cell>()) || dropped > cpu.rp.addr() - cpu.registers().returns.floor.addr() {
+            return Flow::Trap(Trap::NotAMark);
+        }
+        cpu.rp = cpu.rp.wrapping_byte_sub(dropped);
+        cpu.pop();
+        Flow::Next
+    },
     HostMarks => cpu.push(cpu.registers().host_marks),
     Pick => {
         if cpu.tos as u64 >= cpu.depth() as u64 - 1 {

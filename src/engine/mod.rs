@@ -98,7 +98,7 @@ impl Engine {
     pub fn new(machine: &Machine, tier: Tier) -> Outcome<Self> {
         Ok(Engine {
             tier: if tier == Tier::Unoptimised { tier } else { Tier::Threaded },
-            entries: crate::host::mapping::vec_for_boot(),
+            entries: crate::host::mapping::vec_for_boot(1200),
             code: CodeSpace::new(machine.limits.code_slots())?,
             caught: None,
             nesting: 0,

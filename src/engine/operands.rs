@@ -21,6 +21,7 @@ pub enum Trap {
     /// `pick` reaches below the stack.
     TooDeep,
     NotAReturnAddress,
+    NotAMark,
     Locals,
     DeadCode,
     /// `throw` found a code that is not zero.
@@ -28,7 +29,7 @@ pub enum Trap {
 }
 
 impl Trap {
-    pub const ALL: [Trap; 13] = {
+    pub const ALL: [Trap; 14] = {
         use Trap::*;
         [
             Address,
@@ -41,6 +42,7 @@ impl Trap {
             Misfit,
             TooDeep,
             NotAReturnAddress,
+            NotAMark,
             Locals,
             DeadCode,
             Thrown,
@@ -56,6 +58,7 @@ impl Trap {
             Trap::TooWide => (throw::OUT_OF_RANGE, "the result needs more than 64 bits"),
             Trap::Negative => (throw::INVALID_ARGUMENT, BitError::Negative.reason()),
             Trap::BlockExceedsField => (throw::INVALID_ARGUMENT, BitError::BlockExceedsField.reason()),
+            Trap::NotAMark => (throw::INVALID_ADDRESS, "it marks no place that the return stack has now"),
             Trap::TooDeep => (throw::STACK_UNDERFLOW, "stack underflow"),
             _ => return None,
         })

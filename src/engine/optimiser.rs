@@ -48,6 +48,7 @@ impl Body {
             let demand = instr.op.info().effect.returns;
             let after = match instr.op {
                 Op::Exit | Op::Jump | Op::TailExecute if returns != 0 => return None,
+                Op::SetReturnMark => return None,
                 Op::Exit | Op::Call | Op::Host => (returns, locals),
                 Op::Enter => (returns, locals + instr.arg as isize),
                 Op::Leave => (returns, locals - instr.arg as isize),
@@ -63,7 +64,7 @@ impl Body {
     /// An inlined word has no return address, so neither it nor anything it calls may look for one.
     fn can_be_inlined(&self) -> bool {
         let is_plain = |(index, instr): (usize, &Instr)| {
-            !matches!(instr.op, Op::Call | Op::Jump | Op::Execute | Op::TailExecute)
+            !matches!(instr.op, Op::Call | Op::Jump | Op::Execute | Op::TailExecute | Op::ReturnMark)
                 && instr.target().is_none_or(|target| target > index)
         };
         self.code.len() <= INLINE_LENGTH
@@ -207,7 +208,7 @@ impl Builder<'_> {
                     .into_iter()
                     .for_each(|(op, arg)| self.emit(op, arg, frame));
             }
-            Kind::Colon | Kind::Unfinished => self.call(word, origin)?,
+            Kind::Colon | Kind::Unfinished | Kind::Dormant => self.call(word, origin)?,
         }
         Ok(())
     }
@@ -259,7 +260,7 @@ impl Engine {
         let mut builder = Builder { engine: self, dictionary, depth, code, origins: Origins::new(word), barrier: 0 };
         match (kind, definition) {
             (Kind::Colon, Some(definition)) => builder.definition(&definition.code, definition.locals.len() as Cell)?,
-            (Kind::Colon | Kind::Unfinished, _) => {
+            (Kind::Colon | Kind::Unfinished | Kind::Dormant, _) => {
                 return Err(Throw::new(throw::UNSUPPORTED, "a word cannot run before its definition has ended"));
             }
             // The action is not inlined here, as it may change this word, and so free this body, while it runs.

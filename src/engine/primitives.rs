@@ -411,6 +411,11 @@ primitives! {
         TakeLine "(take-line)" (c_addr u fileid -- n) |ram| { let n = ram.take_line(c_addr, u, fileid).unwrap_or(-1); }
         /// The address of a word's data, or 0 if that takes a closer look.
         Body "(body?)" (xt -- addr) |ram| { let addr = ram.dictionary().plain_body(xt).unwrap_or(0); }
+        /// Find a name in a word list: its name token, or 0, or -1 if that takes a closer look.
+        /// `plain` is true if the token is also the word's execution token, and compiling it is nothing special.
+        Find "(look-up)" (c_addr u wid -- nt plain) |ram| {
+            let (nt, plain) = ram.read(c_addr, u, |name| ram.dictionary().look_up(name, wid))?;
+        }
         /// The bits of a float.
         FloatToBits "(f>bits)" (-- x) F(r --) { let x = r.to_bits() as Cell; }
         /// The float with these bits.
@@ -443,6 +448,12 @@ primitives! {
     "Floating-Point" {
         /// The number of floats on their stack.
         FloatDepth "fdepth" (-- n);
+    }
+    "Gforth" {
+        /// A mark of the return stack's depth, for `rp!`. It falls by a cell for each item, but is not an address.
+        ReturnMark "rp@" (-- rp);
+        /// Drop all that has been put on the return stack since `rp@`.
+        SetReturnMark "rp!" (rp --);
     }
     "Internal" {
         /// The number of cells on the locals stack.

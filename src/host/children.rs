@@ -89,7 +89,8 @@ impl Drop for Child {
             return;
         }
         let (family, start) = (family(Pid::from_child(&self.0)), Instant::now());
-        let signal_all = |members: &[Pid], signal| members.iter().for_each(|&pid| kill_process(pid, signal).unwrap_or(()));
+        let signal_all =
+            |members: &[Pid], signal| members.iter().for_each(|&pid| kill_process(pid, signal).unwrap_or(()));
         signal_all(&family, Signal::TERM);
         let is_left = |pid: &Pid| rustix::process::test_kill_process(*pid).is_ok();
         while (self.is_running() || family[1..].iter().any(is_left)) && start.elapsed() < GRACE {

@@ -80,10 +80,10 @@ impl Drop for Mapping {
     }
 }
 
-/// A vector for an item per word, with the pages for the built-in words committed.
-pub fn vec_for_boot<T>() -> Vec<T> {
-    const BUILT_IN_WORDS: usize = 1500;
-    let mut items = Vec::<T>::with_capacity(4096);
-    populate(items.as_mut_ptr().cast(), BUILT_IN_WORDS * size_of::<T>());
+/// A vector for an item per word, with the pages for the first items committed.
+pub fn vec_for_boot<T>(at_boot: usize) -> Vec<T> {
+    const ROOM: usize = 4096;
+    let mut items = Vec::<T>::with_capacity(ROOM);
+    populate(items.as_mut_ptr().cast(), at_boot * size_of::<T>());
     items
 }

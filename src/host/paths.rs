@@ -39,7 +39,6 @@ pub fn make_folder(path: &Path, permissions: u32) -> io::Result<()> {
     std::fs::DirBuilder::new().mode(permissions).create(path)
 }
 
-#[allow(dead_code)]
 /// The folders in a folder, sorted by name.
 pub fn folders_in(path: &Path) -> Vec<PathBuf> {
     let entries = path.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
@@ -64,4 +63,12 @@ pub fn append_to_perf_map(line: &str) -> io::Result<()> {
     // The folder is shared, so a link there may be someone else's.
     options.create(true).append(true).custom_flags(libc::O_NOFOLLOW);
     options.open(format!("/tmp/perf-{}.map", std::process::id()))?.write_all(line.as_bytes())
+}
+
+/// Lets whoever may read a file also run it.
+#[cfg(feature = "console")]
+pub fn make_executable(path: &Path) -> io::Result<()> {
+    use std::os::unix::fs::PermissionsExt;
+    let mode = path.metadata()?.permissions().mode();
+    std::fs::set_permissions(path, std::fs::Permissions::from_mode(mode | (mode & 0o444) >> 2))
 }

@@ -61,6 +61,8 @@ pub enum Kind {
     /// Runs the token in its body.
     Deferred,
     Alias(WordId),
+    /// A built-in word whose file is compiled when it is first looked up.
+    Dormant,
 }
 
 /// Where a word was defined: a line of one of the texts that the system keeps.
@@ -71,6 +73,7 @@ pub struct Place {
     pub line: u32,
 }
 
+#[derive(Clone)]
 pub struct Word {
     pub kind: Kind,
     pub body: Cell,
@@ -79,22 +82,34 @@ pub struct Word {
     pub compiler: Option<WordId>,
     /// The word `( x addr -- )` that `to` uses.
     pub setter: Option<WordId>,
+    /// The word `( xt -- )` that `compile,` uses.
+    pub optimiser: Option<WordId>,
     /// The word whose help also serves this one.
     pub documented_by: Option<WordId>,
     pub wordlist: Wordlist,
     pub immediate: bool,
     pub compile_only: bool,
     pub hidden: bool,
-    /// Whether bundled source or Rust defined it.
-    pub is_bundled: bool,
+    pub author: Author,
+    /// Whether only bundled source finds it, because the program had a word of its name first.
+    yields: bool,
+    /// Whether it stands in for the next colon definition of its name.
+    pub is_forward: bool,
     name_length: u8,
     name_start: u32,
     generation: u32,
     hash: u32,
     next: u32,
+    /// The next older word of its word list.
+    older: u32,
 }
 
 impl Word {
+    /// Whether bundled source or Rust defined it.
+    pub fn is_bundled(&self) -> bool {
+        self.author != Author::Program
+    }
+
     /// A primitive without a name trusts its operand, so only the compiler may use it.
     pub fn has_token(&self) -> bool {
         self.name_length > 0 || !matches!(self.kind, Kind::Primitive(_))
@@ -107,7 +122,22 @@ struct WordlistInfo {
     birth: usize,
     /// The word that `vocabulary` made for it.
     name: Option<WordId>,
+    newest: u32,
 }
+
+/// Whose source is being read. Each finds only its own words and those of the kinds before it, so that no later
+/// definition can break it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Author {
+    System,
+    Library,
+    Program,
+}
+
+/// Headers and room for names that are kept for the helpers of dormant words. Being older than all that a program
+/// defines, they are safe from its markers.
+const SPARE_WORDS: usize = 1024;
+const SPARE_NAME_BYTES: usize = 1 << 14;
 
 pub struct Dictionary {
     words: Vec<Word>,
@@ -127,8 +157,12 @@ pub struct Dictionary {
     pub latest: WordId,
     /// How many words the system itself defined.
     pub built_in: usize,
-    /// While true, only bundled words are found, so that a program's redefinitions cannot break a library.
-    pub loading_bundled: bool,
+    pub author: Author,
+    spare_words: std::ops::Range<u32>,
+    spare_names: std::ops::Range<usize>,
+    /// Whether new words are those of a dormant file.
+    pub is_waking: bool,
+    pub has_forwards: bool,
 }
 
 /// Takes eight bytes at a time, with the bit that tells the cases apart set.
@@ -158,11 +192,11 @@ impl Dictionary {
     pub(super) fn new(most_words: usize) -> Self {
         Dictionary {
             most_words: most_words.min(1 << INDEX_BITS),
-            words: crate::host::mapping::vec_for_boot(),
+            words: crate::host::mapping::vec_for_boot(1900 + SPARE_WORDS),
             names: Vec::with_capacity(1 << 15),
             buckets: vec![END_OF_CHAIN; 4096],
             wordlists: [false, false, false, true]
-                .map(|case_sensitive| WordlistInfo { case_sensitive, birth: 0, name: None })
+                .map(|case_sensitive| WordlistInfo { case_sensitive, birth: 0, name: None, newest: END_OF_CHAIN })
                 .into(),
             generation: 0,
             deferred: Vec::new(),
@@ -170,7 +204,11 @@ impl Dictionary {
             current: Wordlist::FORTH,
             latest: WordId(0),
             built_in: 0,
-            loading_bundled: true,
+            author: Author::System,
+            spare_words: 0..0,
+            spare_names: 0..0,
+            is_waking: false,
+            has_forwards: false,
         }
     }
 
@@ -237,53 +275,119 @@ impl Dictionary {
             let message = format!("a name may have {LONGEST_NAME} bytes, but this one has {}", name.len());
             return Err(Throw::new(throw::NAME_TOO_LONG, message));
         };
-        if self.words.len() >= self.most_words {
-            return Err(Throw::new(throw::DICTIONARY_OVERFLOW, format!("too many words: {}", self.words.len())));
-        }
-        let id = WordId(self.words.len() as u32);
-        self.words.push(Word {
+        let namesake = (self.author == Author::Library || self.is_waking)
+            .then(|| self.find_for(name, self.current, Author::Program));
+        let namesake = namesake.flatten().map(|id| &self.words[id.index()]);
+        let word = Word {
             kind,
             body,
             place,
             compiler: None,
             setter: None,
+            optimiser: None,
             documented_by: None,
             wordlist: self.current,
             immediate: false,
             compile_only: false,
             hidden: kind == Kind::Unfinished,
-            is_bundled: self.loading_bundled,
+            author: self.author,
+            yields: self.author == Author::Library && namesake.is_some_and(|word| !word.is_bundled()),
+            is_forward: false,
             name_length,
             name_start: self.names.len() as u32,
             generation: self.generation,
             hash: hash_in(hash_name(name), self.current),
             next: END_OF_CHAIN,
-        });
-        self.names.extend_from_slice(name);
-        self.deferred.extend((kind == Kind::Deferred).then_some(id));
-        if self.words.len() > self.buckets.len() {
-            self.buckets = vec![END_OF_CHAIN; self.buckets.len() * 4];
-            (0..id.index()).for_each(|index| self.link(index));
+            older: END_OF_CHAIN,
+        };
+        let id = if self.is_waking { self.fill_reserved(name, word)? } else { self.append(name, word)? };
+        if kind == Kind::Deferred {
+            self.deferred.insert(self.deferred.partition_point(|&older| older < id), id);
         }
-        self.link(id.index());
         Ok(id)
     }
 
-    fn link(&mut self, index: usize) {
-        let word = &mut self.words[index];
+    fn append(&mut self, name: &[u8], word: Word) -> Outcome<WordId> {
+        if self.words.len() >= self.most_words {
+            return Err(Throw::new(throw::DICTIONARY_OVERFLOW, format!("too many words: {}", self.words.len())));
+        }
+        let id = WordId(self.words.len() as u32);
+        self.words.push(word);
+        self.names.extend_from_slice(name);
+        if self.words.len() > self.buckets.len() {
+            self.buckets = vec![END_OF_CHAIN; self.buckets.len() * 4];
+            (0..id.0).for_each(|index| self.link_by_name(index));
+        }
+        self.link(id);
+        Ok(id)
+    }
+
+    /// Puts a word of a dormant file in the header that has stood for it, or else in a spare one.
+    fn fill_reserved(&mut self, name: &[u8], word: Word) -> Outcome<WordId> {
+        if let Some(id) = self.find_in(name, self.current) {
+            let Word { name_start, generation, next, older, kind, .. } = self.words[id.index()];
+            if kind == Kind::Dormant {
+                self.words[id.index()] = Word { name_start, generation, next, older, ..word };
+                return Ok(id);
+            }
+        }
+        let name_start = self.spare_names.start;
+        let id = self.spare_words.next().filter(|_| name.len() <= self.spare_names.len()).map(WordId);
+        let id = id.ok_or_else(|| Throw::new(throw::DICTIONARY_OVERFLOW, "too many helpers of built-in words"))?;
+        self.spare_names.start += name.len();
+        self.names[name_start..][..name.len()].copy_from_slice(name);
+        self.words[id.index()] = Word { name_start: name_start as u32, ..word };
+        self.link(id);
+        Ok(id)
+    }
+
+    /// Ends the built-in words.
+    pub fn seal(&mut self) {
+        let spare = Word { kind: Kind::Unfinished, hidden: true, name_length: 0, ..self.words[0].clone() };
+        self.spare_words = self.words.len() as u32..(self.words.len() + SPARE_WORDS) as u32;
+        self.spare_names = self.names.len()..self.names.len() + SPARE_NAME_BYTES;
+        self.words.resize(self.spare_words.end as usize, spare);
+        self.names.resize(self.spare_names.end, 0);
+        (self.built_in, self.author) = (self.words.len(), Author::Program);
+    }
+
+    /// Puts a word in a chain that goes from newer words to older ones, and gives the chain's new start.
+    fn chain(words: &mut [Word], start: u32, index: u32, link: fn(&mut Word) -> &mut u32) -> u32 {
+        let (mut newer, mut older) = (None, start);
+        while older != END_OF_CHAIN && older > index {
+            (newer, older) = (Some(older), *link(&mut words[older as usize]));
+        }
+        *link(&mut words[index as usize]) = older;
+        newer.map_or(index, |newer| {
+            *link(&mut words[newer as usize]) = index;
+            start
+        })
+    }
+
+    fn link_by_name(&mut self, index: u32) {
+        let word = &self.words[index as usize];
         if word.name_length > 0 {
             let bucket = word.hash as usize & (self.buckets.len() - 1);
-            word.next = std::mem::replace(&mut self.buckets[bucket], index as u32);
+            self.buckets[bucket] = Self::chain(&mut self.words, self.buckets[bucket], index, |word| &mut word.next);
         }
     }
 
-    fn probe(&self, name: &[u8], name_hash: u32, wordlist: Wordlist) -> Option<WordId> {
+    fn link(&mut self, id: WordId) {
+        self.link_by_name(id.0);
+        let word = &self.words[id.index()];
+        if let Some(list) = self.wordlists.get_mut(word.wordlist.0 as usize).filter(|_| word.name_length > 0) {
+            list.newest = Self::chain(&mut self.words, list.newest, id.0, |word| &mut word.older);
+        }
+    }
+
+    #[inline]
+    fn probe(&self, name: &[u8], name_hash: u32, wordlist: Wordlist, reader: Author) -> Option<WordId> {
         let hash = hash_in(name_hash, wordlist);
         let mut id = WordId(self.buckets[hash as usize & (self.buckets.len() - 1)]);
         loop {
             let word = self.words.get(id.index())?;
-            if word.hash == hash && word.wordlist == wordlist && !word.hidden && word.is_bundled >= self.loading_bundled
-            {
+            let is_visible = || !word.hidden && word.author <= reader && !(word.yields && reader == Author::Program);
+            if word.hash == hash && word.wordlist == wordlist && is_visible() {
                 let exact = || self.wordlists.get(wordlist.0 as usize).is_some_and(|list| list.case_sensitive);
                 if self.name(id) == name || (self.name(id).eq_ignore_ascii_case(name) && !exact()) {
                     return Some(id);
@@ -293,20 +397,44 @@ impl Dictionary {
         }
     }
 
+    /// Looks a name up as source of that kind would.
+    pub fn find_for(&self, name: &[u8], wordlist: Wordlist, reader: Author) -> Option<WordId> {
+        self.probe(name, hash_name(name), wordlist, reader)
+    }
+
     pub fn find_in(&self, name: &[u8], wordlist: Wordlist) -> Option<WordId> {
-        self.probe(name, hash_name(name), wordlist)
+        self.find_for(name, wordlist, self.author)
+    }
+
+    /// See the primitive `(look-up)`.
+    #[inline(never)]
+    pub fn look_up(&self, name: &[u8], id: Cell) -> (Cell, Cell) {
+        let Some(wordlist) = self.nth_wordlist(id.wrapping_sub(WORDLIST_BASE) as usize) else { return (-1, 0) };
+        match self.find_in(name, wordlist).map(|id| (id, &self.words[id.index()])) {
+            None => (0, 0),
+            Some((_, word)) if word.kind == Kind::Dormant => (-1, 0),
+            Some((id, word)) => {
+                (self.token(id), super::flag(self.resolve(id) == id && !word.immediate && word.compiler.is_none()))
+            }
+        }
     }
 
     pub fn find(&self, name: &[u8]) -> Option<WordId> {
         let hash = hash_name(name);
-        self.order.iter().rev().find_map(|&wordlist| self.probe(name, hash, wordlist))
+        self.order.iter().rev().find_map(|&wordlist| self.probe(name, hash, wordlist, self.author))
     }
 
-    /// The words of a word list that are older than `before`, newest first.
-    pub fn words_in(&self, wordlist: Wordlist, before: usize) -> impl Iterator<Item = WordId> {
-        let listed = move |word: &Word| word.wordlist == wordlist && word.name_length > 0 && !word.hidden;
-        let older = self.words.iter().take(before).enumerate().rev();
-        older.filter(move |(_, word)| listed(word)).map(|(index, _)| WordId(index as u32))
+    /// The words of a word list, newest first: all of them, or those that are older than one of them.
+    pub fn words_in(&self, wordlist: Wordlist, after: Option<WordId>) -> impl Iterator<Item = WordId> {
+        let first = match after {
+            Some(word) => self.words.get(word.index()).filter(|word| word.wordlist == wordlist).map(|word| word.older),
+            None => self.wordlists.get(wordlist.0 as usize).map(|list| list.newest),
+        };
+        let exists = |index: &u32| (*index as usize) < self.words.len();
+        let chain = std::iter::successors(first.filter(exists), move |&index| {
+            Some(self.words[index as usize].older).filter(exists)
+        });
+        chain.filter(|&index| !self.words[index as usize].hidden && !self.words[index as usize].yields).map(WordId)
     }
 
     /// The words that the search order finds, newest first.
@@ -318,8 +446,14 @@ impl Dictionary {
         if self.wordlists.len() >= self.most_words {
             return Err(Throw::new(throw::DICTIONARY_OVERFLOW, "too many word lists"));
         }
-        self.wordlists.push(WordlistInfo { case_sensitive, birth: self.words.len(), name: None });
+        let birth = if self.is_waking { 0 } else { self.words.len() };
+        self.wordlists.push(WordlistInfo { case_sensitive, birth, name: None, newest: END_OF_CHAIN });
         Ok(Wordlist(self.wordlists.len() as u32 - 1))
+    }
+
+    /// The word list that was made after so many others.
+    pub fn nth_wordlist(&self, index: usize) -> Option<Wordlist> {
+        (index < self.wordlists.len()).then_some(Wordlist(index as u32))
     }
 
     pub fn wordlist(&self, id: Cell) -> Outcome<Wordlist> {
@@ -352,6 +486,11 @@ impl Dictionary {
             if word.name_length > 0 {
                 let bucket = word.hash as usize & (self.buckets.len() - 1);
                 self.buckets[bucket] = word.next;
+                let list = self
+                    .wordlists
+                    .get_mut(word.wordlist.0 as usize)
+                    .filter(|list| list.newest as usize == self.words.len());
+                list.into_iter().for_each(|list| list.newest = word.older);
             }
             self.names.truncate(word.name_start as usize);
         }

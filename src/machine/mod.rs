@@ -59,10 +59,17 @@ pub enum Variable {
     Outfile,
     Argc,
     Infile,
+    /// `context` and `current`, once a program has asked for them.
+    Context,
+    Current,
+    /// Points at the token of the recognizer in use, once a program has had a way to change it.
+    Recognizer,
+    /// The token of the recognizer that does what the built-in interpreter does, or 0 if there is none.
+    UsualRecognizer,
 }
 
 impl Variable {
-    pub const NAMED: [(&str, Variable); 10] = [
+    pub const NAMED: [(&str, Variable); 14] = [
         ("(base)", Variable::Base),
         ("(state)", Variable::State),
         ("(>in)", Variable::ToIn),
@@ -73,6 +80,10 @@ impl Variable {
         ("(outfile)", Variable::Outfile),
         ("(argc)", Variable::Argc),
         ("(infile)", Variable::Infile),
+        ("(context)", Variable::Context),
+        ("(current)", Variable::Current),
+        ("(recognizer)", Variable::Recognizer),
+        ("(usual-recognizer)", Variable::UsualRecognizer),
     ];
 
     pub const fn address(self) -> Cell {
@@ -236,7 +247,9 @@ impl Machine {
     }
 
     pub fn align(&mut self) -> Outcome {
-        self.allot(self.here().wrapping_neg() & (CELL - 1)).map(drop)
+        let padding = self.here().wrapping_neg() & (CELL - 1);
+        // Gforth pads with spaces.
+        self.allot(padding).and_then(|start| self.memory.write(start, &[b' '; CELL as usize][..padding as usize]))
     }
 
     /// Appends a cell to data space and gives its address.

@@ -13,6 +13,9 @@ pub const STACK_SLACK: usize = 1024;
 /// The most values one primitive takes or gives.
 pub const MOST_OPERANDS: usize = 12;
 
+/// The mark of an empty return stack, which is far from all addresses.
+pub const EMPTY_MARK: Cell = 1 << 43;
+
 /// A stack that grows upwards. `top` points at the top item, and at `floor` when there is none.
 #[repr(C)]
 pub struct Stack {
@@ -32,6 +35,12 @@ impl Stack {
 
     pub fn depth(&self) -> usize {
         (self.top.addr() - self.bottom.addr()) / size_of::<Cell>()
+    }
+
+    /// What `rp@` gives if the top is there.
+    #[inline(always)]
+    pub fn mark_of(&self, top: *mut Cell) -> Cell {
+        EMPTY_MARK - (top.addr() - self.bottom.addr()) as Cell
     }
 
     pub fn capacity(&self) -> usize {

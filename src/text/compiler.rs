@@ -5,7 +5,7 @@ use super::literal::Literal;
 use crate::engine::instruction::Instr;
 use crate::engine::primitives::Op;
 use crate::engine::{Definition, Spot};
-use crate::machine::dictionary::{Kind, WordId, Wordlist};
+use crate::machine::dictionary::{Kind, WordId};
 use crate::machine::registers::STACK_SLACK;
 use crate::machine::throw::{self, Outcome, Throw};
 use crate::machine::{CELL, Cell, Variable};
@@ -167,6 +167,11 @@ impl Compiler {
         self.group = outer;
     }
 
+    /// How many cells of locals the innermost definition has so far.
+    pub fn local_cells(&self) -> usize {
+        self.open.last().map_or(0, |open| open.slot_names.len())
+    }
+
     #[inline(always)]
     pub fn find_local(&self, name: &[u8]) -> Option<Local> {
         let open = self.open.last().filter(|open| open.scope > 0)?;
@@ -206,13 +211,8 @@ impl System {
         self.emit(Op::Lit, x).map(drop)
     }
 
-    /// Compiles a helper from the word list of internals, where programs cannot replace it by accident.
     pub fn compile_internal(&mut self, name: &str) -> Outcome {
-        let word = self
-            .dictionary
-            .find_in(name.as_bytes(), Wordlist::INTERNALS)
-            .ok_or_else(|| self.undefined(name.as_bytes()))?;
-        self.compile_word(word)
+        self.compile_word(self.internal(name)?)
     }
 
     pub fn compile_recursion(&mut self) -> Outcome {
@@ -237,8 +237,7 @@ impl System {
             Literal::Big(n) => {
                 let address = self.comma(0)?;
                 self.bigs.store(address, n)?;
-                let fetch =
-                    self.dictionary.find_in(b"(big-literal)", Wordlist::INTERNALS).ok_or(throw::UNDEFINED_WORD)?;
+                let fetch = self.internal("(big-literal)")?;
                 smallvec::smallvec![(Op::Lit, address), (Op::Call, fetch.0.into())]
             }
         })
@@ -408,6 +407,22 @@ impl System {
             LocalKind::Token => self.compile_word(Op::Execute.word()),
             LocalKind::Cell | LocalKind::Character | LocalKind::Float => Ok(()),
         }
+    }
+
+    /// Compiles code that will compile what the local then holds.
+    pub fn postpone_local(&mut self, local: Local) -> Outcome {
+        let (kind, compiler) = match local.kind {
+            LocalKind::Token => (LocalKind::Cell, "(compile,)"),
+            LocalKind::Float => (local.kind, "(fliteral)"),
+            LocalKind::Double => (local.kind, "(2literal)"),
+            LocalKind::Cell | LocalKind::Character => (local.kind, "(literal)"),
+        };
+        self.compile_local(Local { kind, ..local }).and_then(|()| self.compile_internal(compiler))
+    }
+
+    /// Compiles code that pushes the token in a local, where using the local would run it.
+    pub fn compile_action_of_local(&mut self, local: Local) -> Outcome {
+        self.compile_local(Local { kind: LocalKind::Cell, ..local })
     }
 
     pub fn compile_to_local(&mut self, Local { kind, slot, .. }: Local) -> Outcome {

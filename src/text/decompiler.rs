@@ -248,7 +248,7 @@ impl System {
     /// Forth text that defines a word.
     pub fn decompile(&self, word: WordId) -> String {
         let Ok(header) = self.dictionary.word(word) else { return String::new() };
-        let (name, effect) = (self.dictionary.name_text(word), self.help(word).effect);
+        let (name, effect) = (self.dictionary.name_text(word), self.help_with_inference(word).effect);
         let contents = self.memory.fetch(header.body).unwrap_or_default();
         let listing = |head: String, word: WordId| {
             indent(head, self.decompiler(word).map_or_else(Vec::new, |decompiler| decompiler.whole()))
@@ -256,7 +256,7 @@ impl System {
         let text = match header.kind {
             Kind::Colon if name.is_empty() => listing(":noname".into(), word),
             Kind::Colon => listing(format!(": {name} {effect}").trim_end().into(), word),
-            Kind::Unfinished => format!("\\ {name} is not finished"),
+            Kind::Unfinished | Kind::Dormant => format!("\\ {name} is not finished"),
             Kind::Primitive(_) => format!("\\ {name} {effect} is a primitive"),
             Kind::Host(_) => format!("\\ {name} {effect} is written in Rust"),
             Kind::Constant(x) => format!("{x} constant {name}"),

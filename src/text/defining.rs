@@ -1,7 +1,7 @@
 //! Adding words to the dictionary, changing the latest one, and forgetting them.
 
 use super::{HostWord, System, decode};
-use crate::machine::dictionary::{Kind, WordId};
+use crate::machine::dictionary::{Author, Kind, WordId};
 use crate::machine::throw::{self, Outcome, Throw};
 use crate::machine::{CELL, Cell, Variable};
 
@@ -10,11 +10,29 @@ impl System {
     pub fn define(&mut self, name: &[u8], kind: Kind) -> Outcome<WordId> {
         self.reclaim();
         self.compiler.doomed = None;
-        if self.get(Variable::Warnings) != 0 && self.dictionary.find_in(name, self.dictionary.current).is_some() {
+        let is_checked = self.get(Variable::Warnings) != 0 || self.dictionary.has_forwards;
+        let old = is_checked.then(|| self.dictionary.find_in(name, self.dictionary.current)).flatten();
+        let forward = old
+            .and_then(|old| self.dictionary.word_mut(old).ok())
+            .filter(|old| old.is_forward && kind == Kind::Unfinished);
+        let forward = forward.map(|old| {
+            old.is_forward = false;
+            old.body
+        });
+        let is_new = old.is_none_or(|old| {
+            self.dictionary.word(old).is_ok_and(|old| old.kind == Kind::Dormant && self.dictionary.is_waking)
+        });
+        if !is_new
+            && forward.is_none()
+            && self.get(Variable::Warnings) != 0
+            && self.dictionary.author != Author::Library
+        {
             self.warn(&format!("redefined `{}`", String::from_utf8_lossy(name)))?;
         }
         let (body, place) = (self.here().wrapping_add(CELL - 1) & -CELL, self.input.place());
         self.dictionary.latest = self.dictionary.add(name, kind, body, place)?;
+        let token = self.dictionary.token(self.dictionary.latest);
+        forward.map(|action| self.memory.store(action, token)).transpose()?;
         Ok(self.dictionary.latest)
     }
 
@@ -52,6 +70,17 @@ impl System {
         Ok(part)
     }
 
+    /// Adds a nameless word that runs `action` with `body`, and leaves all else as it was.
+    pub fn define_closure(&mut self, body: Cell, action: WordId) -> Outcome<WordId> {
+        if self.dictionary.word(action)?.kind != Kind::Colon {
+            return Err(throw::INVALID_ARGUMENT.into());
+        }
+        let word = self.define_part()?;
+        let header = self.dictionary.word_mut(word)?;
+        (header.kind, header.body, header.documented_by) = (Kind::Does(action), body, None);
+        Ok(word)
+    }
+
     pub fn define_host(&mut self, name: &[u8], host: HostWord) -> Outcome<WordId> {
         let word = self.define(name, Kind::Host(0))?;
         self.dictionary.word_mut(word)?.kind = Kind::Host(self.host_words.len() as u32);
@@ -62,6 +91,10 @@ impl System {
     /// Makes the latest word push its body's address and run `action`.
     pub fn set_does(&mut self, action: WordId) -> Outcome {
         let latest = self.dictionary.latest;
+        if self.dictionary.is_waking {
+            // Nothing has been derived from it yet, and the program's code must stay.
+            return self.dictionary.word_mut(latest).map(|word| word.kind = Kind::Does(action));
+        }
         let has_body = matches!(
             self.dictionary.word(latest)?.kind,
             Kind::Created | Kind::Does(_) | Kind::Constant(_) | Kind::Deferred

@@ -3,6 +3,7 @@
 use super::places::lines;
 use super::source::is_space;
 use super::{HostWord, System};
+use crate::bundled;
 use crate::engine::primitives::Op;
 use crate::machine::dictionary::{Kind, Place, WordId};
 
@@ -11,6 +12,8 @@ const MOST_MODELS: usize = 16;
 /// In a bundled file, a line that starts so names the word set of the words after it.
 const WORD_SET_HEADING: &str = "\\ Word set: ";
 const LONGEST_LISTING: usize = 60;
+/// Follows a stack comment that nobody wrote.
+pub const INFERRED: &str = " ( inferred )";
 
 #[derive(Default, Clone)]
 pub struct Help {
@@ -25,6 +28,23 @@ fn picture(label: &str, [takes, gives]: [&str; 2]) -> String {
     words.split_whitespace().collect::<Vec<_>>().join(" ").replace('_', "-")
 }
 
+/// The line and the name of each word that a bundled file documents: one whose definition starts in the first column,
+/// and has help on its next line. The name follows `:` or `synonym`, or else stands before the stack comment.
+pub fn documented_names(text: &[u8]) -> impl Iterator<Item = (u32, &[u8])> {
+    let (mut line, mut counted) = (1, 0);
+    memchr::memmem::find_iter(text, b"\n  \\G ").filter_map(move |end| {
+        let start = memchr::memrchr(b'\n', &text[..end])? + 1;
+        line += memchr::memchr_iter(b'\n', &text[counted..start]).count() as u32;
+        counted = start;
+        let mut words = text[start..end].split(|&byte| byte == b' ');
+        let name = match words.next().filter(|first| !first.is_empty())? {
+            b":" | b"synonym" => words.next(),
+            _ => words.take_while(|&word| word != b"(").last(),
+        };
+        Some((line, name?))
+    })
+}
+
 /// What follows the first use of `name` in a line.
 fn after_name<'a>(line: &'a [u8], name: &[u8]) -> Option<&'a [u8]> {
     let found = line.split(|&byte| is_space(byte)).find(|word| word.eq_ignore_ascii_case(name))?;
@@ -32,15 +52,39 @@ fn after_name<'a>(line: &'a [u8], name: &[u8]) -> Option<&'a [u8]> {
 }
 
 /// The stack comments at the start of a text.
-fn stack_comments(mut text: &[u8]) -> String {
+pub(super) fn stack_comments(mut text: &[u8]) -> String {
     let mut comments = Vec::new();
-    while let Some(rest) = text.trim_ascii_start().strip_prefix(b"( ")
+    text = text.trim_ascii_start();
+    while let Some(rest) = text.strip_prefix(b"(").filter(|rest| rest.first().is_some_and(|&byte| is_space(byte)))
         && let Some(end) = memchr::memchr(b')', rest)
     {
         comments.push(format!("( {} )", String::from_utf8_lossy(rest[..end].trim_ascii())));
+        // One on the next line describes a step.
         text = &rest[end + 1..];
+        text = &text[text.iter().take_while(|byte| b" \t".contains(byte)).count()..];
     }
     comments.join(" ")
+}
+
+/// The help in the lines from the one that defines a word.
+fn help_in(mut listing: Vec<&[u8]>, name: &[u8], word_set: String) -> Option<Help> {
+    *listing.first_mut()? = after_name(listing[0], name)?;
+    let effect = listing.iter().take(2).find(|line| !line.trim_ascii().is_empty()).map(|line| stack_comments(line));
+    let comments = listing.iter().take_while(|line| !line.is_empty() || line.as_ptr() == listing[0].as_ptr());
+    let comments =
+        comments.map(|line| after_name(line, b"\\G")).skip_while(Option::is_none).map_while(|comment| comment);
+    let description: Vec<_> = comments.map(|comment| String::from_utf8_lossy(comment.trim_ascii())).collect();
+    Some(Help { effect: effect.unwrap_or_default(), description: description.join(" "), word_set })
+}
+
+/// The documented words of the bundled libraries, loaded or not. Their word set is the name to `require`.
+pub fn library_words() -> impl Iterator<Item = (String, Help)> {
+    bundled::library_files().flat_map(|(library, text)| {
+        documented_names(text.as_bytes()).filter_map(move |(line, name)| {
+            let listing = lines(text.as_bytes()).skip(line as usize - 1).take(LONGEST_LISTING).collect();
+            Some((String::from_utf8_lossy(name).into_owned(), help_in(listing, name, library.into())?))
+        })
+    })
 }
 
 impl System {
@@ -59,19 +103,21 @@ impl System {
 
     fn help_from_source(&self, word: WordId) -> Option<Help> {
         let (place, listing) = self.defining_lines(word)?;
-        let mut listing: Vec<&[u8]> = listing.collect();
-        *listing.first_mut()? = after_name(listing[0], self.dictionary.name(word))?;
-        let effect = listing.iter().take(2).find(|line| !line.trim_ascii().is_empty()).map(|line| stack_comments(line));
-        let comments = listing.iter().take_while(|line| !line.is_empty() || line.as_ptr() == listing[0].as_ptr());
-        let comments =
-            comments.map(|line| after_name(line, b"\\G")).skip_while(Option::is_none).map_while(|comment| comment);
-        let description: Vec<_> = comments.map(|comment| String::from_utf8_lossy(comment.trim_ascii())).collect();
         let text = &self.input.texts[place.text as usize];
         let headings = lines(&text.bytes)
             .take(if text.is_bundled { place.line as usize } else { 0 })
             .filter_map(|line| line.strip_prefix(WORD_SET_HEADING.as_bytes()));
         let word_set = headings.last().map_or(text.name.clone(), |name| String::from_utf8_lossy(name).into_owned());
-        Some(Help { effect: effect.unwrap_or_default(), description: description.join(" "), word_set })
+        help_in(listing.collect(), self.dictionary.name(word), word_set)
+    }
+
+    /// As `help`, with the effect of the code if the word has no stack comment.
+    pub fn help_with_inference(&self, word: WordId) -> Help {
+        let mut help = self.help(word);
+        if help.effect.is_empty() {
+            help.effect = self.inferred_effect(word).map(|effect| effect + INFERRED).unwrap_or_default();
+        }
+        help
     }
 
     pub fn help(&self, word: WordId) -> Help {

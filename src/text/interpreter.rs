@@ -5,8 +5,9 @@ use std::ops::Range;
 use super::System;
 use super::literal::{self, Literal};
 use super::source::Source;
+use crate::bundled;
 use crate::engine::nested;
-use crate::machine::dictionary::WordId;
+use crate::machine::dictionary::{Author, WordId, Wordlist};
 use crate::machine::throw::{self, Outcome, Throw};
 use crate::machine::{Cell, Variable};
 
@@ -37,17 +38,51 @@ impl System {
         nested(self, System::interpret).map(|()| true).map_err(|throw| self.note_place(throw))
     }
 
+    /// Whether the program has changed the recognizers.
+    #[inline]
+    fn has_own_recognizers(&self) -> bool {
+        let cell = self.get(Variable::Recognizer);
+        cell != 0
+            && self.dictionary.author == Author::Program
+            && self.memory.fetch(cell).ok() != Some(self.get(Variable::UsualRecognizer))
+    }
+
+    /// Hands a name to the recognizers in Forth. The usual ones are only needed for the rarer forms.
+    #[cold]
+    fn recognise_in_forth(&mut self, name: Range<usize>, action: &str) -> Outcome {
+        if self.dictionary.author != Author::Program {
+            return Err(self.undefined(&self.line()[name]));
+        }
+        self.wake_bundled(bundled::find(bundled::RECOGNIZERS).ok_or(throw::NO_SUCH_FILE)?)?;
+        let (address, length) = self.parsed(name);
+        self.push(address).and_then(|()| self.push(length))?;
+        self.run(self.internal(action)?)
+    }
+
+    /// One of the helpers of the bundled source, where programs cannot replace it by accident.
+    pub fn internal(&self, name: &str) -> Outcome<WordId> {
+        let word = self.dictionary.find_for(name.as_bytes(), Wordlist::INTERNALS, Author::System);
+        word.ok_or_else(|| self.undefined(name.as_bytes()))
+    }
+
     fn interpret_name(&mut self, name: Range<usize>) -> Outcome {
+        self.follow_mirror()?;
+        if self.has_own_recognizers() {
+            return self.recognise_in_forth(name, "(interpret-name)");
+        }
         let (text, compiling) = (&self.line()[name.clone()], self.is_compiling());
         if let Some(local) = self.compiler.find_local(text) {
             return if compiling { self.compile_local(local) } else { Err(compile_only(text)) };
         }
-        let Some(word) = self.dictionary.find(text) else {
-            let literal = self.literal(name)?;
-            return if compiling { self.compile_literal(literal) } else { self.push_literal(literal) };
+        let Some(word) = self.find(name.clone())? else {
+            return match self.literal(name.clone())? {
+                Some(literal) if compiling => self.compile_literal(literal),
+                Some(literal) => self.push_literal(literal),
+                None => self.recognise_in_forth(name, "(interpret-name)"),
+            };
         };
         if !compiling {
-            return if self.dictionary.word(word)?.compile_only { Err(compile_only(text)) } else { self.run(word) };
+            return self.run(self.interpretation_action(word)?);
         }
         match self.compilation_action(word)? {
             Some(action) => {
@@ -56,7 +91,35 @@ impl System {
                 self.compiler.end_group(outer);
                 outcome
             }
-            None => self.compile_word(word),
+            None => self.compile_optimised(word),
+        }
+    }
+
+    pub fn interpretation_action(&self, word: WordId) -> Outcome<WordId> {
+        if self.dictionary.word(word)?.compile_only { Err(compile_only(self.dictionary.name(word))) } else { Ok(word) }
+    }
+
+    /// Does what `compile,` does.
+    pub fn compile_optimised(&mut self, word: WordId) -> Outcome {
+        let word = self.dictionary.resolve(word);
+        let Some(optimiser) = self.dictionary.word(word)?.optimiser else { return self.compile_word(word) };
+        self.machine.push(self.machine.dictionary.token(word))?;
+        nested(self, |system| system.run(optimiser))
+    }
+
+    pub fn postpone(&mut self, name: Range<usize>) -> Outcome {
+        if self.has_own_recognizers() {
+            return nested(self, |system| system.recognise_in_forth(name, "(postpone-name)"));
+        }
+        if let Some(local) = self.compiler.find_local(&self.line()[name.clone()]) {
+            return self.postpone_local(local);
+        }
+        if let Some(word) = self.find(name.clone())? {
+            return self.postpone_word(word);
+        }
+        match self.literal(name.clone())? {
+            Some(literal) => self.postpone_literal(literal),
+            None => nested(self, |system| system.recognise_in_forth(name, "(postpone-name)")),
         }
     }
 
@@ -67,17 +130,17 @@ impl System {
     }
 
     /// Reads the literal that starts with a name which is not in the dictionary.
-    pub fn literal(&mut self, name: Range<usize>) -> Outcome<Literal> {
+    fn literal(&mut self, name: Range<usize>) -> Outcome<Option<Literal>> {
         let line = self.line();
         if line[name.start] == b'"' {
             let (bytes, length) = literal::unescape(&line[name.start + 1..])?;
             let end = name.start + 1 + length.ok_or_else(|| unclosed_string(&line[name.start..]))?;
             if end >= name.end && line.get(end).is_none_or(|&byte| super::source::is_space(byte)) {
                 self.parse_past(end);
-                return Ok(Literal::String(bytes));
+                return Ok(Some(Literal::String(bytes)));
             }
         }
-        literal::recognise(&line[name.clone()], self)?.ok_or_else(|| self.undefined(&line[name]))
+        literal::recognise(&line[name], self)
     }
 
     pub fn undefined(&self, name: &[u8]) -> Throw {
@@ -89,8 +152,7 @@ impl System {
     /// Parses a name that must be in the dictionary.
     pub fn parse_word(&mut self) -> Outcome<WordId> {
         let name = self.require_name()?;
-        let name = &self.line()[name];
-        self.dictionary.find(name).ok_or_else(|| self.undefined(name))
+        self.find(name.clone())?.ok_or_else(|| self.undefined(&self.line()[name]))
     }
 
     pub fn push_literal(&mut self, literal: Literal) -> Outcome {

@@ -18,6 +18,22 @@ pub enum Literal {
     String(Vec<u8>),
 }
 
+impl Literal {
+    /// The names by which the bundled source knows the results of `kind`, from 1.
+    pub const KINDS: [&str; 5] = ["cell-literal", "double-literal", "float-literal", "big-literal", "offset-literal"];
+
+    pub fn kind(&self) -> Cell {
+        match self {
+            Literal::String(_) => 0,
+            Literal::Cell(_) => 1,
+            Literal::Double(..) => 2,
+            Literal::Float(_) => 3,
+            Literal::Big(_) => 4,
+            Literal::Offset(..) => 5,
+        }
+    }
+}
+
 /// Reads any literal but a string, which may be longer than one name.
 pub fn recognise(text: &[u8], machine: &Machine) -> Outcome<Option<Literal>> {
     // Prefixed numbers must work even when `base` is nonsense, so that it can be set again.

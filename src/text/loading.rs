@@ -5,13 +5,14 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::packing::Packed;
 use super::source::{Origin, Source, Text, first_line};
-use super::{System, decode};
+use super::{System, decode, gforth};
 use crate::bundled;
 use crate::host::channel::{Channel, Device, SharedText};
 use crate::host::descriptor::{Access, Descriptor};
 use crate::host::paths;
-use crate::machine::dictionary::WordId;
+use crate::machine::dictionary::{Author, WordId, Wordlist};
 use crate::machine::files::is_standard;
 use crate::machine::throw::{self, Outcome, Throw};
 use crate::machine::{Cell, Variable};
@@ -21,10 +22,15 @@ const MOST_SELF_INCLUSIONS: usize = 8;
 /// How much of a file is looked at before the rest is read, so that a huge binary one is refused at once.
 const FIRST_LOOK: usize = 1 << 16;
 
+/// A name that leads to no file is tried with each of these.
+const SUFFIXES: [&str; 4] = ["fs", "4th", "fth", "forth"];
+
 #[derive(Default)]
 pub struct Loader {
     pub search_path: Vec<PathBuf>,
     pub windows_1252: bool,
+    pub is_gforth: bool,
+    pub packed: Packed,
     /// The files that `require` skips, each with the number of words there were before it.
     included: BTreeMap<Found, usize>,
 }
@@ -34,6 +40,7 @@ enum Found {
     /// The canonical path.
     Disk(PathBuf),
     Bundled(usize),
+    Packed(PathBuf),
 }
 
 impl Loader {
@@ -45,7 +52,9 @@ impl Loader {
 /// A bundled file, and the name to show for it.
 fn bundled(name: &Path) -> Option<(Found, String)> {
     let name: PathBuf = name.components().filter(|part| *part != std::path::Component::CurDir).collect();
-    bundled::find(name.to_str()?).map(|index| (Found::Bundled(index), bundled::FILES[index].0.to_owned()))
+    let name = name.to_str()?;
+    bundled::find(if gforth::is_built_in(name) { bundled::BUILT_IN } else { name })
+        .map(|index| (Found::Bundled(index), bundled::FILES[index].0.to_owned()))
 }
 
 fn unloadable(name: &str, reason: &str) -> Throw {
@@ -56,7 +65,10 @@ impl System {
     /// Looks beside the including file, in the working directory, on the search path, then among the bundled
     /// files. Gives the file and the name to show for it.
     fn find_source(&self, name: &Path, sandboxed: bool) -> Outcome<(Found, String)> {
-        let includer = &self.input.texts[self.input.place().text as usize];
+        self.find_source_from(&self.input.texts[self.input.place().text as usize], name, sandboxed)
+    }
+
+    fn find_source_from(&self, includer: &Text, name: &Path, sandboxed: bool) -> Outcome<(Found, String)> {
         let beside = Path::new(&includer.name).parent().unwrap_or(Path::new("")).join(name);
         let library = || bundled(name).or_else(|| bundled(&Path::new("lib").join(name)));
         if includer.is_bundled
@@ -64,23 +76,34 @@ impl System {
         {
             return Ok(found);
         }
+        let elsewhere = self.loader.search_path.iter().map(|folder| folder.join(name));
+        let places: Vec<PathBuf> =
+            includer.path.is_some().then_some(beside).into_iter().chain([name.to_owned()]).chain(elsewhere).collect();
+        let suffixed =
+            || SUFFIXES.iter().flat_map(|suffix| places.iter().map(move |place| place.with_added_extension(suffix)));
+        let packed = |place: PathBuf| self.loader.packed.find(&place).map(|(path, _)| path.clone());
+        if !self.loader.packed.files.is_empty()
+            && let Some(path) = places.iter().cloned().chain(suffixed()).find_map(packed)
+        {
+            return Ok((Found::Packed(path.clone()), path.display().to_string()));
+        }
         if sandboxed {
             return library().ok_or(()).or_else(|()| self.permit("files").and(Err(throw::NO_SUCH_FILE.into())));
         }
-        let elsewhere = self.loader.search_path.iter().map(|folder| folder.join(name));
-        for candidate in includer.path.is_some().then_some(beside).into_iter().chain([name.to_owned()]).chain(elsewhere)
-        {
-            if let Some(canonical) = paths::canonical(&candidate).filter(|_| !name.as_os_str().is_empty()) {
-                let shown = candidate.components().collect::<PathBuf>().display().to_string();
-                return Ok((Found::Disk(canonical), shown));
-            }
-        }
-        library().ok_or_else(|| {
-            let hint = decode::look_alike(name.as_os_str().as_encoded_bytes());
-            let mut throw = Throw::new(throw::NO_SUCH_FILE, format!("cannot find the file `{}`", name.display()));
-            throw.hint = hint;
-            throw
-        })
+        let on_disk = |candidate: PathBuf| {
+            let canonical = paths::canonical(&candidate).filter(|_| !name.as_os_str().is_empty())?;
+            Some((Found::Disk(canonical), candidate.components().collect::<PathBuf>().display().to_string()))
+        };
+        let in_gforth = || gforth::library_folders().into_iter().find_map(|folder| on_disk(folder.join(name)));
+        (places.iter().cloned().find_map(on_disk).or_else(library))
+            .or_else(|| suffixed().find_map(on_disk))
+            .or_else(|| self.loader.is_gforth.then(in_gforth).flatten())
+            .ok_or_else(|| {
+                let mut throw = Throw::new(throw::NO_SUCH_FILE, format!("cannot find the file `{}`", name.display()));
+                throw.hint = decode::look_alike(name.as_os_str().as_encoded_bytes())
+                    .or_else(|| gforth::explain_file(name, in_gforth().is_some(), self.loader.is_gforth));
+                throw
+            })
     }
 
     /// The rest of an open file as source text. The file stays open.
@@ -129,6 +152,11 @@ impl System {
     /// Interprets a file; if `once`, only if that has not happened yet.
     pub fn include(&mut self, name: &Path, once: bool) -> Outcome {
         let (found, name) = self.find_source(name, self.limits.sandbox)?;
+        if let Found::Bundled(index) = found
+            && self.wake_bundled(index)?
+        {
+            return Ok(());
+        }
         if once && self.loader.included.contains_key(&found) { Ok(()) } else { self.load(found, name) }
     }
 
@@ -139,8 +167,9 @@ impl System {
     }
 
     pub fn include_bundled(&mut self, name: &str) -> Outcome {
-        let (found, name) = bundled(Path::new(name)).ok_or(throw::NO_SUCH_FILE)?;
-        self.load(found, name)
+        let (found, name) =
+            bundled(Path::new(name)).or_else(|| bundled(&Path::new("lib").join(name))).ok_or(throw::NO_SUCH_FILE)?;
+        if self.loader.included.contains_key(&found) { Ok(()) } else { self.load(found, name) }
     }
 
     fn load(&mut self, found: Found, name: String) -> Outcome {
@@ -149,31 +178,81 @@ impl System {
                 let bytes = Arc::new(bundled::FILES[*index].1.as_bytes().into());
                 Text { name, bytes, is_bundled: true, ..Text::default() }
             }
-            Found::Disk(path) => {
+            Found::Disk(path) | Found::Packed(path) => {
                 let is_same = |source: &&Source| matches!(source.origin, Origin::File { text, .. } if self.input.texts[text as usize].path.as_ref() == Some(path));
                 if self.input.sources().filter(is_same).count() >= MOST_SELF_INCLUSIONS {
                     let throw = Throw::new(throw::RETURN_OVERFLOW, format!("`{name}` includes itself without end"));
                     return Err(throw.with_hint("`require` loads a file only once"));
                 }
-                let bytes = self.read_path(path, &name)?;
+                let bytes = match self.loader.packed.find(path).filter(|_| matches!(found, Found::Packed(_))) {
+                    Some((_, bytes)) => self.decode(bytes, &name)?,
+                    None => self.read_path(path, &name)?,
+                };
                 Text { bytes: self.share(bytes), name, path: Some(path.clone()), ..Text::default() }
             }
         };
         let is_new = !self.loader.included.contains_key(&found);
         self.loader.included.entry(found.clone()).or_insert(self.machine.dictionary.count());
-        // Bundled source is in decimal, whatever its user works in.
-        let user_base = text.is_bundled.then(|| self.get(Variable::Base));
-        user_base.inspect(|_| self.set(Variable::Base, 10));
-        let outer = std::mem::replace(&mut self.dictionary.loading_bundled, text.is_bundled);
-        let outcome = self.with_text(text, System::interpret_file);
-        self.dictionary.loading_bundled = outer;
-        user_base.inspect(|&base| self.set(Variable::Base, base));
+        let outcome = match text.is_bundled {
+            // A library's own parts share its search order.
+            true if self.dictionary.built_in > 0
+                && !(self.dictionary.author == Author::Library && bundled::is_part(&text.name)) =>
+            {
+                self.as_bundled(false, |system| system.with_text(text, System::interpret_file))
+            }
+            _ => self.with_text(text, System::interpret_file),
+        };
         outcome.inspect_err(|_| {
             // Once it is mended, `require` must load it again.
             if is_new {
                 self.loader.included.remove(&found);
             }
         })
+    }
+
+    /// Lets `action` load bundled source in the base and the search order that it is written for, whatever the program
+    /// works in.
+    pub(super) fn as_bundled(&mut self, is_system: bool, action: impl FnOnce(&mut System) -> Outcome) -> Outcome {
+        let (base, dictionary) = (self.get(Variable::Base), &mut self.machine.dictionary);
+        let (author, top) =
+            if is_system { (Author::System, Wordlist::INTERNALS) } else { (Author::Library, Wordlist::FORTH) };
+        let outer = (dictionary.author, dictionary.current, dictionary.order.clone());
+        (dictionary.author, dictionary.current, dictionary.order) =
+            (author, Wordlist::FORTH, vec![Wordlist::ROOT, Wordlist::FORTH, top]);
+        self.set(Variable::Base, 10);
+        let outcome = action(self);
+        self.set(Variable::Base, base);
+        let dictionary = &mut self.machine.dictionary;
+        (dictionary.author, dictionary.current, dictionary.order) = outer;
+        outcome
+    }
+
+    /// Whether `require` would skip a file.
+    pub fn is_included(&self, name: &Path) -> bool {
+        self.find_source(name, self.limits.sandbox).is_ok_and(|(found, _)| self.loader.included.contains_key(&found))
+    }
+
+    /// As `source_path`, for a name in a file that is not being loaded.
+    #[cfg(feature = "console")]
+    pub fn source_path_from(&self, includer: &Path, name: &Path) -> Outcome<Option<PathBuf>> {
+        let includer = Text { name: includer.display().to_string(), path: Some(includer.into()), ..Text::default() };
+        let (found, name) = self.find_source_from(&includer, name, false)?;
+        Ok(matches!(found, Found::Disk(_)).then(|| name.into()))
+    }
+
+    /// The name of the file on disk that `include` would load.
+    pub fn source_path(&self, name: &Path) -> Outcome<Option<String>> {
+        self.permit("files")?;
+        Ok(self
+            .find_source(name, false)
+            .ok()
+            .filter(|(found, _)| matches!(found, Found::Disk(_)))
+            .map(|(_, name)| name))
+    }
+
+    /// The files on disk that have been loaded.
+    pub fn included_paths(&self) -> impl Iterator<Item = &Path> {
+        self.loader.included.keys().filter_map(|found| if let Found::Disk(path) = found { Some(&**path) } else { None })
     }
 
     /// Makes the rest of an open file the input source for `action`, and closes it.
@@ -227,7 +306,7 @@ impl System {
             if self.input.current.line > 1 || !self.line().starts_with(b"#!") {
                 self.interpret()?;
             }
-            if self.dictionary.loading_bundled {
+            if self.dictionary.author != Author::Program {
                 self.skip_bundled_comments();
             }
         }

@@ -4,10 +4,14 @@ pub mod compiler;
 pub mod decode;
 pub mod decompiler;
 pub mod defining;
+mod dormant;
+mod effects;
+mod gforth;
 pub mod help;
 pub mod interpreter;
 pub mod literal;
 pub mod loading;
+pub mod packing;
 pub mod places;
 pub mod report;
 pub mod source;
@@ -49,6 +53,9 @@ pub enum HostWord {
     Extension(Arc<Extension>),
 }
 
+/// The version of Gforth that `--gforth` passes for.
+pub const GFORTH_VERSION: &str = "0.7.9_20260819";
+
 /// How many transient strings are valid at once.
 const TRANSIENT_BUFFERS: usize = 8;
 
@@ -62,6 +69,9 @@ pub struct System {
     pub input: source::Input,
     pub compiler: compiler::Compiler,
     pub loader: loading::Loader,
+    dormitory: dormant::Dormitory,
+    /// What `context` and `current` were last set to hold, once a program has asked for them.
+    pub order_mirror: Option<[Cell; 2]>,
     pub host_words: Vec<HostWord>,
     /// The messages of the codes that `exception` gave out.
     pub exceptions: Vec<String>,
@@ -80,6 +90,8 @@ impl System {
             input: source::Input::default(),
             compiler: compiler::Compiler::default(),
             loader: loading::Loader::default(),
+            dormitory: dormant::Dormitory::default(),
+            order_mirror: None,
             host_words: Vec::new(),
             exceptions: Vec::new(),
             arguments: Default::default(),
@@ -92,6 +104,30 @@ impl System {
     pub fn publish_marks(&mut self) {
         self.machine.memory.registers_mut().host_marks =
             (self.bigs.stack().len() << OPEN_BITS | self.compiler.depth()) as Cell;
+    }
+
+    /// Applies what a program has stored in `context` and `current`, and makes those hold the truth again.
+    #[inline]
+    pub fn follow_mirror(&mut self) -> Outcome {
+        self.order_mirror.map_or(Ok(()), |mirrored| self.compare_mirror(mirrored))
+    }
+
+    #[cold]
+    fn compare_mirror(&mut self, mirrored: [Cell; 2]) -> Outcome {
+        let variables = [Variable::Context, Variable::Current];
+        let changed = |at: usize| Some(self.get(variables[at])).filter(|&id| id != mirrored[at]);
+        let [context, current] = [0, 1].map(|at| changed(at).map(|id| self.dictionary.wordlist(id)).transpose());
+        let dictionary = &mut self.machine.dictionary;
+        if let (Ok(Some(wordlist)), Some(top)) = (&context, dictionary.order.last_mut()) {
+            *top = *wordlist;
+        }
+        if let Ok(Some(wordlist)) = current {
+            dictionary.current = wordlist;
+        }
+        let truth = [dictionary.order.last().map_or(0, |top| top.id()), dictionary.current.id()];
+        variables.into_iter().zip(truth).for_each(|(variable, id)| self.set(variable, id));
+        self.order_mirror = Some(truth);
+        context.and(current).map(drop)
     }
 
     /// Runs a word to its end. Call it inside `nested`.
@@ -156,6 +192,7 @@ impl Host for System {
         let Kind::Host(index) = self.dictionary.word(word)?.kind else {
             return Err(crate::machine::throw::INVALID_ADDRESS.into());
         };
+        self.follow_mirror()?;
         let outcome = match &self.host_words[index as usize] {
             HostWord::BuiltIn(built_in) => (built_in.body)(self),
             HostWord::Extension(extension) => {
@@ -165,7 +202,7 @@ impl Host for System {
             }
         };
         self.publish_marks();
-        outcome
+        outcome.and(self.follow_mirror())
     }
 
     fn restore_marks(&mut self, marks: Cell) {

@@ -272,6 +272,13 @@ impl System {
         Ok(true)
     }
 
+    /// Reads a line of standard input in place of the current one, whatever the source is.
+    pub fn query(&mut self) -> Outcome {
+        let (mut line, longest) = (Vec::new(), self.limits.longest_line());
+        self.read_line(STDIN, longest, &mut line)?.map_err(|error| Throw::io(&error, "read standard input"))?;
+        self.set_line(&line)
+    }
+
     /// Leaves nothing to parse, as Gforth does.
     fn end_of_input(&mut self) -> Outcome<bool> {
         self.input.current.length = 0;

@@ -1,6 +1,6 @@
 //! What a person may have meant by an undefined word.
 
-use super::{System, decode};
+use super::{System, decode, gforth, help};
 
 const MOST_SUGGESTIONS: usize = 3;
 
@@ -12,7 +12,8 @@ fn distance(a: &[u8], b: &[u8]) -> usize {
 
 impl System {
     pub fn suggest(&self, name: &[u8]) -> Option<String> {
-        if let Some(problem) = decode::look_alike(name) {
+        if let Some(problem) = decode::look_alike(name).or_else(|| gforth::explain_word(&String::from_utf8_lossy(name)))
+        {
             return Some(problem);
         }
         let is_known = |name: &[u8]| self.dictionary.find(name).is_some();
@@ -23,8 +24,16 @@ impl System {
         {
             return Some(format!("put a space after `{}`", String::from_utf8_lossy(&name[..=quote])));
         }
+        let unloaded: Vec<_> = help::library_words().filter(|(name, _)| !is_known(name.as_bytes())).collect();
+        if let Some((_, help)) = unloaded.iter().find(|(known, _)| known.as_bytes().eq_ignore_ascii_case(name)) {
+            return Some(match self.is_included(help.word_set.as_ref()) {
+                true => format!("`{}` has it, but not in the present search order", help.word_set),
+                false => format!("it needs `require {}`", help.word_set),
+            });
+        }
         let reach = (name.len() / 3).clamp(1, 3);
         let candidates = self.dictionary.visible().map(|word| self.dictionary.name(word));
+        let candidates = candidates.chain(unloaded.iter().map(|(name, _)| name.as_bytes()));
         let close = candidates.filter(|candidate| candidate.len().abs_diff(name.len()) <= reach);
         let mut ranked: Vec<(usize, &[u8])> = close.map(|candidate| (distance(name, candidate), candidate)).collect();
         let best = ranked
@@ -38,7 +47,14 @@ impl System {
         let names: Vec<String> = ranked
             .iter()
             .take(MOST_SUGGESTIONS)
-            .map(|(_, name)| format!("`{}`", String::from_utf8_lossy(name)))
+            .map(|&(_, name)| {
+                let library =
+                    unloaded.iter().find(|(known, _)| known.as_bytes() == name).map(|(_, help)| &help.word_set);
+                let need = library
+                    .filter(|library| !self.is_included(library.as_ref()))
+                    .map(|library| format!(" (after `require {library}`)"));
+                format!("`{}`{}", String::from_utf8_lossy(name), need.unwrap_or_default())
+            })
             .collect();
         Some(format!("did you mean {}?", names.join(" or ")))
     }

@@ -53,6 +53,12 @@ words! { f;
             let values = &f.stack()[f.stack().len().saturating_sub(count.clamp(0, 8) as usize)..];
             return Err(Throw::refusal(nonzero(n), values, &message(f, c_addr, u)?));
         }
+        /// Throw -21 for a word of Gforth that Octlet leaves out.
+        "(left-out)" (c_addr u --) {
+            let name = message(f, c_addr, u)?;
+            let throw = Throw::new(throw::UNSUPPORTED, format!("`{name}` cannot work here"));
+            return Err(throw.with_hint(f.suggest(name.as_bytes()).unwrap_or_default()));
+        }
         /// Throw -13 for a name.
         "(undefined)" (c_addr u --) { return Err(f.undefined(f.memory.bytes(c_addr, u)?)); }
     }

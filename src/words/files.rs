@@ -3,7 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::host::channel::{BUFFER, Channel};
+use crate::host::channel::{BUFFER, Channel, Device};
 use crate::host::descriptor::{Access, Descriptor};
 use crate::host::replacing::Replacement;
 use crate::host::{Errno, paths};
@@ -59,6 +59,10 @@ pub fn admit(f: &mut System, action: &str, path: &Path, opened: io::Result<Chann
 }
 
 fn open(f: &mut System, path: PathBuf, method: Cell, create: bool) -> Outcome<(Cell, Cell)> {
+    if let Some((_, bytes)) = f.loader.packed.find(&path).filter(|_| !create && method & !1 == READ_ONLY) {
+        let file = Channel::new(Device::Text(bytes.clone()), &path, Access::Read);
+        return admit(f, "open", &path, Ok(file));
+    }
     if Descriptor::opening_waits(&path) {
         f.flush_before_waiting()?;
     }

@@ -55,8 +55,12 @@ words! { f;
         "fpick" (u --) "F: ru .. r0 -- ru .. r0 ru" { pick(f, u)?; }
     }
     "Internal" {
+        /// How many significant digits it takes to tell a float from all others.
+        "(shortest)" (-- u) "F: r --" {
+            let u = format!("{:e}", f.pop_float()?).bytes().take_while(|&byte| byte != b'e').filter(u8::is_ascii_digit).count() as Cell;
+        }
         /// A float's magnitude with `u` digits after the point, in a transient buffer.
-        "(fixed)" (u -- c_addr length) {
+        "(fixed)" (u -- c_addr length) "F: r --" {
             let text = format!("{:.*}", u.clamp(0, 2 * MOST_DIGITS as Cell) as usize, f.pop_float()?.abs());
             let (c_addr, length) = f.transient(text.as_bytes())?;
         }

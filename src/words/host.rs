@@ -92,6 +92,8 @@ words! { f;
         "(system)" (c_addr u -- status) { let status = shell(f, c_addr, u)?; }
         /// A copy of an argument of the command line, or `0 0`. Argument 0 is the command.
         "(arg)" (index -- c_addr u) { let (c_addr, u) = lasting(f, f.argument(index).map(<[u8]>::to_vec))?; }
+        /// The version of Gforth that Octlet passes for.
+        "(gforth-version)" (-- c_addr u) { let (c_addr, u) = f.transient(crate::text::GFORTH_VERSION.as_bytes())?; }
         /// The version of Octlet.
         "(version)" (-- c_addr u) { let (c_addr, u) = f.transient(env!("CARGO_PKG_VERSION").as_bytes())?; }
     }

@@ -92,17 +92,25 @@ pub fn install(system: &mut System) -> Outcome {
         ("(r/w)", files::READ_WRITE),
         ("(w/o)", files::WRITE_ONLY),
         ("(denied-shift)", files::DENIED_SHIFT.into()),
+        ("(gforth?)", crate::machine::flag(system.loader.is_gforth)),
+        ("(empty-mark)", crate::machine::registers::EMPTY_MARK),
+        ("(locals-cells)", system.memory.registers().locals.capacity() as Cell),
         ("(catch-mark)", crate::engine::CATCH_MARK),
         ("(data-space)", crate::machine::DATA_SPACE),
         ("(data-space-end)", system.limits.data_space_end()),
         ("(stack-cells)", system.memory.registers().data.capacity() as Cell),
         ("(return-cells)", system.memory.registers().returns.capacity() as Cell),
         ("(float-cells)", system.memory.registers().float.capacity() as Cell),
+        ("(memory)", system.memory.size()),
         ("(most-locals)", crate::text::compiler::MOST_LOCALS as Cell),
         ("(longest-order)", crate::machine::dictionary::LONGEST_ORDER as Cell),
     ];
     system.dictionary.current = Wordlist::INTERNALS;
-    for (name, value) in constants.into_iter().chain(Variable::NAMED.map(|(name, variable)| (name, variable.address())))
+    for (name, value) in constants
+        .into_iter()
+        .chain(compiling::constants())
+        .chain(crate::text::literal::Literal::KINDS.into_iter().zip(1..))
+        .chain(Variable::NAMED.map(|(name, variable)| (name, variable.address())))
     {
         system.define(name.as_bytes(), Kind::Constant(value))?;
     }

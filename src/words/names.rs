@@ -2,11 +2,15 @@
 
 use crate::machine::dictionary::{LONGEST_ORDER, WordId};
 use crate::machine::throw::{self, Outcome, Throw};
-use crate::machine::{Cell, flag};
+use crate::machine::{Cell, Variable, flag};
 use crate::text::System;
 
 fn token_or_zero(f: &System, word: Option<WordId>) -> Cell {
     word.map_or(0, |word| f.dictionary.token(word))
+}
+
+fn awake_token(f: &mut System, word: Option<WordId>) -> Outcome<Cell> {
+    word.map(|word| f.awake(word)).transpose().map(|word| token_or_zero(f, word))
 }
 
 fn set_order(f: &mut System, count: Cell) -> Outcome {
@@ -41,9 +45,7 @@ words! { f;
     }
     "Gforth" {
         /// Find a name in the search order. Gives 0 if it is not there.
-        "find-name" (c_addr u -- nt) { let nt = token_or_zero(f, f.dictionary.find(f.memory.bytes(c_addr, u)?)); }
-        /// Find a name in one word list. Gives 0 if it is not there.
-        "find-name-in" (c_addr u wid -- nt) { let nt = token_or_zero(f, f.dictionary.find_in(f.memory.bytes(c_addr, u)?, f.dictionary.wordlist(wid)?)); }
+        "find-name" (c_addr u -- nt) { let nt = awake_token(f, f.dictionary.find(f.memory.bytes(c_addr, u)?))?; }
         /// Make a word list in which case matters.
         "table" (-- wid) { let wid = f.dictionary.new_wordlist(true)?.id(); }
         /// The execution token of a word.
@@ -68,8 +70,22 @@ words! { f;
         "(compiler)" (nt -- xt) { let xt = token_or_zero(f, f.compilation_action(f.dictionary.identify(nt)?)?.map(|word| f.dictionary.resolve(word))); }
         /// The next older word in a word list, or 0. After 0 comes the newest.
         "(older)" (nt1 wid -- nt2) {
-            let before = if nt1 == 0 { usize::MAX } else { WordId::of_token(nt1).index() };
-            let nt2 = token_or_zero(f, f.dictionary.words_in(f.dictionary.wordlist(wid)?, before).next());
+            let older = f.dictionary.words_in(f.dictionary.wordlist(wid)?, (nt1 != 0).then(|| WordId::of_token(nt1))).next();
+            let nt2 = awake_token(f, older)?;
         }
+        /// `find-name-in`, whatever it takes.
+        "(find-name-in)" (c_addr u wid -- nt) {
+            let nt = awake_token(f, f.dictionary.find_in(f.memory.bytes(c_addr, u)?, f.dictionary.wordlist(wid)?))?;
+        }
+        /// The word list that a word is in.
+        "(wordlist-of)" (nt -- wid) { let wid = f.dictionary.word(f.dictionary.identify(nt)?)?.wordlist.id(); }
+        /// The word list that was made after `index` others, or 0.
+        "(nth-wordlist)" (index -- wid) { let wid = f.dictionary.nth_wordlist(index as usize).map_or(0, |list| list.id()); }
+        /// True if `x` is the token of a word.
+        "(word?)" (x -- valid) { let valid = flag(f.dictionary.identify(x).is_ok()); }
+        /// From now on, let `(context)` and `(current)` stand for the search order.
+        "(mirror-order)" (--) { f.order_mirror.get_or_insert([Variable::Context, Variable::Current].map(|variable| f.machine.get(variable))); }
+        /// The token that interpreting a word runs. Throws if there is none.
+        "(interpreter)" (nt -- xt) { let xt = f.dictionary.token(f.dictionary.resolve(f.interpretation_action(f.dictionary.identify(nt)?)?)); }
     }
 }

@@ -105,6 +105,13 @@ words! { f;
         }
         /// Run `xt` with an open file as the input source, and close the file.
         "execute-parsing-file" (fileid xt --) "( i*x fileid xt -- j*x )" { let word = f.word_of(xt)?; f.with_open_file(fileid, |f| f.run(word))?; }
+        /// True if `required` would skip this file.
+        "included?" (c_addr u -- done) { let done = flag(f.is_included(&path_of(f.memory.bytes(c_addr, u)?))); }
+        /// List the files that have been loaded.
+        ".included" (--) {
+            let list: String = f.included_paths().map(|path| format!("\n{}", path.display())).collect();
+            f.print(list.as_bytes())?;
+        }
         /// Interpret the rest of the line.
         "interpret" (--) "i*x -- j*x" { crate::engine::nested(f, System::interpret)?; }
         /// The name of the file being loaded.
@@ -123,6 +130,30 @@ words! { f;
         }
     }
     "Internal" {
+        /// Compile a dormant file now.
+        "(wake)" (c_addr u --) { let index = crate::bundled::find(&f.text(c_addr, u.min(1 << 16))?); f.wake_bundled(index.ok_or(throw::NO_SUCH_FILE)?)?; }
+        /// Make the documented words of a bundled file dormant ones.
+        "(dormant)" (c_addr u --) { let name = f.text(c_addr, u.min(1 << 16))?; f.add_dormant(&name)?; }
+        /// Convert a string as the interpreter does, and give its kind, such as `cell-literal`, or 0.
+        "(literal?)" (c_addr u --) "( c-addr u -- i*x kind )" {
+            let literal = literal::recognise(f.memory.bytes(c_addr, u)?, f)?;
+            let kind = literal.as_ref().map_or(0, Literal::kind);
+            literal.map(|literal| f.push_literal(literal)).transpose()?;
+            f.push(kind)?;
+        }
+        /// Read the escapes of `s\"` in a string, into a transient buffer. Also gives how many bytes that took with
+        /// the closing quote, or 0 if there is none.
+        "(unescape)" (c_addr1 u1 -- c_addr2 u2 used) {
+            let (bytes, used) = literal::unescape(f.memory.bytes(c_addr1, u1.min(f.limits.longest_line() as Cell))?)?;
+            let ((c_addr2, u2), used) = (f.transient(&bytes)?, used.unwrap_or(0) as Cell);
+        }
+        /// The name of the file that `include` would load, in a transient buffer; empty if there is none on disk.
+        "(source-path)" (c_addr1 u1 -- c_addr2 u2) {
+            let name = f.source_path(&path_of(f.memory.bytes(c_addr1, u1)?))?;
+            let (c_addr2, u2) = f.transient(name.unwrap_or_default().as_bytes())?;
+        }
+        /// Make the next line of standard input the one to parse.
+        "(query)" (--) { f.query()?; }
         /// Parse a name that must be there.
         "(name)" (-- c_addr u) { let name = f.require_name()?; let (c_addr, u) = f.parsed(name); }
         /// Parse a string with escapes, into a transient buffer.

@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 
 use super::terminal::window;
 use crate::machine::dictionary::{WordId, Wordlist};
-use crate::text::help::Help;
+use crate::machine::throw::Outcome;
+use crate::text::help::{Help, library_words};
+use crate::text::report::Story;
 use crate::text::{System, report};
 
 /// Fills lines of the window's width with words.
@@ -13,27 +15,36 @@ fn wrap(f: &System, indent: &str, text: &str) -> String {
     if text.trim().is_empty() { String::new() } else { filled + "\n" }
 }
 
-fn describe(f: &System, word: WordId) -> String {
-    let Help { effect, description, word_set } = f.help(word);
-    let (name, is_built_in) = (f.dictionary.name_text(word), word.index() < f.dictionary.built_in);
-    let origin = if is_built_in { format!("Word set: {word_set}.") } else { format!("From {word_set}.") };
-    let immediate = if f.dictionary.word(word).is_ok_and(|word| word.immediate) { "Immediate." } else { "" };
-    let paragraphs = [("", format!("{name} {effect}")), ("  ", description), ("  ", format!("{origin} {immediate}"))];
+fn entry(f: &System, name: &str, help: Help, note: &str) -> String {
+    let paragraphs = [("", format!("{name} {}", help.effect)), ("  ", help.description), ("  ", note.into())];
     paragraphs.iter().map(|(indent, text)| wrap(f, indent, text)).collect()
+}
+
+fn describe(f: &System, name: &[u8]) -> Outcome<String> {
+    let Some(word) = f.dictionary.find(name) else {
+        let found = library_words().find(|(known, _)| known.as_bytes().eq_ignore_ascii_case(name));
+        let (name, help) = found.ok_or_else(|| f.undefined(name))?;
+        return Ok(entry(f, &name, help.clone(), &format!("It needs `require {}`.", help.word_set)));
+    };
+    let help = f.help_with_inference(word);
+    let origin = if word.index() < f.dictionary.built_in { "Word set:" } else { "From" };
+    let immediate = if f.dictionary.word(word)?.immediate { "Immediate." } else { "" };
+    Ok(entry(f, &f.dictionary.name_text(word), help.clone(), &format!("{origin} {}. {immediate}", help.word_set)))
 }
 
 /// A line for each word that has the text in its name or description, those with it in their name first.
 fn apropos(f: &System, text: &str) -> String {
     let (text, width) = (text.to_lowercase(), usize::from(window(f).1).saturating_sub(1));
     let mut found: Vec<(bool, String)> = Vec::new();
-    for word in f.dictionary.visible() {
-        let (name, help) = (f.dictionary.name_text(word), f.help(word));
+    let loaded = f.dictionary.visible().map(|word| (f.dictionary.name_text(word), f.help(word), String::new()));
+    let unloaded = library_words().filter(|(name, _)| f.dictionary.find(name.as_bytes()).is_none());
+    for (name, help, need) in
+        loaded.chain(unloaded.map(|(name, help)| (name, help.clone(), format!("(require {}) ", help.word_set))))
+    {
         let in_name = name.to_lowercase().contains(&text);
         if in_name || help.description.to_lowercase().contains(&text) {
-            found.push((
-                !in_name,
-                format!("{name:<14} {}", if help.description.is_empty() { help.effect } else { help.description }),
-            ));
+            let summary = if help.description.is_empty() { help.effect } else { help.description };
+            found.push((!in_name, format!("{name:<14} {need}{summary}")));
         }
     }
     found.sort();
@@ -51,15 +62,19 @@ fn apropos(f: &System, text: &str) -> String {
 /// The help of every built-in word, as Markdown.
 fn glossary(f: &System) -> String {
     let mut sets: BTreeMap<String, BTreeMap<String, Help>> = BTreeMap::new();
-    for word in f.dictionary.words_in(Wordlist::FORTH, f.dictionary.built_in) {
+    for word in f.dictionary.words_in(Wordlist::FORTH, None).filter(|word| word.index() < f.dictionary.built_in) {
         let help = f.help(word);
         sets.entry(help.word_set.clone()).or_default().entry(f.dictionary.name_text(word)).or_insert(help);
     }
+    for (name, help) in library_words() {
+        sets.entry(format!("require {}", help.word_set)).or_default().entry(name).or_insert(help);
+    }
+    let anchor = |set: &str| set.to_lowercase().replace(' ', "-").replace(['.', '/'], "");
     let cell = |text: &str| text.replace('|', "\\|");
     let mut text =
-        "# Glossary\n\nEvery built-in word, as `help` describes it. `octlet -e '.glossary bye'` writes this page.\n\n"
+        "# Glossary\n\nEvery built-in word, and those of the bundled libraries, as `help` describes it. `octlet -e '.glossary bye'` writes this page.\n\n"
             .to_owned();
-    text += &sets.keys().map(|set| format!("[{set}](#{})", set.to_lowercase())).collect::<Vec<_>>().join(" · ");
+    text += &sets.keys().map(|set| format!("[{set}](#{})", anchor(set))).collect::<Vec<_>>().join(" · ");
     for (set, words) in sets {
         text += &format!("\n\n## {set}\n\n| word | stack | description |\n|---|---|---|");
         words.iter().for_each(|(name, help)| {
@@ -69,13 +84,21 @@ fn glossary(f: &System) -> String {
     text + "\n"
 }
 
+/// The line of source that a step of a word is in, with the step marked.
+fn step_source(f: &System, word: WordId, index: usize) -> Option<String> {
+    let excerpt =
+        f.excerpt_at(word, *f.engine.definition(word)?.spots.get(index)?).filter(|excerpt| !excerpt.text.is_empty())?;
+    let story = Story { excerpt: Some(excerpt), ..Story::default() }.lay_out("", Some(window(f).1.into()));
+    Some(story.lines().filter(|line| !["", "|"].contains(&line.trim())).map(|line| format!("{line}\n")).collect())
+}
+
 words! { f;
     "Programming-Tools" {
         /// Print Forth that defines the next word.
         "see" (--) "\"name\" --" { let word = f.parse_word()?; let text = f.decompile(word); f.print(text.as_bytes())?; }
         /// List the words of the first word list in the search order, newest first.
         "words" (--) {
-            let words = f.dictionary.order.last().into_iter().flat_map(|&wordlist| f.dictionary.words_in(wordlist, usize::MAX));
+            let words = f.dictionary.order.last().into_iter().flat_map(|&wordlist| f.dictionary.words_in(wordlist, None));
             let names: Vec<String> = words.map(|word| f.dictionary.name_text(word)).collect();
             let text = wrap(f, "", &names.join(" "));
             f.print(format!("\n{} ", text.trim_end()).as_bytes())?;
@@ -87,7 +110,7 @@ words! { f;
         /// List the words whose name or description contains the text.
         "apropos" (--) "\"text\" --" { let name = f.require_name()?; let text = apropos(f, &String::from_utf8_lossy(&f.line()[name])); f.print(text.as_bytes())?; }
         /// Print the help of every built-in word, as Markdown.
-        ".glossary" (--) { let text = glossary(f); f.print(text.as_bytes())?; }
+        ".glossary" (--) { f.wake_all()?; let text = glossary(f); f.print(text.as_bytes())?; }
     }
     "Gforth" {
         /// Print Forth that defines a word.
@@ -95,9 +118,17 @@ words! { f;
     }
     "Internal" {
         /// Print a word's help.
-        "(help)" (nt --) { let text = describe(f, f.dictionary.identify(nt)?); f.print(text.as_bytes())?; }
+        "(help)" (c_addr u --) { let text = describe(f, f.memory.bytes(c_addr, u)?)?; f.print(text.as_bytes())?; }
         /// A copy of a colon definition that calls `step` and `enter` as it goes; any other word as it is.
         "(instrument)" (xt step enter -- xt2) { let copy = f.instrument(f.word_of(xt)?, f.word_of(step)?, f.word_of(enter)?)?; let xt2 = f.dictionary.token(copy); }
+        /// Print the line of source of the step at an index in a word, if it has another than `line1`. Gives its number.
+        "(.step-source)" (line1 xt index -- line2) {
+            let (word, index) = (f.word_of(xt)?, index as usize);
+            let spot = f.engine.definition(word).and_then(|definition| definition.spots.get(index));
+            let line2 = i64::from(word.0) << 32 | spot.map_or(0, |spot| i64::from(spot.line));
+            let text = step_source(f, word, index).filter(|_| line2 != line1).unwrap_or_default();
+            f.print(text.as_bytes())?;
+        }
         /// The source of the step at an index in a word, in a transient buffer.
         "(phrase)" (xt index -- c_addr u) {
             let phrase = f.phrases(f.word_of(xt)?).into_iter().find(|phrase| phrase.index as i64 == index);

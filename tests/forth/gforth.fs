@@ -45,7 +45,7 @@ T{ 0. " 12x" drop convert c@ pad 2 expect span @ tib source drop = -> 12. 'x' 2 
 T{ :noname { a ( n ) b } a b + ; 1 2 3 3 roll execute -> 1 5 }T
 T{ 300 :noname { c: c } c 513 to c c ; execute -> 44 1 }T
 T{ "10000000000000000000" s>number? dpl @ "-5" s>number? "1.5" s>number? dpl @ -> 10000000000000000000. true -1 -5. true 15. true 1 }T
-T{ "'a'" s>number? 0 0 s>unumber? nip nip "-1" s>unumber? nip nip "x" s>number? nip nip -> 97. true false false false }T
+T{ "'a'" s>number? 0 0 s>unumber? nip nip "-1" s>unumber? nip nip "x" s>number? nip nip -> 97. true false true false }T
 T{ 0.096e 5 1 1 f>str-rdp "  0.1" str=  0.999e 6 2 3 f>str-rdp "  1.00" str= -> true true }T
 T{ 1e 8 2 1 f>str-rdp 1e30 8 2 1 ' f.rdp >string-execute drop free throw "    1.00" str= -> true }T
 defer kept  defer changed  ' dup is kept  marker rewind  :noname 7 ; is kept  ' negate is changed  rewind

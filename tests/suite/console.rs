@@ -120,7 +120,7 @@ fn ctrl_c_stops_a_word_and_an_error_keeps_the_dictionary() {
     let mut terminal = console(&Folder::new());
     terminal.send(": spin .\" go\" cr begin again ; spin\r").expect("\ngo");
     std::thread::sleep(std::time::Duration::from_millis(100));
-    terminal.send("\x03").expect("in `spin`");
+    terminal.send("\x03").expect("called from <stdin>:1:32\n>");
     assert!(terminal.text().contains("error: interrupted (-28)"));
     terminal.send("1 2 : broken spni\r").expect("did you mean `spin`?\n>").send("' spin 0<> .\r").expect("-1  ok\n>");
 }

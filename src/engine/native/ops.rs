@@ -10,13 +10,13 @@ use smallvec::SmallVec;
 
 use super::runtime;
 use super::stacks::Item::{Constant, Float, Sum};
-use super::stacks::{DATA, FLOAT, Item, LOCALS, TRUSTED, register};
+use super::stacks::{DATA, FLOAT, Item, LOCALS, RETURNS, TRUSTED, register};
 use super::translate::Translator;
 use crate::engine::instruction::{Class, Demand};
 use crate::engine::operands::LOOSE_FLOATS;
 use crate::engine::optimiser::evaluate;
 use crate::engine::primitives::Op;
-use crate::machine::registers::Registers;
+use crate::machine::registers::{EMPTY_MARK, Registers};
 use crate::machine::{CELL, Cell};
 
 /// The results for the data stack; a `Float` goes to the float stack instead.
@@ -116,6 +116,11 @@ impl Translator<'_> {
                     LOCALS
                 });
                 self.stack(DATA).push(depth.into());
+            }
+            Op::ReturnMark => {
+                let (empty, top) = (EMPTY_MARK + self.layout.stacks[RETURNS].0 as Cell, self.pointer(RETURNS));
+                let mark = self.subtract(Constant(empty), top.into());
+                self.stack(DATA).push(mark);
             }
             Op::HostMarks => {
                 let marks = self.load_register(register(offset_of!(Registers, host_marks)));

@@ -71,6 +71,12 @@ impl Error {
         Error(Box::new(Report { kind: ErrorKind::Throw, code, story, place: None, frames, backtrace }))
     }
 
+    #[cfg(feature = "console")]
+    pub(crate) fn with_hint(mut self, hint: String) -> Self {
+        self.0.story.hint = Some(hint);
+        self
+    }
+
     /// Whether this is a throw, or another way of ending.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind

@@ -30,7 +30,7 @@ impl System {
         let (Ok(header), name) = (self.dictionary.word(word), self.dictionary.name(word)) else { return false };
         let is_public =
             !name.is_empty() && (header.wordlist == Wordlist::FORTH || header.wordlist == self.dictionary.current);
-        header.is_bundled && !is_public
+        header.is_bundled() && !is_public
     }
 
     /// The built-in word that the program itself used, of which the one that failed may be only a part.

@@ -1,0 +1,120 @@
+\ Memory: data space, arrays, byte orders and buffers.
+
+\ Word set: Gforth
+
+: ->here ( addr -- )
+  \G Set `here`.
+  here - allot ;
+' , alias a, ( addr -- )
+  \G Append an address to data space.
+: xd, ( ud -- )
+  \G Append the low 64 bits of a double to data space.
+  drop , ;
+: save-mem-dict ( addr1 u -- addr2 u )
+  \G Copy bytes to data space.
+  here over 2swap mem, ;
+: free-mem-var ( addr -- )
+  \G Free the block whose address and size a `2variable` holds, and store `0 0` there.
+  dup 2@ drop free throw  0 0 rot 2! ;
+: !@ ( x1 addr -- x2 )
+  \G Store a cell, and give what was there.
+  dup @ -rot ! ;
+: +!@ ( n addr -- x )
+  \G Add to a cell, and give what was there.
+  dup @ -rot +! ;
+: th@ ( addr index -- x )
+  \G Fetch a cell of an array.
+  cells + @ ;
+: th! ( x addr index -- )
+  \G Store a cell of an array.
+  cells + ! ;
+: ctoggle ( mask addr -- )
+  \G Flip some bits of a byte.
+  tuck c@ xor swap c! ;
+: cset ( mask addr -- )
+  \G Set some bits of a byte.
+  tuck c@ or swap c! ;
+: creset ( mask addr -- )
+  \G Clear some bits of a byte.
+  tuck c@ swap invert and swap c! ;
+: @+ ( addr1 -- x addr2 )
+  \G Fetch a cell and step over it.
+  dup @ swap cell+ ;
+: xd@ ( addr -- ud )
+  \G Fetch an octlet as a double.
+  @ 0 ;
+: xd! ( ud addr -- )
+  \G Store the low 64 bits of a double.
+  nip ! ;
+' noop alias x>s ( x -- n )
+  \G Extend the sign of an octlet, which is a whole cell.
+' noop alias xd>s ( d -- d )
+  \G Do nothing, as in Gforth where a cell has 64 bits.
+' wbflip alias wbe ( u1 -- u2 )
+  \G Convert a doublet to or from big-endian.
+' noop alias wle ( u -- u )
+  \G Convert a doublet to or from little-endian, which it is already.
+' lbflip alias lbe ( u1 -- u2 )
+  \G Convert a quadlet to or from big-endian.
+' noop alias lle ( u -- u )
+  \G Convert a quadlet to or from little-endian, which it is already.
+' xbflip alias xbe ( u1 -- u2 )
+  \G Convert an octlet to or from big-endian.
+' noop alias xle ( u -- u )
+  \G Convert an octlet to or from little-endian, which it is already.
+: xdbe ( ud1 -- ud2 )
+  \G `xbe` for the low cell of a double.
+  swap xbe swap ;
+' noop alias xdle ( ud -- ud )
+  \G `xle` for the low cell of a double.
+: cell/ ( n1 -- n2 )
+  \G How many cells fit in `n1` bytes, rounded down.
+  3 arshift ;
+: float/ ( n1 -- n2 )
+  \G How many floats fit in `n1` bytes, rounded down.
+  3 arshift ;
+: dfloat/ ( n1 -- n2 )
+  \G How many double-precision floats fit in `n1` bytes, rounded down.
+  3 arshift ;
+: sfloat/ ( n1 -- n2 )
+  \G How many single-precision floats fit in `n1` bytes, rounded down.
+  2 arshift ;
+' naligned alias *aligned ( addr1 n -- addr2 )
+  \G Round an address up to a multiple of `n`, a power of two.
+: *align ( n -- )
+  \G Round `here` up to a multiple of `n`, a power of two.
+  here tuck swap naligned over - dup allot blank ;
+: waligned ( addr1 -- addr2 )
+  \G Round an address up to a multiple of 2.
+  2 naligned ;
+: walign ( -- )
+  \G Round `here` up to a multiple of 2.
+  2 *align ;
+: laligned ( addr1 -- addr2 )
+  \G Round an address up to a multiple of 4.
+  4 naligned ;
+: lalign ( -- )
+  \G Round `here` up to a multiple of 4.
+  4 *align ;
+: xaligned ( addr1 -- addr2 )
+  \G Round an address up to a multiple of 8.
+  8 naligned ;
+: xalign ( -- )
+  \G Round `here` up to a multiple of 8.
+  8 *align ;
+' align alias cfalign ( -- )
+  \G Round `here` up to suit any type.
+' aligned alias cfaligned ( addr1 -- addr2 )
+  \G Round an address up to suit any type.
+
+\ A buffer is a length, an address, and the room that the address has.
+8 24 2constant buffer% ( -- align size )
+  \G The type of a buffer that can grow. `2@` gives its address and length.
+: init-buffer ( addr -- )
+  \G Make a `buffer%` empty.
+  3 cells erase ;
+: adjust-buffer ( u addr -- )
+  \G Set the length of a `buffer%`, and keep its contents.
+  {: length buffer :}  buffer 2 th@ length u< if
+    buffer 1 th@ length resize throw buffer 1 th!  length buffer 2 th!
+  then length buffer ! ;

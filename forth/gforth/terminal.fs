@@ -1,0 +1,82 @@
+\ The terminal as Gforth's programs address it.
+
+\ Word set: Gforth
+
+internal
+: .move ( n forwards backwards -- )  third 0< if nip else drop then  swap abs ?dup if csi 0 dec.r emit else drop then ;
+external
+: at-deltaxy ( dx dy -- )
+  \G Move the cursor by so many columns and rows.
+  swap 'C' 'D' .move  'B' 'A' .move ;
+' (type) alias (type) ( c-addr u -- )
+  \G What `type` does at first.
+' (emit) alias (emit) ( char -- )
+  \G What `emit` does at first.
+' (key) alias (key) ( -- char )
+  \G What `key` does at first.
+0 constant black ( -- color )
+  \G A colour, for `>fg` and `>bg`.
+1 constant red ( -- color )
+  \G A colour, for `>fg` and `>bg`.
+2 constant green ( -- color )
+  \G A colour, for `>fg` and `>bg`.
+3 constant yellow ( -- color )
+  \G A colour, for `>fg` and `>bg`.
+4 constant blue ( -- color )
+  \G A colour, for `>fg` and `>bg`.
+5 constant magenta ( -- color )
+  \G A colour, for `>fg` and `>bg`.
+6 constant cyan ( -- color )
+  \G A colour, for `>fg` and `>bg`.
+7 constant white ( -- color )
+  \G A colour, for `>fg` and `>bg`.
+9 constant defaultcolor ( -- color )
+  \G The terminal's own colour, for `>fg` and `>bg`.
+1 constant bold ( -- attribute )
+  \G An attribute, for `attr!`.
+2 constant underline ( -- attribute )
+  \G An attribute, for `attr!`.
+8 constant invers ( -- attribute )
+  \G An attribute, for `attr!`.
+: >fg ( color -- attribute )
+  \G The attribute of text in a colour.
+  1+ 12 lshift ;
+: >bg ( color -- attribute )
+  \G The attribute of text on a colour.
+  1+ 8 lshift ;
+0 constant <a ( -- attribute )
+  \G Start a list of attributes to combine with `or`.
+' noop alias a> ( attribute -- attribute )
+  \G End a list of attributes.
+internal
+: .color ( bits first -- )  swap $f and ?dup if 1- + rendition else drop then ;
+external
+: attr! ( attribute -- )
+  \G Print with these attributes from now on.
+  {: x :}  plain-text  x 12 rshift 30 .color  x 8 rshift 40 .color
+  x bold and if bold-text then  x underline and if 4 rendition then  x invers and if inverse-text then ;
+' plain-text alias default-color ( -- )
+  \G Print in the terminal's own colours again.
+: error-color ( -- )
+  \G Print in red.
+  red foreground ;
+: warning-color ( -- )
+  \G Print in blue.
+  blue foreground ;
+: info-color ( -- )
+  \G Print in green.
+  green foreground ;
+: success-color ( -- )
+  \G Print in green.
+  green foreground ;
+: edit-line ( c-addr n1 n2 -- n3 )
+  \G `accept` after the `n2` bytes that the buffer has already.
+  {: buffer room used :}  buffer used type  buffer room used /string accept used + ;
+: >stderr ( -- )
+  \G Print to standard error from now on.
+  stderr (outfile) ! ;
+: >stdout ( -- )
+  \G Print to standard output from now on.
+  stdout (outfile) ! ;
+stderr value debug-fid ( -- fileid )
+  \G The file that Gforth prints traces to.

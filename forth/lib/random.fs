@@ -1,1 +1,0 @@
-\ Programs for Gforth require a file of this name. Its words are built in.

@@ -1,0 +1,164 @@
+//! Executables that hold a program: a copy of this command, with the program's files after its end.
+
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::io::{self, Read, Seek};
+use std::os::unix::ffi::OsStringExt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::Error;
+use crate::console::Session;
+use crate::host::paths::{self, path_of};
+use crate::host::replacing::Replacement;
+use crate::machine::throw::{self, Throw};
+use crate::text::decode::decode;
+use crate::text::packing::{Packed, tidy};
+use crate::text::places::lines;
+use crate::text::source::is_space;
+
+const TAG_LENGTH: usize = 24;
+/// A tag, and where the files start. Making a bundle changes that in the copy, so a plain start reads no file.
+static PLACE: [u8; TAG_LENGTH + 8] = *b"octlet's files start at \0\0\0\0\0\0\0\0";
+
+/// What an executable holds. It is stored as byte strings, each after its length: the options, an empty one,
+/// and then the name and the contents of each file, the program's own first.
+pub struct Bundle {
+    pub options: Vec<OsString>,
+    pub main: PathBuf,
+    pub packed: Packed,
+}
+
+fn place() -> [u8; TAG_LENGTH + 8] {
+    // SAFETY: it is a static. The read is volatile because the compiler does not know what the file holds.
+    unsafe { std::ptr::read_volatile(&PLACE) }
+}
+
+fn own_file() -> io::Result<std::fs::File> {
+    std::fs::File::open("/proc/self/exe").or_else(|_| std::fs::File::open(std::env::current_exe()?))
+}
+
+fn strings(mut bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
+    std::iter::from_fn(move || {
+        let (length, rest) = bytes.split_first_chunk()?;
+        let string;
+        (string, bytes) = rest.split_at_checked(u64::from_le_bytes(*length) as usize)?;
+        Some(string)
+    })
+}
+
+impl Bundle {
+    /// What this executable holds, if it is a bundle.
+    pub fn of_this_command() -> Option<io::Result<Self>> {
+        let start = Some(u64::from_le_bytes(*place().last_chunk()?)).filter(|&start| start != 0)?;
+        let mut bytes = Vec::new();
+        let read = own_file()
+            .and_then(|mut file| file.seek(io::SeekFrom::Start(start)).and_then(|_| file.read_to_end(&mut bytes)));
+        Some(read.and_then(|_| Bundle::decode(&bytes).ok_or(io::Error::other("they are damaged"))))
+    }
+
+    fn decode(bytes: &[u8]) -> Option<Self> {
+        let mut strings = strings(bytes).map(<[u8]>::to_vec);
+        let options = strings.by_ref().take_while(|option| !option.is_empty()).map(OsString::from_vec).collect();
+        let files: Vec<(PathBuf, _)> =
+            std::iter::from_fn(|| Some((OsString::from_vec(strings.next()?).into(), Arc::new(strings.next()?.into()))))
+                .collect();
+        let main = files.first()?.0.clone();
+        Some(Bundle {
+            options,
+            packed: Packed { files: files.into_iter().collect(), home: main.parent()?.into() },
+            main,
+        })
+    }
+}
+
+/// The names that a source text loads, as far as that shows without running it.
+fn loaded_names(text: &[u8]) -> Vec<&[u8]> {
+    let (mut names, mut is_in_comment) = (Vec::new(), false);
+    for mut line in lines(text) {
+        let mut string = None;
+        loop {
+            let through = |line: &mut &[u8], end: fn(u8) -> bool| {
+                let length = line.iter().position(|&byte| end(byte));
+                *line = &line[length.map_or(line.len(), |length| length + 1)..];
+                length
+            };
+            is_in_comment = is_in_comment && through(&mut line, |byte| byte == b')').is_none();
+            line = line.trim_ascii_start();
+            let start = line;
+            let word = &start[..through(&mut line, is_space).unwrap_or(start.len())];
+            let (rest, before) = (line, string.take());
+            match &word.to_ascii_lowercase()[..] {
+                b"" | b"\\" | b"\\g" | b"#!" => break,
+                b"(" | b".(" => is_in_comment = true,
+                b"include" | b"require" | b"needs" => {
+                    names.extend(rest.trim_ascii_start().split(|&byte| is_space(byte)).next())
+                }
+                b"included" | b"required" => names.extend(before),
+                b"s\"" | b"s\\\"" | b".\"" | b".\\\"" | b"c\"" | b"abort\"" => {
+                    string = through(&mut line, |byte| byte == b'"').map(|length| &rest[..length]);
+                }
+                [b'"', ..] => {
+                    line = &start[1..];
+                    string = through(&mut line, |byte| byte == b'"').map(|length| &start[1..][..length]);
+                }
+                _ => {}
+            }
+        }
+    }
+    names.retain(|name| !name.is_empty());
+    names
+}
+
+fn failure(action: &str, path: &Path) -> impl Fn(io::Error) -> Error + use<> {
+    let action = format!("{action} `{}`", path.display());
+    move |error| Throw::io(&error, &action).into()
+}
+
+/// The files and all that they load, by their names.
+fn collect(session: &mut Session, files: &[OsString]) -> Result<BTreeMap<PathBuf, Vec<u8>>, Error> {
+    let (mut collected, mut pending) = (BTreeMap::new(), files.iter().map(PathBuf::from).collect::<Vec<_>>());
+    while let Some(path) = pending.pop() {
+        if collected.contains_key(&tidy(&path)) {
+            continue;
+        }
+        let bytes = std::fs::read(&path).map_err(failure("read", &path))?;
+        for name in loaded_names(&decode(&bytes, false).unwrap_or_default()).into_iter().map(path_of) {
+            match session.with(|forth| forth.0.source_path_from(&path, &name)) {
+                Ok(found) => pending.extend(found),
+                Err(_) => session.complain(&format!(
+                    "warning: `{}` loads `{}`, which is not found",
+                    path.display(),
+                    name.display()
+                )),
+            }
+        }
+        collected.insert(tidy(&path), bytes);
+    }
+    Ok(collected)
+}
+
+/// Writes an executable that runs the first file with these options.
+pub fn make(session: &mut Session, options: &[OsString], out: &Path, files: &[OsString]) -> Result<(), Error> {
+    let mut collected = collect(session, files)?;
+    if collected.keys().any(|path| paths::canonical(path) == paths::canonical(out)) {
+        return Err(Error::new(throw::FILE_ERROR, format!("`{}` is one of the program's own files", out.display())));
+    }
+    let mut bytes = Vec::new();
+    own_file().and_then(|mut file| file.read_to_end(&mut bytes)).map_err(failure("read", "octlet".as_ref()))?;
+    let (tag, start) = (memchr::memmem::find(&bytes, &place()), bytes.len() as u64);
+    let tag =
+        tag.ok_or_else(|| Error::new(throw::UNSUPPORTED, "this executable is compressed, so it cannot be copied"))?;
+    bytes[tag + TAG_LENGTH..][..8].copy_from_slice(&start.to_le_bytes());
+    let main = collected.remove_entry(&tidy(files[0].as_ref()));
+    let options =
+        options.iter().map(|option| option.as_encoded_bytes()).filter(|option| !option.is_empty()).chain([&[][..]]);
+    let files = main.iter().map(|(path, bytes)| (path, bytes)).chain(&collected);
+    for string in options.chain(files.flat_map(|(path, bytes)| [path.as_os_str().as_encoded_bytes(), bytes])) {
+        bytes.extend((string.len() as u64).to_le_bytes().iter().chain(string));
+    }
+    let write = |mut file: Replacement| {
+        file.write(&bytes).and_then(|()| file.finish()).and_then(|()| paths::make_executable(out))
+    };
+    Replacement::new(out, 0o777).and_then(write).map_err(failure("write", out))
+}
