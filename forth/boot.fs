@@ -42,6 +42,8 @@ on-demand standard/substitute.fs
 
 on-demand bytes/bits.fs
 on-demand bytes/codecs.fs
+on-demand bytes/inspect.fs
+on-demand bytes/puts.fs
 
 on-demand gforth/addressable-locals.fs
 on-demand gforth/arithmetic.fs

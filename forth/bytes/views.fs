@@ -54,6 +54,11 @@
   view '<' emit dup 0 dec.r ':' emit  bounds ?do i c@ 2 .hex loop ." > " ;
 
 internal
+2variable whole-file ( -- addr )  \ the view that `in-file` was last given
+: file-offset ( addr -- bytes )
+  dup whole-file 2@ >r - dup r> u<= if nip exit then drop
+  dup (mapped-file) drop dup if - else nip then ;
+
 create get ( v -- n )
   \G The signed integer of as many bits as the name says, at the start of a view. It is little-endian unless the name ends in `/be`.
 create getu ( v -- u )

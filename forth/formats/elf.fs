@@ -73,9 +73,11 @@ false value wide? ( -- flag )
 
 \ The record at an index of the table that two fields of the header describe.
 : table-entry ( index layout offset-reader size-reader -- v )
-  {: index layout offset size :}  layout layout-size offset>bytes file size execute u>
-  if file size "is too small for a record" field-error then
-  file  file offset execute  index 1+ file size execute um* 0<> or  file offset field-slice  index file size execute * view+ ;
+  {: index layout offset-reader size-reader :}
+  file offset-reader execute  file size-reader execute {: offset size :}
+  layout layout-size offset>bytes size u> if file size-reader "is too small for a record" field-error then
+  index 1+ size um* 0<> or {: needed :}
+  file offset needed file offset-reader field-slice  index size * view+ ;
 : section ( index -- v )  its section of-class header.shoff of-class header.shentsize table-entry ;
 : segment ( index -- v )  its segment of-class header.phoff of-class header.phentsize table-entry ;
 
@@ -84,10 +86,10 @@ false value wide? ( -- flag )
 : #segments ( -- u )  file its header.phnum dup $ffff = if drop 0 section its section.info then ;
 : names-index ( -- u )  file its header.shstrndx dup $ffff = if drop 0 section its section.link then ;
 
-: contents ( section -- v )
+: contents ( v1 -- v2 )
   {: d: section :}  section elf-section.type elf-section.type.NOBITS = if 0 0 exit then
   file section its section.offset section its section.size section of-class section.offset field-slice ;
-: section-name ( section -- c-addr u )
+: section-name ( v -- c-addr u )
   {: d: entry :}  names-index 0= if 0 0 exit then
   names-index section contents {: d: names :}
   names entry elf-section.name 1 entry ['] elf-section.name field-slice drop  names + over -  0 $split 2drop ;
@@ -103,14 +105,60 @@ false value wide? ( -- flag )
   entry ['] elf-segment.type ['] .enum 15 column  entry its segment.flags ['] .permissions 7 column
   entry its segment.address 12 hex-column  entry its segment.offset 12 hex-column
   entry its segment.filesz 12 hex-column  entry its segment.memsz .0x cr ;
-: check-choice ( reader -- flag )
-  file third execute dup 1 3 within 0= if file 3 roll "must be 1 or 2" field-error then nip 2 = ;
+\ ELF gives its class and its byte order each as 1 or 2.
+: second-choice? ( reader -- flag )
+  {: reader :}  file reader execute {: choice :}
+  choice 1 2 between 0= if  file reader "must be 1 or 2" field-error  then
+  choice 2 = ;
+: note-class ( -- )  the-record to file  file 4 "\2" starts-with? to wide?  file 5 "\2" starts-with? elf-big-endian ! ;
+: .sections ( -- )
+  ." sections:                  type        address     offset      size" cr  #sections 0 ?do i .section loop ;
+: .segments ( -- )
+  ." segments:           flags  address     offset      file size   memory size" cr  #segments 0 ?do i .segment loop ;
+: has-bytes? ( -- flag )  the entry.head.type dup elf-section.type.NOBITS <> and ;
+: linked-text ( offset -- c-addr u )  the entry.link section contents rot zero-terminated ;
+: symbols? ( -- flag )  the entry.head.type dup elf-section.type.SYMTAB = swap elf-section.type.DYNSYM = or ;
+: narrow? ( -- flag )  wide? 0= ;
 set-current
+
+layout: elf-symbol  elf-big-endian endian-from  msb-first
+  4#B uint: name-offset
+  4#B uint: value  in-hex  ' narrow? only-if
+  4#B uint: size  ' narrow? only-if
+  4#b uint: binding  0 enum: LOCAL  1 enum: GLOBAL  2 enum: WEAK
+  4#b uint: type  0 enum: NOTYPE  1 enum: OBJECT  2 enum: FUNC  3 enum: SECTION  4 enum: FILE  6 enum: TLS
+  1#B uint: visibility
+  2#B uint: section
+  8#B uint: value  in-hex  ' wide? only-if
+  8#B uint: size  ' wide? only-if
+  [: the name-offset linked-text ;] computed-text: name
+;layout
+layout: elf-symbols  elf-symbol record: symbols  items-to-end  ;layout
+
+layout: elf-section-slot
+  [: the-record section-name ;] computed-text: name
+  ' wide? choice: entry  the header.shentsize sized  false elf32-section when  true elf64-section when
+  ' symbols? choice: contents  the entry.size sized  the entry.offset found-at  ' has-bytes? only-if  true elf-symbols when
+;layout
+
+layout: elf-segment-slot
+  ' wide? choice: entry  the header.phentsize sized  false elf32-segment when  true elf64-segment when
+  the entry.filesz text: interpreter  the entry.offset found-at  [: the entry.head.type elf-segment.type.INTERP = ;] only-if
+  [: the entry.offset the entry.filesz + file nip u> the entry.filesz and ;] damaged-if" lies past the end of the file"
+;layout
+
+layout: elf
+  ' note-class on-entry
+  ' wide? choice: header  false elf32-header when  true elf64-header when
+  elf-segment-slot record: segments  ' #segments items  the header.phoff found-at  the header.phoff only-if
+  elf-section-slot record: sections  ' #sections items  the header.shoff found-at  the header.shoff only-if
+;layout
+elf is-format
 
 : elf-open ( v -- )
   \G Check an ELF file's header, and make the ELF layouts read its byte order.
   in-file elf-ident check-record to file
-  ['] elf-ident.class check-choice to wide?  ['] elf-ident.order check-choice elf-big-endian !
+  ['] elf-ident.class second-choice? to wide?  ['] elf-ident.order second-choice? elf-big-endian !
   file its header check-record 2drop ;
 : elf-find-section ( v c-addr u -- v2 true | false )
   \G The contents of the section with this name in an ELF file.
@@ -122,7 +170,7 @@ set-current
   elf-open  file ['] elf-ident.class .enum space  file ['] elf-ident.order .enum space
   file ['] elf-ident.type .enum  ."  for " file ['] elf-ident.machine .enum cr
   ." entry point " file its header.entry .0x cr
-  ." sections:                  type        address     offset      size" cr  #sections 0 ?do i .section loop
-  ." segments:           flags  address     offset      file size   memory size" cr  #segments 0 ?do i .segment loop ;
+  \ The segments can still be shown if the table of sections is damaged, and then the same fault is met again.
+  ['] .sections catch  .segments  if ['] .sections $tmp 2drop then ;
 
 previous

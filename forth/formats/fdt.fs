@@ -33,21 +33,56 @@ layout: fdt-property  big-endian
 ;layout
 
 get-current  wordlist >order definitions
+: printable? ( v -- flag )  dup 0<> -rot bounds ?do i c@ bl 127 within and loop ;
+: strings? ( v -- flag )
+  dup 0= if nip exit then  2dup + 1- c@ if 2drop false exit then
+  begin dup while 0 $split 2swap printable? 0= until 2drop false else 2drop true then ;
+set-current
+
+declare-layout fdt-item
+
+layout: fdt-node
+  zero-terminated: name
+  4#B aligned-to
+  fdt-item record: items  [: the tag fdt-token.tag.end-node = ;] items-until
+;layout
+
+layout: fdt-value  big-endian
+  4#B uint: length
+  4#B uint: name-offset
+  [: the-file the header.strings-offset the name-offset + zero-terminated ;] computed-text: name
+  the length tag: text  [: the-record 8 the length view-slice strings? ;] only-if
+  4#B uint: cells  in-hex  [: the length 4 / ;] items  [: is-present text the length 3 and or 0= ;] only-if
+  the length bytes: bytes  [: is-present text is-present cells or 0= ;] only-if
+  4#B aligned-to
+;layout
+
+layout: fdt-item  big-endian
+  4#B uint: tag  1 enum: begin-node  2 enum: end-node  3 enum: property  4 enum: nop  9 enum: end
+  the tag choice: body  [: the tag 2 <> the tag 4 <> and the tag 9 <> and ;] only-if  1 fdt-node when  3 fdt-value when
+;layout
+
+layout: fdt
+  fdt-header record: header
+  [: the header.size the-file nip > ;] damaged-if" is shorter than its header says"
+  fdt-reservation record: reservations  [: what-follows 16 min 0 skip nip ;] items-while  the header.reservations-offset found-at
+  fdt-item record: structure  [: the tag fdt-token.tag.end = ;] items-until  the header.structure-offset found-at
+;layout
+fdt is-format
+
+get-current definitions
 0 0 2value strings ( -- v )
 0 value level ( -- n )
 
 \ The rest of the tree from the offset in a field of its header.
-: part ( tree reader -- v )
+: part ( v1 reader -- v2 )
   {: d: tree reader :}  tree tree reader execute 0 tree reader field-slice drop  tree + over - ;
 : aligned+ ( v1 n -- v2 )  4 naligned over min view+ ;
 : indent ( -- )  level 32 min 0 ?do #tab emit loop ;
-: before-zero ( v record reader -- c-addr u )
-  2>r >r 2dup 0 scan nip ?dup 0= if r> 2r> "leads to a name that never ends" field-error then  - rdrop 2rdrop ;
+: before-zero ( v1 v2 reader -- c-addr u )
+  {: d: text d: record reader :}  text "\z" view-find if text drop swap exit then
+  record reader "leads to a name that never ends" field-error ;
 
-: printable? ( v -- flag )  dup 0<> -rot bounds ?do i c@ bl 127 within and loop ;
-: strings? ( v -- flag )
-  2dup + 1- c@ if 2drop false exit then
-  begin dup while 0 $split 2swap printable? 0= until 2drop false else 2drop true then ;
 : .strings ( v -- )  begin 0 $split 2swap '"' emit .escaped '"' emit dup while ." , " repeat 2drop ;
 : .cells ( v -- )  '<' emit begin 2dup getu32/be .0x 4 view+ dup while space repeat 2drop '>' emit ;
 : .bytes ( v -- )  '[' emit begin 2dup getu8 2 .hex 1 view+ dup while space repeat 2drop ']' emit ;

@@ -6,9 +6,10 @@ internal
 variable repetitions ( -- addr )
 : repetition ( -- addr )
   (open-loops) dup 0= if -22 "there is no `[do]` or `[begin]` to match" fail then  1- /repetition * repetitions $@ drop + ;
+: store-cells ( x1 .. xn addr bytes -- )  bounds do i ! cell +loop ;
 : start-repetition ( limit index -- )
   (open-loops) 1+ dup /repetition * repetitions $!len (set-open-loops)
-  save-input repetition /repetition bounds do i ! cell +loop ;
+  save-input repetition /repetition store-cells ;
 : end-repetition ( -- )  repetition drop  (open-loops) 1- (set-open-loops) ;
 : repeat-input ( -- )
   repetition dup 5 cells + do i @ cell negate +loop restore-input

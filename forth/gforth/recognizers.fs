@@ -137,7 +137,7 @@ external
 
 internal
 \ The imaginary part starts at the last sign that leaves a float on each side.
-: split-complex? ( c-addr u at -- flag ) ( F: -- r1 r2 | )
+: split-complex? ( c-addr u at -- flag ) ( F: -- j*r )
   {: text length at :}  text at + c@ dup '+' = swap '-' = or 0= if false exit then
   text at rec-float 0= if false exit then
   text length at /string rec-float if true else fdrop false then ;

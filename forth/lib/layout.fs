@@ -1,22 +1,28 @@
-\ Layouts: describe a binary record once, and get words that read, write, check and print it.
+\ Layouts: describe a binary record or a whole format once, and get words that read, write, check and print it.
 \
-\   layout: point  big-endian
-\     2#B int: x
-\     2#B int: y
+\   layout: chunk  big-endian
+\     4#B uint: length
+\     the length bytes: data
 \   ;layout
 \
-\ gives `point.x ( v -- n )`, `point.x! ( n v -- )` and so on, `/point ( -- bytes )`, and `point ( -- layout )`.
+\ gives `chunk.length ( v -- u )`, `chunk.data ( v -- v2 )`, a writer for each, and `chunk ( -- layout )`.
 
-get-current  also internals  wordlist >order definitions
-constant user-wordlist ( -- wid )
-get-current constant layout-helpers ( -- wid )
-: public ( -- )  user-wordlist set-current ;
+require bytes/inspect.fs
+also internals definitions
+wordlist constant layout-helpers ( -- wid )
+layout-helpers >order definitions
+: public ( -- )  forth-wordlist set-current ;
 : private ( -- )  layout-helpers set-current ;
 
 require layout/fields.fs
+require layout/text.fs
+require layout/frames.fs
 require layout/access.fs
+require layout/paths.fs
+require layout/walk.fs
 require layout/generate.fs
 require layout/declare.fs
+require layout/encodings.fs
 require layout/print.fs
-
-public previous previous
+require layout/json.fs
+require layout/explore.fs

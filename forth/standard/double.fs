@@ -55,9 +55,9 @@
   2over 2over d< 0= if 2swap then 2drop ;
 
 internal
-\ A triple is three cells, the highest on top.
-: ut* ( ud u -- ut )  tuck um* 2>r um* 0 2r> d+ ;
-: ut/mod ( ut u -- remainder ud )  dup >r um/mod -rot r> um/mod rot ;
+\ These work with numbers of three cells.
+: ut* ( ud u -- low middle high )  tuck um* 2>r um* 0 2r> d+ ;
+: ut/mod ( low middle high u -- remainder ud )  dup >r um/mod -rot r> um/mod rot ;
 external
 : m*/ ( d1 n1 n2 -- d2 )
   \G Multiply a double by `n1` to three cells, then divide by `n2`, floored.

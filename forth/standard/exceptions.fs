@@ -33,7 +33,7 @@ external
 internal
 \ `try` runs the code after it under `catch`, by passing its own return address there.
 \ That code finds true on the stack the first time, and the throw code and false after a throw.
-: resume-at ( n|0 ret -- true | n false )  >r ?dup 0= ;
+: resume-at ( n|0 ret -- true | n false ) ( R: -- ret )  >r ?dup 0= ;
 : (try) ( -- true | n false )
   0 begin r@ ['] resume-at catch ?dup while nip nip repeat  rdrop >r ;
 : (endtry) ( -- ret )  r> ;

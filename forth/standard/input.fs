@@ -2,7 +2,7 @@
 
 internal
 \ The words of blocks are dormant at boot, so this finds its word when it runs.
-: switch-block ( u -- )  "standard/blocks.fs" (wake)  dup "(block-text)" (internals) find-name-in execute (set-line) (blk) ! ;
+: switch-block ( u -- )  "standard/blocks.fs" (require-bundled)  dup "(block-text)" (internals) find-name-in execute (set-line) (blk) ! ;
 external
 
 \ Word set: Block

@@ -10,7 +10,7 @@ double-local constant d: ( -- kind )
 float-local constant f: ( -- kind )
 token-local constant xt: ( -- kind )
 internal
-: rare-locals ( -- )  "gforth/addressable-locals.fs" (wake) ;
+: rare-locals ( -- )  "gforth/addressable-locals.fs" (require-bundled) ;
 \ What the declarations so far take from the stacks, and the word that has ended them: closures need that.
 variable cells-taken ( -- addr )
 variable floats-taken ( -- addr )

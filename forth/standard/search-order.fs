@@ -49,10 +49,8 @@ internal
 \ A marker's body is a row of cells: `here`, the compilation word list, the search order, and the actions.
 : next-cell ( addr1 -- addr2 x )  dup cell+ swap @ ;
 : order, ( -- )  get-order dup , 0 ?do , loop ;
-: restore-order ( addr1 -- addr2 )
-  next-cell 2dup cells + >r dup >r                   ( first n ) ( R: end n )
-  0 swap -do dup i 1- cells + @ swap 1 -loop drop    ( widn .. wid1 )
-  r> set-order r> ;
+: fetch-order ( addr n -- widn .. wid1 )  0 swap -do dup i 1- cells + @ swap 1 -loop drop ;
+: restore-order ( addr1 -- addr2 )  next-cell 2dup 2>r fetch-order r@ set-order  2r> cells + ;
 \ Each deferred word has two cells: its body, then its action.
 : actions, ( -- )  (deferred) dup , 0 ?do dup , @ , loop ;
 : doomed-action? ( marker-xt entry -- flag )  @ @ swap (from?) ;

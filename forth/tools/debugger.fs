@@ -15,9 +15,9 @@ variable entering ( -- addr )  \ true for one step after "into"
     'C' of stepping off exit endof
     'Q' of quitting throw endof
   endcase again ;
-: .source ( xt index -- )  shown-line @ -rot (.step-source) shown-line ! ;
+: .step-source ( xt index -- )  shown-line @ -rot (.step-source) shown-line ! ;
 : .step ( xt index -- )
-  fresh-line 2dup .source  over >name dup if name>string else 0 then tuck type ."  > " -rot
+  fresh-line 2dup .step-source  over >name dup if name>string else 0 then tuck type ."  > " -rot
   (phrase) tuck type + 18 swap - 1 max spaces ;
 : step ( xt index -- )  entering off  stepping @ if .step .stacks cr obey else 2drop then ;
 defer traced ( xt1 -- xt2 )

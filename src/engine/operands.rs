@@ -13,6 +13,7 @@ pub enum Trap {
     Division,
     Range,
     OutsideView,
+    NotAView,
     TooWide,
     Negative,
     BlockExceedsField,
@@ -29,13 +30,14 @@ pub enum Trap {
 }
 
 impl Trap {
-    pub const ALL: [Trap; 14] = {
+    pub const ALL: [Trap; 15] = {
         use Trap::*;
         [
             Address,
             Division,
             Range,
             OutsideView,
+            NotAView,
             TooWide,
             Negative,
             BlockExceedsField,
@@ -59,6 +61,9 @@ impl Trap {
             Trap::Negative => (throw::INVALID_ARGUMENT, BitError::Negative.reason()),
             Trap::BlockExceedsField => (throw::INVALID_ARGUMENT, BitError::BlockExceedsField.reason()),
             Trap::NotAMark => (throw::INVALID_ADDRESS, "it marks no place that the return stack has now"),
+            Trap::NotAView => {
+                (throw::INVALID_ADDRESS, "that is no view (an offset such as 12#B needs `offset>bytes` here)")
+            }
             Trap::TooDeep => (throw::STACK_UNDERFLOW, "stack underflow"),
             _ => return None,
         })

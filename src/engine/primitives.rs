@@ -6,6 +6,7 @@ use super::instruction::{Class, Declared, Demand, Effect, Info, Simple, Visitor,
 use super::operands::{Operands, Trap};
 use crate::bits::{self, bite_bits, cell, natural, span};
 use crate::machine::mapped::Touch;
+use crate::machine::memory::FIRST_ADDRESS;
 use crate::machine::{CELL, Cell, double, flag, halves, throw};
 
 /// The bits in `count` blocks.
@@ -14,10 +15,14 @@ fn width(bloq: Cell, count: Cell) -> Result<u64, Trap> {
     Ok(span(natural(bloq)?, natural(count)?))
 }
 
-/// Checks an offset or a length against the length of a view.
+/// Checks an offset or a length against a view. What has no address is rather an offset that was taken for a number.
 #[inline(always)]
-fn inside(n: Cell, length: Cell) -> Result<(), Trap> {
-    if n as u64 <= length as u64 && length >= 0 { Ok(()) } else { Err(Trap::OutsideView) }
+fn inside(n: Cell, address: Cell, length: Cell) -> Result<(), Trap> {
+    match n as u64 <= length as u64 && length >= 0 {
+        _ if address < FIRST_ADDRESS && length > 0 => Err(Trap::NotAView),
+        true => Ok(()),
+        false => Err(Trap::OutsideView),
+    }
 }
 
 primitives! {
@@ -392,9 +397,9 @@ primitives! {
     }
     "Views" {
         /// Skip the first `n` bytes of a view.
-        ViewSkip "view+" (addr1 u1 n -- addr2 u2) { inside(n, u1)?; let (addr2, u2) = (addr1.wrapping_add(n), u1 - n); }
+        ViewSkip "view+" (addr1 u1 n -- addr2 u2) { inside(n, addr1, u1)?; let (addr2, u2) = (addr1.wrapping_add(n), u1 - n); }
         /// Keep the first `n` bytes of a view.
-        ViewLimit "view-limit" (addr u n -- addr n) { inside(n, u)?; }
+        ViewLimit "view-limit" (addr u n -- addr n) { inside(n, addr, u)?; }
         /// Check that a range lies inside memory.
         View "view" (addr u -- addr u) |ram| { ram.range(addr, u, Touch::Nothing)?; }
     }

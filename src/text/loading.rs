@@ -169,7 +169,8 @@ impl System {
     pub fn include_bundled(&mut self, name: &str) -> Outcome {
         let (found, name) =
             bundled(Path::new(name)).or_else(|| bundled(&Path::new("lib").join(name))).ok_or(throw::NO_SUCH_FILE)?;
-        if self.loader.included.contains_key(&found) { Ok(()) } else { self.load(found, name) }
+        let is_dormant = matches!(found, Found::Bundled(index) if self.wake_bundled(index)?);
+        if is_dormant || self.loader.included.contains_key(&found) { Ok(()) } else { self.load(found, name) }
     }
 
     fn load(&mut self, found: Found, name: String) -> Outcome {

@@ -8,7 +8,7 @@ use super::System;
 use crate::engine::nested;
 use crate::host::channel::SharedText;
 use crate::machine::account::Charge;
-use crate::machine::dictionary::Place;
+use crate::machine::dictionary::{Place, Wordlist};
 use crate::machine::files::STDIN;
 use crate::machine::throw::{self, Outcome, Throw};
 use crate::machine::{Cell, Variable};
@@ -61,6 +61,8 @@ pub struct Source {
     pub open_conditionals: Vec<u32>,
     /// How many interpreted loops are open, those of outer sources included.
     pub open_loops: Cell,
+    /// A word list that is only in the search order until this source ends, should that be by a throw.
+    pub guarded: Option<Wordlist>,
     /// The last name parsed from the line.
     pub name: Range<usize>,
 }
@@ -140,6 +142,9 @@ impl System {
         let outer = self.input.outer.pop().unwrap_or_default();
         let finished = std::mem::replace(&mut self.input.current, outer);
         self.memory.free(finished.buffer.0);
+        if outcome.is_err() {
+            self.dictionary.order.retain(|&wordlist| Some(wordlist) != finished.guarded);
+        }
         saved.into_iter().for_each(|(variable, value)| self.set(variable, value));
         outcome
     }

@@ -276,7 +276,7 @@ words! { f;
         /// `big@`, for a literal.
         "(big-literal)" (addr --) "B: -- a" { fetch(f, addr)?; }
         /// Remove items from inside the big stack. `first` counts from its bottom.
-        "(big-remove)" (first count --) { f.bigs.remove(first as usize, count as usize); }
+        "(big-remove)" (first count --) "B: i*a -- j*a" { f.bigs.remove(first as usize, count as usize); }
         /// A big integer in the current base, in a transient buffer.
         "(big>string)" (-- c_addr u) "B: a --" {
             let base = f.base()?;

@@ -173,6 +173,27 @@ fn decompress(f: &mut Machine, operands: [Cell; 3], method: fn(&mut Inflation) -
     Ok([output.address, output.length, length - rest.length, ending.err().unwrap_or(0)])
 }
 
+/// Runs through raw DEFLATE without keeping the result. Gives the input used, the result's size and CRC-32, and an I/O result.
+fn survey(f: &mut Machine, address: Cell, length: Cell, limit: u64) -> Outcome<[Cell; 4]> {
+    let (mut input, mut stream) = (Input::new(f, address, length)?, Decompress::new(false));
+    let (mut buffer, mut hasher) = (Vec::with_capacity(PIECE as usize), crc32fast::Hasher::new());
+    let ending = loop {
+        buffer.clear();
+        let read_before = stream.total_in();
+        let status = stream.decompress_vec(input.next_piece(f)?, &mut buffer, FlushDecompress::None);
+        input.skip((stream.total_in() - read_before) as usize);
+        hasher.update(&buffer);
+        match status {
+            Err(_) => break CORRUPT,
+            Ok(Status::StreamEnd) => break 0,
+            Ok(_) if stream.total_out() > limit => break OVER_LIMIT,
+            Ok(_) if stream.total_in() == read_before && buffer.is_empty() => break CUT_SHORT,
+            Ok(_) => {}
+        }
+    };
+    Ok([stream.total_in() as Cell, stream.total_out() as Cell, hasher.finalize().into(), ending])
+}
+
 fn crc32(f: &mut Machine, so_far: u32, input: Input) -> Outcome<u32> {
     let mut hasher = crc32fast::Hasher::new_with_initial(so_far);
     input.for_each_piece(f, |piece| hasher.update(piece))?;
@@ -275,6 +296,8 @@ words! { f;
         "(unzlib)" (addr1 u1 limit -- addr2 u2 used ior) { let [addr2, u2, used, ior] = decompress(f, [addr1, u1, limit], |job| job.zlib())?; }
         /// As `(inflate)`, for one or more gzip members.
         "(gunzip)" (addr1 u1 limit -- addr2 u2 used ior) { let [addr2, u2, used, ior] = decompress(f, [addr1, u1, limit], |job| job.gzip())?; }
+        /// Check raw DEFLATE without keeping the result, and give that result's size and CRC-32.
+        "(survey)" (addr u limit -- used size crc ior) { let [used, size, crc, ior] = survey(f, addr, u, limit as u64)?; }
         /// Extend a CRC-32 over more bytes.
         "(crc32+)" (crc1 addr u -- crc2) { let input = Input::new(f, addr, u)?; let crc2 = crc32(f, crc1 as u32, input)?.into(); }
         /// The SHA-256 of some bytes, on the heap.

@@ -56,6 +56,6 @@ words! { f;
         /// Throw what `allot` must for this size.
         "(cannot-allot)" (n --) { f.allot(n)?; }
         /// Set the depth of the data stack.
-        "(set-depth)" (n --) { set_depth(f, n)?; }
+        "(set-depth)" (n --) "( i*x n -- j*x )" { set_depth(f, n)?; }
     }
 }

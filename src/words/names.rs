@@ -1,6 +1,6 @@
 //! Words that look at the dictionary: names, word lists and the search order.
 
-use crate::machine::dictionary::{LONGEST_ORDER, WordId};
+use crate::machine::dictionary::{Author, LONGEST_ORDER, WordId};
 use crate::machine::throw::{self, Outcome, Throw};
 use crate::machine::{Cell, Variable, flag};
 use crate::text::System;
@@ -61,7 +61,9 @@ words! { f;
         /// `>body`, whatever it takes.
         "(>body)" (xt -- addr) { let addr = f.dictionary.word(f.word_of(xt)?)?.body; }
         /// Set the search order to `n` word lists.
-        "(set-order)" (n --) { set_order(f, n)?; }
+        "(set-order)" (n --) "( widn .. wid1 n -- )" { set_order(f, n)?; }
+        /// Take a word list out of the search order if a throw ends the present source; for 0, none.
+        "(guard-order)" (wid --) { f.input.current.guarded = (wid != 0).then(|| f.dictionary.wordlist(wid)).transpose()?; }
         /// Make the latest word the name of a word list.
         "(name-wordlist)" (wid --) { *f.dictionary.wordlist_name(wid)? = Some(f.dictionary.latest); }
         /// The name of a word list, or 0.
@@ -81,6 +83,8 @@ words! { f;
         "(wordlist-of)" (nt -- wid) { let wid = f.dictionary.word(f.dictionary.identify(nt)?)?.wordlist.id(); }
         /// The word list that was made after `index` others, or 0.
         "(nth-wordlist)" (index -- wid) { let wid = f.dictionary.nth_wordlist(index as usize).map_or(0, |list| list.id()); }
+        /// True while a bundled library is loading.
+        "(library?)" (-- loading) { let loading = flag(f.dictionary.author == Author::Library); }
         /// True if `x` is the token of a word.
         "(word?)" (x -- valid) { let valid = flag(f.dictionary.identify(x).is_ok()); }
         /// From now on, let `(context)` and `(current)` stand for the search order.

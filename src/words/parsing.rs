@@ -130,8 +130,8 @@ words! { f;
         }
     }
     "Internal" {
-        /// Compile a dormant file now.
-        "(wake)" (c_addr u --) { let index = crate::bundled::find(&f.text(c_addr, u.min(1 << 16))?); f.wake_bundled(index.ok_or(throw::NO_SUCH_FILE)?)?; }
+        /// Load a bundled file unless that has been done, whatever files of that name there are elsewhere.
+        "(require-bundled)" (c_addr u --) { let name = f.text(c_addr, u.min(1 << 16))?; f.include_bundled(&name)?; }
         /// Make the documented words of a bundled file dormant ones.
         "(dormant)" (c_addr u --) { let name = f.text(c_addr, u.min(1 << 16))?; f.add_dormant(&name)?; }
         /// Convert a string as the interpreter does, and give its kind, such as `cell-literal`, or 0.

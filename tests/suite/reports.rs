@@ -36,7 +36,7 @@ fn a_message_names_the_word_and_its_values() {
             "`big-rep` was given 30 4: the result would have 2147483649 bits, but the limit is 67108864 (raise it with --big-bits)",
             "",
         ),
-        ("5000 3 get32", "`get32` was given 5000 3 4: that is outside the view", ""),
+        ("5000 3 get32", "`get32` needs 4 bytes of a view whose length is 3", ""),
         ("9#b offset>bytes", "`offset>bytes` was given 9 1: that is not a whole number of bytes", ""),
         ("18446744073709551616", "`18446744073709551616` does not fit a cell", "`18446744073709551616n`"),
         (": t if ;", "`;` came before the end of an `if`, a loop or a `case`", ""),

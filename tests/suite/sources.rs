@@ -81,13 +81,13 @@ fn data_is_read_as_it_is() {
 #[test]
 fn a_name_is_sought_beside_its_includer_then_here_then_on_the_path_then_among_the_bundled() {
     let folder = Folder::new();
-    folder.write("app/main.fs", "require crc32.fs require ./crc32.fs [defined] crc32 .");
+    folder.write("app/main.fs", "require tester.fs require ./tester.fs [defined] T{ .");
     for place in ["app", ".", "path"] {
-        folder.write(&format!("{place}/crc32.fs"), format!(".( {place} )"));
+        folder.write(&format!("{place}/tester.fs"), format!(".( {place} )"));
     }
     for place in ["app", ".", "path"] {
         assert_eq!(folder.run(&["-p", "path", "app/main.fs"]), Ran::ok(&format!("{place} 0 ")));
-        std::fs::remove_file(folder.path(&format!("{place}/crc32.fs"))).unwrap();
+        std::fs::remove_file(folder.path(&format!("{place}/tester.fs"))).unwrap();
     }
     assert_eq!(folder.run(&["app/main.fs"]), Ran::ok("-1 "));
 }

@@ -12,32 +12,41 @@ private
 : bits@, ( field big? -- )
   {: field big? :}  field spanned big? bytes@,
   field >position @ big? if field >bits @ + negate then 7 and ?dup if ]] literal rshift [[ then
-  field whole-bytes? 0= field >kind @ signed-kind = or if field >bits @ field >kind @ signed-kind = wrap, then ;
+  field >position @ field >bits @ or 7 and field signed? or if field >bits @ field signed? wrap, then ;
 : ordered@, ( field -- )
-  dup order-of {: field order :}  order little = order big = or if field order @ bits@, exit then
+  dup >position @ over order-at {: field order :}  order little = order big = or if field order @ bits@, exit then
   order ]] literal @ if [[ field true bits@, ]] else [[ field false bits@, ]] then [[ ;
 
 : quick? ( field -- flag )
-  {: field :}  field view? field >required? @ or field spanned 8 > or 0=
-  field >items @ 0= field >bits @ 7 and 0= or and ;
+  {: field :}  field view? field >required? @ or field >slot @ or field >anchor @ or field >decode @ or 0=
+  field spanned 8 <= and  field >items @ 0= field >bits @ 7 and 0= or and ;
+\ Optional fields may share a name, and then share their reader and writer.
+: variant ( field -- field2 )  dup >condition @ if name-of field-named then ;
+: read-field ( [index] v field -- i*x )  -rot third >owner @ [: variant locate read-item ;] in-record ;
+: write-field ( i*x [index] v field -- )  -rot third >owner @ [: variant locate write-item ;] in-record ;
+: read-listed ( v index field -- i*x )  2swap rot read-field ;
+: write-listed ( i*x v index field -- )  2swap rot write-field ;
 : quick-reader, ( field -- )
   {: field :}  field >items @ if
     ]] dup [[ field >items @ ]] literal u>= third [[ field end-bits bits>bytes ]] literal < or [[
-    ]] if [[ field ]] literal read-item exit then [[
+    ]] if [[ field ]] literal read-listed exit then [[
     ]] nip [[ field >bits @ 8 / ]] literal * + [[
   else
     ]] dup [[ field end-bits bits>bytes ]] literal < if [[ field ]] literal cut-short (never) then drop [[
   then
   field >position @ 3 rshift ]] literal + [[ field ordered@,
   field >kind @ float-kind = if field >bits @ 32 = if ]] (bits>sf) [[ else ]] (bits>f) [[ then then ;
-: general, ( field xt -- )  over >items @ 0= if ]] 0 [[ then compile-at ;
+: general, ( field plain-xt listed-xt -- )  third list? if nip else drop then compile-at ;
 
 create reader ( v -- x )
-  \G Read a field of the record in a view. An array's reader takes an index after the view.
+  \G Read a field of the record in a view. A list's reader takes an index after the view.
 create writer ( x v -- )
-  \G Write a field of the record in a view, unless the value does not fit. An array's writer takes an index after the view.
+  \G Write a field of the record in a view, unless the value does not fit. A list's writer takes an index after the view.
 : start-accessor ( pattern field xt -- colon-sys )  $tmp align start-member ;
+: namesake? ( field -- flag )  dup >condition @ if dup name-of third >owner @ declared <> else drop false then ;
 : accessors ( field -- )
-  {: field :}  ['] reader field ['] .full-name start-accessor  field ,
-  field quick? if field quick-reader, else field ['] read-item general, then postpone ;
-  ['] writer field [: .full-name '!' emit ;] start-accessor  field ['] write-item general, postpone ; ;
+  {: field :}  field named? 0= ?exit  field namesake? ?exit
+  ['] reader field ['] .full-name start-accessor  field ,
+  field quick? if field quick-reader, else field ['] read-field ['] read-listed general, then postpone ;
+  ['] writer field [: .full-name '!' emit ;] start-accessor
+  field ['] write-field ['] write-listed general, postpone ; ;

@@ -268,6 +268,7 @@ impl Translator<'_> {
             }
             (Op::ViewLimit | Op::ViewSkip, &[address, length, n]) => {
                 self.leave_when(IntCC::SignedGreaterThan, n, length);
+                self.leave_when(IntCC::SignedLessThan, address, Constant(crate::machine::memory::FIRST_ADDRESS));
                 if self.bound(n) > Cell::MAX as u64 {
                     self.leave_when(IntCC::SignedLessThan, n, Constant(0));
                 }

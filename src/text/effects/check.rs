@@ -90,6 +90,10 @@ impl System {
         let check = |word: WordId| {
             analyst.effect(word);
             let (findings, comment) = (analyst.findings(word)?, self.comment_of(word));
+            // A word that says what it does to the return stack means it.
+            if findings.leftover.is_some() && self.help(word).effect.to_lowercase().contains("r:") {
+                return None;
+            }
             let (message, index, label) = diagnose(&self.display_name(word), &findings, comment.as_ref())?;
             let definition = self.engine.definition(word)?;
             let excerpt = self.excerpt_at(word, index.map_or(definition.opened, |index| definition.spots[index]));

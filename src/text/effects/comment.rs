@@ -46,6 +46,8 @@ fn is_vague(item: &str) -> bool {
     ["..", "…", "[", "]", "{", "}", "(", "=", "*x", "*r", "*a", "i*", "j*", "k*", "x*"]
         .iter()
         .any(|part| item.contains(part))
+        || item.ends_with("-sys")
+        || item == "translation"
         || !item.contains(char::is_alphanumeric)
         || ["xn", "xu", "xi", "xj", "nn", "an", "etc", "the", "of", "if", "is", "and", "with"].contains(&item)
 }
