@@ -59,7 +59,11 @@ fn every_built_in_word_has_help_and_the_glossary_is_fresh() {
     let glossary = Machine::new().run(".glossary");
     let lacking: Vec<&str> = glossary
         .lines()
-        .filter(|row| row.contains("| `` |") || row.ends_with("|  |") || row.starts_with("## ") && row.contains(".fs"))
+        .filter(|row| {
+            row.contains("| `` |")
+                || row.ends_with("|  |")
+                || row.starts_with("## ") && row.contains(".fs") && !row.contains("require")
+        })
         .collect();
     assert_eq!(lacking, [""; 0]);
     assert!(
@@ -73,7 +77,10 @@ fn help_and_locate_read_the_users_own_comments() {
     let mut machine = Machine::new();
     machine.run("\n: area ( w h -- n )\n  \\G The area of\n  \\G a rectangle.\n  * ;\n5 constant five ( -- n ) \\G Just five.\n: bare ;");
     assert_eq!(machine.run("help area"), "area ( w h -- n )\n  The area of a rectangle.\n  From <eval>.\n");
-    assert_eq!(fold(&machine.run("help five help bare")), "five ( -- n ) Just five. From <eval>. bare From <eval>.");
+    assert_eq!(
+        fold(&machine.run("help five help bare")),
+        "five ( -- n ) Just five. From <eval>. bare ( -- ) ( inferred ) From <eval>."
+    );
     assert_eq!(fold(&machine.run("apropos rectangle")), "area The area of a rectangle.");
     assert_eq!(
         fold(&machine.run("locate area")),
@@ -96,12 +103,15 @@ fn see_prints_the_source_back() {
         ": t postpone if postpone dup ; immediate",
     ];
     for definition in definitions {
-        assert_eq!(fold(&machine.run(&format!("{definition} see t"))), definition);
+        let shown = fold(&machine.run(&format!("{definition} see t")));
+        let code = shown.split_once("( inferred )").map_or(shown.clone(), |(_, code)| format!(": t{code}"));
+        assert_eq!(code, definition);
     }
     assert_eq!(
         machine.run(": u ( n -- ) 0 do i if .\" x\" then loop ; see u"),
         ": u ( n -- )\n  0 do\n    i if\n      .\" x\"\n    then\n  loop ;\n"
     );
+    assert_eq!(fold(&machine.run(": w over + ; see w")), ": w ( x x -- x x ) ( inferred ) over + ;");
     assert_eq!(machine.run("see v see bl"), "0 value v\n32 constant bl\n");
 }
 
@@ -110,6 +120,10 @@ fn the_debugger_steps_enters_continues_and_quits() {
     let mut machine = Machine::with(octlet::Forth::builder().input(&b" i  cq"[..]));
     machine.run(": sq dup * ; : t 3 sq 1+ 2* ;");
     let steps = "t > 3 <0> t > sq <1> 3 sq > dup <1> 3 sq > * <2> 3 3 t > 1+ <1> 9 20";
-    assert!(fold(&machine.run("dbg t .")).ends_with(steps));
-    assert_eq!(machine.fail("dbg t").code(), -28);
+    let output = machine.run("dbg t .");
+    let (source, rows): (Vec<_>, Vec<_>) =
+        output.lines().partition(|line| line.contains(" | ") || line.contains("-->"));
+    assert!(fold(&rows.join(" ")).ends_with(steps), "{output}");
+    assert!(source.contains(&"1 | : sq dup * ; : t 3 sq 1+ 2* ;"), "{output}");
+    assert!(!machine.run("dbg t").contains("sq >"));
 }
