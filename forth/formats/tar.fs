@@ -31,8 +31,12 @@ get-current  wordlist >order definitions
 : ustar-name ( -- c-addr u )
   the header.name  the header.magic "ustar" str= the header.prefix nip and 0= ?exit
   the header.prefix [: type '/' emit type ;] $tmp ;
+: member-name ( -- c-addr u )
+  "GNU.sparse.name" 0 extended dup ?exit 2drop  "path" 'L' extended dup ?exit 2drop  ustar-name ;
 : member-size ( -- u )  "size" 0 extended dup if parse-int ?exit else 2drop then  the header.size ;
 : has-data? ( -- flag )  the header.type drop c@ '1' '7' within 0= ;
+\ The list of a sparse file's pieces starts in GNU's header, and may go on in further blocks.
+: more-pieces? ( -- flag )  the header.type "S" str= dup if drop the-bytes header 482 view+ getu8 then ;
 set-current
 
 layout: tar-header
@@ -62,10 +66,17 @@ layout: tar-extension
   512#B aligned-to
 ;layout
 
+layout: tar-pieces
+  504#B bytes: pieces
+  1#B uint: goes-on
+  7#B padding
+;layout
+
 layout: tar-member
   tar-extension record: extensions  ' extension-follows? items-while
   tar-header record: header
-  [: "path" 'L' extended dup 0= if 2drop ustar-name then ;] computed-text: name
+  tar-pieces record: sparse  [: the goes-on 0= ;] items-until  ' more-pieces? only-if
+  ' member-name computed-text: name
   [: "linkpath" 'K' extended dup 0= if 2drop the header.link-name then ;] computed-text: link-name
   ' member-size computed: size
   [: has-data? if the size else 0 then ;] bytes: data
