@@ -30,7 +30,7 @@ def run(*command: str | Path) -> str:
 
 
 def fq(kind: str, query: str, path: Path) -> Any:
-    return json.loads(run("fq", "-d", kind, "-cV", f'if ._error then error("refused") end | {query}', path))
+    return json.loads(run("fq", "-d", kind, "-c", f'if ._error then error("refused") else {query} | tovalue end', path))
 
 
 def records(tree: Any, key: str) -> Iterator[Fields]:
@@ -65,10 +65,10 @@ def compare_gzip(fields: Fields, path: Path) -> Answers:
 
 
 def compare_pcap(fields: Fields, path: Path) -> Answers:
-    lines = [line for line in run("tcpdump", "-nqtt", "-r", path).splitlines() if re.match(r"\d+\.\d{6} ", line)]
-    found, expected = [len(fields["packets"])], [len(lines)]
-    for packet, line in zip(fields["packets"], lines):
-        ends = re.match(r"\S+ IP6? ([\d.]+|[\da-f:]+)\.(\d+) > (\S+)\.(\d+): (tcp|UDP,) ", line)
+    found, expected = [len(fields["packets"])], [int(run("tcpdump", "--count", "-r", path).split()[0])]
+    for number, line in re.findall(r"^ *(\d+)  (.*)", run("tcpdump", "-#nqt", "-r", path), re.M):
+        packet = fields["packets"][int(number) - 1:][:1]
+        ends = re.match(r"IP6? ([\d.]+|[\da-f:]+)\.(\d+) > (\S+)\.(\d+): (tcp|UDP,) ", line)
         network, ports = list(records(packet, "source")), list(records(packet, "source-port"))
         if ends and ports:
             expected.append(ends.groups()[:4])

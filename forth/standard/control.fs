@@ -99,7 +99,7 @@ external
   \G `roll` for the items that control structures keep while compiling.
 : n>r ( x1 .. xn n -- ) ( R: -- xn .. x1 n )
   \G Move `n` items and their number to the return stack.
-  r> swap dup begin ?dup while 3 roll >r 1- repeat >r >r ;
+  r> over ( x1 .. xn n return left )  begin ?dup while 3 roll >r 1- repeat  swap >r >r ;
 : nr> ( -- x1 .. xn n ) ( R: xn .. x1 n -- )
   \G Move back what `n>r` moved.
   r> r> dup begin ?dup while r> swap 2swap rot 1- repeat swap >r ;

@@ -54,7 +54,8 @@
   2>r dup r@ - 0 max /string 2r> str= ;
 : scan ( c-addr1 u1 char -- c-addr2 u2 )
   \G Drop the characters before the first `char`.
-  >r begin dup while over c@ r@ <> while 1 /string repeat then rdrop ;
+  >r  dup 16 u> if 2dup r@ (span) /string then
+  begin dup while over c@ r@ <> while 1 /string repeat then rdrop ;
 : skip ( c-addr1 u1 char -- c-addr2 u2 )
   \G Drop each `char` at the start of a string.
   >r begin dup while over c@ r@ = while 1 /string repeat then rdrop ;

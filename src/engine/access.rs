@@ -162,6 +162,11 @@ impl Access {
         Some(length as Cell)
     }
 
+    #[inline(never)]
+    pub fn span(self, address: Cell, length: Cell, byte: Cell) -> Option<Cell> {
+        Some(memchr::memchr(byte.try_into().ok()?, self.flat(address, length)?).map_or(length, |index| index as Cell))
+    }
+
     #[inline(always)]
     pub fn dictionary<'a>(self) -> &'a Dictionary {
         // SAFETY: see `new`.

@@ -21,11 +21,20 @@ pub(super) fn deliver(host: &mut dyn Host, mut throw: Throw) -> Outcome {
     else {
         return Err(throw);
     };
-    engine.add_callers(&cells[mark..], &mut throw);
     let unwound = cells.len() - mark - 1 + FRAME_CELLS;
+    let depth = machine.memory.registers().returns.depth() - unwound;
+    match throw.last_catch {
+        // Its code was thrown anew rather than passed outwards, so its story does not go on.
+        Some((last_depth, length)) if depth >= last_depth => throw.trace.truncate(length),
+        _ => {
+            engine.add_callers(&cells[mark..], &mut throw);
+            throw.trace.iter().for_each(|&slot| engine.code.note_event(slot));
+        }
+    }
+    throw.last_catch = Some((depth, throw.trace.len()));
     // A program can forge a frame, so nothing here may trust its numbers.
     let registers = machine.memory.registers_mut();
-    registers.returns.rewind(registers.returns.depth() - unwound);
+    registers.returns.rewind(depth);
     registers.data.resize((data as usize).min(registers.data.capacity() - 1));
     registers.float.resize(float as usize);
     registers.locals.resize(locals as usize);

@@ -68,6 +68,8 @@ pub struct CodeSpace {
     mapping: Mapping,
     /// The word of each slot in use. Its length is the number of valid slots.
     owners: Vec<WordId>,
+    /// For each slot, whether `note_event` has named it.
+    events: Vec<bool>,
     /// The starts of freed stretches, by their length.
     freed: BTreeMap<usize, Vec<u32>>,
     targets: Vec<Target>,
@@ -77,7 +79,8 @@ impl CodeSpace {
     pub fn new(slots: usize) -> Outcome<Self> {
         let mapping = Mapping::new((slots * size_of::<Slot>()) as u64)
             .map_err(|error| Throw::io(&error, "reserve code space"))?;
-        let mut code = CodeSpace { mapping, owners: Vec::new(), freed: BTreeMap::new(), targets: Vec::new() };
+        let mut code =
+            CodeSpace { mapping, owners: Vec::new(), events: Vec::new(), freed: BTreeMap::new(), targets: Vec::new() };
         let stubs = [Op::Never, Op::Label, Op::Halt, Op::Exit, Op::Link].map(|op| Instr::new(op, 0));
         code.place(NO_OWNER, &stubs).map(|_| code)
     }
@@ -128,6 +131,19 @@ impl CodeSpace {
         (0..3)
             .map(move |age| WordId((history >> (age * HISTORY_BITS) & HISTORY_MASK) as u32))
             .filter(|word| word.0 != 0)
+    }
+
+    /// Notes that a slot has met a throw or a mapped address, which native code only prepares for where that is known.
+    pub fn note_event(&mut self, slot: u32) {
+        if self.owner(slot).is_some() {
+            self.events.resize(self.events.len().max(slot as usize + 1), false);
+            self.events[slot as usize] = true;
+        }
+    }
+
+    #[cfg(feature = "jit")]
+    pub fn is_eventful(&self, slot: u32) -> bool {
+        self.events.get(slot as usize) == Some(&true)
     }
 
     /// The handler must do the work of the slot's own instruction, and may do that of the next ones.

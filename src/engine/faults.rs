@@ -54,15 +54,21 @@ impl Engine {
         callers.filter(|&slot| self.code.owner(slot - 1).is_some()).for_each(|slot| throw.add_slot(slot - 1));
     }
 
-    pub(super) fn explain_trap(&mut self, machine: &mut Machine) -> Throw {
+    /// What the `throw` in a slot makes of the top of the stack.
+    pub(super) fn thrown(&mut self, machine: &mut Machine, slot: u32) -> Throw {
+        let code = machine.pop().unwrap_or_default();
+        self.code.note_event(slot);
+        self.caught.take().map_or_else(|| code.into(), |caught| caught.thrown_as(code)).at(slot)
+    }
+
+    pub(super) fn explain_trap(&mut self, machine: &mut Machine, slot: u32) -> Throw {
         let (op, trap) = cause_of_trap(machine.memory.registers());
         if trap == Trap::Thrown {
-            let code = machine.pop().unwrap_or_default();
-            return self.caught.take().map_or_else(|| code.into(), |caught| caught.thrown_as(code));
+            return self.thrown(machine, slot);
         }
         let mut throw = describe(machine, op, trap);
         throw.culprit = Some(op.word());
-        throw
+        throw.at(slot)
     }
 }
 

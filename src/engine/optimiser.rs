@@ -36,6 +36,11 @@ impl Body {
     /// How many cells the word has on the return and locals stacks before each instruction; `None` where it
     /// never gets to. No result if that depends on the path, or if the word touches its return address.
     pub fn private_depths(&self) -> Option<Vec<Option<(isize, isize)>>> {
+        self.depths(true)
+    }
+
+    /// The same, or without `counts_returns` as if the return stack were not used.
+    pub fn depths(&self, counts_returns: bool) -> Option<Vec<Option<(isize, isize)>>> {
         let mut depths = vec![None; self.code.len()];
         let mut pending: SmallVec<[_; 8]> = smallvec::smallvec![(0, (0, 0))];
         while let Some((index, (returns, locals))) = pending.pop() {
@@ -48,10 +53,11 @@ impl Body {
             let demand = instr.op.info().effect.returns;
             let after = match instr.op {
                 Op::Exit | Op::Jump | Op::TailExecute if returns != 0 => return None,
-                Op::SetReturnMark => return None,
                 Op::Exit | Op::Call | Op::Host => (returns, locals),
                 Op::Enter => (returns, locals + instr.arg as isize),
                 Op::Leave => (returns, locals - instr.arg as isize),
+                _ if !counts_returns => (0, locals),
+                Op::SetReturnMark => return None,
                 _ if demand.need > returns => return None,
                 _ => (returns + demand.net, locals),
             };

@@ -414,6 +414,8 @@ primitives! {
         TakeByte "(take-byte)" (fileid -- char) |ram| { let char = ram.take_byte(fileid).map_or(-1, Cell::from); }
         /// Read a line from a file's buffer and give its length, or -1 if that takes more.
         TakeLine "(take-line)" (c_addr u fileid -- n) |ram| { let n = ram.take_line(c_addr, u, fileid).unwrap_or(-1); }
+        /// How many bytes of a string come before the first `char`, or 0 if that takes a closer look.
+        Span "(span)" (c_addr u char -- n) |ram| { let n = ram.span(c_addr, u, char).unwrap_or(0); }
         /// The address of a word's data, or 0 if that takes a closer look.
         Body "(body?)" (xt -- addr) |ram| { let addr = ram.dictionary().plain_body(xt).unwrap_or(0); }
         /// Find a name in a word list: its name token, or 0, or -1 if that takes a closer look.

@@ -118,9 +118,10 @@ fn drive_to_throw(host: &mut dyn Host, mut next: Resume, stops_at_misfit: bool) 
             Pause::Trap => match inner::cause_of_trap(machine.memory.registers()) {
                 (op, Trap::Misfit) if stops_at_misfit => return Ok(Resume { slot, first: Some(op) }),
                 (op, Trap::Address) if machine.memory.has_mapped() && apply_to_files(machine, op) => {
+                    engine.code.note_event(slot);
                     Resume::at(slot + 1)
                 }
-                _ => return Err(engine.explain_trap(machine).at(slot)),
+                _ => return Err(engine.explain_trap(machine, slot)),
             },
             #[cfg(feature = "jit")]
             Pause::Native => super::native::enter(host, slot)?,

@@ -251,22 +251,24 @@ impl Dictionary {
 
     pub fn identify(&self, token: Cell) -> Outcome<WordId> {
         let id = WordId::of_token(token);
-        if self.words.get(id.index()).is_some_and(Word::has_token) && self.token(id) == token {
+        if self.named_by(token).is_some() {
             return Ok(id);
         }
         let reason = if token >= TOKEN_BASE && token >> 56 == 0 { ", or its word was forgotten" } else { "" };
         Err(Throw::new(throw::INVALID_ADDRESS, format!("{token} is not an execution token{reason}")))
     }
 
+    #[inline]
+    pub fn named_by(&self, token: Cell) -> Option<&Word> {
+        let id = WordId::of_token(token);
+        self.words.get(id.index()).filter(|word| word.has_token() && self.token(id) == token)
+    }
+
     /// The body of the word that a token names, unless that is an alias.
     #[inline]
     pub fn plain_body(&self, token: Cell) -> Option<Cell> {
-        let id = WordId::of_token(token);
-        let word = self
-            .words
-            .get(id.index())
-            .filter(|word| matches!(word.kind, Kind::Created | Kind::Does(_) | Kind::Deferred))?;
-        (self.token(id) == token).then_some(word.body)
+        let word = self.named_by(token)?;
+        matches!(word.kind, Kind::Created | Kind::Does(_) | Kind::Deferred).then_some(word.body)
     }
 
     /// Adds a word to the compilation word list. One with an empty name is in none.

@@ -41,8 +41,18 @@ struct Mapped {
     account: Account,
 }
 
+/// Addresses that native code may read without asking: two cells from each of `span`, at a pointer `shift` from it.
+#[derive(Default)]
+#[repr(C)]
+pub struct Window {
+    pub start: Cell,
+    pub span: Cell,
+    pub shift: Cell,
+}
+
 #[derive(Default)]
 pub struct MappedFiles {
+    pub(super) window: Window,
     files: Vec<Mapped>,
     /// Addresses are never used again, so a view of a file that is unmapped stays invalid.
     used: Cell,
@@ -160,6 +170,16 @@ impl MappedFiles {
         Some(start)
     }
 
+    /// As `reach`, and moves the window to the chunk of the address.
+    #[cfg(feature = "jit")]
+    pub(super) fn reach_window(&mut self, address: Cell, length: Cell, touch: Touch) -> Option<*mut u8> {
+        let pointer = self.reach(address, length, touch)?;
+        let (start, (first, size)) = (address & -(CHUNK as Cell), self.whole(address)?);
+        let span = ((first + size - start).min(CHUNK as Cell) - 2 * super::CELL + 1).max(0);
+        self.window = Window { start, span, shift: (pointer.expose_provenance() as Cell).wrapping_sub(address) };
+        Some(pointer)
+    }
+
     #[cold]
     fn prepare(&mut self, which: usize, mut chunks: std::ops::Range<usize>, touch: Touch) -> Outcome {
         if (chunks.len() * CHUNK) as u64 > self.files[which].account.left() / 2 {
@@ -168,6 +188,7 @@ impl MappedFiles {
         }
         let room = (self.files[which].account.left() as usize / CHUNK / 2).min(MOST_RESIDENT);
         if self.files.iter().map(|file| file.resident.len()).sum::<usize>() >= room {
+            self.window = Window::default();
             self.files.iter_mut().for_each(|file| file.drop_unchanged(&self.recent));
         }
         chunks.try_for_each(|index| self.files[which].prepare(index, touch))
@@ -201,6 +222,7 @@ impl MappedFiles {
     }
 
     pub fn unmap(&mut self, address: Cell, length: Cell) -> Outcome {
+        self.window = Window::default();
         self.index_of(address, length).map(|which| drop(self.files.remove(which)))
     }
 

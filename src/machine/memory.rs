@@ -116,6 +116,11 @@ impl Memory {
         unsafe { &*self.registers().mapped }.was_used()
     }
 
+    #[cfg(feature = "jit")]
+    pub fn window_address(&self) -> usize {
+        self.registers().mapped.expose_provenance() + std::mem::offset_of!(MappedFiles, window)
+    }
+
     #[inline]
     fn locate(&self, address: Cell, length: Cell, touch: Touch) -> Outcome<*mut u8> {
         let ram = Ram { base: self.base };
@@ -277,6 +282,12 @@ impl Ram {
     pub unsafe fn mapped_range(self, address: Cell, length: Cell, touch: Touch) -> Option<*mut u8> {
         // SAFETY: the mapped files live as long as the memory.
         unsafe { &mut *(*self.registers()).mapped }.reach(address, length, touch)
+    }
+
+    #[cfg(feature = "jit")]
+    pub unsafe fn mapped_window(self, address: Cell, length: Cell, touch: Touch) -> Option<*mut u8> {
+        // SAFETY: as in `mapped_range`.
+        unsafe { &mut *(*self.registers()).mapped }.reach_window(address, length, touch)
     }
 
     #[inline(always)]

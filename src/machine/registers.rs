@@ -133,12 +133,14 @@ pub struct Registers {
     pub code_length: usize,
     pub targets: *const u8,
     pub target_count: usize,
-    /// Carries operands between native code and primitives that it calls.
+    /// Carries the results of a primitive to the native code that called it.
     pub operands: [Cell; MOST_OPERANDS],
     /// What native code passes to words written in Rust.
     pub host: *mut (),
     /// Where native code left off: which exit it took, its stack pointers, and its top of stack.
     pub exit: [usize; 4],
+    /// While native code unwinds for a throw that has been delivered, the top of the return stack. Otherwise 0.
+    pub landing: usize,
     /// `Memory` owns these.
     pub(super) heap: *mut Heap,
     pub(super) mapped: *mut MappedFiles,

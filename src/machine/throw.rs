@@ -117,6 +117,8 @@ pub struct Fault {
     pub omitted: usize,
     /// Where each active input source stood, innermost first.
     pub excerpts: Vec<Excerpt>,
+    /// The depth of the return stack at the `catch` that last stopped it, and the length of `trace` then.
+    pub last_catch: Option<(usize, usize)>,
 }
 
 #[derive(Debug)]

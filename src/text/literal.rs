@@ -179,7 +179,12 @@ pub fn float_text(text: &[u8]) -> Option<f64> {
     let exponent = rest.strip_prefix(['e', 'E', 'd', 'D']).unwrap_or(rest);
     let digits = exponent.strip_prefix(['+', '-']).unwrap_or(exponent);
     let well_formed = digits.bytes().all(|byte| byte.is_ascii_digit());
-    format!("{significand}e{}", if digits.is_empty() { "0" } else { exponent }).parse().ok().filter(|_| well_formed)
+    match () {
+        _ if !well_formed => None,
+        _ if digits.is_empty() => significand.parse().ok(),
+        _ if rest.starts_with(['e', 'E']) => text.parse().ok(),
+        _ => format!("{significand}e{exponent}").parse().ok(),
+    }
 }
 
 /// Reads a string with the escapes of `s\"`, up to its closing quote. Gives its bytes and the length of its

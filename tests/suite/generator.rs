@@ -12,17 +12,21 @@ pub const PRELUDE: &str = "
     : adder create , does> @ + ;  7 adder add7
     : skip r> drop ;   : co r> r> swap >r >r ;   : endless recurse 1 ;   : flood begin 1 again ;
     : partner 1 v1 +! co v2 @ v1 +! ;   : coroutines partner 3 v2 +! ;
+    : skip-if if r> drop then ;   : step dup 3 and 0= skip-if 1+ ;   : skip-two r> r> 2drop ;   : twice r@ >r ;
+    : taker partner 5 v2 +! co ;   : again? dup 1 and if 2/ twice then ;   : with-local {: x :} x step x 1 and skip-if x + ;
+    : stash dup begin dup while dup >r 1- repeat drop 0 swap begin dup while swap r> + swap 1- repeat drop ;
+    : sink dup 0> if 1- recurse 1+ else 7 throw then ;   : odd? dup 1 and abort\" odd\" ;
     create table ' 1+ , ' negate , ' add7 , ' abs ,
     : reset area 320 erase floats-area 4 floats erase v1 off v2 off 0 to value1 ['] invert is deferred ;
-    : .floats fdepth 0 ?do fs. loop ;  17 set-precision
-    : report .s clearstack .floats v1 ? v2 ? value1 . 4 0 do i float-at f@ fs. loop cr ;
+    : .float pad f! pad @ hex. ;   : .floats fdepth 0 ?do .float loop ;
+    : report .s clearstack .floats v1 ? v2 ? value1 . 4 0 do i float-at f@ .float loop cr ;
     \\ Compiled before anything is forgotten, these are not compiled again for each program.
     reset 1 2 -3e 0e 0e f/ report 65 emit coroutines create once forget once
     :noname 1 deferred inside add7 float-at drop skip ; catch ' endless catch ' flood catch clearstack
 ";
 
 const NUMBERS: &str = "0|1|-1|2|3|5|7|8|-8|63|64|255|256|4095|65535|-1000|$7fffffff|$80000000|$123456789abcdef|$7fffffffffffffff|$8000000000000000";
-const FLOATS: &str = "0e|1e|-1e|0.5e|3e|1e10|-2.5e-3|1e19|1e308";
+const FLOATS: &str = "0e|1e|-1e|0.5e|3e|1e10|-2.5e-3|1e19|1e308|0e 0e f/";
 
 /// Code with the cells and the floats that it takes and gives.
 const PHRASES: &[(&str, [i32; 4])] = &[
@@ -53,6 +57,14 @@ const PHRASES: &[(&str, [i32; 4])] = &[
         "dup 3 and cells table + @ execute|['] 2* execute|['] add7 execute|['] deferred execute|['] @ catch +|15 and area swap getu32/be|7 and area 9 rot view+ get16",
         [1, 1, 0, 0],
     ),
+    (
+        "step|7 and stash|dup 2 n>r nr> drop +|1 n>r step nr> drop xor|7 and ['] sink catch +|['] odd? catch +|[: 1 and throw 5 ;] catch +|[: {: x :} x 3 and ['] sink catch x + throw ;] catch +|taker",
+        [1, 1, 0, 0],
+    ),
+    (
+        "355 113 */|0 10 um/mod +|s>d 7 fm/mod xor|s>d -7 sm/rem -|dup um* 1000003 um/mod +|s>d 9 sm/rem +|255 and area 200 rot scan nip|$ffff and 77777 swap 1+ /mod +|drop ['] add7 >body @",
+        [1, 1, 0, 0],
+    ),
     ("+|-|*|and|or|xor|min|max|=|<>|<|>|<=|>=|u<|u>|u<=|u>=|nip|la+|xa+|wa+|ca+|rol", [2, 1, 0, 0]),
     (
         "/|mod|lshift|rshift|arshift|63 and lshift|63 and rshift|1 or /|1 or mod|0= swap 0< and|0> swap 0= or|add/s8|mul/u16|sub/s32",
@@ -79,7 +91,7 @@ const PHRASES: &[(&str, [i32; 4])] = &[
     ("2swap|3 roll|2over d< +|2over d+", [4, 4, 0, 0]),
     ("s>f|float-at f@|s>d d>f", [1, 0, 0, 1]),
     ("fnegate|fabs|fsqrt|floor|fsin|f2*|fdup f*", [0, 0, 1, 1]),
-    ("f+|f-|f*|f/|fmin|fmax|fnip", [0, 0, 2, 1]),
+    ("f+|f-|f*|f/|fmin|fmax|fnip|fnegate fswap fnegate f*|fnegate f+|fnegate f-", [0, 0, 2, 1]),
     ("fover|ftuck", [0, 0, 2, 3]),
     ("f<|f=|f<=|f>", [0, 1, 2, 0]),
     ("f>s|f0<|f0=", [0, 1, 1, 0]),
@@ -87,7 +99,7 @@ const PHRASES: &[(&str, [i32; 4])] = &[
 ];
 
 /// Code that makes the depth of a stack depend on the data, or that is meant to fail.
-const MISCHIEF: &str = "?dup|drop|dup|2drop|fdrop|1e|dup 1 and if drop then|dup 0< if dup then|3 and 0 ?do i loop|7 and pick|7 and roll|0 @|1 0 /|-1 throw|abort\" x\"|execute|skip|coroutines|endless|flood|['] negate is deferred|['] add7 is deferred|['] drop is deferred|['] skip is deferred|5 >r ['] rdrop is deferred deferred ['] invert is deferred|['] skip execute|s\" 1+\" evaluate|['] skip catch";
+const MISCHIEF: &str = "?dup|drop|dup|2drop|fdrop|1e|dup 1 and if drop then|dup 0< if dup then|3 and 0 ?do i loop|7 and pick|7 and roll|0 @|1 0 /|-1 throw|abort\" x\"|execute|skip|coroutines|endless|flood|['] negate is deferred|['] add7 is deferred|['] drop is deferred|['] skip is deferred|5 >r ['] rdrop is deferred deferred ['] invert is deferred|['] skip execute|s\" 1+\" evaluate|['] skip catch|skip-if|skip-two|again? co|with-local|twice skip|dup >r step r> skip-if|['] step catch|['] taker catch|['] skip-two catch|odd?";
 
 #[derive(Clone, Copy, Default)]
 struct Depths {

@@ -167,45 +167,6 @@ impl Translator<'_> {
         (next, is_done)
     }
 
-    /// Remainder and quotient of floored division.
-    fn divide(&mut self, dividend: Item, divisor: Item) -> [Item; 2] {
-        let [n, d] = self.values([dividend, divisor]);
-        let quotient = match divisor {
-            Constant(power @ 1..) if power.count_ones() == 1 => {
-                return [
-                    self.logic(Op::And, dividend, Constant(power - 1)),
-                    self.ins().sshr_imm_u(n, Cell::from(power.ilog2())).into(),
-                ];
-            }
-            Constant(1..) if self.bound(dividend) <= Cell::MAX as u64 => self.ins().udiv(n, d),
-            // For a negative n, the floor of n/d is the complement of the quotient of n's complement.
-            Constant(1..) => {
-                let sign = self.ins().sshr_imm_u(n, 63);
-                let magnitude = self.ins().bxor(n, sign);
-                let quotient = self.ins().udiv(magnitude, d);
-                self.ins().bxor(quotient, sign)
-            }
-            _ => {
-                self.leave_when(IntCC::UnsignedLessThanOrEqual, Sum(d, 1), Constant(1));
-                let truncated = self.ins().sdiv(n, d);
-                let (product, signs) = (self.ins().imul(truncated, d), self.ins().bxor(n, d));
-                let (is_inexact, is_negative) = (
-                    self.ins().icmp(IntCC::NotEqual, product, n),
-                    self.ins().icmp_imm_s(IntCC::SignedLessThan, signs, 0),
-                );
-                let rounds_down = Flag(self.ins().band(is_inexact, is_negative));
-                let adjustment = self.cell(rounds_down);
-                self.ins().iadd(truncated, adjustment)
-            }
-        };
-        let product = self.ins().imul(quotient, d);
-        let remainder = self.ins().isub(n, product);
-        [
-            self.bounded(remainder, if let Constant(d @ 1..) = divisor { d as u64 - 1 } else { u64::MAX }),
-            quotient.into(),
-        ]
-    }
-
     fn shift(&mut self, op: Op, x: Item, distance: Item) -> Item {
         match (op, distance) {
             (Op::LeftShift, Constant(distance @ 0..64)) => return self.scale(x, 1 << distance),

@@ -4,11 +4,10 @@ use std::mem::offset_of;
 use std::sync::OnceLock;
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{F64, I64};
+use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{InstBuilder, Value};
 use smallvec::SmallVec;
 
-use super::runtime;
 use super::stacks::Item::{Constant, Float, Sum};
 use super::stacks::{DATA, FLOAT, Item, LOCALS, RETURNS, TRUSTED, register};
 use super::translate::Translator;
@@ -64,6 +63,7 @@ impl Translator<'_> {
             .map(|results| results.into_iter().map(Constant).collect());
         let results = folded
             .or_else(|| self.arithmetic(op, &cells))
+            .or_else(|| self.mixed_division(op, &cells))
             .or_else(|| self.memory_access(op, &cells, &floats))
             .or_else(|| self.float_arithmetic(op, &cells, &floats))
             .or_else(|| self.bit_arithmetic(op, &cells))
@@ -182,27 +182,27 @@ impl Translator<'_> {
         item.into()
     }
 
-    /// Passes a primitive its operands through the registers. If it traps, threaded code does so again.
-    fn call_primitive(&mut self, op: Op, cells: &[Item], floats: &[Item]) -> Results {
-        let operand = |index: usize| register(offset_of!(Registers, operands) + index * CELL as usize);
-        for (index, &item) in cells.iter().enumerate().chain((LOOSE_FLOATS..).zip(floats)) {
-            let value = self.storable(item);
-            self.store_register(operand(index), value);
-        }
-        let (function, memory) = (self.constant(runtime::primitive_function(op) as Cell), self.memory());
-        let [trapped] = self.call_cells(function, &[memory]);
+    /// Calls a primitive in Rust, with its operands and its first result in registers. If it traps, threaded code
+    /// does so again.
+    pub fn call_primitive(&mut self, op: Op, cells: &[Item], floats: &[Item]) -> Results {
+        let (function, memory) = (self.constant((self.layout.services.primitive)(op) as Cell), self.memory());
+        let mut arguments: SmallVec<[Value; 8]> = smallvec::smallvec![memory];
+        arguments.extend(cells.iter().map(|&item| self.cell(item)));
+        arguments.extend(floats.iter().map(|&item| self.float(item)));
+        let [first, trapped] = self.call_cells(function, &arguments);
         self.leave_if(trapped);
         if op.info().class == Class::Memory {
             self.state.variables.clear();
             self.state.exit = None;
         }
         let (data, float) = (op.info().effect.data, op.info().effect.float);
-        let mut results: Results =
-            (0..(data.need + data.net) as usize).map(|index| self.load_register(operand(index)).into()).collect();
-        results.extend(
-            (0..(float.need + float.net) as usize)
-                .map(|index| Float(self.ins().load(F64, TRUSTED, memory, operand(LOOSE_FLOATS + index)))),
-        );
-        results
+        let places =
+            (0..(data.need + data.net) as usize).chain((LOOSE_FLOATS..).take((float.need + float.net) as usize));
+        let result = |(count, place): (usize, usize)| {
+            let offset = register(offset_of!(Registers, operands) + place * CELL as usize);
+            let bits = if count == 0 { first } else { self.load_register(offset) }.into();
+            if place < LOOSE_FLOATS { bits } else { Float(self.float(bits)) }
+        };
+        places.enumerate().map(result).collect()
     }
 }

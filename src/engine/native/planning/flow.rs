@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::plan::{Action, Callee, Step};
+use super::{Action, Callee, Step};
 use crate::engine::primitives::Op;
 
 /// The ranges from each backward branch's target to its last such branch, extended until they nest; outer ones first.
@@ -45,8 +45,8 @@ pub fn needs(steps: &[Step], is_cautious: bool) -> Vec<[i32; 2]> {
     for (index, step) in steps.iter().enumerate().rev() {
         let goes_on = |next: &usize| *next > index && steps.get(*next).is_some_and(|next| next.action != Action::Leave);
         let is_call = matches!(step.action, Action::Call { .. });
-        let (next, target) =
-            ((step.falls_through() && !is_call).then_some(index + 1).filter(goes_on), step.target.filter(goes_on));
+        let [next, target] = [step.falls_through().then_some(index + 1), step.target]
+            .map(|next| next.filter(|next| !is_call && goes_on(next)));
         for (stack, (need, net, branch_net)) in demands(step).into_iter().enumerate() {
             let later =
                 [next.map(|next| needs[next][stack] - net), target.map(|target| needs[target][stack] - branch_net)];
@@ -77,6 +77,8 @@ pub struct Loop {
     /// Whether every way into the loop leads through its head.
     pub is_regular: bool,
     pub has_hot_calls: bool,
+    /// Whether the depth of the return stack may differ from round to round.
+    pub is_loose: bool,
     /// For the data and the float stack: how many items it reaches, and whether each round leaves the depth as it was.
     pub reach: [usize; 2],
     pub is_balanced: [bool; 2],
@@ -125,6 +127,7 @@ impl Loop {
             head: range.start,
             is_regular: !steps.iter().enumerate().any(enters_midway),
             has_hot_calls: false,
+            is_loose: steps[range.clone()].iter().any(|step| step.is_loose),
             reach: [0; 2],
             is_balanced: [true; 2],
             returns: Usage::default(),
@@ -135,7 +138,9 @@ impl Loop {
         for (index, step) in range.clone().zip(&steps[range.clone()]) {
             this.note_private_cells(&steps[range.start], step);
             let (Some(depth), demands) = (depths[index - range.start], demands(step)) else { continue };
-            if let Action::Call { is_cold, .. } = step.action {
+            if let Action::Call { is_cold, .. } = step.action
+                && (step.falls_through() || step.target.is_some())
+            {
                 this.has_hot_calls |= !is_cold;
                 this.is_balanced = [false; 2];
             }

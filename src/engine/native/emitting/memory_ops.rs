@@ -4,13 +4,16 @@ use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I8, I16, I32, I64};
-use cranelift_codegen::ir::{Endianness, InstBuilder, MemFlagsData, Type, Value};
+use cranelift_codegen::ir::{BlockArg, Endianness, InstBuilder, MemFlagsData, Type, Value};
 use smallvec::{SmallVec, smallvec};
 
+use super::layout::CHECK_MARGIN;
 use super::ops::Results;
 use super::stacks::Item::{self, Constant, Float, Sum};
-use super::translate::{CHECK_MARGIN, Translator};
+use super::stacks::TRUSTED;
+use super::translate::Translator;
 use crate::engine::primitives::Op;
+use crate::machine::mapped::{Touch, Window};
 use crate::machine::memory::FIRST_ADDRESS;
 use crate::machine::registers::Signals;
 use crate::machine::{CELL, Cell};
@@ -27,8 +30,40 @@ fn remember<T>(facts: &mut SmallVec<[T; 4]>, fact: T) {
 }
 
 impl Translator<'_> {
-    /// Checks an address and the two cells from it, and gives it as a pointer and an offset.
-    fn locate(&mut self, address: Item) -> (Value, i32) {
+    /// The pointer for an address that may lie in flat memory or in a mapped file.
+    fn locate_anywhere(&mut self, address: Item, length: Cell, touch: Touch) -> Value {
+        self.exit();
+        let (address, done) = (self.cell(address), self.successor());
+        let try_range = |this: &mut Self, start: Value, span: Value, shift: Value| {
+            let (offset, pointer, next) =
+                (this.ins().isub(address, start), this.ins().iadd(address, shift), this.successor());
+            let is_inside = this.ins().icmp(IntCC::UnsignedLessThan, offset, span);
+            this.ins().brif(is_inside, done, &[BlockArg::Value(pointer)], next, &[]);
+            this.block = Some(next);
+        };
+        let [start, span, memory] = [FIRST_ADDRESS, self.layout.span, self.layout.memory].map(|x| self.constant(x));
+        try_range(self, start, span, memory);
+        if touch == Touch::Read {
+            let window = self.constant(self.layout.window as Cell);
+            let [start, span, shift] = [offset_of!(Window, start), offset_of!(Window, span), offset_of!(Window, shift)]
+                .map(|field| self.ins().load(I64, TRUSTED, window, field as i32));
+            try_range(self, start, span, shift);
+        }
+        self.block.into_iter().for_each(|block| self.function.layout.set_cold(block));
+        let [reach, length, writes] =
+            [self.layout.services.reach_file as Cell, length, (touch == Touch::Write).into()].map(|x| self.constant(x));
+        let [pointer] = self.call_cells(reach, &[memory, address, length, writes]);
+        self.leave_unless(pointer);
+        self.ins().jump(done, &[BlockArg::Value(pointer)]);
+        self.block = Some(done);
+        self.function.dfg.append_block_param(done, I64)
+    }
+
+    /// Checks up to two cells at an address, and gives it as a pointer and an offset.
+    fn locate(&mut self, address: Item, length: Cell, touch: Touch) -> (Value, i32) {
+        if self.steps[self.index].reaches_files {
+            return (self.locate_anywhere(address, length, touch), 0);
+        }
         let valid = FIRST_ADDRESS..FIRST_ADDRESS + self.layout.span;
         let is_near = |offset: Cell| offset.unsigned_abs() < 1 << 30;
         let (value, addend) = match address {
@@ -60,7 +95,7 @@ impl Translator<'_> {
         if let Some(&(_, item)) = self.state.variables.iter().find(|(known, _)| Some(*known) == variable) {
             return item;
         }
-        let (pointer, offset) = self.locate(address);
+        let (pointer, offset) = self.locate(address, kind.bytes().into(), Touch::Read);
         let value = self.ins().load(kind, FLAT, pointer, offset);
         let item = match kind {
             F64 => Float(value),
@@ -75,7 +110,7 @@ impl Translator<'_> {
     }
 
     fn store(&mut self, item: Item, address: Item, kind: Type) {
-        let (pointer, offset) = self.locate(address);
+        let (pointer, offset) = self.locate(address, kind.bytes().into(), Touch::Write);
         let value = if kind == F64 { self.float(item) } else { self.cell(item) };
         let value = if kind.bits() < 64 { self.ins().ireduce(kind, value) } else { value };
         self.ins().store(FLAT, value, pointer, offset);
@@ -103,7 +138,7 @@ impl Translator<'_> {
             }
             (Op::TwoStore, &[x1, x2, address], _) => {
                 // Both are checked before either is stored, since an exit repeats the whole step.
-                let (pointer, offset) = self.locate(address);
+                let (pointer, offset) = self.locate(address, 2 * CELL, Touch::Write);
                 for (item, offset) in [(x2, offset), (x1, offset + CELL as i32)] {
                     let value = self.cell(item);
                     self.ins().store(FLAT, value, pointer, offset);

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::fmt::Write as _;
 use std::time::Duration;
 
-use super::Native;
-use super::backend::Compiled;
-use super::plan::Origin;
+use super::Units;
+use crate::engine::native::emitting::Compiled;
+use crate::engine::native::planning::Origin;
 use crate::machine::dictionary::WordId;
 
 /// Only this many words are listed by name, so that a long run's memory stays flat.
@@ -49,7 +49,7 @@ impl Stats {
     }
 }
 
-impl Native {
+impl Units {
     pub fn report(&self, name: impl Fn(WordId) -> String) -> String {
         let Stats { units, bytes, time, exits, compiled, rejected } = &self.stats;
         let mut text = String::new();

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::Callable;
-use super::backend::{Finished, Job};
-use super::plan::Shape;
+use super::emitting::{Finished, Job};
+use super::planning::Shape;
+use super::running::threaded_callable;
 use crate::engine::primitives::Op;
 use crate::engine::{Engine, Tier};
 use crate::machine::Machine;
@@ -34,6 +34,8 @@ pub struct Profile {
     is_analysed: bool,
     /// The slot and the index of each of its units.
     pub(super) units: SmallVec<[(u32, usize); 2]>,
+    /// The slots whose units threaded code no longer enters.
+    shunned: Vec<u32>,
     heat: u32,
     /// The instruction of the latest sample.
     hot_spot: usize,
@@ -66,10 +68,11 @@ impl Profile {
         let mut loops =
             shape.loops.iter().filter(|range| range.contains(&self.hot_spot) && shape.depths[range.start].is_some());
         let the_loop = loops.find(|range| is_new(range.start));
+        let is_whole_new = is_new(0) && shape.stands_alone();
         match the_loop {
             // A loop at the very start is entered just as the word is.
-            Some(range) if range.start > 0 && (self.calls < REPEATED || !is_new(0)) => Some(Some(range.clone())),
-            _ => is_new(0).then_some(None),
+            Some(range) if range.start > 0 && (self.calls < REPEATED || !is_whole_new) => Some(Some(range.clone())),
+            _ => is_whole_new.then_some(None),
         }
     }
 }
@@ -85,24 +88,38 @@ impl Engine {
         if !self.profile(word).is_analysed {
             let start = self.threaded(&machine.dictionary, word).ok()?;
             let shape = Shape::new(kind, self.entry(word).body.clone()?, start);
-            let shape =
-                shape.map_err(|reason| self.native.stats.rejected(machine.dictionary.name_text(word), reason)).ok();
+            let shape = shape
+                .map_err(|reason| self.native.units.stats.rejected(machine.dictionary.name_text(word), reason))
+                .ok();
             *self.profile(word) = Profile { shape: shape.map(Arc::new), is_analysed: true, ..Profile::default() };
         }
         self.profile(word).shape.clone()
     }
 
     pub(super) fn reject(&mut self, machine: &Machine, word: WordId, reason: &str) {
-        self.native.stats.rejected(machine.dictionary.name_text(word), reason);
+        self.native.units.stats.rejected(machine.dictionary.name_text(word), reason);
         self.profile(word).shape = None;
     }
 
     /// Gives a word's slots their threaded handlers, except where a unit starts.
-    pub(super) fn reset_handlers(&mut self, word: WordId) {
+    fn reset_handlers(&mut self, word: WordId) {
         self.fuse(word);
         for (slot, _) in self.profile(word).units.clone() {
-            self.code.set_handler(slot, Op::Native.handler());
+            if !self.profile(word).shunned.contains(&slot) {
+                self.code.set_handler(slot, Op::Native.handler());
+            }
         }
+    }
+
+    pub(super) fn shun(&mut self, word: WordId, slot: u32) {
+        self.profile(word).shunned.push(slot);
+        self.reset_handlers(word);
+    }
+
+    pub(super) fn forget_unit(&mut self, word: WordId, slot: u32) {
+        self.profile(word).units.retain(|(start, _)| *start != slot);
+        self.profile(word).shunned.retain(|&start| start != slot);
+        self.reset_handlers(word);
     }
 
     /// Notes a call of a word that has no unit, which only reaches here while its calls are being counted.
@@ -134,7 +151,7 @@ impl Engine {
         self.native.queue.samples += 1;
         let is_warm =
             self.tier == Tier::EagerNative || self.tier == Tier::Native && self.native.queue.samples > WARM_UP;
-        if !is_warm || self.native.unavailable.is_some() {
+        if !is_warm || self.native.units.unavailable.is_some() {
             return;
         }
         let mut depth = 0;
@@ -210,10 +227,10 @@ impl Engine {
         };
         let plan = self.plan(machine, word, &shape, part);
         let callees: Vec<WordId> = plan.looked_up_words().collect();
-        let job = Job { plan, unit_id: self.native.next_unit_id(), epoch: self.native.epoch };
-        if let Some(resources) = self.native.resources(machine) {
+        let job = Job { plan, unit_id: self.native.units.next_unit_id(), epoch: self.native.units.epoch };
+        if let Some(resources) = self.native.units.resources(machine) {
             for callee in callees {
-                resources.set_callable(callee, Callable::threaded(callee));
+                resources.set_callable(callee, threaded_callable(callee));
             }
             resources.compiler.submit(job);
             self.native.queue.in_the_works.push_back(word);
@@ -224,7 +241,8 @@ impl Engine {
     /// Installs what the compiler has finished; if `wait`, all that it was given.
     fn collect(&mut self, machine: &Machine, wait: bool) {
         while !self.native.queue.in_the_works.is_empty() {
-            let Some(finished) = self.native.resources.as_ref().and_then(|resources| resources.compiler.take(wait))
+            let Some(finished) =
+                self.native.units.resources.as_ref().and_then(|resources| resources.compiler.take(wait))
             else {
                 return;
             };
@@ -234,7 +252,7 @@ impl Engine {
                 profile.is_in_the_works = false;
             }
             match result {
-                _ if epoch != self.native.epoch => {}
+                _ if epoch != self.native.units.epoch => {}
                 Ok(compiled) => self.install(machine, origin, unit_id, compiled),
                 Err(reason) => self.reject(machine, origin.word, &reason),
             }

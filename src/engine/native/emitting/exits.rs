@@ -42,8 +42,7 @@ impl Translator<'_> {
     }
 
     fn exit_to(&mut self, slot: u32) -> Block {
-        let block = self.new_block();
-        self.function.layout.set_cold(block);
+        let block = self.cold_block();
         self.exits.push(PendingExit { block, slot, stacks: self.state.stacks.clone(), needs: [0; 2] });
         block
     }
@@ -80,8 +79,7 @@ impl Translator<'_> {
     }
 
     pub fn fill_exits(&mut self, unit_id: usize) -> Vec<Exit> {
-        let common = self.new_block();
-        self.function.layout.set_cold(common);
+        let common = self.cold_block();
         let mut exits = Vec::new();
         for PendingExit { block, slot, stacks, needs } in std::mem::take(&mut self.exits) {
             self.resume(Edge { block, state: State { stacks, ..State::default() } });
@@ -106,7 +104,8 @@ impl Translator<'_> {
                     }
                 }
             }
-            let arguments = [self.constant(exits.len() as Cell), self.base(DATA), top].map(BlockArg::Value);
+            let arguments =
+                [self.constant(exits.len() as Cell), self.base(DATA), self.base(RETURNS), top].map(BlockArg::Value);
             self.ins().jump(common, &arguments);
             exits.push(exit);
         }
@@ -116,7 +115,7 @@ impl Translator<'_> {
 
     /// Records the exit, unless a callee's came first, and returns the poison.
     fn fill_common_exit(&mut self, block: Block, unit_id: usize) {
-        let [exit, sp, top] = [(); 3].map(|()| self.function.dfg.append_block_param(block, I64));
+        let [exit, sp, rp, top] = [(); 4].map(|()| self.function.dfg.append_block_param(block, I64));
         self.block = Some(block);
         let (record, unwind, poison) =
             (self.successor(), self.successor(), self.constant(self.layout.poison() as Cell));
@@ -124,7 +123,7 @@ impl Translator<'_> {
         self.ins().brif(is_unwinding, unwind, &[], record, &[]);
         self.block = Some(record);
         let exit = self.ins().iadd_imm_s(exit, (unit_id as Cell) << 32);
-        for (index, value) in [exit, sp, self.return_base, top].into_iter().enumerate() {
+        for (index, value) in [exit, sp, rp, top].into_iter().enumerate() {
             self.store_register(register(offset_of!(Registers, exit) + index * size_of::<usize>()), value);
         }
         self.ins().jump(unwind, &[]);

@@ -12,49 +12,20 @@ use cranelift_codegen::ir::{
 use smallvec::SmallVec;
 
 use super::exits::{Exit, PendingExit};
-use super::flow;
 use super::joins::{Edge, Join};
-use super::plan::{Action, Plan, Step};
-use super::stacks::{DATA, FLOAT, Item, RETURNS, Stack, State, TRUSTED};
+use super::layout::Layout;
+use super::stacks::{DATA, FLOAT, Item, RETURNS, Stack, State, TRUSTED, register};
+use crate::engine::native::planning::flow;
+use crate::engine::native::planning::{Action, Plan, Step};
 use crate::engine::primitives::Op;
-use crate::machine::memory::{FIRST_ADDRESS, SIGNALS_OFFSET};
+use crate::machine::memory::SIGNALS_OFFSET;
 use crate::machine::registers::{Registers, Signals};
-use crate::machine::{CELL, Cell, Machine};
+use crate::machine::{CELL, Cell};
 
-/// A checked address vouches for this many bytes from it. Closer to the end of memory, threaded code runs.
-pub const CHECK_MARGIN: Cell = 256;
 /// More cached cells than this are saved, so that exits stay small.
 const MOST_CACHED: usize = 24;
-
-/// The addresses and sizes of one machine that its native code has built in.
-#[derive(Clone, Copy)]
-pub struct Layout {
-    /// The floor and the capacity of each stack.
-    pub stacks: [(usize, usize); 4],
-    /// How many addresses from the first pass a check.
-    pub span: Cell,
-    pub memory: Cell,
-    pub callables: usize,
-}
-
-impl Layout {
-    pub fn new(machine: &Machine, callables: usize) -> Self {
-        let Registers { data, float, returns, locals, .. } = machine.memory.registers();
-        let stacks = [data, float, returns, locals]
-            .map(|stack| (stack.ceiling.addr() - stack.capacity() * CELL as usize, stack.capacity()));
-        Layout {
-            stacks,
-            span: machine.memory.size() - FIRST_ADDRESS - CHECK_MARGIN,
-            memory: machine.memory.base() as Cell,
-            callables,
-        }
-    }
-
-    /// The data stack pointer that a unit returns after an exit. It fails every check of the stack.
-    pub fn poison(&self) -> usize {
-        self.stacks[DATA].0 ^ 1 << 31
-    }
-}
+/// A loose unit's check of the return stack asks for this much room.
+const RETURN_ROOM: i32 = 16;
 
 pub struct Translator<'a> {
     pub function: &'a mut Function,
@@ -66,6 +37,9 @@ pub struct Translator<'a> {
     pub index: usize,
     pub needs: Vec<[i32; 2]>,
     pub return_base: Value,
+    /// Whether the depth of the return stack is checked as the unit runs, instead of being known.
+    pub is_loose: bool,
+    is_loop: bool,
     /// For some values, a bound that they are known not to exceed, plus one.
     pub bounds: SecondaryMap<Value, u64>,
     pub steps: &'a [Step],
@@ -104,7 +78,12 @@ impl<'a> InstBuilderBase<'a> for Appender<'a> {
 }
 
 /// Fills an empty function that has a unit's signature, and gives its exits.
-pub fn translate(function: &mut Function, Plan { origin, steps }: &Plan, layout: Layout, unit_id: usize) -> Vec<Exit> {
+pub fn translate(
+    function: &mut Function,
+    Plan { origin, steps, .. }: &Plan,
+    layout: Layout,
+    unit_id: usize,
+) -> Vec<Exit> {
     let entry = function.dfg.make_block();
     function.layout.append_block(entry);
     let [sp, rp, top] = [(); 3].map(|()| function.dfg.append_block_param(entry, I64));
@@ -119,6 +98,8 @@ pub fn translate(function: &mut Function, Plan { origin, steps }: &Plan, layout:
         index: 0,
         needs: flow::needs(steps, origin.is_cautious),
         return_base: rp,
+        is_loose: steps.iter().any(|step| step.is_loose),
+        is_loop: origin.is_loop,
         bounds: SecondaryMap::new(),
         steps,
         waiting: steps.iter().map(|_| Vec::new()).collect(),
@@ -148,6 +129,12 @@ impl Translator<'_> {
         block
     }
 
+    pub fn cold_block(&mut self) -> Block {
+        let block = self.new_block();
+        self.function.layout.set_cold(block);
+        block
+    }
+
     /// A block that is as unlikely to run as the current one.
     pub fn successor(&mut self) -> Block {
         let block = self.new_block();
@@ -166,6 +153,7 @@ impl Translator<'_> {
         );
         if deepest > 0 || calls {
             self.leave_unless_returns_fit(deepest);
+            self.stack(RETURNS).room = deepest;
         }
         let loops = flow::loops(steps);
         loops.iter().for_each(|the_loop| self.is_head[the_loop.head] = true);
@@ -193,9 +181,46 @@ impl Translator<'_> {
     /// This also leaves if the machine is asked to stop.
     fn leave_unless_returns_fit(&mut self, cells: i32) {
         let limit = self.signal(offset_of!(Signals, return_limit));
-        let highest = self.cell(Item::Sum(self.return_base, Cell::from(cells) * CELL));
+        let highest = Item::Sum(self.pointer(RETURNS), Cell::from(cells) * CELL);
+        let highest = self.cell(highest);
         let too_high = self.ins().icmp(IntCC::UnsignedGreaterThan, highest, limit);
         self.leave_if(too_high);
+    }
+
+    /// True if the return stack has so many cells that the unit may take. Its native callers rely on theirs.
+    fn has_returns(&mut self, cells: i32) -> Value {
+        let floor = if self.is_loop {
+            self.load_register(register(offset_of!(Registers, returns.floor)))
+        } else {
+            self.return_base
+        };
+        let lowest = Item::Sum(self.base(RETURNS), self.stack(RETURNS).offset(cells as usize).into());
+        let lowest = self.cell(lowest);
+        self.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, lowest, floor)
+    }
+
+    /// In a loose unit, leaves unless the return stack has `need` cells and `room` free places.
+    pub fn ensure_returns(&mut self, need: i32, room: i32) {
+        if self.is_loose && need > self.stack(RETURNS).have.max(0) {
+            let is_enough = self.has_returns(need);
+            self.leave_unless(is_enough);
+            self.stack(RETURNS).have = need;
+        }
+        if self.is_loose && room > self.stack(RETURNS).room.max(0) {
+            self.leave_unless_returns_fit(RETURN_ROOM);
+            self.stack(RETURNS).room = RETURN_ROOM;
+        }
+    }
+
+    fn return_to(&mut self, address: Cell, target: usize) {
+        let found = self.peek(RETURNS, 0);
+        let mut differs = self.compare(IntCC::NotEqual, found, Item::Constant(address));
+        if self.stack(RETURNS).have < 1 && differs != Item::Constant(-1) {
+            let is_there = Item::Flag(self.has_returns(1));
+            let is_missing = self.compare(IntCC::Equal, is_there, Item::Constant(0));
+            differs = self.logic(Op::Or, differs, is_missing);
+        }
+        self.fork(differs, target, |state| state.stacks[RETURNS].drop_top(1));
     }
 
     fn step(&mut self, step: &Step) {
@@ -203,7 +228,7 @@ impl Translator<'_> {
             let limit = self.signal(offset_of!(Signals, return_limit));
             self.leave_unless(limit);
         }
-        for stack in [DATA, FLOAT] {
+        for stack in [DATA, FLOAT].into_iter().chain(self.is_loose.then_some(RETURNS)) {
             if self.stack(stack).cached.len() > MOST_CACHED {
                 self.save_below(stack, MOST_CACHED / 2);
                 let cached = &mut self.stack(stack).cached;
@@ -216,11 +241,16 @@ impl Translator<'_> {
                 let effect = op.info().effect;
                 self.ensure(DATA, effect.data.need as i32, effect.data.room as i32);
                 self.ensure(FLOAT, effect.float.need as i32, effect.float.room as i32);
+                self.ensure_returns(effect.returns.need as i32, effect.returns.room as i32);
                 if !self.branch(op, target) {
                     self.primitive(op, argument);
                 }
             }
-            Action::Push(address) => self.stack(RETURNS).push(Item::Constant(address)),
+            Action::Push(address) => {
+                self.ensure_returns(0, 1);
+                self.stack(RETURNS).push(Item::Constant(address));
+            }
+            Action::ReturnTo(address) => self.return_to(address, target),
             Action::Pop => {
                 self.stack(RETURNS).drop_top(1);
                 self.go_to(target);
@@ -236,6 +266,10 @@ impl Translator<'_> {
             }
             Action::Call { callee, return_address, is_cold } => self.call(callee, return_address, is_cold),
             Action::Return => {
+                if self.is_loose {
+                    let top = self.pointer(RETURNS);
+                    self.leave_when(IntCC::NotEqual, top.into(), self.return_base.into());
+                }
                 let [sp, top] = self.hand_over();
                 self.ins().return_(&[sp, top]);
                 self.block = None;
@@ -319,7 +353,7 @@ impl Translator<'_> {
     }
 
     /// Ends the current path with a jump to a step.
-    fn go_to(&mut self, target: usize) {
+    pub fn go_to(&mut self, target: usize) {
         if target > self.index {
             let target = self.skip_ahead(target);
             let edge = self.suspend();

@@ -179,7 +179,7 @@ impl Translator<'_> {
             self.stack(stack).top -= top;
             let base = self.pointer(stack);
             (self.stack(stack).base, self.stack(stack).top) = (Some(base), top);
-            if stack != DATA {
+            if stack == FLOAT || stack == LOCALS {
                 self.store_register(top_register(stack), base);
                 self.state.exit = None;
             }

@@ -18,7 +18,11 @@ impl Translator<'_> {
             (Op::FloatSub, _, &[a, b]) => Float(self.ins().fsub(a, b)),
             (Op::FloatMul, _, &[a, b]) => Float(self.ins().fmul(a, b)),
             (Op::FloatDiv, _, &[a, b]) => Float(self.ins().fdiv(a, b)),
-            (Op::FloatNegate, _, &[a]) => Float(self.ins().fneg(a)),
+            // Cranelift would cancel two of its own negations in a product, which changes the sign of a NaN.
+            (Op::FloatNegate, _, &[a]) => {
+                let sign = self.ins().f64const(-0.0);
+                Float(self.ins().bxor(a, sign))
+            }
             (Op::FloatAbs, _, &[a]) => Float(self.ins().fabs(a)),
             (Op::FloatSqrt, _, &[a]) => Float(self.ins().sqrt(a)),
             (Op::FloatLess, _, &[a, b]) => Flag(self.ins().fcmp(FloatCC::LessThan, a, b)),

@@ -1,21 +1,20 @@
-//! Plans a unit: one flat list of steps, with callees and the likely targets of `execute` inlined.
-//! A plan is all that the compiler's thread sees of the machine.
+//! Lays out a word and those that it inlines.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::returns::{Continuation, Returns};
+use super::shape::{LONGEST_WORD, Manners};
+use super::{Action, Callee, Origin, Plan, Shape, Step};
 use crate::engine::code::{return_address, stub};
 use crate::engine::instruction::{Class, Instr};
-use crate::engine::optimiser::Body;
 use crate::engine::primitives::Op;
 use crate::engine::{Engine, Tier};
 use crate::machine::dictionary::{Kind, WordId};
 use crate::machine::{Cell, Machine};
 
-/// Longer words stay threaded, as compiling them would take longer than it is likely to save.
-const LONGEST_WORD: usize = 8000;
 const DEEPEST_INLINING: usize = 8;
 /// The most instructions of a callee that is inlined; twice that inside a loop.
 const INLINED_CALLEE: usize = 30;
@@ -26,125 +25,6 @@ const INLINING_BUDGET: usize = 800;
 const TINY_CALLEE: usize = 8;
 /// How often a word is inlined into itself.
 const INLINED_RECURSIONS: usize = 2;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Callee {
-    Itself,
-    /// The address of a unit.
-    Known(usize),
-    /// A word that may have native code by the time of the call.
-    Word(WordId),
-    /// The token on top of the stack.
-    Token,
-    Host(WordId),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Action {
-    /// An instruction that does not call or return, and its argument.
-    Do(Op, Cell),
-    /// Push the return address of an inlined call.
-    Push(Cell),
-    /// Drop it again, and go to the target.
-    Pop,
-    /// Drop the top of the stack if it is this token, else go to the target.
-    Guard(Cell),
-    /// Without a return address, this is a jump whose callee returns for the current word.
-    Call {
-        callee: Callee,
-        return_address: Option<Cell>,
-        is_cold: bool,
-    },
-    Return,
-    /// Go on in threaded code.
-    Leave,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Step {
-    pub action: Action,
-    pub target: Option<usize>,
-    /// Where threaded code does the same.
-    pub slot: u32,
-    /// Cells on the return and locals stacks before the step, counted from the unit's entry.
-    pub returns: i32,
-    pub locals: i32,
-}
-
-impl Step {
-    pub fn falls_through(&self) -> bool {
-        !matches!(self.action, Action::Do(Op::Branch, _) | Action::Pop | Action::Return | Action::Leave)
-    }
-}
-
-/// Where a unit is entered, and what it takes for granted.
-#[derive(Clone, Copy)]
-pub struct Origin {
-    pub word: WordId,
-    pub slot: u32,
-    pub is_loop: bool,
-    /// The cells that its word has on the return and locals stacks there.
-    pub depths: (usize, usize),
-    /// The newest word that it knows of.
-    pub newest: WordId,
-    /// Whether it checks the stacks only for what is sure to be taken from them.
-    pub is_cautious: bool,
-}
-
-pub struct Plan {
-    pub origin: Origin,
-    pub steps: Vec<Step>,
-}
-
-impl Plan {
-    /// The callees that had no native code when the plan was made.
-    pub fn looked_up_words(&self) -> impl Iterator<Item = WordId> {
-        self.steps.iter().filter_map(|step| {
-            if let Action::Call { callee: Callee::Word(word), .. } = step.action { Some(word) } else { None }
-        })
-    }
-}
-
-/// What the native tier works out about a word, once.
-pub struct Shape {
-    pub body: Arc<Body>,
-    pub start: u32,
-    pub depths: Vec<Option<(isize, isize)>>,
-    /// From each instruction, whether a throw is certain.
-    doomed: Vec<bool>,
-    /// Each loop's instructions, outer loops first.
-    pub loops: Vec<Range<usize>>,
-    /// How many instructions are not doomed.
-    pub size: usize,
-}
-
-impl Shape {
-    pub fn new(kind: Kind, body: Arc<Body>, start: u32) -> Result<Self, &'static str> {
-        let needs_caller = |op: Op| {
-            op.info().class == Class::Control
-                && !matches!(op, Op::MaybeDup | Op::Depth | Op::FloatDepth | Op::Pick | Op::Roll | Op::Throw)
-        };
-        let depths = body
-            .private_depths()
-            .filter(|_| !matches!(kind, Kind::Primitive(number) if needs_caller(Op::ALL[number as usize])));
-        let depths = depths.ok_or("it uses its return address, or the depth of its return stack varies")?;
-        let code = &body.code;
-        if code.len() > LONGEST_WORD {
-            return Err("it is too long");
-        }
-        let mut doomed = vec![false; code.len() + 1];
-        for (index, instr) in code.iter().enumerate().rev() {
-            doomed[index] = match (instr.op, code.get(index + 1)) {
-                (Op::Never, _) => true,
-                (Op::Lit, Some(Instr { op: Op::Throw, .. })) if instr.arg != 0 => true,
-                _ => doomed[index + 1] && instr.falls_through() && instr.target().is_none(),
-            };
-        }
-        let loops = super::flow::loop_ranges(code.iter().map(Instr::target));
-        let size = (0..code.len()).filter(|&index| !doomed[index]).count();
-        Ok(Shape { body, start, depths, doomed, loops, size })
-    }
-}
 
 /// The context in which a word's code is laid out.
 #[derive(Clone, Copy)]
@@ -167,6 +47,8 @@ struct Planner<'a> {
     nest: Vec<WordId>,
     /// How many more instructions may be inlined.
     budget: usize,
+    returns: Returns,
+    quiet_slots: Vec<u32>,
 }
 
 impl Planner<'_> {
@@ -180,14 +62,36 @@ impl Planner<'_> {
         branches.into_iter().for_each(|branch| self.steps[branch].target = Some(here));
     }
 
+    /// Whether one of these slots has met a throw or a mapped address. If none has, the plan rests on that.
+    fn is_eventful(&mut self, slots: Range<u32>) -> bool {
+        let is_eventful = slots.clone().any(|slot| self.engine.code.is_eventful(slot));
+        self.quiet_slots.extend(slots.filter(|_| !is_eventful));
+        is_eventful
+    }
+
+    fn has_thrown(&mut self, slots: Range<u32>) -> bool {
+        self.engine.tier == Tier::EagerNative || self.is_eventful(slots)
+    }
+
+    /// Whether an instruction leads to a throw that is too rare to be compiled.
+    fn is_cut_off(&mut self, shape: &Shape, index: usize) -> bool {
+        let (slot, length) =
+            (shape.start + index as u32, shape.doomed[index..].iter().take_while(|&&doomed| doomed).count());
+        length > 0 && (shape.body.code[index].op == Op::Never || !self.has_thrown(slot..slot + length as u32 + 1))
+    }
+
     /// Lays out a range of a word's instructions. Gives the steps that return, if it is inlined.
     fn lay_out(&mut self, word: WordId, shape: &Shape, range: Range<usize>, site: Site) -> Vec<usize> {
         self.nest.push(word);
         self.origin.newest = self.origin.newest.max(word);
+        let is_loose = shape.manners != Manners::Private;
+        self.returns.tricks += usize::from(is_loose);
+        self.returns.has_coroutines |= shape.manners == Manners::Swapping;
         let step_at = |index: usize| {
             let (returns, locals) = shape.depths.get(index).copied().flatten()?;
             let (returns, locals) = (site.returns + returns as i32, site.locals + locals as i32);
-            Some(Step { action: Action::Leave, target: None, slot: shape.start + index as u32, returns, locals })
+            let slot = shape.start + index as u32;
+            Some(Step { action: Action::Leave, target: None, slot, returns, locals, is_loose, reaches_files: false })
         };
         let (mut places, mut branches, mut returning) = (Vec::new(), Vec::new(), Vec::new());
         for index in range.clone() {
@@ -195,7 +99,12 @@ impl Planner<'_> {
             let (instr, Some(step)) = (shape.body.code[index], step_at(index)) else { continue };
             let site = Site { in_loop: site.in_loop || shape.loops.iter().any(|range| range.contains(&index)), ..site };
             match instr.op {
-                _ if shape.doomed[index] => drop(self.push(step, Action::Leave)),
+                _ if self.is_cut_off(shape, index) => drop(self.push(step, Action::Leave)),
+                Op::Throw if self.has_thrown(step.slot..step.slot + 1) => {
+                    let test = self.push(step, Action::Do(Op::DupIf, 0));
+                    self.real_call(Callee::Throw, step, true, true);
+                    self.aim_here([test]);
+                }
                 Op::Exit => returning.extend(self.exit(step, site)),
                 Op::Call | Op::Jump => {
                     let literal = shape.body.code[..index].last().filter(|last| last.op == Op::Lit);
@@ -208,11 +117,21 @@ impl Planner<'_> {
                     ));
                 }
                 Op::Execute | Op::TailExecute => {
-                    returning.extend(self.execute(&shape.body.code[..index], step, site, instr.op == Op::TailExecute))
+                    let (first, tricks) = (self.steps.len(), self.returns.tricks);
+                    returning.extend(self.execute(&shape.body.code[..index], step, site, instr.op == Op::TailExecute));
+                    if tricks == self.returns.tricks && shape.is_catch(index) {
+                        let lands = |&call: &usize| {
+                            matches!(self.steps[call], Step { action: Action::Call { .. }, target: None, .. })
+                        };
+                        branches.extend(
+                            (first..self.steps.len()).filter(lands).map(|call| (call, shape.body.code.len() - 1)),
+                        );
+                    }
                 }
                 Op::Host => self.real_call(Callee::Host(WordId(instr.arg as u32)), step, false, false),
                 op => {
-                    let branch = self.push(step, Action::Do(op, instr.arg));
+                    let reaches_files = op.info().class == Class::Memory && self.is_eventful(step.slot..step.slot + 1);
+                    let branch = self.push(Step { reaches_files, ..step }, Action::Do(op, instr.arg));
                     branches.extend(instr.target().map(|target| (branch, target)));
                 }
             }
@@ -236,7 +155,9 @@ impl Planner<'_> {
             (false, true) => Action::Leave,
             (false, false) => Action::Return,
         };
-        Some(self.push(step, action)).filter(|_| site.is_inlined)
+        let index = self.push(step, action);
+        self.returns.doubtful.extend((!site.is_inlined).then_some(index));
+        site.is_inlined.then_some(index)
     }
 
     fn real_call(&mut self, callee: Callee, step: Step, is_tail: bool, is_cold: bool) {
@@ -254,13 +175,18 @@ impl Planner<'_> {
         if is_tail {
             return self.lay_out(word, shape, all, Site { returns: step.returns, locals: step.locals, ..site });
         }
-        self.push(step, Action::Push(return_address(step.slot + 1)));
+        let (address, tricks) = (return_address(step.slot + 1), self.returns.tricks);
+        let push = self.push(step, Action::Push(address));
         let returning = self.lay_out(
             word,
             shape,
             all,
             Site { returns: step.returns + 1, locals: step.locals, is_inlined: true, ..site },
         );
+        if self.returns.tricks > tricks {
+            self.returns.doubtful.extend(&returning);
+            self.returns.continuations.push(Continuation { address, push, next: self.steps.len() });
+        }
         self.aim_here(returning);
         Vec::new()
     }
@@ -268,8 +194,10 @@ impl Planner<'_> {
     fn inlinable(&mut self, word: WordId, site: Site, largest: usize) -> Option<Arc<Shape>> {
         let shape = self.engine.shape(self.machine, word)?;
         let recursions = self.nest.iter().filter(|&&outer| outer == word).count();
-        let largest = if site.in_loop { largest * 2 } else { largest };
+        let largest = if site.in_loop || !shape.stands_alone() { largest * 2 } else { largest };
         let fits = shape.size <= largest.min(self.budget.max(TINY_CALLEE))
+            // Inlined, it would make all of its caller check the return stack.
+            && shape.manners != Manners::Varying
             && recursions <= INLINED_RECURSIONS
             && self.nest.len() < DEEPEST_INLINING
             && self.steps.len() < LONGEST_WORD;
@@ -279,7 +207,9 @@ impl Planner<'_> {
     fn call(&mut self, word: WordId, step: Step, site: Site, is_tail: bool) -> Vec<usize> {
         let has_run = self.engine.code.arg(step.slot) != self.engine.code.address(stub::LINK) as Cell;
         let is_cold = !has_run && self.engine.tier != Tier::EagerNative;
-        if self.engine.shape(self.machine, word).is_some_and(|shape| shape.doomed[0]) {
+        if self.engine.shape(self.machine, word).is_some_and(|shape| shape.doomed[0])
+            && !self.has_thrown(step.slot..step.slot + 1)
+        {
             self.push(step, Action::Leave);
             return Vec::new();
         }
@@ -289,7 +219,7 @@ impl Planner<'_> {
         let unit = self.engine.entries.get(word.index()).and_then(|entry| self.engine.unit_at(entry.start));
         let callee = match unit {
             _ if word == self.origin.word && !self.origin.is_loop => Callee::Itself,
-            Some(unit) => Callee::Known(self.engine.native.units[unit].code),
+            Some(unit) => Callee::Known(self.engine.native.units.list[unit].code),
             None => Callee::Word(word),
         };
         self.origin.newest = self.origin.newest.max(word);
@@ -353,7 +283,7 @@ impl Planner<'_> {
 
 impl Engine {
     /// Plans a whole word, or one of its loops.
-    pub(super) fn plan(
+    pub(in crate::engine::native) fn plan(
         &mut self,
         machine: &Machine,
         word: WordId,
@@ -371,15 +301,24 @@ impl Engine {
             newest: word,
             is_cautious,
         };
-        let mut planner =
-            Planner { engine: self, machine, origin, steps: Vec::new(), nest: Vec::new(), budget: INLINING_BUDGET };
+        let mut planner = Planner {
+            engine: self,
+            machine,
+            origin,
+            steps: Vec::new(),
+            nest: Vec::new(),
+            budget: INLINING_BUDGET,
+            returns: Returns::default(),
+            quiet_slots: Vec::new(),
+        };
         planner.lay_out(
             word,
             shape,
             range,
             Site { returns: -returns as i32, locals: -locals as i32, is_inlined: false, in_loop: false, passed: None },
         );
-        let plan = Plan { origin: planner.origin, steps: planner.steps };
+        let Planner { origin, steps, returns, quiet_slots, .. } = planner;
+        let plan = Plan { origin, steps: returns.resolve(steps, !is_loop), quiet_slots };
         self.native.horizon = self.native.horizon.max(plan.origin.newest.index() + 1);
         plan
     }

@@ -4,9 +4,9 @@ use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{Block, BlockArg, InstBuilder, Value};
 use smallvec::SmallVec;
 
-use super::flow::{Loop, TRACKED_CELLS};
 use super::stacks::{Cached, DATA, FLOAT, Item, LOCALS, RETURNS, Stack, State};
 use super::translate::Translator;
+use crate::engine::native::planning::flow::{Loop, TRACKED_CELLS};
 
 /// The most cells of one stack that cross a join in registers.
 const MOST_PARAMETERS: usize = 8;
@@ -26,19 +26,21 @@ pub struct Edge {
 pub struct Join {
     pub block: Block,
     pub state: State,
-    /// Whether the first parameter is the base of the data stack.
-    takes_base: bool,
+    /// The stacks whose bases are the first parameters: those of the data and return stacks, unless they are known.
+    bases: SmallVec<[usize; 2]>,
     /// The stack, the depth and the floatness of each other parameter.
     cells: SmallVec<[(usize, usize, bool); 8]>,
 }
 
 impl Join {
-    fn new(translator: &mut Translator, state: State, takes_base: bool) -> Self {
-        let mut join = Join { block: translator.new_block(), state, takes_base, cells: SmallVec::new() };
-        if takes_base {
-            join.state.stacks[DATA].base = Some(translator.function.dfg.append_block_param(join.block, I64));
+    fn new(translator: &mut Translator, mut state: State) -> Self {
+        let block = translator.new_block();
+        let bases: SmallVec<[usize; 2]> =
+            [DATA, RETURNS].into_iter().filter(|&stack| state.stacks[stack].base.is_none()).collect();
+        for &stack in &bases {
+            state.stacks[stack].base = Some(translator.function.dfg.append_block_param(block, I64));
         }
-        join
+        Join { block, state, bases, cells: SmallVec::new() }
     }
 
     fn add_parameter(&mut self, translator: &mut Translator, stack: usize, depth: usize, is_float: bool) {
@@ -63,7 +65,7 @@ impl Translator<'_> {
             unkept.for_each(|depth| self.save(stack, depth));
             self.rebase(stack, wanted.top);
         }
-        arguments.extend(join.takes_base.then(|| self.base(DATA)));
+        arguments.extend(join.bases.iter().map(|&stack| self.base(stack)));
         for &(stack, depth, is_float) in &join.cells {
             let item = self.peek_as(stack, depth, is_float);
             arguments.push(if is_float { self.float(item) } else { self.cell(item) });
@@ -104,8 +106,7 @@ impl Translator<'_> {
                 room: least(|stack| stack.room),
             };
         }
-        let takes_base = state.stacks[DATA].base.is_none();
-        let mut join = Join::new(self, state, takes_base);
+        let mut join = Join::new(self, state);
         for stack in [DATA, FLOAT, RETURNS, LOCALS] {
             for depth in 0..states().map(|state| state.stacks[stack].cached.len()).max().unwrap_or(0) {
                 let cells = || states().map(|state| state.stacks[stack].at(depth));
@@ -148,8 +149,10 @@ impl Translator<'_> {
     /// The head of a loop that may be entered anywhere, where nothing is known and all is in memory.
     fn irregular_head(&mut self, returns: i32) -> Join {
         let mut state = State::default();
-        state.stacks[RETURNS] = Stack { base: Some(self.return_base), top: returns, ..Stack::default() };
-        Join::new(self, state, true)
+        if !self.is_loose {
+            state.stacks[RETURNS] = Stack { base: Some(self.return_base), top: returns, ..Stack::default() };
+        }
+        Join::new(self, state)
     }
 
     fn regular_head(&mut self, the_loop: &Loop) -> Join {
@@ -160,7 +163,9 @@ impl Translator<'_> {
             parameters.extend((0..the_loop.reach[stack].min(most)).map(|depth| (stack, depth, stack == FLOAT)));
         }
         let mut stacks: [Stack; 4] = Default::default();
-        for (stack, usage) in [(RETURNS, the_loop.returns), (LOCALS, the_loop.locals)] {
+        for (stack, usage) in
+            [(RETURNS, the_loop.returns), (LOCALS, the_loop.locals)].into_iter().skip(the_loop.is_loose.into())
+        {
             for depth in 0..self
                 .stack(stack)
                 .cached
@@ -200,8 +205,12 @@ impl Translator<'_> {
                     (have.min(self.needs[self.index][index]), if is_used { room.min(LOOP_ROOM) } else { 0 });
             }
         }
-        stacks[RETURNS].base = Some(self.return_base);
-        let mut join = Join::new(self, State { stacks, checked: self.state.checked.clone(), ..State::default() }, true);
+        if the_loop.is_loose {
+            (stacks[RETURNS].have, stacks[RETURNS].room) = (0, 0);
+        } else {
+            stacks[RETURNS].base = self.stack(RETURNS).base;
+        }
+        let mut join = Join::new(self, State { stacks, checked: self.state.checked.clone(), ..State::default() });
         parameters.into_iter().for_each(|(stack, depth, is_float)| join.add_parameter(self, stack, depth, is_float));
         join
     }

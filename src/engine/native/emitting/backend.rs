@@ -11,8 +11,9 @@ use cranelift_codegen::settings::{self, Configurable};
 
 use super::calls::unit_signature;
 use super::exits::Exit;
-use super::plan::{Origin, Plan};
-use super::translate::{Layout, translate};
+use super::layout::Layout;
+use super::translate::translate;
+use crate::engine::native::planning::{Origin, Plan};
 
 /// No unit takes more of the host's stack, so the depth of the return stack bounds its use.
 pub const LARGEST_FRAME: usize = 1024;
@@ -22,6 +23,8 @@ const COMPILER_STACK: usize = 16 << 20;
 pub struct Compiled {
     pub code: Vec<u8>,
     pub exits: Vec<Exit>,
+    /// See `Plan`.
+    pub quiet_slots: Vec<u32>,
     pub steps: usize,
     pub time: Duration,
 }
@@ -88,7 +91,8 @@ impl Backend {
         self.context.func.signature = unit_signature(self.isa.default_call_conv());
         let exits = translate(&mut self.context.func, &job.plan, self.layout, job.unit_id);
         super::parameters::remove_redundant(&mut self.context.func);
-        Ok(Compiled { code: self.emit()?, exits, steps: job.plan.steps.len(), time: start.elapsed() })
+        let quiet_slots = job.plan.quiet_slots.clone();
+        Ok(Compiled { code: self.emit()?, exits, quiet_slots, steps: job.plan.steps.len(), time: start.elapsed() })
     }
 }
 

@@ -9,13 +9,14 @@ use cranelift_codegen::ir::{
 };
 use cranelift_codegen::isa::CallConv;
 
-use super::plan::Callee;
-use super::stacks::{Cached, DATA, FLOAT, Item, LOCALS, RETURNS, Stack, State, TRUSTED};
+use super::layout::Callable;
+use super::stacks::{Cached, DATA, FLOAT, Item, LOCALS, RETURNS, Stack, State, TRUSTED, register};
 use super::translate::Translator;
-use super::{Callable, runtime};
+use crate::engine::native::planning::Callee;
 use crate::engine::primitives::Op;
 use crate::machine::Cell;
 use crate::machine::dictionary::INDEX_BITS;
+use crate::machine::registers::Registers;
 
 fn signature(convention: CallConv, parameters: usize, results: usize) -> Signature {
     Signature {
@@ -40,9 +41,11 @@ impl Translator<'_> {
         })
     }
 
-    /// Calls a function whose arguments and results are all cells.
+    /// Calls a function whose results are all cells.
     pub fn call_cells<const RESULTS: usize>(&mut self, callee: Value, arguments: &[Value]) -> [Value; RESULTS] {
-        let signature = self.import_signature(signature(self.function.signature.call_conv, arguments.len(), RESULTS));
+        let params = arguments.iter().map(|&value| AbiParam::new(self.function.dfg.value_type(value))).collect();
+        let signature =
+            self.import_signature(Signature { params, ..signature(self.function.signature.call_conv, 0, RESULTS) });
         let call = self.ins().call_indirect(signature, callee, arguments);
         std::array::from_fn(|index| self.function.dfg.inst_results(call)[index])
     }
@@ -65,8 +68,12 @@ impl Translator<'_> {
             Callee::Itself => return None,
             Callee::Known(code) => (self.constant(code as Cell), None),
             Callee::Host(word) => {
-                (self.constant(runtime::call_host as *const () as Cell), Some(self.constant(word.0.into())))
+                (self.constant(self.layout.services.call_host as Cell), Some(self.constant(word.0.into())))
             }
+            Callee::Throw => (
+                self.constant(self.layout.services.throw as Cell),
+                Some(self.constant(self.steps[self.index].slot.into())),
+            ),
             Callee::Word(word) => {
                 let entry = self.constant(table + (word.index() * size_of::<Callable>()) as Cell);
                 (self.ins().load(I64, TRUSTED, entry, code_offset), Some(self.constant(word.0.into())))
@@ -77,7 +84,7 @@ impl Translator<'_> {
                 let offset = self.scale(index, size_of::<Callable>() as Cell);
                 let entry = self.add(offset, Item::Constant(table));
                 let [token, entry, fallback] =
-                    self.values([token, entry, Item::Constant(runtime::call_token as *const () as Cell)]);
+                    self.values([token, entry, Item::Constant(self.layout.services.call_token as Cell)]);
                 let (known, code) =
                     (self.ins().load(I64, TRUSTED, entry, 0), self.ins().load(I64, TRUSTED, entry, code_offset));
                 let matches = self.ins().icmp(IntCC::Equal, known, token);
@@ -87,13 +94,13 @@ impl Translator<'_> {
     }
 
     pub fn call(&mut self, callee: Callee, return_address: Option<Cell>, is_cold: bool) {
-        if is_cold && callee == Callee::Token {
-            let cold = self.new_block();
-            self.function.layout.set_cold(cold);
+        if is_cold && matches!(callee, Callee::Token | Callee::Throw) {
+            let cold = self.cold_block();
             self.ins().jump(cold, &[]);
             self.block = Some(cold);
         }
         self.ensure(DATA, i32::from(callee == Callee::Token), 0);
+        self.ensure_returns(0, return_address.is_some().into());
         let destination = self.look_up(callee);
         return_address.into_iter().for_each(|address| self.stack(RETURNS).push(Item::Constant(address)));
         self.save_below(RETURNS, 0);
@@ -108,7 +115,48 @@ impl Translator<'_> {
             None => self.call_itself(&[sp, rp, top]),
         };
         self.stack(RETURNS).drop_top(return_address.iter().count());
-        self.after_call(sp, top);
+        let landing = self.steps[self.index].target;
+        if callee == Callee::Throw {
+            return self.land(landing);
+        }
+        if landing.is_some() {
+            let (unwound, next) = (self.cold_block(), self.successor());
+            let (poison, state) = (self.constant(self.layout.poison() as Cell), self.state.clone());
+            let is_unwinding = self.ins().icmp(IntCC::Equal, sp, poison);
+            self.ins().brif(is_unwinding, unwound, &[], next, &[]);
+            self.block = Some(unwound);
+            self.land(landing);
+            (self.block, self.state) = (Some(next), state);
+        }
+        self.take_back(sp, top);
+        // This check also finds the poison of a callee that has left.
+        self.index += 1;
+        self.ensure(DATA, 0, 1);
+        self.index -= 1;
+    }
+
+    /// Goes on unwinding, unless the cause is a throw that has ended at the `catch` whose last step is `landing`.
+    fn land(&mut self, landing: Option<usize>) {
+        if let Some(landing) = landing {
+            let dropped = self.steps[self.index].returns - self.steps[landing].returns;
+            self.stack(RETURNS).drop_top(dropped as usize);
+            let field = register(offset_of!(Registers, landing));
+            let (wanted, found, zero) = (self.pointer(RETURNS), self.load_register(field), self.constant(0));
+            let (is_here, here, elsewhere) =
+                (self.ins().icmp(IntCC::Equal, wanted, found), self.cold_block(), self.cold_block());
+            self.ins().brif(is_here, here, &[], elsewhere, &[]);
+            self.block = Some(here);
+            self.store_register(field, zero);
+            let sp = self.load_register(register(offset_of!(Registers, data.top)));
+            let top = self.ins().load(I64, TRUSTED, sp, 0);
+            *self.stack(LOCALS) = Stack::default();
+            self.take_back(sp, top);
+            self.go_to(landing);
+            self.block = Some(elsewhere);
+        }
+        let poison = self.constant(self.layout.poison() as Cell);
+        self.ins().return_(&[poison, poison]);
+        self.block = None;
     }
 
     fn call_itself(&mut self, arguments: &[Value]) -> [Value; 2] {
@@ -120,7 +168,7 @@ impl Translator<'_> {
     }
 
     /// A callee cannot change the cells of the return and locals stacks, but registers are better spent than on them.
-    fn after_call(&mut self, sp: Value, top: Value) {
+    fn take_back(&mut self, sp: Value, top: Value) {
         let [_, _, returns, locals] = std::mem::take(&mut self.state.stacks);
         let mut stacks =
             [Stack { base: Some(sp), ..Stack::default() }, Stack::default(), returns, Stack { base: None, ..locals }];
@@ -133,9 +181,5 @@ impl Translator<'_> {
         }
         stacks[DATA].write(0, top.into());
         self.state = State { stacks, must_poll: self.state.must_poll, ..State::default() };
-        // This check also finds the poison of a callee that has left.
-        self.index += 1;
-        self.ensure(DATA, 0, 1);
-        self.index -= 1;
     }
 }

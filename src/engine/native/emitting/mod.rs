@@ -1,0 +1,21 @@
+//! Turns a plan into machine code.
+
+mod backend;
+mod bit_ops;
+mod calls;
+mod division;
+mod exits;
+mod float_ops;
+mod integer_ops;
+mod joins;
+mod layout;
+mod memory_ops;
+mod ops;
+mod parameters;
+mod stacks;
+mod translate;
+
+pub use backend::{Compiled, Compiler, Finished, Job, LARGEST_FRAME};
+pub use exits::Exit;
+pub use layout::{Callable, Layout, Services};
+pub use stacks::DATA;

@@ -1,0 +1,102 @@
+//! A plan is one flat list of steps, with callees and the likely targets of `execute` inlined.
+//! It is all that the compiler's thread sees of the machine.
+
+pub mod flow;
+mod planner;
+mod returns;
+mod shape;
+
+use crate::engine::primitives::Op;
+use crate::machine::Cell;
+use crate::machine::dictionary::WordId;
+pub use shape::Shape;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Callee {
+    Itself,
+    /// The address of a unit.
+    Known(usize),
+    /// A word that may have native code by the time of the call.
+    Word(WordId),
+    /// The token on top of the stack.
+    Token,
+    Host(WordId),
+    /// The engine, which throws the top of the stack.
+    Throw,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Action {
+    /// An instruction that does not call or return, and its argument.
+    Do(Op, Cell),
+    /// Push the return address of an inlined call.
+    Push(Cell),
+    /// Drop it again, and go to the target.
+    Pop,
+    /// Drop the top of the return stack and go to the target if it is this address, else go on.
+    ReturnTo(Cell),
+    /// Drop the top of the stack if it is this token, else go to the target.
+    Guard(Cell),
+    /// Without a return address, this is a jump whose callee returns for the current word.
+    /// The target is where an inlined `catch` goes on after a throw.
+    Call {
+        callee: Callee,
+        return_address: Option<Cell>,
+        is_cold: bool,
+    },
+    Return,
+    /// Go on in threaded code.
+    Leave,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Step {
+    pub action: Action,
+    pub target: Option<usize>,
+    /// Where threaded code does the same.
+    pub slot: u32,
+    /// Cells on the return and locals stacks before the step, counted from the unit's entry.
+    pub returns: i32,
+    pub locals: i32,
+    /// Whether `returns` is only a guess here, since the word plays tricks with the return stack.
+    pub is_loose: bool,
+    /// Whether its address may lie in a mapped file.
+    pub reaches_files: bool,
+}
+
+impl Step {
+    pub fn falls_through(&self) -> bool {
+        use Action::*;
+        !matches!(self.action, Do(Op::Branch, _) | Pop | Return | Leave | Call { callee: Callee::Throw, .. })
+    }
+}
+
+/// Where a unit is entered, and what it takes for granted.
+#[derive(Clone, Copy)]
+pub struct Origin {
+    pub word: WordId,
+    pub slot: u32,
+    pub is_loop: bool,
+    /// The cells that its word has on the return and locals stacks there.
+    pub depths: (usize, usize),
+    /// The newest word that it knows of.
+    pub newest: WordId,
+    /// Whether it checks the stacks only for what is sure to be taken from them.
+    pub is_cautious: bool,
+}
+
+pub struct Plan {
+    pub origin: Origin,
+    pub steps: Vec<Step>,
+    /// The slots that leave on a throw or a mapped address, as they had met none when the plan was made.
+    pub quiet_slots: Vec<u32>,
+}
+
+impl Plan {
+    /// The callees that had no native code when the plan was made.
+    pub fn looked_up_words(&self) -> impl Iterator<Item = WordId> {
+        self.steps.iter().filter_map(|step| {
+            if let Action::Call { callee: Callee::Word(word), .. } = step.action { Some(word) } else { None }
+        })
+    }
+}
