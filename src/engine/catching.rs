@@ -12,6 +12,7 @@ pub const CATCH_MARK: Cell = 0x5cb7_a3e1_94d6_0f27;
 const FRAME_CELLS: usize = 5;
 
 /// Unwinds to the nearest frame that is not hidden, as far as the return address of its `catch`.
+#[inline]
 pub(super) fn deliver(host: &mut dyn Host, mut throw: Throw) -> Outcome {
     let (machine, engine) = host.parts();
     let cells = machine.memory.registers().returns.unprotected();

@@ -84,10 +84,13 @@ impl Stack {
     }
 
     /// Sets the depth. Cells that this uncovers are zero, as their old contents differ between the tiers.
+    #[inline]
     pub fn resize(&mut self, depth: usize) {
         let old = self.depth();
         self.rewind(depth);
-        self.cells_mut().iter_mut().skip(old).for_each(|cell| *cell = 0);
+        if depth > old {
+            self.cells_mut()[old..].fill(0);
+        }
     }
 
     /// Hides every item from Forth, until `restore` gets the result.

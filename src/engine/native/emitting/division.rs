@@ -31,15 +31,7 @@ impl Translator<'_> {
             }
             _ => {
                 self.leave_when(IntCC::UnsignedLessThanOrEqual, Sum(d, 1), Constant(1));
-                let truncated = self.truncated(n, d);
-                let (product, signs) = (self.ins().imul(truncated, d), self.ins().bxor(n, d));
-                let (is_inexact, is_negative) = (
-                    self.ins().icmp(IntCC::NotEqual, product, n),
-                    self.ins().icmp_imm_s(IntCC::SignedLessThan, signs, 0),
-                );
-                let rounds_down = Flag(self.ins().band(is_inexact, is_negative));
-                let adjustment = self.cell(rounds_down);
-                self.ins().iadd(truncated, adjustment)
+                self.floored(n, d)
             }
         };
         let product = self.ins().imul(quotient, d);
@@ -51,7 +43,7 @@ impl Translator<'_> {
     }
 
     /// The quotient for a divisor that is not 0 or -1. Many processors divide 32 bits much faster than 64.
-    fn truncated(&mut self, n: Value, d: Value) -> Value {
+    fn floored(&mut self, n: Value, d: Value) -> Value {
         let (narrow, wide, done) = (self.successor(), self.successor(), self.successor());
         let (both, quotient) = (self.ins().bor(n, d), self.function.dfg.append_block_param(done, I64));
         let high = self.ins().ushr_imm_u(both, 32);
@@ -62,7 +54,15 @@ impl Translator<'_> {
         let result = self.ins().uextend(I64, low);
         self.ins().jump(done, &[BlockArg::Value(result)]);
         self.block = Some(wide);
-        let result = self.ins().sdiv(n, d);
+                let truncated = self.ins().sdiv(n, d);
+                let (product, signs) = (self.ins().imul(truncated, d), self.ins().bxor(n, d));
+                let (is_inexact, is_negative) = (
+                    self.ins().icmp(IntCC::NotEqual, product, n),
+                    self.ins().icmp_imm_s(IntCC::SignedLessThan, signs, 0),
+                );
+                let rounds_down = Flag(self.ins().band(is_inexact, is_negative));
+                let adjustment = self.cell(rounds_down);
+                let result = self.ins().iadd(truncated, adjustment);
         self.ins().jump(done, &[BlockArg::Value(result)]);
         self.block = Some(done);
         quotient

@@ -285,9 +285,11 @@ unsafe extern "C" fn apply<P: Simple>(
     // SAFETY: native code is not using the memory meanwhile.
     let trapped = P::apply(&mut Loose { values: &mut values, access: unsafe { Access::new(ram, true) } }).is_err();
     let (cells, floats) = ((data.need + data.net) as usize, (float.need + float.net) as usize);
-    for place in (0..cells).chain(LOOSE_FLOATS..LOOSE_FLOATS + floats).skip(1) {
+    if cells + floats > 1 {
         // SAFETY: as above.
-        unsafe { (*ram.registers()).operands[place] = values[place] };
+        let operands = unsafe { &mut (*ram.registers()).operands };
+        operands[..cells].copy_from_slice(&values[..cells]);
+        operands[LOOSE_FLOATS..][..floats].copy_from_slice(&values[LOOSE_FLOATS..][..floats]);
     }
     Applied { first: values[if cells > 0 { 0 } else { LOOSE_FLOATS }], trapped: trapped.into() }
 }
