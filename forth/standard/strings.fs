@@ -42,7 +42,7 @@
   "text string, align ;
 : str= ( c-addr1 u1 c-addr2 u2 -- flag )
   \G True if two strings are equal.
-  compare 0= ;
+  third over = if compare 0= else 2drop 2drop false then ;
 : str< ( c-addr1 u1 c-addr2 u2 -- flag )
   \G True if the first string sorts before the second.
   compare 0< ;

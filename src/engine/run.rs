@@ -13,7 +13,7 @@ use crate::machine::throw::{self, Outcome, Throw};
 
 /// Jumps between two ticks. Primes, so that ticks do not fall in step with a loop.
 const FUEL: usize = 4093;
-const FUEL_WHILE_PROFILING: usize = 251;
+const FUEL_WHILE_PROFILING: usize = 509;
 
 /// Where the inner interpreter goes on, and with which instruction if not the slot's own handler.
 #[derive(Clone, Copy)]

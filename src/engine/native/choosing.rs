@@ -14,18 +14,18 @@ use crate::machine::Machine;
 use crate::machine::dictionary::WordId;
 
 /// A program that ends within this many samples, about a millisecond, never starts the compiler.
-const WARM_UP: u64 = 1000;
+const WARM_UP: u64 = 500;
 /// The calls that show that a word is entered again and again, and not just looping.
 const REPEATED: u32 = 2;
 
 /// The samples that make a word worth compiling.
-const HOT: u32 = 12;
+const HOT: u32 = 6;
 /// This many calls from native code to a word that has none cost about the time between two samples.
-const MISSES_PER_SAMPLE: u32 = 4;
+const MISSES_PER_SAMPLE: u32 = 8;
 /// The samples of a callee of up to this many instructions count for its caller, which will inline it.
 const SMALL_CALLEE: usize = 20;
 /// Enough to keep the compiler busy, and few enough that each choice is made from fresh samples.
-const MOST_IN_THE_WORKS: usize = 2;
+const MOST_IN_THE_WORKS: usize = 4;
 
 #[derive(Default)]
 pub struct Profile {

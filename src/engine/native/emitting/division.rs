@@ -54,15 +54,13 @@ impl Translator<'_> {
         let result = self.ins().uextend(I64, low);
         self.ins().jump(done, &[BlockArg::Value(result)]);
         self.block = Some(wide);
-                let truncated = self.ins().sdiv(n, d);
-                let (product, signs) = (self.ins().imul(truncated, d), self.ins().bxor(n, d));
-                let (is_inexact, is_negative) = (
-                    self.ins().icmp(IntCC::NotEqual, product, n),
-                    self.ins().icmp_imm_s(IntCC::SignedLessThan, signs, 0),
-                );
-                let rounds_down = Flag(self.ins().band(is_inexact, is_negative));
-                let adjustment = self.cell(rounds_down);
-                let result = self.ins().iadd(truncated, adjustment);
+        let truncated = self.ins().sdiv(n, d);
+        let (product, signs) = (self.ins().imul(truncated, d), self.ins().bxor(n, d));
+        let (is_inexact, is_negative) =
+            (self.ins().icmp(IntCC::NotEqual, product, n), self.ins().icmp_imm_s(IntCC::SignedLessThan, signs, 0));
+        let rounds_down = Flag(self.ins().band(is_inexact, is_negative));
+        let adjustment = self.cell(rounds_down);
+        let result = self.ins().iadd(truncated, adjustment);
         self.ins().jump(done, &[BlockArg::Value(result)]);
         self.block = Some(done);
         quotient

@@ -121,6 +121,43 @@ impl Translator<'_> {
         }
     }
 
+    /// `compare`, in line if the strings differ in their first bytes, as most do.
+    fn compare_strings(&mut self, cells: &[Item]) -> Item {
+        self.exit();
+        let (call, done) = (self.successor(), self.successor());
+        let require = |this: &mut Self, condition: Value| {
+            let next = this.successor();
+            this.ins().brif(condition, next, &[], call, &[]);
+            this.block = Some(next);
+        };
+        let [first, second] = [0, 2].map(|index| {
+            // Both the first byte and the last must be inside memory.
+            let (start, last) =
+                (self.add(cells[index], Constant(-FIRST_ADDRESS)), self.add(cells[index + 1], Constant(-1)));
+            let [start, last] = self.values([start, last]);
+            let end = self.ins().iadd(start, last);
+            let highest = self.ins().umax(start, last);
+            let highest = self.ins().umax(highest, end);
+            let span = self.layout.span;
+            let is_inside = self.ins().icmp_imm_u(IntCC::UnsignedLessThan, highest, span);
+            require(self, is_inside);
+            let pointer = self.cell(Sum(start, self.layout.memory + FIRST_ADDRESS));
+            self.ins().load(I8, FLAT, pointer, 0)
+        });
+        let differs = self.ins().icmp(IntCC::NotEqual, first, second);
+        require(self, differs);
+        let is_less = Item::Flag(self.ins().icmp(IntCC::UnsignedLessThan, first, second));
+        let order = self.logic(Op::Or, is_less, Constant(1));
+        let order = self.cell(order);
+        self.ins().jump(done, &[BlockArg::Value(order)]);
+        self.block = Some(call);
+        let order = self.call_primitive(Op::Compare, cells, &[])[0];
+        let order = self.cell(order);
+        self.ins().jump(done, &[BlockArg::Value(order)]);
+        self.block = Some(done);
+        self.function.dfg.append_block_param(done, I64).into()
+    }
+
     pub fn memory_access(&mut self, op: Op, cells: &[Item], floats: &[Item]) -> Option<Results> {
         let kind = match op {
             Op::ByteFetch | Op::ByteStore => I8,
@@ -128,6 +165,7 @@ impl Translator<'_> {
             Op::QuadletFetch | Op::QuadletStore => I32,
             Op::Fetch | Op::Store | Op::AddStore | Op::TwoFetch | Op::TwoStore => I64,
             Op::FloatFetch | Op::FloatStore => F64,
+            Op::Compare => return Some(smallvec![self.compare_strings(cells)]),
             _ => return None,
         };
         match (op, cells, floats) {

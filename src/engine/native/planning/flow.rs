@@ -47,6 +47,8 @@ pub fn needs(steps: &[Step], is_cautious: bool) -> Vec<[i32; 2]> {
         let is_call = matches!(step.action, Action::Call { .. });
         let [next, target] = [step.falls_through().then_some(index + 1), step.target]
             .map(|next| next.filter(|next| !is_call && goes_on(next)));
+        // Another round of a loop may bring what comes after it.
+        let next = next.filter(|_| !is_cautious || step.target.is_none_or(|target| target > index));
         for (stack, (need, net, branch_net)) in demands(step).into_iter().enumerate() {
             let later =
                 [next.map(|next| needs[next][stack] - net), target.map(|target| needs[target][stack] - branch_net)];

@@ -23,7 +23,7 @@ const INLINED_CHOICE: usize = 14;
 /// A unit inlines this many instructions in all, and after that only tiny callees.
 const INLINING_BUDGET: usize = 800;
 const TINY_CALLEE: usize = 8;
-/// How often a word is inlined into itself.
+/// How often a word is inlined into itself; twice that if it is very short.
 const INLINED_RECURSIONS: usize = 2;
 
 /// The context in which a word's code is laid out.
@@ -191,6 +191,24 @@ impl Planner<'_> {
         Vec::new()
     }
 
+    /// The instructions of a word and of the callees that it would inline in turn, counted up to `most`.
+    fn weight(&mut self, word: WordId, shape: &Shape, most: usize) -> usize {
+        let mut total = shape.size.max(1);
+        for (slot, instr) in (shape.start..).zip(&shape.body.code) {
+            let callee = WordId(instr.arg as u32);
+            if total <= most && instr.op == Op::Call && callee != word && self.has_run(slot) {
+                let small = self.engine.shape(self.machine, callee).filter(|shape| shape.size <= INLINED_CALLEE);
+                total += small.map_or(0, |shape| self.weight(callee, &shape, most - total));
+            }
+        }
+        total
+    }
+
+    fn has_run(&self, call: u32) -> bool {
+        self.engine.code.arg(call) != self.engine.code.address(stub::LINK) as Cell
+            || self.engine.tier == Tier::EagerNative
+    }
+
     fn inlinable(&mut self, word: WordId, site: Site, largest: usize) -> Option<Arc<Shape>> {
         let shape = self.engine.shape(self.machine, word)?;
         let recursions = self.nest.iter().filter(|&&outer| outer == word).count();
@@ -198,15 +216,16 @@ impl Planner<'_> {
         let fits = shape.size <= largest.min(self.budget.max(TINY_CALLEE))
             // Inlined, it would make all of its caller check the return stack.
             && shape.manners != Manners::Varying
-            && recursions <= INLINED_RECURSIONS
+            && recursions <= INLINED_RECURSIONS * if shape.size <= INLINED_CALLEE / 2 { 2 } else { 1 }
             && self.nest.len() < DEEPEST_INLINING
-            && self.steps.len() < LONGEST_WORD;
+            && self.steps.len() < LONGEST_WORD
+            // Otherwise the budget would go to the upper levels, and leave calls in the innermost, which run most.
+            && self.weight(word, &shape, 2 * largest) <= 2 * largest;
         fits.then_some(shape)
     }
 
     fn call(&mut self, word: WordId, step: Step, site: Site, is_tail: bool) -> Vec<usize> {
-        let has_run = self.engine.code.arg(step.slot) != self.engine.code.address(stub::LINK) as Cell;
-        let is_cold = !has_run && self.engine.tier != Tier::EagerNative;
+        let is_cold = !self.has_run(step.slot);
         if self.engine.shape(self.machine, word).is_some_and(|shape| shape.doomed[0])
             && !self.has_thrown(step.slot..step.slot + 1)
         {
