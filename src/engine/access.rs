@@ -14,6 +14,43 @@ pub struct Access {
     reaches_files: bool,
 }
 
+/// Runs `with::<N>` for the `N` that lets two pieces of `N` bytes cover a short length, and else `otherwise`.
+/// For so few bytes, a call of the C library takes longer than the work.
+macro_rules! in_two_pieces {
+    ($length:expr, $with:ident $arguments:tt, $otherwise:expr) => {
+        match $length {
+            4..8 => $with::<4> $arguments,
+            8..16 => $with::<8> $arguments,
+            16..32 => $with::<16> $arguments,
+            32..=64 => $with::<32> $arguments,
+            _ => $otherwise,
+        }
+    };
+}
+
+/// # Safety
+/// Both ranges must be valid, and `N` bytes long at least.
+#[inline(always)]
+unsafe fn copy_ends<const N: usize>(source: *const u8, target: *mut u8, length: usize) {
+    // SAFETY: see above. The ranges may overlap, so both pieces are read first.
+    unsafe {
+        let (head, tail) = (source.cast::<[u8; N]>().read(), source.add(length - N).cast::<[u8; N]>().read());
+        target.cast::<[u8; N]>().write(head);
+        target.add(length - N).cast::<[u8; N]>().write(tail);
+    }
+}
+
+/// # Safety
+/// The range must be valid, and `N` bytes long at least.
+#[inline(always)]
+unsafe fn fill_ends<const N: usize>(target: *mut u8, length: usize, byte: u8) {
+    // SAFETY: see above.
+    unsafe {
+        target.write_bytes(byte, N);
+        target.add(length - N).write_bytes(byte, N);
+    }
+}
+
 impl Access {
     /// # Safety
     /// `Machine::ram` must have made `ram`, and the machine must not be used while the result is.
@@ -63,10 +100,10 @@ impl Access {
 
     #[inline(always)]
     pub fn copy(self, from: Cell, to: Cell, length: Cell) -> Result<(), Trap> {
+        let (source, target) = (self.range(from, length, Touch::Read)?, self.range(to, length, Touch::Write)?);
+        let length = length as usize;
         // SAFETY: both ranges are checked.
-        unsafe {
-            self.range(from, length, Touch::Read)?.copy_to(self.range(to, length, Touch::Write)?, length as usize)
-        };
+        unsafe { in_two_pieces!(length, copy_ends(source, target, length), source.copy_to(target, length)) };
         Ok(())
     }
 
@@ -90,8 +127,10 @@ impl Access {
 
     #[inline(always)]
     pub fn fill(self, address: Cell, length: Cell, byte: u8) -> Result<(), Trap> {
+        let (target, length) = (self.range(address, length, Touch::Write)?, length as usize);
         // SAFETY: the range is checked.
-        self.range(address, length, Touch::Write).map(|start| unsafe { start.write_bytes(byte, length as usize) })
+        unsafe { in_two_pieces!(length, fill_ends(target, length, byte), target.write_bytes(byte, length)) };
+        Ok(())
     }
 
     #[inline(always)]

@@ -98,7 +98,7 @@ fn describe(machine: &Machine, op: Op, trap: Trap) -> Throw {
         }
         Trap::Locals => Throw::new(throw::RETURN_UNDERFLOW, "locals stack underflow"),
         Trap::Misfit => misfit(machine, op),
-        _ => Throw::new(throw::INVALID_ADDRESS, "this code has been forgotten"),
+        _ => Throw::new(throw::INVALID_ADDRESS, "this code has been forgotten, or is a `leave` outside a counted loop"),
     }
 }
 

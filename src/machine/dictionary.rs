@@ -3,6 +3,7 @@
 use super::Cell;
 use super::throw::{self, Outcome, Throw};
 
+pub const KNOWN_BODIES: usize = 32;
 /// A token holds its word's index in this many low bits. Above them is a generation, so that the token
 /// of a forgotten word never comes to mean a new one.
 pub const INDEX_BITS: u32 = 22;
@@ -163,6 +164,8 @@ pub struct Dictionary {
     /// Whether new words are those of a dormant file.
     pub is_waking: bool,
     pub has_forwards: bool,
+    /// The tokens that `plain_body` has met lately, each at its low bits, with their bodies. Native code looks here first.
+    pub known_bodies: [std::cell::Cell<[Cell; 2]>; KNOWN_BODIES],
 }
 
 /// Takes eight bytes at a time, with the bit that tells the cases apart set.
@@ -209,6 +212,7 @@ impl Dictionary {
             spare_names: 0..0,
             is_waking: false,
             has_forwards: false,
+            known_bodies: Default::default(),
         }
     }
 
@@ -221,6 +225,7 @@ impl Dictionary {
     }
 
     pub fn word_mut(&mut self, id: WordId) -> Outcome<&mut Word> {
+        self.known_bodies[id.index() % KNOWN_BODIES].take();
         self.words.get_mut(id.index()).ok_or_else(forgotten)
     }
 
@@ -268,7 +273,9 @@ impl Dictionary {
     #[inline]
     pub fn plain_body(&self, token: Cell) -> Option<Cell> {
         let word = self.named_by(token)?;
-        matches!(word.kind, Kind::Created | Kind::Does(_) | Kind::Deferred).then_some(word.body)
+        let body = matches!(word.kind, Kind::Created | Kind::Does(_) | Kind::Deferred).then_some(word.body)?;
+        self.known_bodies[token as usize % KNOWN_BODIES].set([token, body]);
+        Some(body)
     }
 
     /// Adds a word to the compilation word list. One with an empty name is in none.
@@ -483,6 +490,7 @@ impl Dictionary {
 
     /// Removes `first` and all later words.
     pub fn truncate(&mut self, first: WordId) {
+        self.known_bodies = Default::default();
         while self.words.len() > first.index() {
             let Some(word) = self.words.pop() else { break };
             if word.name_length > 0 {

@@ -149,7 +149,7 @@ pub struct Registers {
     pub(super) mapped: *mut MappedFiles,
     /// `Machine::ram` sets these.
     pub(super) files: *mut Files,
-    pub(super) dictionary: *const Dictionary,
+    pub dictionary: *const Dictionary,
 }
 
 /// The only part of flat memory that other threads touch.

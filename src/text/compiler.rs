@@ -290,8 +290,23 @@ impl System {
         Ok(colon_sys)
     }
 
+    /// Gforth lets a `leave` outside a counted loop pass until it runs. So does `--gforth`, with a throw there.
+    fn end_stray_leaves(&mut self) -> Outcome {
+        if !self.loader.is_gforth {
+            return Err(mismatch("found a `leave` that is in no counted loop"));
+        }
+        let open = self.compiler.top()?;
+        for branch in std::mem::take(&mut open.leaves) {
+            open.code[branch] = Instr { op: Op::Never, arg: 0, ..open.code[branch] };
+        }
+        Ok(())
+    }
+
     /// Ends the innermost definition, and gives its word and that word's owner.
     pub fn close_definition(&mut self, colon_sys: Cell) -> Outcome<(WordId, WordId)> {
+        if !self.compiler.top()?.leaves.is_empty() && colon_sys == self.compiler.top()?.item(Control::Colon, 0) {
+            self.end_stray_leaves()?;
+        }
         let open = self.compiler.top()?;
         if colon_sys != open.item(Control::Colon, 0)
             || open.code.iter().any(|instr| instr.target().is_some() && instr.arg < 0)

@@ -38,9 +38,9 @@ private
   field >kind @ float-kind = if field >bits @ 32 = if ]] (bits>sf) [[ else ]] (bits>f) [[ then then ;
 : general, ( field plain-xt listed-xt -- )  third list? if nip else drop then compile-at ;
 
-create reader ( v -- x )
+create reader ( v -- i*x )
   \G Read a field of the record in a view. A list's reader takes an index after the view.
-create writer ( x v -- )
+create writer ( i*x v -- )
   \G Write a field of the record in a view, unless the value does not fit. A list's writer takes an index after the view.
 : start-accessor ( pattern field xt -- colon-sys )  $tmp align start-member ;
 : namesake? ( field -- flag )  dup >condition @ if dup name-of third >owner @ declared <> else drop false then ;

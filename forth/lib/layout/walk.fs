@@ -11,7 +11,8 @@ begin-structure /visitor ( -- u )
   field: >on-remark ( visitor -- addr )   \ ( c-addr u field|0 damage? -- )
 end-structure
 : visitor: ( value record after-record list after-list remark "name" -- )
-  create here /visitor allot  dup /visitor + cell- do i ! cell negate +loop ;
+  {: value record after-record list after-list remark :}
+  create value , record , after-record , list , after-list , remark , ;
 : ignore-item ( index position field -- )  drop 2drop ;
 : ignore-remark ( c-addr u field|0 damage? -- )  2drop 2drop ;
 

@@ -9,6 +9,8 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::System;
+use crate::engine::instruction::Instr;
+use crate::engine::primitives::Op;
 use crate::machine::dictionary::{Kind, WordId};
 use comment::Comment;
 use inference::Findings;
@@ -106,11 +108,32 @@ impl<'a> Analyst<'a> {
         findings
     }
 
+    /// Whether the only way out of a word is through a last call that never returns, whatever comes before.
+    fn ends_in_throw(&mut self, word: WordId) -> bool {
+        let Some([before @ .., last]) = self.system.engine.definition(word).map(|definition| &definition.code[..])
+        else {
+            return false;
+        };
+        let callee =
+            |instr: &Instr| (instr.op == Op::Call).then(|| self.system.dictionary.resolve(WordId(instr.arg as u32)));
+        let may_return = before.iter().any(|instr| instr.op == Op::Exit || callee(instr) == Some(Op::Exit.word()));
+        let last = callee(last).filter(|&last| !may_return && last != word && self.active.len() < DEEPEST);
+        self.active.push(word);
+        let throws = last.is_some_and(|last| {
+            last == Op::Never.word() || self.effect(last).is_some_and(|effect| effect.endings.is_empty())
+        });
+        self.active.pop();
+        throws
+    }
+
     /// The code is trusted over the comment. Where they differ, callers are not blamed for it.
     fn of_colon(&mut self, word: WordId) -> Option<Effect> {
         let is_bundled = self.system.dictionary.word(word).ok()?.is_bundled();
         let Some(findings) = self.findings(word).filter(Findings::is_sound) else {
-            return self.declared(word).filter(|_| is_bundled);
+            return self
+                .ends_in_throw(word)
+                .then(Effect::default)
+                .or_else(|| self.declared(word).filter(|_| is_bundled));
         };
         let is_disputed =
             !is_bundled && self.system.comment_of(word).is_some_and(|comment| comment.misfit(&findings).is_some());

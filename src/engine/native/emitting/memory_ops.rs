@@ -4,18 +4,19 @@ use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I8, I16, I32, I64};
-use cranelift_codegen::ir::{BlockArg, Endianness, InstBuilder, MemFlagsData, Type, Value};
+use cranelift_codegen::ir::{Block, BlockArg, Endianness, InstBuilder, MemFlagsData, Type, Value};
 use smallvec::{SmallVec, smallvec};
 
 use super::layout::CHECK_MARGIN;
 use super::ops::Results;
 use super::stacks::Item::{self, Constant, Float, Sum};
-use super::stacks::TRUSTED;
+use super::stacks::{TRUSTED, register};
 use super::translate::Translator;
 use crate::engine::primitives::Op;
+use crate::machine::dictionary::{Dictionary, KNOWN_BODIES};
 use crate::machine::mapped::{Touch, Window};
 use crate::machine::memory::FIRST_ADDRESS;
-use crate::machine::registers::Signals;
+use crate::machine::registers::{Registers, Signals};
 use crate::machine::{CELL, Cell};
 
 /// For flat memory, whose addresses have been checked, but need not be aligned.
@@ -150,10 +151,30 @@ impl Translator<'_> {
         let order = self.logic(Op::Or, is_less, Constant(1));
         let order = self.cell(order);
         self.ins().jump(done, &[BlockArg::Value(order)]);
+        self.finish_in_rust(Op::Compare, cells, call, done)
+    }
+
+    /// `(body?)`, in line if the dictionary has been asked the same lately.
+    fn body(&mut self, token: Item) -> Item {
+        self.exit();
+        let dictionary = self.load_register(register(offset_of!(Registers, dictionary)));
+        let index = self.logic(Op::And, token, Constant(KNOWN_BODIES as Cell - 1));
+        let offset = self.scale(index, 2 * CELL);
+        let entry = self.add(dictionary.into(), offset);
+        let ([entry, wanted], table) = (self.values([entry, token]), offset_of!(Dictionary, known_bodies) as i32);
+        let [found, body] = [0, CELL as i32].map(|field| self.ins().load(I64, TRUSTED, entry, table + field));
+        let (is_known, call, done) =
+            (self.ins().icmp(IntCC::Equal, found, wanted), self.cold_block(), self.successor());
+        self.ins().brif(is_known, done, &[BlockArg::Value(body)], call, &[]);
+        self.finish_in_rust(Op::Body, &[token], call, done)
+    }
+
+    /// Fills the block `call` with a call of a primitive that has one result, which `done` takes.
+    fn finish_in_rust(&mut self, op: Op, cells: &[Item], call: Block, done: Block) -> Item {
         self.block = Some(call);
-        let order = self.call_primitive(Op::Compare, cells, &[])[0];
-        let order = self.cell(order);
-        self.ins().jump(done, &[BlockArg::Value(order)]);
+        let result = self.call_primitive(op, cells, &[])[0];
+        let result = self.cell(result);
+        self.ins().jump(done, &[BlockArg::Value(result)]);
         self.block = Some(done);
         self.function.dfg.append_block_param(done, I64).into()
     }
@@ -165,6 +186,7 @@ impl Translator<'_> {
             Op::QuadletFetch | Op::QuadletStore => I32,
             Op::Fetch | Op::Store | Op::AddStore | Op::TwoFetch | Op::TwoStore => I64,
             Op::FloatFetch | Op::FloatStore => F64,
+            Op::Body => return Some(smallvec![self.body(cells[0])]),
             Op::Compare => return Some(smallvec![self.compare_strings(cells)]),
             _ => return None,
         };

@@ -291,7 +291,8 @@ unsafe extern "C" fn apply<P: Simple>(
         operands[..cells].copy_from_slice(&values[..cells]);
         operands[LOOSE_FLOATS..][..floats].copy_from_slice(&values[LOOSE_FLOATS..][..floats]);
     }
-    Applied { first: values[if cells > 0 { 0 } else { LOOSE_FLOATS }], trapped: trapped.into() }
+    let first = if cells + floats == 0 { 0 } else { values[if cells > 0 { 0 } else { LOOSE_FLOATS }] };
+    Applied { first, trapped: trapped.into() }
 }
 
 /// The address of the function that native code calls for a primitive.
