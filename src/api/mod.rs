@@ -241,6 +241,12 @@ impl Forth {
         Interrupter(self.0.memory.remote(&self.0.waiter))
     }
 
+    /// A warning, laid out as `--check` prints it, for each of the program's words whose stack is out of order.
+    pub fn check_stacks(&self) -> Vec<String> {
+        let warnings = self.0.check_stacks(|word| self.0.text_of(word).is_some_and(|text| !text.is_bundled));
+        warnings.iter().map(|warning| warning.lay_out(&format!("warning: {}", warning.message), None)).collect()
+    }
+
     /// What the native tier has compiled, what it has not and why, and how long that took. For people to read.
     pub fn jit_stats(&self) -> String {
         #[cfg(feature = "jit")]

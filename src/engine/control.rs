@@ -84,6 +84,7 @@ impl Cpu {
 /// # Safety
 /// Those cells must be on the stack.
 pub unsafe extern "C" fn roll(top: *mut Cell, depth: usize) -> Cell {
+    // SAFETY: the caller has checked the depth.
     unsafe {
         let taken = top.sub(depth).read();
         top.sub(depth).copy_from(top.sub(depth).add(1), depth);
@@ -220,19 +221,22 @@ steps! { cpu;
         locals.top = rest;
         Flow::Next
     },
-    // SAFETY, for these four: see `Cpu::local`.
+    // SAFETY: see `Cpu::local`.
     Local => cpu.push(unsafe { cpu.local().read() }),
     ToLocal => {
+        // SAFETY: see `Cpu::local`.
         unsafe { cpu.local().write(cpu.pop()) };
         Flow::Next
     },
     FloatLocal => {
+        // SAFETY: see `Cpu::local`.
         cpu.replace_floats(Demand::taking(0), [unsafe { cpu.local().cast::<f64>().read() }]);
         Flow::Next
     },
     ToFloatLocal => {
         let [r] = cpu.peek_floats();
         cpu.replace_floats(Demand::taking(1), []);
+        // SAFETY: see `Cpu::local`.
         unsafe { cpu.local().cast::<f64>().write(r) };
         Flow::Next
     },

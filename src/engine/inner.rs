@@ -1,8 +1,7 @@
 //! The inner interpreter: its registers, and how one slot of threaded code leads to the next.
 //!
 //! Every handler checks the stacks and addresses that it uses, so any slot is a safe place to go on from,
-//! whatever a program has done to the return stack. That is the reason for each `unsafe` block here and in
-//! `control`, together with what `resume` requires.
+//! whatever a program has done to the return stack.
 
 use super::access::Access;
 use super::instruction::{Declared, Demand, Effect, Simple};
@@ -99,12 +98,14 @@ impl Cpu {
 
     #[inline(always)]
     unsafe fn run(self, handler: Handler) {
+        // SAFETY: a handler checks all that it uses, and these are the true registers.
         unsafe { handler(self.ip, self.sp, self.tos, self.rp, self.ram, self.fuel) }
     }
 
     #[inline(always)]
     unsafe fn dispatch(self) {
         #[cfg(tail_calls)]
+        // SAFETY: code ends in a jump, so `ip` points at a slot.
         unsafe {
             let handler = (*self.ip).handler;
             self.run(handler)
@@ -137,12 +138,15 @@ impl Cpu {
         match flow {
             Flow::Next => {
                 self.ip = self.ip.wrapping_add(1);
+                // SAFETY: the caller has checked the stacks for the whole sequence.
                 unsafe { next(self) }
             }
             Flow::Jumped => {
                 self.fuel -= 1;
+                // SAFETY: a jump has checked that its target is a slot.
                 if self.fuel == 0 { self.pause(Pause::Tick, 0) } else { unsafe { self.dispatch() } }
             }
+            // SAFETY: a primitive with a token ignores the argument of its slot.
             Flow::Become(primitive) => unsafe { self.run(primitive.handler()) },
             Flow::Pause(pause) => self.pause(pause, 0),
             Flow::Trap(trap) => self.pause(Pause::Trap, (op as usize) << 8 | trap as usize),
@@ -155,10 +159,10 @@ pub fn cause_of_trap(registers: &Registers) -> (Op, Trap) {
     (Op::ALL[registers.cause >> 16], Trap::ALL[registers.cause >> 8 & 0xff])
 }
 
-// SAFETY, for every block here: `fits` has checked the effect that the primitive declares.
 impl Operands for Cpu {
     #[inline(always)]
     fn peek<const N: usize>(&self) -> [Cell; N] {
+        // SAFETY: `fits` has checked the effect that the primitive declares.
         let mut items = unsafe { top_items(self.sp) };
         if let Some(top) = items.last_mut() {
             *top = self.tos;
@@ -168,17 +172,20 @@ impl Operands for Cpu {
 
     #[inline(always)]
     fn peek_floats<const N: usize>(&self) -> [f64; N] {
+        // SAFETY: as in `peek`.
         unsafe { top_items(self.registers().float.top.cast()) }
     }
 
     #[inline(always)]
     fn peek_returns<const N: usize>(&self) -> [Cell; N] {
+        // SAFETY: as in `peek`.
         unsafe { top_items(self.rp) }
     }
 
     #[inline(always)]
     fn replace<const N: usize>(&mut self, Demand { need: taken, kept, .. }: Demand, results: [Cell; N]) {
         if taken == 0 && N > 0 {
+            // SAFETY: as in `peek`.
             unsafe { self.sp.write(self.tos) };
         }
         // Memory has the items that stay, except the old top.
@@ -186,9 +193,11 @@ impl Operands for Cpu {
         self.sp = self.sp.wrapping_offset(N as isize - taken);
         match results.split_last() {
             Some((&top, rest)) => {
+                // SAFETY: as in `peek`.
                 unsafe { write_items(self.sp.wrapping_sub(1), &rest[saved.min(rest.len())..]) };
                 self.tos = top;
             }
+            // SAFETY: as in `peek`.
             None if taken > 0 => self.tos = unsafe { self.sp.read() },
             None => {}
         }
@@ -198,17 +207,20 @@ impl Operands for Cpu {
     fn replace_floats<const N: usize>(&mut self, Demand { need: taken, kept, .. }: Demand, results: [f64; N]) {
         let float = &mut self.registers().float;
         float.top = float.top.wrapping_offset(N as isize - taken);
+        // SAFETY: as in `peek`.
         unsafe { write_items(float.top.cast(), &results[kept..]) };
     }
 
     #[inline(always)]
     fn replace_returns<const N: usize>(&mut self, Demand { need: taken, kept, .. }: Demand, results: [Cell; N]) {
         self.rp = self.rp.wrapping_offset(N as isize - taken);
+        // SAFETY: as in `peek`.
         unsafe { write_items(self.rp, &results[kept..]) };
     }
 
     #[inline(always)]
     fn ram(&self) -> Access {
+        // SAFETY: nothing else uses the memory while the inner interpreter runs.
         unsafe { Access::new(self.ram, false) }
     }
 }
@@ -217,6 +229,7 @@ impl Operands for Cpu {
 unsafe fn top_items<T: Copy + Default, const N: usize>(top: *mut T) -> [T; N] {
     let mut items = [T::default(); N];
     for (index, item) in items.iter_mut().enumerate() {
+        // SAFETY: the caller has checked that the stack holds `N` items.
         *item = unsafe { top.sub(N - 1 - index).read() };
     }
     items
@@ -225,6 +238,7 @@ unsafe fn top_items<T: Copy + Default, const N: usize>(top: *mut T) -> [T; N] {
 #[inline(always)]
 unsafe fn write_items<T: Copy>(top: *mut T, items: &[T]) {
     for (index, &item) in items.iter().enumerate() {
+        // SAFETY: the caller has checked that the stack has room for them.
         unsafe { top.sub(items.len() - 1 - index).write(item) };
     }
 }
@@ -240,6 +254,7 @@ impl<P: Simple> Step for P {
     unsafe fn step(cpu: &mut Cpu) -> Flow {
         let Demand { need, net, .. } = P::EFFECT.data;
         // Read before any store, the cell that becomes the top can stay in a register within a superinstruction.
+        // SAFETY: the stack holds `need` items, and a spare cell below them.
         let uncovered = (need > 0 && need + net == 0).then(|| unsafe { cpu.sp.offset(net).read() });
         if let Err(trap) = P::apply(cpu) {
             return Flow::Trap(trap);
@@ -260,6 +275,7 @@ impl Sequence for () {
 
     #[inline(always)]
     unsafe fn run(cpu: Cpu) {
+        // SAFETY: the registers are those that the last step left.
         unsafe { cpu.dispatch() }
     }
 }
@@ -269,6 +285,7 @@ impl<First: Step, Rest: Sequence> Sequence for (First, Rest) {
 
     #[inline(always)]
     unsafe fn run(mut cpu: Cpu) {
+        // SAFETY: the effect that the caller has checked covers each step.
         unsafe {
             let flow = First::step(&mut cpu);
             cpu.follow(flow, First::OP, Rest::run)
@@ -280,6 +297,7 @@ impl<First: Step, Rest: Sequence> Sequence for (First, Rest) {
 #[inline(never)]
 pub unsafe fn single<S: Step>(ip: *mut Slot, sp: *mut Cell, tos: Cell, rp: *mut Cell, ram: Ram, fuel: usize) {
     let cpu = Cpu { ip, sp, tos, rp, ram, fuel };
+    // SAFETY: the step only runs if the stacks fit.
     unsafe {
         if cpu.fits(S::EFFECT) { <(S, ())>::run(cpu) } else { cpu.follow(Flow::Trap(Trap::Misfit), S::OP, <()>::run) }
     }
@@ -298,8 +316,10 @@ pub unsafe fn fused<First: Step, Rest: Sequence>(
     let cpu = Cpu { ip, sp, tos, rp, ram, fuel };
     if !cpu.fits(<(First, Rest)>::EFFECT) {
         std::hint::cold_path();
+        // SAFETY: that handler makes its own check.
         return unsafe { cpu.run(single::<First>) };
     }
+    // SAFETY: the stacks fit.
     unsafe { <(First, Rest)>::run(cpu) }
 }
 
@@ -311,6 +331,7 @@ pub unsafe fn fused<First: Step, Rest: Sequence>(
 pub unsafe fn resume(ram: Ram, first: Option<Op>) -> Pause {
     let mut op = first;
     loop {
+        // SAFETY: the caller vouches for the registers.
         let cause = unsafe {
             let registers = ram.registers();
             let (ip, sp) = (std::ptr::with_exposed_provenance_mut::<Slot>((*registers).ip), (*registers).data.top);

@@ -8,13 +8,15 @@ use std::os::unix::process::ExitStatusExt;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use rustix::process::{Pid, Signal, kill_process};
+use rustix::process::{Pid, Signal, kill_process, test_kill_process};
 
 use super::Waiter;
 use super::waiting::NAP;
 
 /// How long a child has to tidy up after SIGTERM.
 const GRACE: Duration = Duration::from_millis(200);
+/// Another user's processes cannot be stopped, and might go on starting more.
+const MOST_GENERATIONS: usize = 100;
 
 pub struct Child(std::process::Child);
 
@@ -31,22 +33,37 @@ fn shell(command: &[u8]) -> Command {
     shell
 }
 
-/// A process and, where /proc tells, all that descend from it. They share our process group, to share the terminal.
-fn family(root: Pid) -> Vec<Pid> {
+/// Each process and its parent, where /proc tells.
+fn processes() -> Vec<(Pid, Pid)> {
     let with_parent = |entry: std::fs::DirEntry| {
         let pid = Pid::from_raw(entry.file_name().to_str()?.parse().ok()?)?;
         let status = std::fs::read(entry.path().join("stat")).ok()?;
         let after_name = str::from_utf8(status.rsplit(|&byte| byte == b')').next()?).ok()?;
         Some((pid, Pid::from_raw(after_name.split_whitespace().nth(1)?.parse().ok()?)?))
     };
-    let mut others: Vec<_> =
-        std::fs::read_dir("/proc").into_iter().flatten().flatten().filter_map(with_parent).collect();
-    let (mut family, mut next) = (vec![root], 0);
-    while let Some(&member) = family.get(next) {
-        family.extend(others.extract_if(.., |&mut (_, parent)| parent == member).map(|(pid, _)| pid));
-        next += 1;
+    std::fs::read_dir("/proc").into_iter().flatten().flatten().filter_map(with_parent).collect()
+}
+
+fn signal_all(members: &[Pid], signal: Signal) {
+    members.iter().for_each(|&pid| kill_process(pid, signal).unwrap_or(()));
+}
+
+/// Adds all descendants to some processes, and signals them. They share our process group, to share the terminal,
+/// so they must be found one by one. Each is stopped first, so that it cannot start another meanwhile.
+fn signal_family(family: &mut Vec<Pid>, signal: Signal) {
+    let mut stopped = 0;
+    for _ in 0..MOST_GENERATIONS {
+        signal_all(&family[stopped..], Signal::STOP);
+        stopped = family.len();
+        let is_new = |(pid, parent): &(Pid, Pid)| family.contains(parent) && !family.contains(pid);
+        let children: Vec<Pid> = processes().into_iter().filter(is_new).map(|(pid, _)| pid).collect();
+        if children.is_empty() {
+            break;
+        }
+        family.extend(children);
     }
-    family
+    signal_all(family, signal);
+    signal_all(family, Signal::CONT);
 }
 
 impl Child {
@@ -88,15 +105,14 @@ impl Drop for Child {
         if !self.is_running() {
             return;
         }
-        let (family, start) = (family(Pid::from_child(&self.0)), Instant::now());
-        let signal_all =
-            |members: &[Pid], signal| members.iter().for_each(|&pid| kill_process(pid, signal).unwrap_or(()));
-        signal_all(&family, Signal::TERM);
-        let is_left = |pid: &Pid| rustix::process::test_kill_process(*pid).is_ok();
-        while (self.is_running() || family[1..].iter().any(is_left)) && start.elapsed() < GRACE {
+        let (root, start) = (Pid::from_child(&self.0), Instant::now());
+        let mut family = vec![root];
+        signal_family(&mut family, Signal::TERM);
+        while !family.is_empty() && start.elapsed() < GRACE {
             std::thread::sleep(NAP);
+            family.retain(|&pid| if pid == root { self.is_running() } else { test_kill_process(pid).is_ok() });
         }
-        signal_all(&family[1..], Signal::KILL);
+        signal_family(&mut family, Signal::KILL);
         let _ = self.0.kill().and_then(|()| self.0.wait());
     }
 }

@@ -25,6 +25,7 @@ enum Handle {
     /// It never blocks, as it is in non-blocking mode.
     Own(OwnedFd),
     /// A standard stream. Its mode is shared with other programs, so it is left alone.
+    #[cfg_attr(not(feature = "console"), expect(dead_code))]
     Shared(BorrowedFd<'static>),
 }
 

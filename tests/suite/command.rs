@@ -1,10 +1,9 @@
 //! The command line, pipes, signals, and the promise that nothing is lost.
 
 use std::io::{Read, Write};
-use std::os::unix::process::ExitStatusExt;
 use std::process::Stdio;
 
-use crate::process::{Folder, Ran, finish, signal};
+use crate::process::{Folder, Ran, finish};
 
 #[test]
 fn files_and_code_run_from_left_to_right_and_then_standard_input() {
@@ -89,35 +88,6 @@ fn output_is_flushed_before_a_read() {
     child.stdout.as_mut().unwrap().read_exact(&mut [0; 5]).unwrap();
     child.stdin.as_mut().unwrap().write_all(b"x").unwrap();
     assert_eq!(child.wait_with_output().unwrap().stdout, b"x");
-}
-
-const UNSAVED: &str = "\"log\" w/o create-file throw \"kept\" rot write-file throw  \"block\" 1 block swap move update";
-
-fn assert_saved(folder: &Folder) {
-    assert_eq!((&folder.read("log")[..], &folder.read("blocks.fb")[1024..1030]), (&b"kept"[..], &b"block "[..]));
-}
-
-#[test]
-fn files_and_blocks_are_saved_however_the_run_ends() {
-    for ending in ["bye", "", "0 @", ": t begin again ; t"] {
-        let folder = Folder::new();
-        folder.run(&["--timeout", "1", "-e", UNSAVED, "-e", ending]);
-        assert_saved(&folder);
-    }
-    let folder = Folder::new();
-    let spin = ": t \"go\" stderr write-file drop begin again ; t";
-    let mut child = folder.octlet().args(["-e", &format!("{UNSAVED} {spin}")]).stderr(Stdio::piped()).spawn().unwrap();
-    child.stderr.as_mut().unwrap().read_exact(&mut [0; 2]).unwrap();
-    signal(&child, libc::SIGTERM);
-    assert_eq!(child.wait().unwrap().signal(), Some(libc::SIGTERM));
-    assert_saved(&folder);
-}
-
-#[test]
-fn a_blocks_file_in_format_1_opens_whole() {
-    let folder = Folder::new();
-    folder.write("blocks.fb", format!("{:1024}{:64}{:960}", "zero", "1 . \\ 9 .", "2 ."));
-    assert_eq!(folder.run(&["-e", "1 load 0 block 4 type"]), Ran::ok("1 2 zero"));
 }
 
 #[test]

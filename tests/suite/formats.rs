@@ -14,7 +14,7 @@ fn machine() -> Machine {
 fn summary(machine: &mut Machine, format: &str, file: &[u8]) -> Result<String, Error> {
     machine.push(file.to_vec()).unwrap();
     let output = machine.try_run(&format!("2dup .{format} drop free throw"))?;
-    assert_eq!(machine.stack(), []);
+    assert_eq!(machine.stack(), [0; 0]);
     Ok(output)
 }
 

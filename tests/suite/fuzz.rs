@@ -31,6 +31,18 @@ fn mangled_source_does_no_harm() {
         let mut sample = text[random.below(text.len() - 600)..][..600].to_vec();
         (0..6).for_each(|_| sample.swap(random.below(600), random.below(600)));
         fuzz_targets::source(&sample);
+        fuzz_targets::check(&sample);
+    }
+}
+
+#[test]
+fn random_layouts_and_files_do_no_harm() {
+    let mut random = Random(4);
+    for _ in 0..1000 {
+        let mut data: Vec<u8> = (0..40).map(|_| random.bits() as u8).collect();
+        data[8..].iter_mut().for_each(|byte| *byte >>= random.below(8));
+        fuzz_targets::layouts(&data);
+        fuzz_targets::formats(&data);
     }
 }
 

@@ -1,13 +1,20 @@
 //! What the fuzzer does with its bytes. Both `cargo fuzz` and `cargo test` use this file.
 //! Any throw is fine. A panic, a signal, or a run that a halt does not end is a find.
 
-use std::sync::OnceLock;
-use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::time::Duration;
+use std::cell::RefCell;
+use std::sync::{Mutex, Once, OnceLock};
+use std::time::{Duration, Instant};
 
-use octlet::{Capture, Forth, Tier};
+use octlet::{Builder, Capture, ErrorKind, Forth, Interrupter, Tier};
 
-const PATIENCE: Duration = Duration::from_millis(50);
+/// Endless loops are common in random source, so they get little time.
+const PATIENCE: Duration = Duration::from_millis(20);
+/// No small file may take a reader this long.
+const READING_PATIENCE: Duration = Duration::from_secs(20);
+const FORMATS: [&str; 16] = [
+    "elf", "fat", "fdt", "gpt", "gzip", "jpeg", "macho", "mp4", "pcap", "pe", "png", "sqlite", "tar", "wasm", "wav",
+    "zip",
+];
 const EXTREMES: [&str; 32] = [
     "0",
     "1",
@@ -43,31 +50,105 @@ const EXTREMES: [&str; 32] = [
     "3#b",
 ];
 
-/// Runs each piece of source in one small sandboxed machine.
-fn run(mode: u8, pieces: impl Iterator<Item = Vec<u8>>) {
+/// Runs an action, and halts the machine if that takes too long. One thread watches all machines.
+fn watched<T>(forth: &mut Forth, patience: Duration, action: impl FnOnce(&mut Forth) -> T) -> T {
+    static WATCHED: Mutex<Vec<(std::thread::ThreadId, Instant, Interrupter)>> = Mutex::new(Vec::new());
+    static WATCHDOG: Once = Once::new();
+    WATCHDOG.call_once(|| {
+        std::thread::spawn(|| {
+            loop {
+                std::thread::sleep(PATIENCE / 4);
+                WATCHED
+                    .lock()
+                    .unwrap()
+                    .iter()
+                    .filter(|(_, end, _)| *end < Instant::now())
+                    .for_each(|(.., late)| late.halt());
+            }
+        });
+    });
+    let thread = std::thread::current().id();
+    WATCHED.lock().unwrap().push((thread, Instant::now() + patience, forth.interrupter()));
+    let result = action(forth);
+    WATCHED.lock().unwrap().retain(|(owner, ..)| *owner != thread);
+    result
+}
+
+fn small(mode: u8) -> Builder {
     let tier = [Tier::Threaded, Tier::Unoptimised, Tier::Native, Tier::EagerNative][usize::from(mode % 4)];
     let builder = Forth::builder().sandbox(true).tier(tier).memory(1 << 23).big_bits(1 << 14).input(&b"1 2\nkeys"[..]);
-    let mut forth =
-        builder.data_stack(1 << 14).return_stack(1 << 14).float_stack(1 << 12).locals_stack(1 << 14).build().unwrap();
-    let (interrupter, (running, ended)) = (forth.interrupter(), channel::<()>());
-    let watchdog = std::thread::spawn(move || {
-        while ended.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout) {
-            interrupter.halt();
+    builder.data_stack(1 << 14).return_stack(1 << 14).float_stack(1 << 12).locals_stack(1 << 14)
+}
+
+/// A machine that serves many inputs, since a boot takes far longer than most of them.
+struct Reused {
+    forth: Forth,
+    output: Capture,
+    mode: u8,
+    uses: usize,
+}
+
+impl Reused {
+    /// A new one now and then keeps the history of a find short.
+    const MOST_USES: usize = 200;
+
+    fn new(mode: u8, prelude: &str) -> Self {
+        let output = Capture::new();
+        let mut forth = small(mode).output(output.clone()).build().unwrap();
+        forth.eval(&format!("{prelude} marker fresh-start")).unwrap();
+        Reused { forth, output, mode, uses: 0 }
+    }
+
+    /// Forgets the last input, and tells whether the machine is then fit for the next.
+    fn reset(&mut self) -> bool {
+        const RESET: &str = "[ decimal fresh-start marker fresh-start clearstacks";
+        self.uses += 1;
+        self.output.take_string();
+        let reset = |forth: &mut Forth| forth.eval(RESET).and_then(|()| forth.eval(":noname 1 10 + . ; execute"));
+        self.uses < Self::MOST_USES
+            && watched(&mut self.forth, PATIENCE, reset).is_ok()
+            && self.output.take_string() == "11 "
+    }
+}
+
+/// Runs each piece of source in one small sandboxed machine.
+fn run(mode: u8, prelude: &'static str, pieces: impl Iterator<Item = Vec<u8>>) {
+    thread_local!(static MACHINES: RefCell<Vec<(&'static str, Reused)>> = RefCell::default());
+    MACHINES.with_borrow_mut(|machines| {
+        let known = machines.iter().position(|(known, machine)| *known == prelude && machine.mode == mode % 4);
+        let mut machine = known.map_or_else(|| Reused::new(mode % 4, prelude), |at| machines.swap_remove(at).1);
+        watched(&mut machine.forth, PATIENCE, |forth| {
+            for error in pieces.take(32).filter_map(|piece| forth.eval_named("<fuzz>", &piece).err()) {
+                assert!(error.to_string().starts_with("error: "));
+                if error.kind() == ErrorKind::Halted {
+                    break;
+                }
+            }
+        });
+        if prelude == CHECKED {
+            assert!(machine.forth.check_stacks().iter().all(|warning| warning.starts_with("warning: ")));
+        }
+        if machine.reset() {
+            machines.push((prelude, machine));
         }
     });
-    for piece in pieces.take(32) {
-        if let Err(error) = forth.eval_named("<fuzz>", &piece) {
-            assert!(error.to_string().starts_with("error: "));
-        }
-    }
-    drop(running);
-    watchdog.join().unwrap();
+}
+
+fn pieces(text: &[u8]) -> impl Iterator<Item = Vec<u8>> {
+    text.split(|&byte| byte == 0).map(<[u8]>::to_vec)
 }
 
 /// Any bytes as source text.
 pub fn source(data: &[u8]) {
     let [mode, text @ ..] = data else { return };
-    run(*mode, text.split(|&byte| byte == 0).map(<[u8]>::to_vec));
+    run(*mode, "", pieces(text));
+}
+
+const CHECKED: &str = "warnings off";
+
+/// Any bytes as source text whose stack comments are then checked.
+pub fn check(data: &[u8]) {
+    run(0, CHECKED, pieces(data));
 }
 
 /// Any bytes as a literal, in some base, and as the data of the words that parse.
@@ -79,14 +160,77 @@ pub fn literal(data: &[u8]) {
     let uses = [("", " .s"), (": t ", " ; see t t"), (": p postpone ", " ; immediate : u p ; u")];
     let uses = uses.map(|(before, after)| [before.as_bytes(), text, after.as_bytes()].concat());
     let set_base = format!("#{} base !", if *base < 128 { 10 } else { base % 40 });
-    run(
-        0,
-        [set_base]
-            .into_iter()
-            .chain(readers.map(|reader| format!("\"{quoted}\" {reader}")))
-            .map(String::into_bytes)
-            .chain(uses),
-    );
+    let readers = readers.map(|reader| format!("\"{quoted}\" 2dup 2>r {reader} 2r> drop free drop"));
+    run(0, "", [set_base].into_iter().chain(readers).map(String::into_bytes).chain(uses));
+}
+
+/// A machine with a buffer for a file, and the words that `read_as` calls.
+pub fn formats_machine() -> (Forth, Capture) {
+    let output = Capture::new();
+    let mut forth = Forth::builder().sandbox(true).memory(1 << 28).output(output.clone()).build().unwrap();
+    let words = "require formats/all.fs  1 20 lshift inflate-limit !
+        : as-tree ( v c-addr u -- faults )  format-named .tree ;  : as-json ( v c-addr u -- faults )  format-named .json-as ;
+        : release ( v c-addr u -- )  drop free throw drop free throw ;";
+    forth.eval(words).unwrap();
+    (forth, output)
+}
+
+/// Reads a file as a tree and as JSON, neither of which may throw. Gives the number of faults.
+pub fn read_as(forth: &mut Forth, output: &Capture, format: &str, file: &[u8]) -> i64 {
+    forth.push(file.to_vec()).and_then(|()| forth.push(format.to_owned())).unwrap();
+    let mut read = |word: &str| {
+        let source = format!("2over in-file 2over {word}");
+        watched(forth, READING_PATIENCE, |forth| forth.eval(&source))
+            .unwrap_or_else(|error| panic!("{format} {file:?}: {error}"));
+        (forth.pop::<i64>().unwrap(), String::from_utf8(output.take()).expect("the output is UTF-8"))
+    };
+    let ((_, tree), (faults, json)) = (read("as-tree"), read("as-json"));
+    assert!(!(tree + &json).contains(|c: char| c.is_control() && c != '\n'), "{format} {file:?}");
+    if let Err(error) = serde_json::from_str::<serde::de::IgnoredAny>(&json) {
+        panic!("{format} {file:?}: {error}\n{json}");
+    }
+    forth.eval("release").unwrap();
+    assert_eq!(forth.stack(), [0; 0], "{format} {file:?}");
+    faults
+}
+
+/// Any bytes as a file of the format that the first one chooses.
+pub fn formats(data: &[u8]) {
+    thread_local!(static MACHINE: RefCell<(Forth, Capture)> = RefCell::new(formats_machine()));
+    let [choice, file @ ..] = data else { return };
+    MACHINE
+        .with_borrow_mut(|(forth, output)| read_as(forth, output, FORMATS[usize::from(*choice) % FORMATS.len()], file));
+}
+
+/// Phrases that declare a layout, of which `@` stands for a new name.
+const DECLARATIONS: &str = "1#B uint: a|2#B int: b|3#b uint: @|5#b int: @|9#B uint: @|4#B float: @|2#B bytes: @|4#B text: @|\
+    the a bytes: @|the b tag: @|the-rest text: @|the a utf-16: @|zero-terminated: @|line: @|1#B counted-text: @|uleb128: a|\
+    sleb128: @|3#B octal: @|the a decimal: @|inner record: @|itself record: @|the a choice: @|the b computed: @|1 inner when|\
+    2 itself when|inner otherwise|3 items|the a items|the b items|items-to-end|[: what-follows nip ;] items-while|\
+    the a items-until|the a only-if|the b sized|the-rest sized|the a found-at|the b padding|1#B at|4#B aligned-to|\
+    ' inflate unpacked-by|the a checksum|big-endian|msb-first|/le|in-hex|7 must-be|\"ab\" must-match|1 enum: @|2 flag: @|\
+    the a odd-if\" odd\"|the b damaged-if\" bad\"|[: the-index ;] computed: @";
+
+/// A layout of up to eight phrases, and any bytes as its record.
+pub fn layouts(data: &[u8]) {
+    let Some((choices, record)) = data.split_at_checked(8) else { return };
+    let phrases: Vec<&str> = DECLARATIONS.split('|').collect();
+    let phrase = |(index, &choice): (usize, &u8)| {
+        phrases.get(usize::from(choice % 64)).unwrap_or(&"").replace('@', &format!("f{index}"))
+    };
+    let declaration = choices.iter().enumerate().map(phrase).collect::<Vec<_>>().join(" ");
+    let record: String = record.iter().take(64).map(|byte| format!("\\x{byte:02x}")).collect();
+    let start = format!("layout: l 1#B uint: a 1#B int: b {declaration} ;layout  : it \"{record}\" in-file l ;");
+    let uses = [
+        "it .tree",
+        "it .json-as",
+        "it 3 .field-at",
+        "it update-checksums",
+        "1 it \"f1\" field!",
+        "it \"f2[1]\" .part",
+    ];
+    let prelude = "require layout.fs  layout: inner 1#B uint: n the n bytes: data ;layout";
+    run(0, prelude, [start.as_str()].into_iter().chain(uses).map(|piece| piece.as_bytes().to_vec()));
 }
 
 /// The name of every built-in word, helpers included.
@@ -104,7 +248,7 @@ pub fn words(data: &[u8]) {
     let [mode, choices @ ..] = data else { return };
     let phrase = |&[kind, choice]: &[u8; 2]| match kind {
         0..128 => EXTREMES[usize::from(choice) % EXTREMES.len()],
-        _ => &names()[(usize::from(kind % 8) << 8 | usize::from(choice)) % names().len()],
+        _ => &names()[(usize::from(kind % 16) << 8 | usize::from(choice)) % names().len()],
     };
     let line = |choices: &[[u8; 2]]| {
         let text = choices.iter().map(phrase).collect::<Vec<_>>().join(" ");
@@ -116,6 +260,7 @@ pub fn words(data: &[u8]) {
     );
     run(
         *mode,
+        "",
         std::iter::once(start.into_bytes()).chain(choices.as_chunks().0.split(|[kind, _]| *kind >= 240).map(line)),
     );
 }

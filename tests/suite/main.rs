@@ -2,6 +2,7 @@
 
 mod api;
 mod bits;
+mod checking;
 mod fixtures;
 mod formats;
 mod fuzz;
@@ -9,20 +10,28 @@ mod fuzz_targets;
 mod generator;
 mod language;
 mod layouts;
+mod mapped;
 mod places;
 mod reports;
 mod support;
 mod tiers;
+mod whole_formats;
 
 #[cfg(feature = "console")]
 mod command;
 #[cfg(feature = "console")]
 mod console;
 #[cfg(feature = "console")]
+mod host;
+#[cfg(feature = "console")]
 mod limits;
 #[cfg(feature = "console")]
 mod manual;
 #[cfg(feature = "console")]
+mod modes;
+#[cfg(feature = "console")]
 mod process;
+#[cfg(feature = "console")]
+mod released;
 #[cfg(feature = "console")]
 mod sources;

@@ -45,7 +45,17 @@ pub fn finish(command: &mut Command, input: &[u8]) -> Ran {
 }
 
 pub fn signal(child: &Child, number: libc::c_int) {
+    // SAFETY: it takes no pointers.
     assert_eq!(unsafe { libc::kill(child.id() as libc::pid_t, number) }, 0);
+}
+
+#[track_caller]
+pub fn wait_for(what: &str, mut condition: impl FnMut() -> bool) {
+    let start = Instant::now();
+    while !condition() {
+        assert!(start.elapsed() < PATIENCE, "waited for {what}");
+        std::thread::sleep(Duration::from_millis(10));
+    }
 }
 
 impl Folder {
@@ -109,6 +119,7 @@ impl Terminal {
     pub fn start(command: &mut Command, rows: u16, columns: u16) -> Self {
         let (mut master, mut slave, size) =
             (0, 0, libc::winsize { ws_row: rows, ws_col: columns, ws_xpixel: 0, ws_ypixel: 0 });
+        // SAFETY: the pointers outlive the calls, and the two descriptors are new.
         let (master, slave) = unsafe {
             assert_eq!(
                 libc::openpty(
@@ -149,11 +160,17 @@ impl Terminal {
         self
     }
 
+    /// Closes our end, as a terminal's window does when it goes.
+    pub fn hang_up(&mut self) {
+        self.master = File::open("/dev/null").unwrap();
+    }
+
     /// Takes in what the command writes within a moment, and tells whether there was anything.
     fn pump(&mut self) -> bool {
         let (mut request, mut buffer) =
             (libc::pollfd { fd: self.master.as_raw_fd(), events: libc::POLLIN, revents: 0 }, [0; 4096]);
         let count =
+            // SAFETY: the request outlives the call.
             if unsafe { libc::poll(&mut request, 1, 20) } > 0 { self.master.read(&mut buffer).unwrap_or(0) } else { 0 };
         self.screen.process(&buffer[..count]);
         self.raw.extend(&buffer[..count]);
@@ -204,7 +221,9 @@ impl Terminal {
     }
 
     pub fn is_in_line_mode(&self) -> bool {
+        // SAFETY: the mode is plain data.
         let mut mode: libc::termios = unsafe { std::mem::zeroed() };
+        // SAFETY: the mode outlives the call.
         assert_eq!(unsafe { libc::tcgetattr(self.master.as_raw_fd(), &mut mode) }, 0);
         let wanted = libc::ICANON | libc::ECHO | libc::ISIG;
         mode.c_lflag & wanted == wanted && mode.c_oflag & libc::OPOST != 0 && !self.screen().bracketed_paste()

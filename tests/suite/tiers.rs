@@ -149,7 +149,7 @@ fn a_word_whose_effect_depends_on_its_data_works_on_a_shallow_stack() {
 #[cfg(all(feature = "jit", target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64")))]
 fn compiled_code_is_never_writable_and_the_statistics_name_it() {
     let mut machine = Machine::in_tier(Tier::EagerNative);
-    machine.run(&format!(": long 0 {} drop ; : t long ; t", "1+ dup + ".repeat(3000)));
+    machine.run(&format!(": long here {} drop ; : t long ; t", "1+ dup + ".repeat(3000)));
     let stats = machine.jit_stats();
     assert!(stats.contains("\n  t ") && stats.contains("long: it is too long"), "{stats}");
     assert!(!std::fs::read_to_string("/proc/self/maps").unwrap().contains(" rwx"));

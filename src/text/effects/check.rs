@@ -84,7 +84,6 @@ impl System {
     }
 
     /// A warning for each definition in the chosen words whose stack is out of order.
-    #[cfg_attr(not(feature = "console"), expect(dead_code))]
     pub fn check_stacks(&self, is_chosen: impl Fn(WordId) -> bool) -> Vec<Story> {
         let mut analyst = Analyst::new(self);
         let check = |word: WordId| {

@@ -36,6 +36,7 @@ impl Data {
     /// # Safety
     /// `sp` must be inside the data stack.
     unsafe fn put(self, machine: &mut Machine) {
+        // SAFETY: the caller vouches for `sp`.
         unsafe { self.sp.write(self.top) };
         machine.memory.registers_mut().data.top = self.sp;
     }
@@ -119,8 +120,10 @@ unsafe fn excursion(
     ram: Ram,
     action: impl FnOnce(&mut dyn Host) -> Outcome<Option<Resume>>,
 ) -> Data {
+    // SAFETY: `enter` has stored its host there, and does not use that until the unit returns.
     let host = unsafe { &mut **(*ram.registers()).host.cast::<&mut dyn Host>() };
     let (machine, engine) = host.parts();
+    // SAFETY: a unit keeps `sp` inside the stack.
     unsafe { data.put(machine) };
     machine.memory.registers_mut().returns.top = rp;
     let (epoch, outer_pinned) = (engine.native.units.epoch, engine.native.units.pinned);
@@ -180,13 +183,15 @@ pub fn services() -> Services {
     }
 }
 
-/// Calls a word written in Rust. See `excursion` for safety.
+/// Calls a word written in Rust.
 unsafe extern "C" fn call_host(sp: *mut Cell, rp: *mut Cell, top: Cell, ram: Ram, word: Cell) -> Data {
+    // SAFETY: only a unit calls this.
     unsafe { excursion(Data { sp, top }, rp, ram, |host| run::call_host(host, WordId::of_token(word)).map(|()| None)) }
 }
 
-/// Calls a word that has no native code. See `excursion` for safety.
+/// Calls a word that has no native code.
 pub unsafe extern "C" fn call_word(sp: *mut Cell, rp: *mut Cell, top: Cell, ram: Ram, word: Cell) -> Data {
+    // SAFETY: only a unit calls this.
     unsafe { excursion(Data { sp, top }, rp, ram, |host| run_threaded(host, WordId::of_token(word))) }
 }
 
@@ -243,6 +248,7 @@ unsafe extern "C" fn call_token(sp: *mut Cell, rp: *mut Cell, top: Cell, ram: Ra
         machine.push(token)?;
         Ok(after.map(|after| engine.unfused(after - 1)))
     };
+    // SAFETY: only a unit calls this.
     unsafe { excursion(Data { sp, top }, rp, ram, execute) }
 }
 
