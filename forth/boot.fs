@@ -58,6 +58,7 @@ on-demand gforth/names.fs
 on-demand gforth/number-text.fs
 on-demand gforth/paths.fs
 on-demand gforth/recognizers.fs
+on-demand gforth/reports.fs
 on-demand gforth/stacks.fs
 on-demand gforth/string-arrays.fs
 on-demand gforth/strings.fs

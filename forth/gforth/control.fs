@@ -83,3 +83,5 @@ external
   -21 "this code is not written yet" fail ;
 defer pause ( -- )  ' noop is pause
   \G Do nothing, as there is only one task.
+variable leave-sp ( -- addr )  leave-sp leave-sp !
+  \G A variable with which programs reset Gforth's list of pending `leave`s. Octlet keeps that list by itself.

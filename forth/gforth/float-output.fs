@@ -1,6 +1,7 @@
 \ More ways to print a float: in a given width, with an SI prefix, and as source.
 
 require standard/float-output.fs
+require tools/tools.fs
 
 \ Word set: Gforth
 
@@ -80,3 +81,9 @@ external
 : e.exact ( F: r -- )
   \G Print a float as source, with all of its digits.
   all-digits dup .source ;
+
+14 value f.s-precision ( -- u )
+  \G The most digits that `f.s` shows with `--gforth`.
+: f.s ( -- )
+  \G Print the float stack, the top last: as `f.` does, or with `--gforth` as `e.p` does.
+  (gforth?) if [: f.s-precision e.p space ;] else ['] f. then .floats ;

@@ -52,8 +52,6 @@ $7ff8000000000000 (bits>f) fconstant nan ( F: -- r )
 : fm*/ ( n1 n2 -- ) ( F: r1 -- r2 )
   \G Multiply a float by `n1`, and divide it by `n2`.
   swap fm* fm/ ;
-14 value f.s-precision ( -- u )
-  \G A value that Gforth takes for the width of `f.s`.
 : >float1 ( c-addr u char -- flag ) ( F: -- r | )
   \G `>float` with another character for the decimal point.
   -rot save-mem {: point d: text :}

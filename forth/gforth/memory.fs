@@ -37,9 +37,9 @@
 : creset ( mask addr -- )
   \G Clear some bits of a byte.
   tuck c@ swap invert and swap c! ;
-: @+ ( addr1 -- x addr2 )
-  \G Fetch a cell and step over it.
-  dup @ swap cell+ ;
+: @+ ( addr1 -- addr2 x )
+  \G Fetch a cell, and step past it.
+  dup cell+ swap @ ;
 : xd@ ( addr -- ud )
   \G Fetch an octlet as a double.
   @ 0 ;

@@ -44,10 +44,11 @@ external
 : >bg ( color -- attribute )
   \G The attribute of text on a colour.
   1+ 8 lshift ;
-0 constant <a ( -- attribute )
-  \G Start a list of attributes to combine with `or`.
-' noop alias a> ( attribute -- attribute )
-  \G End a list of attributes.
+-1 0 2constant <a ( -- -1 0 )
+  \G Start a list of attributes.
+: a> ( -1 attribute1 .. attributen -- attribute )
+  \G Combine the attributes since `<a`.
+  begin over -1 <> while or repeat nip ;
 internal
 : .color ( bits first -- )  swap $f and ?dup if 1- + rendition else drop then ;
 external
@@ -72,11 +73,19 @@ external
 : edit-line ( c-addr n1 n2 -- n3 )
   \G `accept` after the `n2` bytes that the buffer has already.
   {: buffer room used :}  buffer used type  buffer room used /string accept used + ;
+internal
+: resume ( return -- )  >r ;
+\ The rest of the word with this return address runs as a call from here.
+: finish-into ( return fileid -- )  (outfile) @ >r  (outfile) !  resume  r> (outfile) ! ;
+: finish-into, ( fileid -- )  (literal) [: r> swap finish-into ;] compile, ;
+external
 : >stderr ( -- )
-  \G Print to standard error from now on.
-  stderr (outfile) ! ;
+  \G In a definition, print to standard error until that returns.
+  ;
+[: stderr finish-into, ;] (set-compiler)
 : >stdout ( -- )
-  \G Print to standard output from now on.
-  stdout (outfile) ! ;
+  \G In a definition, print to standard output until that returns.
+  ;
+[: stdout finish-into, ;] (set-compiler)
 stderr value debug-fid ( -- fileid )
   \G The file that Gforth prints traces to.

@@ -41,7 +41,7 @@
   \G List the words of the first word list of the search order that contain the text, oldest first.
   parse-name {: d: text :}  0  context @ [: swap 1+ ;] map-wordlist
   0 ?do dup name>string text search nip nip if id. else drop then loop ;
-0 value hashbits ( -- n )
+8 value hashbits ( -- n )
   \G A value with which programs tune Gforth's table of names. Octlet's grows by itself.
 : hashdouble ( -- )
   \G Do nothing, as the table of names grows by itself.

@@ -7,11 +7,8 @@ variable maxdepth-.s ( -- addr )  100 maxdepth-.s !
 
 internal
 : .depth ( n -- shown )  '<' emit dup 0 .r ." > "  maxdepth-.s @ umin ;
+: .floats ( xt -- )  {: xt: print :}  0 fdepth .depth -do i 1- fpick print 1 -loop ;
 external
-
-: f.s ( -- )
-  \G Print the float stack, the top last.
-  0 fdepth .depth -do i 1- fpick f. 1 -loop ;
 
 \ Word set: Programming-Tools
 
@@ -37,7 +34,7 @@ external
 \ Word set: Console
 
 internal
-: .stacks ( -- )  .s  fdepth if ." F: " f.s then  big-depth if ." B: " big.s then ;
+: .stacks ( -- )  .s  fdepth if ." F: " ['] f. .floats then  big-depth if ." B: " big.s then ;
 : trace ( c-addr u -- )  fresh-line type ." : " .stacks cr ;
 : .place ( -- )  sourcefilename type ':' emit sourceline# 0 dec.r ;
 : .duration ( ud-nanoseconds -- )

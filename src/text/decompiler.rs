@@ -246,9 +246,9 @@ impl System {
     }
 
     /// Forth text that defines a word.
-    pub fn decompile(&self, word: WordId) -> String {
+    pub fn decompile(&self, word: WordId, effect: &str) -> String {
         let Ok(header) = self.dictionary.word(word) else { return String::new() };
-        let (name, effect) = (self.dictionary.name_text(word), self.help_with_inference(word).effect);
+        let name = self.dictionary.name_text(word);
         let contents = self.memory.fetch(header.body).unwrap_or_default();
         let listing = |head: String, word: WordId| {
             indent(head, self.decompiler(word).map_or_else(Vec::new, |decompiler| decompiler.whole()))

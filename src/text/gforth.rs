@@ -28,7 +28,7 @@ const LEFT_OUT: [(&str, &str, &str); 5] = [
         "run several processes, or use coroutines",
         "newtask newtask4 task activate pass initiate execute-task kill-task send-event event-loop tasker.fs cilk.fs",
     ),
-    ("images", "use `octlet --bundle`", "savesystem 'image 'cold bootmessage"),
+    ("images", "use `octlet --bundle`", "savesystem 'image 'cold"),
     (
         "threaded code in memory",
         "use the standard's control structures and `compile,`",

@@ -149,6 +149,8 @@ impl System {
     pub fn name_string(&mut self, word: WordId) -> Outcome<(Cell, Cell)> {
         let name = self.dictionary.name(word).to_vec();
         let address = match self.name_copies.get(&word) {
+            // Names are matched without regard to case, so a program may change that.
+            Some(&address) if self.memory.bytes(address, name.len() as Cell)?.eq_ignore_ascii_case(&name) => address,
             Some(&address) => self.memory.write(address, &name).map(|()| address)?,
             None => self.allocate_copy(&name)?,
         };

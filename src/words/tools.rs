@@ -95,7 +95,11 @@ fn step_source(f: &System, word: WordId, index: usize) -> Option<String> {
 words! { f;
     "Programming-Tools" {
         /// Print Forth that defines the next word.
-        "see" (--) "\"name\" --" { let word = f.parse_word()?; let text = f.decompile(word); f.print(text.as_bytes())?; }
+        "see" (--) "\"name\" --" {
+            let word = f.parse_word()?;
+            let text = f.decompile(word, &f.help_with_inference(word).effect);
+            f.print(text.as_bytes())?;
+        }
         /// List the words of the first word list in the search order, newest first.
         "words" (--) {
             let words = f.dictionary.order.last().into_iter().flat_map(|&wordlist| f.dictionary.words_in(wordlist, None));
@@ -114,7 +118,11 @@ words! { f;
     }
     "Gforth" {
         /// Print Forth that defines a word.
-        "xt-see" (xt --) { let text = f.decompile(f.dictionary.identify(xt)?); f.print(text.as_bytes())?; }
+        "xt-see" (xt --) {
+            let word = f.dictionary.identify(xt)?;
+            let text = f.decompile(word, &f.help(word).effect);
+            f.print(text.as_bytes())?;
+        }
     }
     "Internal" {
         /// Print a word's help.

@@ -57,3 +57,12 @@ T{ "x" -1 lines ' $[]! catch nip nip nip nip -> -24 }T
 require string.fs  require random.fs  require struct.fs  require test/ttester.fs
 T{ here "ab" s, count "ab" str=  1 1 u= 1 1 u<> "é" drop xc@ 3e f**2 -> true true false 233 9e }T
 T{ :noname [is] kept ; ' 1+ swap execute 1 kept -> 2 }T
+T{ 16 cell-  5 4 nalign  variable flags 6 flags cset 2 flags creset 5 flags ctoggle flags c@ -> 8 8 1 }T
+T{ [: [: >stdout ;] execute 1 . ;] "1 " prints  "nope" sfind -> true 0 }T
+T{ create Mixed latest name>string drop 'm' swap c! latest name>string "mixed" str= -> true }T
+T{ "a\nb\n" "lines" scratch save-view  "lines" scratch lines $[]slurp-file 1 lines $[]@ "b" str= -> true }T
+T{ "lines" scratch flags 0 over ! $slurp-file  "lines" scratch flags $+slurp-file flags $@len -> 8 }T
+T{ "d/e" scratch 511 mkdir-parents  "d/e" scratch open-dir swap close-dir -> 0 0 0 }T
+T{ [: <a red >fg blue >bg a> attr! ;] $tmp drop c@  [: 1 -1 at-deltaxy ;] $tmp drop c@ -> 27 27 }T
+to-table: cell-ways ! +! n/a n/a n/a  ' >body cell-ways to-class: cell-class
+T{ create settable 1 , ' cell-class set-to  5 to settable 2 +to settable settable @ -> 7 }T

@@ -28,7 +28,7 @@ macro_rules! test_files {
     )*};
 }
 
-test_files! { core control double exception facility file block floating locals memory tools search_order string xchar gforth vocabularies }
+test_files! { core control double exception facility file block floating locals memory tools search_order string xchar gforth vocabularies inspect }
 
 fn run_table(name: &str) {
     let table = std::fs::read_to_string(project(&format!("tests/cases/{name}.tsv"))).unwrap();
@@ -55,6 +55,11 @@ fn mistakes_throw_their_codes() {
 #[test]
 fn the_five_vocabularies_give_the_values_of_their_texts() {
     run_table("words");
+}
+
+#[test]
+fn gforths_words_give_what_gforth_does() {
+    run_table("gforth");
 }
 
 #[test]
