@@ -2,19 +2,23 @@
 //! docs/performance.md describes the sections, and the variables that name outside programs.
 
 mod big;
+mod captures;
 mod layouts;
 mod programs;
 mod scale;
 mod timing;
 
 fn main() {
-    let sections: [(&str, fn()); 6] = [
+    let sections: [(&str, fn()); 9] = [
         ("own", programs::own),
         ("nine", programs::nine),
+        ("mal", programs::mal),
+        ("kinds", programs::kinds),
         ("startup", scale::startup),
         ("scale", scale::growth),
         ("big", big::compare),
         ("layouts", layouts::compare),
+        ("captures", captures::compare),
     ];
     let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     if let Some(unknown) = wanted.iter().find(|wanted| sections.iter().all(|(name, _)| name != wanted)) {

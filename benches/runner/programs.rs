@@ -1,4 +1,4 @@
-//! Whole programs on each system: our own, which have versions in C, and nine from elsewhere.
+//! Whole programs on each system: our own, which have versions in C, kinds of work, and programs from elsewhere.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -162,4 +162,34 @@ pub fn nine() {
         table.row(name, &mut commands, None, |output| without_timings(name, output));
     }
     table.finish();
+}
+
+/// Octlet, and the newest Gforth at hand.
+fn octlet_and_gforth() -> (Vec<System>, Table) {
+    let mut forths = forths();
+    forths.remove(1);
+    forths.truncate(2);
+    let table = Table::new(&forths.iter().map(|(name, _)| *name).collect::<Vec<_>>());
+    (forths, table)
+}
+
+pub fn kinds() {
+    let ((forths, mut table), scratch) = (octlet_and_gforth(), tempfile::tempdir().unwrap());
+    for (name, source) in include_str!("../kinds.tsv").lines().filter_map(|row| row.split_once('\t')) {
+        std::fs::write(scratch.path().join("work.fs"), format!("{source}\nmain bye\n")).unwrap();
+        let mut commands: Vec<Command> = forths.iter().map(|(_, start)| start()).collect();
+        commands.iter_mut().for_each(|command| _ = command.current_dir(scratch.path()).arg("work.fs"));
+        table.row(name, &mut commands, None, |output| output.split_whitespace().collect());
+    }
+    table.finish();
+}
+
+pub fn mal() {
+    const PROGRAM: &str = "(def! fib (fn* (n) (if (< n 2) n (+ (fib (- n 1)) (fib (- n 2)))))) (prn (fib 24))";
+    let Some(folder) = std::env::var_os("MAL") else { return println!("Set MAL to run this.") };
+    let ((forths, mut table), file) = (octlet_and_gforth(), tempfile::NamedTempFile::new().unwrap());
+    std::fs::write(&file, PROGRAM).unwrap();
+    let mut commands: Vec<Command> = forths.iter().map(|(_, start)| start()).collect();
+    commands.iter_mut().for_each(|command| _ = command.current_dir(&folder).arg("stepA_mal.fs").arg(file.path()));
+    table.row("`(fib 24)`", &mut commands, Some("46368".into()), |output| output.trim().into());
 }

@@ -25,7 +25,16 @@ pub fn startup() {
 /// What grows, its smaller size, and a program of a given size that prints that size.
 type Growth = (&'static str, usize, fn(usize) -> String);
 
-const GROWTHS: [Growth; 5] = [
+fn constants(count: usize) -> String {
+    (0..count).map(|i| format!("{i} constant c{i}\n")).collect()
+}
+
+/// Code that runs a word and drops its output.
+fn unseen(word: &str) -> String {
+    format!("' {word} $tmp 2drop")
+}
+
+const GROWTHS: [Growth; 14] = [
     ("definitions", 10_000, |n| {
         (1..=n).fold(": w0 0 ;\n".to_owned(), |text, i| text + &format!(": w{i} w{} 1+ ;\n", i - 1))
             + &format!("w{n} .")
@@ -36,6 +45,35 @@ const GROWTHS: [Growth; 5] = [
     ("blocks allocated and freed", 100_000, |n| {
         format!(": t {n} 0 do i 255 and allocate throw loop depth . {n} 0 do free throw loop ; t")
     }),
+    ("markers, after as many words", 10_000, |n| {
+        format!("{} : t {n} 0 do \"marker m : x ; m\" evaluate loop ; t {n} .", constants(n))
+    }),
+    ("words, listed and traversed", 10_000, |n| {
+        format!(
+            "wordlist dup >order set-current {} {} 0 [: drop 1+ true ;] get-current traverse-wordlist .",
+            constants(n),
+            unseen("words")
+        )
+    }),
+    ("words, each decompiled", 10_000, |n| {
+        (0..n).map(|i| format!(": w{i} {i} + ; ' w{i} {}\n", unseen("xt-see"))).collect::<String>() + &format!("{n} .")
+    }),
+    ("branches in a decompiled word", 10_000, |n| {
+        format!(": w {}; ' w {} {n} .", "dup if 1+ then ".repeat(n), unseen("xt-see"))
+    }),
+    ("children of `does>`, run 20 times", 10_000, |n| {
+        format!(
+            ": child noname create 1 , latestxt does> @ + ; here constant all {n} cells allot
+            : t {n} 0 do child all i th ! loop  0 20 0 do {n} 0 do all i th perform loop loop 20 / . ; t"
+        )
+    }),
+    ("fields in a layout", 1000, |n| {
+        let fields: String = (0..n).map(|i| format!("1#B uint: f{i} 1 enum: one\n")).collect();
+        format!("require layout.fs layout: l {fields} ;layout /l .")
+    }),
+    ("digits in `big*`", 100_000, |n| format!("10n {n}n big** big-dup 1n big+ big* big-drop {n} .")),
+    ("digits in `big.`", 100_000, |n| format!("10n {n}n big** {} {n} .", unseen("big."))),
+    ("digits in `big-gcd`", 10_000, |n| format!("11n {n}n big** 7n {n}n big** big-gcd big>s {n} * .")),
 ];
 
 pub fn growth() {

@@ -18,7 +18,8 @@
   over 0< if -61 throw then  2dup @ swap cell+ resize throw dup rot ! ! ;
 : $! ( c-addr u addr -- )
   \G Store a copy of a string in a string variable.
-  >r view dup cell+ allocate throw  2dup ! dup >r cell+ swap move  r> r@ $free r> ! ;
+  >r dup r@ $@len = r@ @ and if r> @ cell+ swap move exit then
+  view dup cell+ allocate throw  2dup ! dup >r cell+ swap move  r> r@ $free r> ! ;
 : $init ( addr -- )
   \G Make a cell an empty string variable, whatever it held.
   dup off 0 swap $!len ;

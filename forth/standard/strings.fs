@@ -11,6 +11,11 @@
 : blank ( c-addr u -- )
   \G Fill a string with spaces.
   bl fill ;
+internal
+: (find) ( c-addr1 u1 c-addr2 u2 -- offset found? )
+  2over 2over (find?) dup -2 = if drop (find-far) exit then
+  >r 2drop 2drop r> dup 0 max swap 0>= ;
+external
 : search ( c-addr1 u1 c-addr2 u2 -- c-addr3 u3 flag )
   \G Find the second string in the first, and give the rest of the first from there.
   2over 2swap (find) >r /string r> ;
@@ -54,7 +59,7 @@
   2>r dup r@ - 0 max /string 2r> str= ;
 : scan ( c-addr1 u1 char -- c-addr2 u2 )
   \G Drop the characters before the first `char`.
-  >r  dup 16 u> if 2dup r@ (span) /string then
+  >r  dup 6 u> if 2dup r@ (span) /string then
   begin dup while over c@ r@ <> while 1 /string repeat then rdrop ;
 : skip ( c-addr1 u1 char -- c-addr2 u2 )
   \G Drop each `char` at the start of a string.

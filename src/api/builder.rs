@@ -27,6 +27,7 @@ pub struct Builder {
     search_path: Vec<PathBuf>,
     windows_1252: bool,
     perf_map: bool,
+    rehearsal: Option<&'static str>,
     gforth: bool,
 }
 
@@ -73,6 +74,9 @@ impl Builder {
         gforth(enabled: bool) => gforth = enabled;
         /// Whether to name compiled words for Linux's `perf`, in `/tmp/perf-PID.map`.
         perf_map(enabled: bool) => perf_map = enabled;
+        /// Also compiles for another processor, to test its back end. This is no part of the stable API.
+        #[doc(hidden)]
+        rehearse_for(target: &'static str) => rehearsal = Some(target);
     }
 
     fn with_stream<T: 'static>(mut self, id: i64, end: T, wrap: fn(T) -> Stream) -> Self {
@@ -113,7 +117,7 @@ impl Builder {
         system.arguments = self.arguments;
         (system.loader.search_path, system.loader.windows_1252) = (self.search_path, self.windows_1252);
         #[cfg(feature = "jit")]
-        system.engine.native.set_perf_map(self.perf_map);
+        system.engine.native.configure(self.perf_map, self.rehearsal);
         Ok(Forth(Box::new(system)))
     }
 }

@@ -2,7 +2,7 @@
 
 use super::operands::Trap;
 use crate::machine::Cell;
-use crate::machine::dictionary::Dictionary;
+use crate::machine::dictionary::{Dictionary, Word, WordId};
 use crate::machine::mapped::Touch;
 use crate::machine::memory::Ram;
 
@@ -204,6 +204,35 @@ impl Access {
     #[inline(never)]
     pub fn span(self, address: Cell, length: Cell, byte: Cell) -> Option<Cell> {
         Some(memchr::memchr(byte.try_into().ok()?, self.flat(address, length)?).map_or(length, |index| index as Cell))
+    }
+
+    /// Where a string starts in a short one, or -1. Gives nothing for a long one, which must be open to an interrupt.
+    #[inline(never)]
+    pub fn find(self, address: Cell, length: Cell, needle: Cell, size: Cell) -> Option<Cell> {
+        const SHORT: Cell = 64;
+        let is_here = |text: &[u8], needle: &[u8]| text.iter().zip(needle).all(|(a, b)| a == b);
+        let search = |text: &[u8], needle: &[u8]| text.windows(needle.len()).position(|part| is_here(part, needle));
+        (length <= SHORT && size > 0).then_some(())?;
+        let offset = self.read(address, length, |text| self.read(needle, size, |needle| search(text, needle)));
+        Some(offset.ok()?.ok()?.map_or(-1, |offset| offset as Cell))
+    }
+
+    /// The address of the copy of a word's name, if it has one that is still good.
+    #[inline(never)]
+    pub fn name_copy(self, token: Cell) -> Option<Cell> {
+        let (address, name) = (self.header(token).ok()?.name_copy, self.dictionary().name(WordId::of_token(token)));
+        (address != 0 && self.flat(address, name.len() as Cell)? == name).then_some(address)
+    }
+
+    #[inline(always)]
+    pub fn header<'a>(self, token: Cell) -> Result<&'a Word, Trap> {
+        self.dictionary().named_by(token).ok_or(Trap::NotAToken)
+    }
+
+    /// The token of the word that a token runs, which for an alias is another.
+    #[inline(always)]
+    pub fn resolved(self, token: Cell) -> Result<Cell, Trap> {
+        self.header(token).map(|_| self.dictionary().token(self.dictionary().resolve(WordId::of_token(token))))
     }
 
     #[inline(always)]

@@ -83,6 +83,9 @@ fn describe(machine: &Machine, op: Op, trap: Trap) -> Throw {
             if op == Op::ViewSkip { format!("cannot skip to offset {n} of") } else { format!("needs {n} bytes of") };
         return Throw::of_word(throw::INVALID_ADDRESS, format!("{wish} a view whose length is {length}"));
     }
+    if let (Trap::NotAToken, Some(Err(throw))) = (trap, stack.last().map(|&token| machine.dictionary.identify(token))) {
+        return throw;
+    }
     if let Some((code, reason)) = trap.refusal() {
         let throw = Throw::refusal(code, &stack[stack.len().saturating_sub(info.effect.data.need as usize)..], reason);
         return if trap == Trap::TooWide { throw.with_hint(format!("use `big-{}`", info.name)) } else { throw };

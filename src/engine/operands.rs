@@ -23,6 +23,7 @@ pub enum Trap {
     TooDeep,
     NotAReturnAddress,
     NotAMark,
+    NotAToken,
     Locals,
     DeadCode,
     /// `throw` found a code that is not zero.
@@ -30,7 +31,7 @@ pub enum Trap {
 }
 
 impl Trap {
-    pub const ALL: [Trap; 15] = {
+    pub const ALL: [Trap; 16] = {
         use Trap::*;
         [
             Address,
@@ -45,6 +46,7 @@ impl Trap {
             TooDeep,
             NotAReturnAddress,
             NotAMark,
+            NotAToken,
             Locals,
             DeadCode,
             Thrown,

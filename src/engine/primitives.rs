@@ -5,6 +5,7 @@ use super::inner::{Handler, single};
 use super::instruction::{Class, Declared, Demand, Effect, Info, Simple, Visitor, primitives};
 use super::operands::{Operands, Trap};
 use crate::bits::{self, bite_bits, cell, natural, span};
+use crate::machine::dictionary::WordId;
 use crate::machine::mapped::Touch;
 use crate::machine::memory::FIRST_ADDRESS;
 use crate::machine::{CELL, Cell, double, flag, halves, throw};
@@ -202,6 +203,18 @@ primitives! {
         FloatAtMost "f<=" (-- f) F(r1 r2 --) { let f = flag(r1 <= r2); }
         /// The remainder of `r1` divided by `r2`, with the sign of `r1`.
         FloatMod "fmod" (--) F(r1 r2 -- r3) { let r3 = r1 % r2; }
+    }
+    "Gforth" {
+        /// The execution token of a word.
+        NameToToken "name>int" (nt -- xt) |ram| { let xt = ram.resolved(nt)?; }
+        /// True if the word cannot be interpreted.
+        IsCompileOnly "compile-only?" (nt -- f) |ram| { let f = flag(ram.header(nt)?.compile_only); }
+        /// True if the word runs even while compiling.
+        IsImmediate "immediate?" (nt -- f) |ram| { let f = flag(ram.header(nt)?.immediate); }
+        /// The name token of the word with this execution token, or 0 if it has no name or is no word.
+        TokenToName ">name" (xt -- nt) |ram| { let nt = xt & flag(ram.header(xt).is_ok_and(|word| word.name_length > 0)); }
+        /// The execution token of the latest word.
+        Latest "latestxt" (-- xt) |ram| { let xt = ram.dictionary().token(ram.dictionary().latest); }
     }
     "Double" {
         /// Add two doubles.
@@ -418,6 +431,20 @@ primitives! {
         Span "(span)" (c_addr u char -- n) |ram| { let n = ram.span(c_addr, u, char).unwrap_or(0); }
         /// The address of a word's data, or 0 if that takes a closer look.
         Body "(body?)" (xt -- addr) |ram| { let addr = ram.dictionary().plain_body(xt).unwrap_or(0); }
+        /// `>body` of any word.
+        AnyBody "(>body)" (xt -- addr) |ram| { let addr = ram.header(ram.resolved(xt)?)?.body; }
+        /// What to run in place of compiling a word, or 0.
+        CompilerOf "(compiler)" (nt -- xt) |ram| {
+            let (word, dictionary) = (ram.header(nt)?, ram.dictionary());
+            let action = if word.immediate { Some(WordId::of_token(nt)) } else { word.compiler };
+            let xt = action.map_or(0, |action| dictionary.token(dictionary.resolve(action)));
+        }
+        /// A word's name, whose address is 0 if that takes a closer look.
+        NameCopy "(name?)" (nt -- c_addr u) |ram| {
+            let (c_addr, u) = (ram.name_copy(nt).unwrap_or(0), ram.header(nt).map_or(0, |word| word.name_length.into()));
+        }
+        /// Where the second string starts in the first, or -1 for nowhere, or -2 if that takes a closer look.
+        FindNear "(find?)" (addr1 u1 addr2 u2 -- n) |ram| { let n = ram.find(addr1, u1, addr2, u2).unwrap_or(-2); }
         /// Find a name in a word list: its name token, or 0, or -1 if that takes a closer look.
         /// `plain` is true if the token is also the word's execution token, and compiling it is nothing special.
         Find "(look-up)" (c_addr u wid -- nt plain) |ram| {

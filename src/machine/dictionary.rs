@@ -96,7 +96,9 @@ pub struct Word {
     yields: bool,
     /// Whether it stands in for the next colon definition of its name.
     pub is_forward: bool,
-    name_length: u8,
+    /// Where the program has a copy of its name on the heap, or 0.
+    pub name_copy: Cell,
+    pub name_length: u8,
     name_start: u32,
     generation: u32,
     hash: u32,
@@ -302,6 +304,7 @@ impl Dictionary {
             author: self.author,
             yields: self.author == Author::Library && namesake.is_some_and(|word| !word.is_bundled()),
             is_forward: false,
+            name_copy: 0,
             name_length,
             name_start: self.names.len() as u32,
             generation: self.generation,

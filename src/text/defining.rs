@@ -172,11 +172,12 @@ impl System {
             words.filter_map(|word| if let Kind::Host(index) = word.kind { Some(index as usize) } else { None }).min();
         self.host_words.truncate(first_host.unwrap_or(usize::MAX));
         self.compiler.instructions -= self.engine.forget(first);
+        for index in first.0..self.dictionary.count() as u32 {
+            let copy = self.dictionary.word(WordId(index)).map_or(0, |word| word.name_copy);
+            (copy != 0).then(|| self.memory.free(copy));
+        }
         self.dictionary.truncate(first);
         self.input.drop_texts_without_words(first.index());
-        for address in self.name_copies.split_off(&first).into_values() {
-            self.memory.free(address);
-        }
         true
     }
 }

@@ -17,7 +17,6 @@ pub mod report;
 pub mod source;
 mod suggest;
 
-use std::collections::BTreeMap;
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
@@ -77,8 +76,6 @@ pub struct System {
     pub exceptions: Vec<String>,
     /// The command line. `argc` counts its first item and the last ones, which are not used yet.
     pub arguments: Vec<Vec<u8>>,
-    /// Copies of names in flat memory, made when Forth asks for them.
-    name_copies: BTreeMap<WordId, Cell>,
     transient: [Cell; TRANSIENT_BUFFERS],
 }
 
@@ -95,7 +92,6 @@ impl System {
             host_words: Vec::new(),
             exceptions: Vec::new(),
             arguments: Default::default(),
-            name_copies: BTreeMap::new(),
             transient: [0; TRANSIENT_BUFFERS],
         }
     }
@@ -148,13 +144,13 @@ impl System {
     /// A word's name as a Forth string, valid as long as the word.
     pub fn name_string(&mut self, word: WordId) -> Outcome<(Cell, Cell)> {
         let name = self.dictionary.name(word).to_vec();
-        let address = match self.name_copies.get(&word) {
+        let address = match self.dictionary.word(word)?.name_copy {
+            0 => self.allocate_copy(&name)?,
             // Names are matched without regard to case, so a program may change that.
-            Some(&address) if self.memory.bytes(address, name.len() as Cell)?.eq_ignore_ascii_case(&name) => address,
-            Some(&address) => self.memory.write(address, &name).map(|()| address)?,
-            None => self.allocate_copy(&name)?,
+            address if self.memory.bytes(address, name.len() as Cell)?.eq_ignore_ascii_case(&name) => address,
+            address => self.memory.write(address, &name).map(|()| address)?,
         };
-        self.name_copies.insert(word, address);
+        self.dictionary.word_mut(word)?.name_copy = address;
         Ok((address, name.len() as Cell))
     }
 

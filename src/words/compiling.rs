@@ -167,8 +167,6 @@ words! { f;
         "make-latest" (nt --) { f.dictionary.latest = f.dictionary.identify(nt)?; }
         /// True if a definition is open.
         "in-colon-def?" (-- open) { let open = flag(f.compiler.is_open()); }
-        /// The execution token of the latest word.
-        "latestxt" (-- xt) { let xt = f.dictionary.token(f.dictionary.latest); }
         /// Give the next word that is defined this name, instead of one from the input.
         "nextname" (c_addr u --) { f.compiler.next_name = Some(f.memory.bytes(c_addr, u)?.iter().take(1 << 16).copied().collect()); }
     }

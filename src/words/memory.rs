@@ -46,8 +46,8 @@ words! { f;
         "unmap-file" (addr u --) "( v -- )" { f.memory.mapped().unmap(addr, u)?; }
     }
     "Internal" {
-        /// The offset of the first occurrence of the second string in the first.
-        "(find)" (addr1 u1 addr2 u2 -- offset found) {
+        /// `(find)`, whatever it takes.
+        "(find-far)" (addr1 u1 addr2 u2 -- offset found) {
             let position = find(f, addr1, u1, addr2, u2)?;
             let (offset, found) = (position.unwrap_or(0), flag(position.is_some()));
         }

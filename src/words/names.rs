@@ -39,27 +39,15 @@ words! { f;
             let n = f.dictionary.order.len() as Cell;
         }
     }
-    "Programming-Tools" {
-        /// A word's name.
-        "name>string" (nt -- c_addr u) { let (c_addr, u) = f.name_string(f.dictionary.identify(nt)?)?; }
-    }
     "Gforth" {
         /// Find a name in the search order. Gives 0 if it is not there.
         "find-name" (c_addr u -- nt) { let nt = awake_token(f, f.dictionary.find(f.memory.bytes(c_addr, u)?))?; }
         /// Make a word list in which case matters.
         "table" (-- wid) { let wid = f.dictionary.new_wordlist(true)?.id(); }
-        /// The execution token of a word.
-        "name>int" (nt -- xt) { let xt = f.dictionary.token(f.word_of(nt)?); }
-        /// True if the word cannot be interpreted.
-        "compile-only?" (nt -- f_) "( nt -- f )" { let f_ = flag(f.dictionary.word(f.dictionary.identify(nt)?)?.compile_only); }
-        /// True if the word runs even while compiling.
-        "immediate?" (nt -- f_) "( nt -- f )" { let f_ = flag(f.dictionary.word(f.dictionary.identify(nt)?)?.immediate); }
-        /// The name token of the word with this execution token, or 0 if it has no name or is no word.
-        ">name" (xt -- nt) { let nt = token_or_zero(f, f.dictionary.identify(xt).ok().filter(|&word| !f.dictionary.name(word).is_empty())); }
     }
     "Internal" {
-        /// `>body`, whatever it takes.
-        "(>body)" (xt -- addr) { let addr = f.dictionary.word(f.word_of(xt)?)?.body; }
+        /// `name>string`, whatever it takes.
+        "(name>string)" (nt -- c_addr u) { let (c_addr, u) = f.name_string(f.dictionary.identify(nt)?)?; }
         /// Set the search order to `n` word lists.
         "(set-order)" (n --) "( widn .. wid1 n -- )" { set_order(f, n)?; }
         /// Take a word list out of the search order if a throw ends the present source; for 0, none.
@@ -68,8 +56,6 @@ words! { f;
         "(name-wordlist)" (wid --) { *f.dictionary.wordlist_name(wid)? = Some(f.dictionary.latest); }
         /// The name of a word list, or 0.
         "(wordlist-name)" (wid -- nt) { let name = *f.dictionary.wordlist_name(wid)?; let nt = token_or_zero(f, name); }
-        /// What to run in place of compiling a word, or 0.
-        "(compiler)" (nt -- xt) { let xt = token_or_zero(f, f.compilation_action(f.dictionary.identify(nt)?)?.map(|word| f.dictionary.resolve(word))); }
         /// The next older word in a word list, or 0. After 0 comes the newest.
         "(older)" (nt1 wid -- nt2) {
             let older = f.dictionary.words_in(f.dictionary.wordlist(wid)?, (nt1 != 0).then(|| WordId::of_token(nt1))).next();

@@ -63,6 +63,6 @@ T{ create Mixed latest name>string drop 'm' swap c! latest name>string "mixed" s
 T{ "a\nb\n" "lines" scratch save-view  "lines" scratch lines $[]slurp-file 1 lines $[]@ "b" str= -> true }T
 T{ "lines" scratch flags 0 over ! $slurp-file  "lines" scratch flags $+slurp-file flags $@len -> 8 }T
 T{ "d/e" scratch 511 mkdir-parents  "d/e" scratch open-dir swap close-dir -> 0 0 0 }T
-T{ [: <a red >fg blue >bg a> attr! ;] $tmp drop c@  [: 1 -1 at-deltaxy ;] $tmp drop c@ -> 27 27 }T
+T{ <a red >fg bold a>  [: 1 -1 at-deltaxy ;] $tmp drop c@ -> red >fg bold or 27 }T
 to-table: cell-ways ! +! n/a n/a n/a  ' >body cell-ways to-class: cell-class
 T{ create settable 1 , ' cell-class set-to  5 to settable 2 +to settable settable @ -> 7 }T

@@ -1,7 +1,7 @@
 //! A quick, seeded run of the fuzz targets, and what fuzzing has found.
 
-use crate::fuzz_targets;
 use crate::support::{Machine, Random, project};
+use crate::{fixtures, fuzz_targets};
 
 #[test]
 fn random_words_with_extreme_arguments_do_no_harm() {
@@ -12,11 +12,11 @@ fn random_words_with_extreme_arguments_do_no_harm() {
 #[test]
 fn random_literals_do_no_harm() {
     let mut random = Random(2);
-    for _ in 0..200 {
+    for _ in 0..2000 {
         let text: String = (0..random.below(8))
             .map(|_| random.phrase("0|1|9|f|-|+|.|,|_|e|n|#|$|%|'|\"|\\|x|b|B|é|0x|99999999999999999999"))
             .collect();
-        fuzz_targets::literal(&[&[random.bits() as u8], text.as_bytes()].concat());
+        fuzz_targets::literal(&[&[random.bits() as u8, random.bits() as u8], text.as_bytes()].concat());
     }
 }
 
@@ -44,6 +44,41 @@ fn random_layouts_and_files_do_no_harm() {
         fuzz_targets::layouts(&data);
         fuzz_targets::formats(&data);
     }
+}
+
+/// `OCTLET_FUZZ_SEEDS=FOLDER` also writes them there, with a dictionary of all words.
+#[test]
+fn the_seeds_from_the_other_tests_do_no_harm() {
+    let texts = |folder: &str| {
+        let paths = project(folder).read_dir().unwrap().map(|entry| entry.unwrap().path());
+        paths.map(|path| std::fs::read_to_string(path).unwrap()).collect::<String>()
+    };
+    let (tables, files, libraries) = (texts("tests/cases"), texts("tests/forth"), texts("forth/gforth"));
+    let rows = tables.lines().filter_map(|row| row.split('\t').nth(1)).map(String::from);
+    let lines = files.lines().map(|line| line.replace("T{", "").replace("}T", "").replace("->", ""));
+    let sources = rows.chain(lines).enumerate().map(|(mode, text)| [&[mode as u8 % 2], text.as_bytes()].concat());
+    let definitions = libraries.split("\n:").map(|text| format!(":{text}").into_bytes());
+    let literals = "12 #-12. $c 'x' 0xff_ff 12,345 1.5e-3 1.048.576n 0x10#B 3#12 \"a\\x41\\u20ac\"".split(' ');
+    let files = fixtures::all().into_iter().zip(0..).map(|((_, file), index)| [vec![index], file].concat());
+    let seeds: [(_, fn(&[u8]), Vec<_>); 4] = [
+        ("source", fuzz_targets::source, sources.collect()),
+        ("check", fuzz_targets::check, definitions.collect()),
+        ("literal", fuzz_targets::literal, literals.map(|text| [&[0, 0], text.as_bytes()].concat()).collect()),
+        ("formats", fuzz_targets::formats, files.collect()),
+    ];
+    assert_eq!(fixtures::all().map(|(name, _)| name), fuzz_targets::FORMATS);
+    seeds.iter().for_each(|(_, target, inputs)| inputs.iter().for_each(|input| target(input)));
+
+    let Some(folder) = std::env::var_os("OCTLET_FUZZ_SEEDS").map(std::path::PathBuf::from) else { return };
+    for (name, _, inputs) in seeds {
+        std::fs::create_dir_all(folder.join(name)).unwrap();
+        inputs
+            .iter()
+            .zip(0..)
+            .for_each(|(input, n)| std::fs::write(folder.join(format!("{name}/{n}")), input).unwrap());
+    }
+    let entry = |name: &String| format!("\" {} \"\n", name.replace('\\', "\\\\").replace('"', "\\\""));
+    std::fs::write(folder.join("words.dict"), fuzz_targets::names().iter().map(entry).collect::<String>()).unwrap();
 }
 
 #[test]

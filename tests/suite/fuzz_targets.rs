@@ -11,7 +11,7 @@ use octlet::{Builder, Capture, ErrorKind, Forth, Interrupter, Tier};
 const PATIENCE: Duration = Duration::from_millis(20);
 /// No small file may take a reader this long.
 const READING_PATIENCE: Duration = Duration::from_secs(20);
-const FORMATS: [&str; 16] = [
+pub const FORMATS: [&str; 16] = [
     "elf", "fat", "fdt", "gpt", "gzip", "jpeg", "macho", "mp4", "pcap", "pe", "png", "sqlite", "tar", "wasm", "wav",
     "zip",
 ];
@@ -90,7 +90,7 @@ struct Reused {
 
 impl Reused {
     /// A new one now and then keeps the history of a find short.
-    const MOST_USES: usize = 200;
+    const MOST_USES: usize = 1000;
 
     fn new(mode: u8, prelude: &str) -> Self {
         let output = Capture::new();
@@ -151,20 +151,25 @@ pub fn check(data: &[u8]) {
     run(0, CHECKED, pieces(data));
 }
 
-/// Any bytes as a literal, in some base, and as the data of the words that parse.
+/// Any bytes as a literal, in some base, or as the data of a word that parses.
 pub fn literal(data: &[u8]) {
-    let [base, text @ ..] = data else { return };
-    let quoted: String = text.iter().take(1000).map(|byte| format!("\\x{byte:02x}")).collect();
-    let readers =
+    const READERS: [&str; 9] =
         ["parse-int", "parse-big", "int?/s8", ">float", "snumber?", "0 0 2swap >number", "x-width", "data-int", "cord"];
-    let uses = [("", " .s"), (": t ", " ; see t t"), (": p postpone ", " ; immediate : u p ; u")];
-    let uses = uses.map(|(before, after)| [before.as_bytes(), text, after.as_bytes()].concat());
+    const USES: [(&str, &str); 3] = [("", " .s"), (": t ", " ; see t t"), (": p postpone ", " ; immediate : u p ; u")];
+    let [base, choice, text @ ..] = data else { return };
+    let source = match usize::from(choice % 12) {
+        index @ ..3 => [USES[index].0.as_bytes(), text, USES[index].1.as_bytes()].concat(),
+        index => format!("\"{}\" {}", escaped(text), READERS[index - 3]).into_bytes(),
+    };
     let set_base = format!("#{} base !", if *base < 128 { 10 } else { base % 40 });
-    let readers = readers.map(|reader| format!("\"{quoted}\" 2dup 2>r {reader} 2r> drop free drop"));
-    run(0, "", [set_base].into_iter().chain(readers).map(String::into_bytes).chain(uses));
+    run(0, "", [set_base.into_bytes(), source].into_iter());
 }
 
-/// A machine with a buffer for a file, and the words that `read_as` calls.
+fn escaped(bytes: &[u8]) -> String {
+    bytes.iter().take(1000).map(|byte| format!("\\x{byte:02x}")).collect()
+}
+
+/// A machine with the words that `read_as` calls.
 pub fn formats_machine() -> (Forth, Capture) {
     let output = Capture::new();
     let mut forth = Forth::builder().sandbox(true).memory(1 << 28).output(output.clone()).build().unwrap();
@@ -219,7 +224,7 @@ pub fn layouts(data: &[u8]) {
         phrases.get(usize::from(choice % 64)).unwrap_or(&"").replace('@', &format!("f{index}"))
     };
     let declaration = choices.iter().enumerate().map(phrase).collect::<Vec<_>>().join(" ");
-    let record: String = record.iter().take(64).map(|byte| format!("\\x{byte:02x}")).collect();
+    let record = escaped(record);
     let start = format!("layout: l 1#B uint: a 1#B int: b {declaration} ;layout  : it \"{record}\" in-file l ;");
     let uses = [
         "it .tree",
@@ -234,7 +239,7 @@ pub fn layouts(data: &[u8]) {
 }
 
 /// The name of every built-in word, helpers included.
-fn names() -> &'static [String] {
+pub fn names() -> &'static [String] {
     static NAMES: OnceLock<Vec<String>> = OnceLock::new();
     NAMES.get_or_init(|| {
         let output = Capture::new();

@@ -2,14 +2,13 @@
 
 use std::time::Duration;
 
-use octlet::{ErrorKind, Forth, Tier};
+use octlet::{Builder, ErrorKind, Forth, Tier};
 
 use crate::generator::{PRELUDE, program};
 use crate::support::{Machine, TIERS};
 
-fn prepared(tier: Tier) -> Machine {
-    let mut machine =
-        Machine::with(Forth::builder().tier(tier).data_stack(1 << 13).return_stack(1 << 13).memory(1 << 28));
+fn prepared(builder: Builder) -> Machine {
+    let mut machine = Machine::with(builder.data_stack(1 << 13).return_stack(1 << 13).memory(1 << 28));
     machine.run(PRELUDE);
     machine
 }
@@ -29,7 +28,7 @@ fn observe(machine: &mut Machine, definitions: &str, runs: &[String], rounds: us
 }
 
 fn compare(seeds: std::ops::Range<u64>, tiers: &[Tier], rounds: usize) {
-    let mut machines: Vec<Machine> = tiers.iter().copied().map(prepared).collect();
+    let mut machines: Vec<Machine> = tiers.iter().map(|&tier| prepared(Forth::builder().tier(tier))).collect();
     for seed in seeds {
         let (definitions, runs) = program(seed);
         let results: Vec<_> =
@@ -58,6 +57,21 @@ fn generated_programs_do_the_same_in_every_tier() {
 fn generated_programs_do_the_same_while_they_get_hot() {
     let count = std::env::var("OCTLET_HOT_PROGRAMS").map_or(40, |count| count.parse().unwrap());
     compare(1 << 40..(1 << 40) + count, &TIERS, 150);
+}
+
+#[test]
+#[cfg(feature = "jit")]
+fn generated_programs_also_compile_for_aarch64() {
+    let mut machine = prepared(Forth::builder().tier(Tier::EagerNative).rehearse_for("aarch64-unknown-linux-gnu"));
+    for (definitions, runs) in (0..300).map(program) {
+        observe(&mut machine, &definitions, &runs, 1);
+    }
+    machine.run(": last 1 ; last");
+    let stats = machine.jit_stats();
+    assert!(
+        stats.contains("\n  last ") && !stats.contains("Cranelift failed") && !stats.contains("relocation"),
+        "{stats}"
+    );
 }
 
 #[test]

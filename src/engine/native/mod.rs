@@ -28,8 +28,8 @@ pub struct Native {
 }
 
 impl Native {
-    pub fn set_perf_map(&mut self, enabled: bool) {
-        self.units.perf_map = enabled;
+    pub fn configure(&mut self, perf_map: bool, rehearsal: Option<&'static str>) {
+        (self.units.perf_map, self.units.rehearsal) = (perf_map, rehearsal);
     }
 
     pub fn report(&self, name: impl Fn(crate::machine::dictionary::WordId) -> String) -> String {

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use cranelift_codegen::Context;
 use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::control::ControlPlane;
-use cranelift_codegen::isa::OwnedTargetIsa;
+use cranelift_codegen::isa::{self, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 
 use super::calls::unit_signature;
@@ -50,13 +50,17 @@ struct Backend {
 }
 
 impl Backend {
-    fn new(layout: Layout) -> Result<Self, String> {
+    /// For the processor with this target's name, or else for the one that is running.
+    fn new(layout: Layout, target: Option<&str>) -> Result<Self, String> {
         let mut flags = settings::builder();
         let verifies = if cfg!(debug_assertions) { "true" } else { "false" };
         let settings = [("opt_level", "speed"), ("enable_verifier", verifies), ("unwind_info", "false")];
         settings.into_iter().try_for_each(|(name, value)| flags.set(name, value)).map_err(|error| error.to_string())?;
-        let isa =
-            cranelift_native::builder()?.finish(settings::Flags::new(flags)).map_err(|error| error.to_string())?;
+        let named = target.map(|name| isa::lookup_by_name(name).map_err(|error| error.to_string()));
+        let isa = named
+            .unwrap_or_else(|| Ok(cranelift_native::builder()?))?
+            .finish(settings::Flags::new(flags))
+            .map_err(|error| error.to_string())?;
         Ok(Backend { isa, context: Context::new(), layout })
     }
 
@@ -103,17 +107,21 @@ pub struct Compiler {
 }
 
 impl Compiler {
-    pub fn new(layout: Layout) -> Result<Self, String> {
+    /// Each plan is also compiled for the `rehearsal` target, and that code is thrown away.
+    pub fn new(layout: Layout, rehearsal: Option<&'static str>) -> Result<Self, String> {
         // A unit's results must come back in registers, as a C function's pair of cells does on these.
         if !cfg!(any(target_arch = "x86_64", target_arch = "aarch64")) {
             return Err("this processor is not supported".into());
         }
         let ((jobs, waiting), (done, finished)) = (channel::<Job>(), channel());
         let work = move || {
-            let mut backend = Backend::new(layout);
+            let mut backend = Backend::new(layout, None);
+            let mut other = rehearsal.map(|target| Backend::new(layout, Some(target)));
             for job in waiting {
-                let result =
-                    backend.as_mut().map_err(|reason| reason.clone()).and_then(|backend| backend.compile(&job));
+                let compile = |backend: &mut Result<Backend, String>| {
+                    backend.as_mut().map_err(|reason| reason.clone())?.compile(&job)
+                };
+                let result = other.as_mut().map(compile).transpose().and_then(|_| compile(&mut backend));
                 if done
                     .send(Finished { origin: job.plan.origin, unit_id: job.unit_id, epoch: job.epoch, result })
                     .is_err()

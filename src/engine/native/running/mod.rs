@@ -76,15 +76,16 @@ pub struct Units {
     interruption: Option<Interruption>,
     pub(super) stats: stats::Stats,
     pub(super) perf_map: bool,
+    pub(super) rehearsal: Option<&'static str>,
 }
 
 impl Resources {
-    fn new(machine: &Machine) -> Result<Self, String> {
+    fn new(machine: &Machine, rehearsal: Option<&'static str>) -> Result<Self, String> {
         let refused = |error: std::io::Error| format!("the system refused memory: {error}");
         let callables = Mapping::new((size_of::<Callable>() as u64) << INDEX_BITS).map_err(refused)?;
         let layout = Layout::new(machine, callables.start().expose_provenance(), border::services());
         let executable = Executable::new().map_err(refused)?;
-        let mut resources = Resources { compiler: Compiler::new(layout)?, executable, callables, layout };
+        let mut resources = Resources { compiler: Compiler::new(layout, rehearsal)?, executable, callables, layout };
         // Otherwise 0 would pass for a token.
         resources.set_callable(WordId(0), threaded_callable(WordId(0)));
         Ok(resources)
@@ -113,7 +114,8 @@ impl Units {
 
     pub(super) fn resources(&mut self, machine: &Machine) -> Option<&mut Resources> {
         if self.resources.is_none() && self.unavailable.is_none() {
-            self.resources = Resources::new(machine).map_err(|reason| self.unavailable = Some(reason)).ok();
+            self.resources =
+                Resources::new(machine, self.rehearsal).map_err(|reason| self.unavailable = Some(reason)).ok();
         }
         self.resources.as_mut().filter(|_| self.unavailable.is_none())
     }
