@@ -1,5 +1,7 @@
 //! A word's help and source, read from its declaration or from the text that defined it.
 
+use std::sync::OnceLock;
+
 use super::places::lines;
 use super::source::is_space;
 use super::{HostWord, System};
@@ -78,13 +80,15 @@ fn help_in(mut listing: Vec<&[u8]>, name: &[u8], word_set: String) -> Option<Hel
 }
 
 /// The documented words of the bundled libraries, loaded or not. Their word set is the name to `require`.
-pub fn library_words() -> impl Iterator<Item = (String, Help)> {
-    bundled::library_files().flat_map(|(library, text)| {
+pub fn library_words() -> impl Iterator<Item = &'static (String, Help)> {
+    static WORDS: OnceLock<Vec<(String, Help)>> = OnceLock::new();
+    let words_in = |(library, text): (&'static str, &'static str)| {
         documented_names(text.as_bytes()).filter_map(move |(line, name)| {
             let listing = lines(text.as_bytes()).skip(line as usize - 1).take(LONGEST_LISTING).collect();
             Some((String::from_utf8_lossy(name).into_owned(), help_in(listing, name, library.into())?))
         })
-    })
+    };
+    WORDS.get_or_init(|| bundled::library_files().flat_map(words_in).collect()).iter()
 }
 
 impl System {

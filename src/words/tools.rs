@@ -22,7 +22,7 @@ fn entry(f: &System, name: &str, help: Help, note: &str) -> String {
 
 fn describe(f: &System, name: &[u8]) -> Outcome<String> {
     let Some(word) = f.dictionary.find(name) else {
-        let found = library_words().find(|(known, _)| known.as_bytes().eq_ignore_ascii_case(name));
+        let found = library_words().find(|(known, _)| known.as_bytes().eq_ignore_ascii_case(name)).cloned();
         let (name, help) = found.ok_or_else(|| f.undefined(name))?;
         return Ok(entry(f, &name, help.clone(), &format!("It needs `require {}`.", help.word_set)));
     };
@@ -37,7 +37,7 @@ fn apropos(f: &System, text: &str) -> String {
     let (text, width) = (text.to_lowercase(), usize::from(window(f).1).saturating_sub(1));
     let mut found: Vec<(bool, String)> = Vec::new();
     let loaded = f.dictionary.visible().map(|word| (f.dictionary.name_text(word), f.help(word), String::new()));
-    let unloaded = library_words().filter(|(name, _)| f.dictionary.find(name.as_bytes()).is_none());
+    let unloaded = library_words().filter(|(name, _)| f.dictionary.find(name.as_bytes()).is_none()).cloned();
     for (name, help, need) in
         loaded.chain(unloaded.map(|(name, help)| (name, help.clone(), format!("(require {}) ", help.word_set))))
     {
@@ -66,7 +66,7 @@ fn glossary(f: &System) -> String {
         let help = f.help(word);
         sets.entry(help.word_set.clone()).or_default().entry(f.dictionary.name_text(word)).or_insert(help);
     }
-    for (name, help) in library_words() {
+    for (name, help) in library_words().cloned() {
         sets.entry(format!("require {}", help.word_set)).or_default().entry(name).or_insert(help);
     }
     let anchor = |set: &str| set.to_lowercase().replace(' ', "-").replace(['.', '/'], "");

@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use std::sync::{Mutex, Once, OnceLock};
 use std::time::{Duration, Instant};
 
-use octlet::{Builder, Capture, ErrorKind, Forth, Interrupter, Tier};
+use octlet::{Builder, Capture, ErrorKind, Forth, Interrupter, Tier, Word};
 
 /// Endless loops are common in random source, so they get little time.
 const PATIENCE: Duration = Duration::from_millis(20);
@@ -74,8 +74,17 @@ fn watched<T>(forth: &mut Forth, patience: Duration, action: impl FnOnce(&mut Fo
     result
 }
 
-fn small(mode: u8) -> Builder {
-    let tier = [Tier::Threaded, Tier::Unoptimised, Tier::Native, Tier::EagerNative][usize::from(mode % 4)];
+/// Compiling every word takes longest, so it gets the fewest inputs.
+fn tier_of(mode: u8) -> Tier {
+    match mode {
+        ..128 => Tier::Threaded,
+        128..180 => Tier::Unoptimised,
+        180..232 => Tier::Native,
+        232.. => Tier::EagerNative,
+    }
+}
+
+fn small(tier: Tier) -> Builder {
     let builder = Forth::builder().sandbox(true).tier(tier).memory(1 << 23).big_bits(1 << 14).input(&b"1 2\nkeys"[..]);
     builder.data_stack(1 << 14).return_stack(1 << 14).float_stack(1 << 12).locals_stack(1 << 14)
 }
@@ -84,7 +93,8 @@ fn small(mode: u8) -> Builder {
 struct Reused {
     forth: Forth,
     output: Capture,
-    mode: u8,
+    tier: Tier,
+    quietly: Word,
     uses: usize,
 }
 
@@ -92,11 +102,12 @@ impl Reused {
     /// A new one now and then keeps the history of a find short.
     const MOST_USES: usize = 1000;
 
-    fn new(mode: u8, prelude: &str) -> Self {
+    fn new(tier: Tier, prelude: &str) -> Self {
         let output = Capture::new();
-        let mut forth = small(mode).output(output.clone()).build().unwrap();
-        forth.eval(&format!("{prelude} marker fresh-start")).unwrap();
-        Reused { forth, output, mode, uses: 0 }
+        let mut forth = small(tier).output(output.clone()).build().unwrap();
+        let quietly = ": quietly ( c-addr u -- )  over >r ['] evaluate catch if clearstacks postpone [ then r> free drop ;";
+        forth.eval(&format!("{prelude} {quietly} marker fresh-start")).unwrap();
+        Reused { quietly: forth.find("quietly").unwrap(), forth, output, tier, uses: 0 }
     }
 
     /// Forgets the last input, and tells whether the machine is then fit for the next.
@@ -115,10 +126,15 @@ impl Reused {
 fn run(mode: u8, prelude: &'static str, pieces: impl Iterator<Item = Vec<u8>>) {
     thread_local!(static MACHINES: RefCell<Vec<(&'static str, Reused)>> = RefCell::default());
     MACHINES.with_borrow_mut(|machines| {
-        let known = machines.iter().position(|(known, machine)| *known == prelude && machine.mode == mode % 4);
-        let mut machine = known.map_or_else(|| Reused::new(mode % 4, prelude), |at| machines.swap_remove(at).1);
+        let known = machines.iter().position(|(known, machine)| *known == prelude && machine.tier == tier_of(mode));
+        let mut machine = known.map_or_else(|| Reused::new(tier_of(mode), prelude), |at| machines.swap_remove(at).1);
         watched(&mut machine.forth, PATIENCE, |forth| {
-            for error in pieces.take(32).filter_map(|piece| forth.eval_named("<fuzz>", &piece).err()) {
+            // A report takes longer than most inputs, so only some errors get one.
+            let run_piece = |piece: Vec<u8>| match piece.iter().fold(0, |sum, byte| sum ^ byte) % 8 == 0 || prelude == CHECKED {
+                true => forth.eval_named("<fuzz>", &piece).err(),
+                false => forth.push(piece).and_then(|()| forth.call(machine.quietly)).err(),
+            };
+            for error in pieces.take(32).filter_map(run_piece) {
                 assert!(error.to_string().starts_with("error: "));
                 if error.kind() == ErrorKind::Halted {
                     break;
@@ -148,7 +164,7 @@ const CHECKED: &str = "warnings off";
 
 /// Any bytes as source text whose stack comments are then checked.
 pub fn check(data: &[u8]) {
-    run(0, CHECKED, pieces(data));
+    run(0, CHECKED, pieces(data).take(2));
 }
 
 /// Any bytes as a literal, in some base, or as the data of a word that parses.

@@ -93,6 +93,13 @@ fn a_file_that_is_cut_short_is_marked_as_damaged() {
 }
 
 #[test]
+fn a_list_of_damaged_items_that_take_no_room_ends_soon() {
+    let ((mut forth, output), mut file) = (formats_machine(), fixtures::elf(true, false));
+    file[54..58].copy_from_slice(&[0, 0, 0xfe, 0xff]);
+    assert!((1..100).contains(&read_as(&mut forth, &output, "elf", &file)));
+}
+
+#[test]
 fn a_written_field_reads_back_and_no_other_byte_changes() {
     let paths = [
         ("fat", "root.slots[0].entry.date"),

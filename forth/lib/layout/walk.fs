@@ -51,9 +51,17 @@ defer visit-fields ( -- )
   then
   index position field visitor >on-value perform
   verifying? if index position field verify then  index position field item-bits ;
+\ Damaged items that take no room, one after another, are most likely the same item over and over.
+0 value #stalls ( -- n )
+16 constant most-stalls ( -- n )
+: visit-listed ( index position field -- bits )
+  #faults #stalls {: index position field faults stalls :}
+  index position field visit-item
+  dup 0= faults #faults <> and index and if stalls 1+ else 0 then to #stalls
+  #stalls most-stalls = if position field invalid "goes on with damaged items that take no room" blame then ;
 : visit-list ( field -- position )
   {: field :}  field visitor >on-list perform
-  field [: ['] visit-item all-items nip ;] catch-here  field visitor >after-list perform  throw ;
+  field [: ['] visit-listed all-items nip ;] catch-here  field visitor >after-list perform  throw ;
 : visit-field ( field -- )
   {: field :}  field present? 0= ?exit  1 spend
   field named? 0= if field >remark @ if field remark then exit then
