@@ -11,8 +11,8 @@ require standard/exceptions.fs
 require standard/numbers.fs
 require standard/search-order.fs
 require standard/strings.fs
-require gforth/string-variables.fs
 require standard/locals.fs
+require gforth/string-variables.fs
 require standard/structures.fs
 require standard/files.fs
 require standard/input.fs

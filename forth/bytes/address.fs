@@ -97,7 +97,7 @@
 
 internal
 : whole-items ( addr len size -- end addr )
-  2dup mod if 3 -24 "the length is not a multiple of the item's size" refuse then  drop view bounds ;
+  2dup mod if 3 #invalid-argument "the length is not a multiple of the item's size" refuse then  drop view bounds ;
 : lflips ( addr len xt -- )  -rot /l whole-items ?do i l@ over execute i l! /l +loop drop ;
 : xflips ( addr len xt -- )  -rot /x whole-items ?do i @ over execute i ! /x +loop drop ;
 external

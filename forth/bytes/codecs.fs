@@ -8,9 +8,9 @@ variable inflate-limit ( -- addr )  1 30 lshift inflate-limit !
 internal
 : inflation-fault ( ior -- c-addr u )
   case
-    -39 of "the compressed data is cut short" endof
-    -24 of "the compressed data is damaged" endof
-    -11 of "the result is larger than `inflate-limit` allows" endof
+    #end-of-file of "the compressed data is cut short" endof
+    #invalid-argument of "the compressed data is damaged" endof
+    #out-of-range of "the result is larger than `inflate-limit` allows" endof
     "the result does not fit in memory (raise that with --memory)" rot
   endcase ;
 : whole-result ( v used ior -- v )  nip ?dup if nip swap free drop  0 swap dup inflation-fault refuse then ;

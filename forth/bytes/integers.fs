@@ -26,7 +26,8 @@ create int?/T ( c-addr u -- flag )
   \G True if the text is an integer, as `parse-int` reads it, that fits the type in the name.
 
 : parse-between ( c-addr u min max -- x flag )
-  2>r (parse-double) third swap 2swap 2dup r> 0 d<= -rot r> s>d d>= and and ;
+  {: least most :}  (parse-double) {: d: number valid? :}
+  number drop  valid?  number least s>d d>= and  number most 0 d<= and ;
 2variable type-name ( -- addr )
 : typed ( pattern -- colon-sys )  dup name>string 1- type-name 2@ suffixed start-member ;
 : operation ( pattern xt bits signed? -- )  2>r >r typed r> compile, 2r> wrap, postpone ; ;
@@ -59,5 +60,5 @@ external
   u>big big-data ;
 : data-int ( c-addr len -- u )
   \G The cell that big-endian bytes stand for.
-  view 2dup 0 skip nip cell u> if 2 -11 "the number needs more than 64 bits: use `data-big`" refuse then
+  view 2dup 0 skip nip cell u> if 2 #out-of-range "the number needs more than 64 bits: use `data-big`" refuse then
   0 -rot bounds ?do 8 lshift i c@ or loop ;

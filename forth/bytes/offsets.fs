@@ -2,15 +2,15 @@
 \ The arithmetic goes through big integers, so only a result can overflow.
 
 internal
-: check-unit ( offset -- offset )  dup 0<= if 2 -24 "a unit must be a positive number of bits" refuse then ;
+: check-unit ( offset -- offset )  dup 0<= if 2 #invalid-argument "a unit must be a positive number of bits" refuse then ;
 : offset>double ( offset -- d )  check-unit m* ;
 : offset>big ( offset -- ) ( B: -- bits )  offset>double d>big ;
 : both>big ( offset1 offset2 -- offset1 offset2 ) ( B: -- bits1 bits2 )  2over offset>big 2dup offset>big ;
 \ Replaces the `count` cells of the arguments, which the message shows, with the result.
 : narrowed ( x1 .. xcount count -- n ) ( B: result -- )
-  big-dup ['] big>s catch if big-drop big-drop -11 "the result does not fit a cell" refuse then
+  big-dup ['] big>s catch if big-drop big-drop #out-of-range "the result does not fit a cell" refuse then
   big-drop >r 0 ?do drop loop r> ;
-: check-divisor ( x1 .. xcount count divisor -- x1 .. xcount )  0= if -10 "division by zero" refuse then drop ;
+: check-divisor ( x1 .. xcount count divisor -- x1 .. xcount )  0= if #division-by-zero "division by zero" refuse then drop ;
 : gcd ( u1 u2 -- u )  begin ?dup while tuck mod repeat ;
 : in-common-unit ( offset1 offset2 -- offset ) ( B: bits -- )  third over gcd dup >r s>big big/ 4 narrowed r> ;
 : compare-offsets ( offset1 offset2 -- d1 d2 )  2swap offset>double 2swap offset>double ;
@@ -30,11 +30,11 @@ external
   2dup offset>big 2 narrowed ;
 : offset>bytes ( offset -- n )
   \G The size of an offset, in bytes. It must be a whole number of them.
-  2dup offset>double drop 7 and if 2 -24 "that is not a whole number of bytes" refuse then
+  2dup offset>double drop 7 and if 2 #invalid-argument "that is not a whole number of bytes" refuse then
   2dup offset>big 3 big-rshift 2 narrowed ;
 : unit: ( offset "name" -- )
   \G Define a unit of that size, for literals such as `3#name`.
-  over 0<= if 2 -24 "a unit must be a positive number of bits" refuse then  offset>bits unit ;
+  over 0<= if 2 #invalid-argument "a unit must be a positive number of bits" refuse then  offset>bits unit ;
 
 : offset+ ( offset1 offset2 -- offset )
   \G Add offsets. The unit of the result is the greatest common divisor of theirs.
@@ -53,7 +53,8 @@ external
   4 third check-divisor both>big big-negate big/ big-negate 4 narrowed ;
 : offset* ( offset1 n -- offset2 )
   \G Multiply an offset's magnitude.
-  >r check-unit r>  third over m* d>big over >r 3 narrowed r> ;
+  >r check-unit r> {: magnitude unit n :}
+  magnitude n m* d>big  magnitude unit n 3 narrowed unit ;
 : offset/n ( offset1 n -- offset2 )
   \G Divide an offset's magnitude, rounding down.
   >r check-unit r>  3 over check-divisor  rot swap / swap ;

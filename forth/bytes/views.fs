@@ -12,7 +12,7 @@
   >r view+ r> view-limit ;
 : view- ( v1 v2 -- n )
   \G The offset of the first view in the second. It must start within that, or at its end.
-  fourth third - 2dup u< third 0< or if drop 4 -9 "the first view does not start within the second" refuse then
+  fourth third - 2dup u< third 0< or if drop 4 #invalid-address "the first view does not start within the second" refuse then
   >r 2drop 2drop r> ;
 ' compare alias view-compare ( v1 v2 -- -1|0|1 )
   \G Compare the bytes of two views.

@@ -127,9 +127,10 @@ get-current  wordlist >order definitions
   covered 16 view-limit crc32 "\z\z\z\z" crc32+ covered 20 view+ crc32+ ;
 : entries-view ( -- v )
   the header.entries-sector 1 40 lshift umin from-sector  the header.entry-count the header.entry-size * umin ;
+: without-zeros ( v1 -- v2 )  begin dup while 2dup + 1- c@ 0= while 1- repeat then ;
 : used-count ( -- n )
   the header.entry-size /gpt-entry < if 0 exit then
-  entries-view tuck begin dup while 2dup + 1- c@ 0= while 1- repeat then nip nip  the header.entry-size tuck 1- + swap / ;
+  entries-view without-zeros nip  the header.entry-size 1- +  the header.entry-size / ;
 : extended-start ( -- sector|0 )
   0  4 0 do disk i mbr.entries extended? if drop disk i mbr.entries mbr-entry.start leave then loop ;
 set-current

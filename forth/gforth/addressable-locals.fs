@@ -7,7 +7,7 @@ variable shadows ( -- addr )
 : first-shadow ( -- addr )  shadows @ 0= if #shadows cells allocate throw shadows ! then  shadows @ ;
 \ A word's shadows count down from the top of its locals, as their number is not known yet.
 : shadow ( cells-up-to-its-end -- addr )
-  (locals-depth) dup #shadows > if -5 "too many locals have an address (raise the limit with --memory)" fail then
+  (locals-depth) dup #shadows > if #return-overflow "too many locals have an address (raise the limit with --memory)" fail then
   swap - cells first-shadow + ;
 
 \ Declares a local with `n` cells of shadow, and compiles ( -- addr ).

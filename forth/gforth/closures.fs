@@ -20,7 +20,7 @@ variable free-closures ( -- addr )
   dup closure-floats $@ bounds ?do i f@ float +loop  closure-cells $@ bounds ?do i @ cell +loop ;
 : run-closure ( i*x closure -- j*x )
   dup >r push-captured  r@ closure-code @
-  dup 0= if -9 "this closure has been freed" fail then
+  dup 0= if #invalid-address "this closure has been freed" fail then
   r@ closure-once? @ if r@ release then  rdrop execute ;
 
 : new-record ( -- closure )  /closure allocate throw dup /closure erase ;
@@ -53,7 +53,7 @@ variable free-closures ( -- addr )
   2dup ":}l" str= if 2drop ['] in-frame exit then
   2dup ":}h1" str= if 2drop ['] for-once exit then
   2dup ":}h" str= -rot ":}d" str= or if ['] on-heap exit then
-  -22 "the locals of a closure end with `:}l`, `:}h`, `:}h1` or `:}d`" fail ;
+  #control-mismatch "the locals of a closure end with `:}l`, `:}h`, `:}h1` or `:}d`" fail ;
 external
 
 \ Word set: Gforth
@@ -61,12 +61,12 @@ external
 : [{: ( "locals :}h" -- closure-sys )
   \G Start a closure that captures these locals. `:}l` ends them for one that lasts until the word returns,
   \G `:}h` until `free-closure`, `:}h1` until it has run, and `:}d` for good. `;]` ends its code.
-  postpone [:  cells-taken off floats-taken off  closer-text $free  postpone {:
-  cells-taken @ floats-taken @ closer-text $@ named-maker closure-sys ; immediate
+  postpone [:  cells-taken off floats-taken off  0 closer-text c!  postpone {:
+  cells-taken @ floats-taken @ closer-text count named-maker closure-sys ; immediate
 : free-closure ( xt -- )
   \G Free a closure that is on the heap.
   dup (body?) dup if 2dup closure-word @ = and then  dup if dup closure-code @ 0<> and then
-  ?dup 0= if 1 -9 "that is no closure, or it has been freed" refuse then  release drop ;
+  ?dup 0= if 1 #invalid-address "that is no closure, or it has been freed" refuse then  release drop ;
 : [n:l ( -- closure-sys )
   \G Start a closure that captures a cell, and lasts until the word returns.
   1 0 ['] in-frame start-closure ; immediate

@@ -66,7 +66,7 @@ external
   {: xt: message count :}  0 count 0 ?do i message exception i 0= if nip else drop then loop ;
 : ?errno-throw ( flag -- )
   \G Throw -37 if the flag is not zero. Without a C interface, no error number is left to tell more.
-  0<> -37 and throw ;
+  0<> #file-error and throw ;
 : ?ior ( x -- )
   \G Throw -37 for -1.
   -1 = ?errno-throw ;
@@ -80,7 +80,7 @@ external
   postpone if "text (sliteral) ]] warn then [[ ; compiler
 : !!fixme!! ( -- )
   \G Throw -21, for code that is yet to be written.
-  -21 "this code is not written yet" fail ;
+  #unsupported "this code is not written yet" fail ;
 defer pause ( -- )  ' noop is pause
   \G Do nothing, as there is only one task.
 variable leave-sp ( -- addr )  leave-sp leave-sp !

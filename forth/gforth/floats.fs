@@ -20,7 +20,8 @@ $7ff8000000000000 (bits>f) fconstant nan ( F: -- r )
   clearstack fdepth 0 ?do fdrop loop ;
 : v* ( addr1 stride1 addr2 stride2 u -- ) ( F: -- r )
   \G The dot product of two vectors of `u` floats.
-  0e 0 ?do over f@ fourth f@ f* f+  tuck + swap 2swap tuck + swap 2swap loop 2drop 2drop ;
+  {: first first-stride second second-stride count :}
+  0e count 0 ?do  first i first-stride * + f@  second i second-stride * + f@  f* f+  loop ;
 ' infinity alias inf ( F: -- r )
   \G Positive infinity.
 -1e 0e f/ fconstant -infinity ( F: -- r )

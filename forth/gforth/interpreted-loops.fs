@@ -2,19 +2,23 @@
 
 internal
 \ Each open loop has a limit, an index and the results of `save-input`. The input source counts them.
-8 cells constant /repetition ( -- u )
+\ An open loop has its limit and index, and before them what `save-input` gave.
+begin-structure /repetition ( -- u )
+  6 cells +field >saved-input ( repetition -- addr )
+  2field: >index-and-limit ( repetition -- addr )
+end-structure
 variable repetitions ( -- addr )
 : repetition ( -- addr )
-  (open-loops) dup 0= if -22 "there is no `[do]` or `[begin]` to match" fail then  1- /repetition * repetitions $@ drop + ;
+  (open-loops) dup 0= if #control-mismatch "there is no `[do]` or `[begin]` to match" fail then  1- /repetition * repetitions $@ drop + ;
 : store-cells ( x1 .. xn addr bytes -- )  bounds do i ! cell +loop ;
 : start-repetition ( limit index -- )
   (open-loops) 1+ dup /repetition * repetitions $!len (set-open-loops)
   save-input repetition /repetition store-cells ;
 : end-repetition ( -- )  repetition drop  (open-loops) 1- (set-open-loops) ;
 : repeat-input ( -- )
-  repetition dup 5 cells + do i @ cell negate +loop restore-input
-  if end-repetition -21 "here an interpreted loop must be on one line" fail then ;
-: >index ( -- addr )  repetition 6 cells + ;
+  repetition dup >index-and-limit cell- do i @ cell negate +loop restore-input
+  if end-repetition #unsupported "here an interpreted loop must be on one line" fail then ;
+: >index ( -- addr )  repetition >index-and-limit ;
 
 : one-of? ( c-addr1 u1 c-addr2 u2 -- flag )  {: name length list size :}
   list size begin dup while
@@ -24,7 +28,7 @@ variable repetitions ( -- addr )
   2dup "[loop] [+loop] [next] [until] [again] [repeat]" one-of? -rot "[do] [?do] [for] [begin]" one-of? - ;
 : skip-loop ( -- )
   1 begin
-    parse-name ?dup if nesting + else drop refill 0= if -22 "the input ends inside an interpreted loop" fail then then
+    parse-name ?dup if nesting + else drop refill 0= if #control-mismatch "the input ends inside an interpreted loop" fail then then
   ?dup 0= until ;
 external
 

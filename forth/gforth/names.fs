@@ -69,7 +69,7 @@ synonym <is> is ( xt "name" -- )
   dup (wordlist-of) (older) ;
 : ?found ( nt|0 -- nt )
   \G Throw -13 for 0.
-  dup 0= -13 and throw ;
+  dup 0= #undefined-word and throw ;
 : sfind ( c-addr u -- 0 | xt 1 | xt -1 )
   \G `find` for a string.
   find-name dup if found then ;
@@ -124,7 +124,7 @@ external
 
 internal
 variable inline-name ( -- addr )
-: unresolved ( -- )  -21 "this word was declared by `forward`, but has no definition yet" fail ;
+: unresolved ( -- )  #unsupported "this word was declared by `forward`, but has no definition yet" fail ;
 : const-body, ( x1 .. xcells cells floats -- ) ( F: r1 .. rfloats -- )
   {: #cells #floats :}  #floats 0 ?do (f>bits) loop  #floats 0 ?do (bits>f) (fliteral) loop
   0 #cells -do i 1- roll (literal) 1 -loop ;

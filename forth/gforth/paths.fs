@@ -68,13 +68,13 @@ external
 
 : file>path ( c-addr1 u1 path -- c-addr2 u2 )
   \G The name under which a search path has a file. Throws -38 if it has none.
-  on-path dup 0= -38 and throw ;
+  on-path dup 0= #no-such-file and throw ;
 : file>fpath ( c-addr1 u1 -- c-addr2 u2 )
   \G The name under which `include` finds a file.
   fpath file>path ;
 : open-path-file ( c-addr1 u1 path -- fileid c-addr2 u2 0 | ior )
   \G Find a file on a search path, and open it for reading.
-  on-path dup 0= if 2drop -38 exit then
+  on-path dup 0= if 2drop #no-such-file exit then
   2dup r/o open-file ?dup if nip nip nip else -rot 0 then ;
 : open-fpath-file ( c-addr1 u1 -- fileid c-addr2 u2 0 | ior )
   \G `open-path-file` on the search path of `include`.

@@ -11,7 +11,7 @@
   create rot , swap , , ;
 : ?rec-found ( translation -- translation )
   \G Throw -13 if nothing was recognized.
-  dup 0= -13 and throw ;
+  dup 0= #undefined-word and throw ;
 : interpreting ( i*x translation -- j*x )
   \G Interpret a translation.
   ?rec-found perform ;
@@ -37,7 +37,7 @@ internal
 : unescaped ( c-addr1 u1 -- c-addr2 u2 )  (unescape) drop ;
 : environment, ( c-addr u -- )  (sliteral) postpone getenv ;
 : postpone-environment ( c-addr u -- )  (sliteral) postpone environment, ;
-: interpret-local ( c-addr u -- )  [: ." `" type ." ` only works inside a definition" ;] $tmp -14 -rot fail ;
+: interpret-local ( c-addr u -- )  [: ." `" type ." ` only works inside a definition" ;] $tmp #compile-only -rot fail ;
 : local, ( c-addr u -- )  (local-fetch) (use-local) drop ;
 : postpone-local ( c-addr u -- )  (local-postpone) (use-local) drop ;
 : change-local, ( c-addr u how -- )  (use-local) drop ;
@@ -50,7 +50,7 @@ variable scanned ( -- addr )
 : scan-string ( c-addr1 u1 -- c-addr2 u2 )
   2dup (unescape) ?dup if drop 2nip exit then 2drop
   tuck scanned $!  bl scanned c$+!  unparsed scanned $+!
-  scanned $@ (unescape) ?dup 0= if -13 "this string has no closing quote" fail then
+  scanned $@ (unescape) ?dup 0= if #undefined-word "this string has no closing quote" fail then
   fourth - 1- >in +!  rot drop ;
 
 ' interpret-local ' local, ' postpone-local translate: translate-local ( c-addr u -- translation )
@@ -102,7 +102,8 @@ internal
 : only-kind ( c-addr u kind token -- translation )
   {: kind token :}  (literal?) dup kind = if drop token else drop-literal 0 then ;
 : after-prefix ( c-addr1 u1 c-addr2 u2 -- c-addr3 u3 flag )
-  {: d: prefix :}  2dup prefix string-prefix? over prefix nip > and  dup >r prefix nip and /string r> ;
+  {: d: name d: prefix :}  name prefix string-prefix?  name nip prefix nip > and
+  if name prefix nip /string true else name false then ;
 : vocabulary>wordlist ( nt|0 -- wid|0 )
   dup if (body?) then  dup if @ ['] (wordlist-name) over swap catch if drop 0 then 0<> and then ;
 : find-scoped ( c-addr u wid -- nt|0 )
@@ -141,9 +142,10 @@ internal
   {: text length at :}  text at + c@ dup '+' = swap '-' = or 0= if false exit then
   text at rec-float 0= if false exit then
   text length at /string rec-float if true else fdrop false then ;
+: way-prefixes ( -- c-addr u )  "-+'@=" ;  \ in the order of the ways' numbers
 : changing? ( c-addr u -- way true | false )
-  2 < if drop false exit then  dup 1+ c@ '>' <> if drop false exit then
-  c@ >r "-+'@=" 2dup r> scan nip dup >r - nip r> if true else drop false then ;
+  {: d: name :}  name dup 1 umin /string ">" string-prefix? 0= if false exit then
+  way-prefixes name drop 1 (find) dup 0= if nip then ;
 : local-change ( way -- how )
   case  adding of (local-add) endof  fetching-action of (local-action) endof  (local-store) swap  endcase ;
 : forth-name ( c-addr u -- nt|0 )  2dup find-name ?dup if nip nip else rec-scope dup if drop then then ;
@@ -190,7 +192,7 @@ $7d00000000000003 constant sequence-mark ( -- x )
 : sequence? ( xt -- flag )  (body?) dup if @ sequence-mark = then ;
 : behind-defers ( xt1 -- xt2 )  100 0 do dup (deferred?) if defer@ then loop ;
 : recognizers ( xt -- stack )
-  behind-defers dup sequence? 0= if 1 -21 "that is no sequence of recognizers" refuse then  >body cell+ ;
+  behind-defers dup sequence? 0= if 1 #unsupported "that is no sequence of recognizers" refuse then  >body cell+ ;
 external
 
 : rec-sequence: ( xtu .. xt1 u "name" -- )

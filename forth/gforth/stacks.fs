@@ -45,7 +45,7 @@ variable csp ( -- addr )
   sp@ csp ! ;
 : ?csp ( -- )
   \G Throw -22 unless the stack is as deep as at `!csp`.
-  sp@ csp @ <> -22 and throw ;
+  sp@ csp @ <> #control-mismatch and throw ;
 
 \ A stack is a string variable whose bytes are its cells, the top last.
 : stack ( n -- stack )

@@ -9,7 +9,7 @@
   $@len cell / ;
 : $[] ( index addr1 -- addr2 )
   \G An item of a string array, which grows to have it.
-  {: index array :}  index 48 rshift if index 1 -24 "no array has such an index" refuse then
+  {: index array :}  index 48 rshift if index 1 #invalid-argument "no array has such an index" refuse then
   index array $[]# u>= if array $@len  index 1+ cells array $!len  array $@ rot /string erase then
   array $@ drop index th ;
 : $[]@ ( index addr -- c-addr u )

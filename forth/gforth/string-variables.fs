@@ -15,18 +15,23 @@
   \G Empty a string variable and free its memory.
 : $!len ( u addr -- )
   \G Set the length of the string in a string variable.
-  over 0< if -61 throw then  2dup @ swap cell+ resize throw dup rot ! ! ;
+  over 0< if #resize-failed throw then  2dup @ swap cell+ resize throw dup rot ! ! ;
 : $! ( c-addr u addr -- )
   \G Store a copy of a string in a string variable.
-  >r dup r@ $@len = r@ @ and if r> @ cell+ swap move exit then
-  view dup cell+ allocate throw  2dup ! dup >r cell+ swap move  r> r@ $free r> ! ;
+  {: source length holder :}
+  holder @ 0<> length holder $@len = and if source holder $@ move exit then
+  source length view nip cell+ allocate throw {: copy :}
+  length copy !  source copy cell+ length move  holder $free  copy holder ! ;
 : $init ( addr -- )
   \G Make a cell an empty string variable, whatever it held.
   dup off 0 swap $!len ;
 
 internal
+: tail ( addr offset -- c-addr u )  >r $@ r> over umin /string ;
 : holds? ( c-addr addr -- flag )  $@ over + within ;
-: append-outside ( c-addr u addr -- )  dup $@len >r  over r@ + over $!len  @ cell+ r> + swap move ;
+: append-outside ( c-addr u addr -- )
+  {: source length holder :}  holder $@len {: used :}
+  used length + holder $!len  source  holder @ cell+ used +  length move ;
 external
 : $+! ( c-addr u addr -- )
   \G Append a string to a string variable.
@@ -36,15 +41,17 @@ external
   dup $@len 1+ over $!len  $@ + 1- c! ;
 : $del ( addr offset u -- )
   \G Delete up to `u` characters of a string variable.
-  rot >r swap r@ $@ rot over umin /string  rot over umin >r
-  over swap r@ /string rot swap move  r> r@ $@len swap - r> $!len ;
+  {: holder offset count :}  holder offset tail {: start length :}  count length umin to count
+  start count +  start  length count - move  holder $@len count - holder $!len ;
 : $ins ( c-addr u addr offset -- )
   \G Insert a string into a string variable.
-  over $@len umin 2>r save-mem  2dup i' $+!
-  2r> swap $@ rot /string  third - >r  2dup + over swap r> move  swap 2>r dup 2r> move free throw ;
+  over $@len umin {: holder offset :}  save-mem {: copy length :}
+  copy length holder $+!  holder offset tail {: start room :}
+  start  start length +  room length - move  copy start length move  copy free throw ;
 : $split ( c-addr u char -- c-addr u1 c-addr2 u2 )
   \G Split a string at the first `char`, which is in neither part.
-  >r 2dup r> scan 2swap third - 2swap dup 1 umin /string ;
+  {: start length char :}  start length char scan {: d: rest :}
+  start length rest nip -  rest dup 1 umin /string ;
 : $iter ( i*x addr char xt -- j*x )
   \G Run `xt ( c-addr u -- )` on each part of a string variable between the `char`s.
   2>r $@ begin dup while i' $split r@ -rot 2>r execute 2r> repeat 2drop 2rdrop ;
@@ -64,6 +71,10 @@ external
   \G Run `xt`, and give what it prints as a string on the heap, to `free`.
   cell allocate throw dup off dup >r ['] $exec catch
   dup 0= if drop r@ $@ save-mem 0 then  r@ $free r> free throw throw ;
+: extend-mem ( addr1 u1 u -- addr addr2 u2 )
+  \G Lengthen a block on the heap by `u` bytes, and give the new part and the whole.
+  {: block used more :}  block used more + resize throw to block
+  block used +  block used more + ;
 : append ( c-addr1 u1 c-addr2 u2 -- c-addr u )
   \G Append the second string to the first, which must be on the heap.
   2swap third extend-mem 2>r swap move 2r> ;

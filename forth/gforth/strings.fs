@@ -14,10 +14,12 @@
   xc@+ nip ;
 : insert ( c-addr1 u1 c-addr2 u2 -- )
   \G Put the first string at the start of the second, whose end is lost.
-  rot over min >r  r@ - over dup r@ + rot move  r> move ;
+  {: source length buffer room :}  length room min to length
+  buffer  buffer length +  room length - move  source buffer length move ;
 : delete ( c-addr u1 u2 -- )
   \G Remove the first `u2` characters of a string, and fill its end with spaces.
-  over min >r  r@ - 2dup over r@ + -rot move  + r> blank ;
+  over min {: buffer room length :}
+  buffer length +  buffer  room length - move  buffer room + length - length blank ;
 : +string ( c-addr1 u1 -- c-addr2 u2 )
   \G Drop the first character of a string.
   1 /string ;

@@ -74,7 +74,7 @@ external
   \G `accept` after the `n2` bytes that the buffer has already.
   {: buffer room used :}  buffer used type  buffer room used /string accept used + ;
 internal
-: resume ( return -- )  >r ;
+: resume ( return -- ) ( R: -- return )  >r ;
 \ The rest of the word with this return address runs as a call from here.
 : finish-into ( return fileid -- )  (outfile) @ >r  (outfile) !  resume  r> (outfile) ! ;
 : finish-into, ( fileid -- )  (literal) [: r> swap finish-into ;] compile, ;

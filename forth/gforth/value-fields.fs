@@ -5,7 +5,7 @@
 ' noop alias addressable: ( -- )
   \G Do nothing, as `addr` works for every value.
 internal
-: unsupported ( -- )  -21 "this word does not support that" fail ;
+: unsupported ( -- )  #unsupported "this word does not support that" fail ;
 external
 ' unsupported alias n/a ( -- )
   \G Throw -21. It stands for a way to use a word that the word does not have.

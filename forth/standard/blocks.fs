@@ -62,7 +62,7 @@ variable scr ( -- addr )
 
 internal
 : open-block-file ( c-addr u -- fileid read-only? )
-  2dup r/w open-file dup -38 = if 2drop r/w create-file throw false exit then
+  2dup r/w open-file dup #no-such-file = if 2drop r/w create-file throw false exit then
   if drop r/o open-file throw true else nip nip false then ;
 external
 

@@ -73,9 +73,9 @@ external
   \G End an `of`, and go on after `endcase`.
   >r postpone else r> closed ; compiler
 internal
-: #origs ( case-sys -- n )  32 rshift dup 0= -22 and throw  depth 1- swap - dup 0< -22 and throw ;
+: #origs ( case-sys -- n )  32 rshift dup 0= #control-mismatch and throw  depth 1- swap - dup 0< #control-mismatch and throw ;
 : end-clauses ( orig1 .. orign case-sys -- )
-  dup open-clause and if 0 -22 "an `of` has no `endof`" (refuse) then  #origs 0 ?do (>resolve) loop ;
+  dup open-clause and if 0 #control-mismatch "an `of` has no `endof`" (refuse) then  #origs 0 ?do (>resolve) loop ;
 external
 : endcase ( x -- )
   \G End a `case`, and drop the item that no clause matched.

@@ -58,11 +58,13 @@ internal
 \ These work with numbers of three cells.
 : ut* ( ud u -- low middle high )  tuck um* 2>r um* 0 2r> d+ ;
 : ut/mod ( low middle high u -- remainder ud )  dup >r um/mod -rot r> um/mod rot ;
+: scale-magnitudes ( d n1 n2 -- remainder ud )  abs >r abs >r dabs  r> ut*  r> ut/mod ;
+: negate-floored ( remainder ud -- d )  dnegate rot 0<> m+ ;
 external
 : m*/ ( d1 n1 n2 -- d2 )
   \G Multiply a double by `n1` to three cells, then divide by `n2`, floored.
-  2dup xor 3 pick xor >r  abs >r abs >r dabs r> ut* r> ut/mod
-  r> 0< if rot 0<> >r dnegate r> m+ else rot drop then ;
+  2dup xor fourth xor 0< >r  ( d1 n1 n2 ) ( R: negative? )
+  scale-magnitudes  r> if negate-floored else rot drop then ;
 
 \ Word set: Gforth
 

@@ -75,5 +75,5 @@ external
 
 : slurp-window ( c-addr u offset length -- v )
   \G Read `length` bytes at `offset` of the named file to the heap. The view is shorter if the file ends first.
-  2dup or 0< if 2 -24 "an offset or length cannot be negative" refuse then
+  2dup or 0< if 2 #invalid-argument "an offset or length cannot be negative" refuse then
   swap 2swap [: tuck 0 swap reposition-file throw read-up-to ;] with-file ;

@@ -15,7 +15,8 @@ variable #digits ( -- addr )  15 #digits !
 \ Prints digits with a point after the first `n`.
 : .pointed ( c-addr u n -- )
   dup 0<= if ." 0." negate zeros type exit then
-  >r 2dup r@ min type  r@ over - zeros  '.' emit  dup r> min /string type ;
+  {: digits length point :}  digits length point min type  point length - zeros
+  '.' emit  digits length  length point min /string type ;
 : significant ( -- c-addr u )  digits #digits @ begin dup while 2dup + 1- c@ '0' = while 1- repeat then ;
 : .exponent ( n -- )  'E' emit 0 dec.r ;
 : .scientific ( exponent before-point -- )  >r digits #digits @ r@ .pointed r> - .exponent ;

@@ -32,7 +32,7 @@
   \G Advance an address by one single-precision float.
 : sfaligned ( addr1 -- addr2 )
   \G Round an address up to suit a single-precision float.
-  3 + -4 and ;
+  3 + #stack-underflow and ;
 : sfalign ( -- )
   \G Round `here` up to suit a single-precision float.
   sfloat% %align ;

@@ -14,16 +14,16 @@ internal
 \ What the declarations so far take from the stacks, and the word that has ended them: closures need that.
 variable cells-taken ( -- addr )
 variable floats-taken ( -- addr )
-variable closer-text ( -- addr )
+create closer-text ( -- c-addr )  16 allot  \ a counted string
 
 : next-name ( -- c-addr u )
   begin parse-name dup 0= if
-    2drop (refill) 0= if -39 "the input ends inside a declaration of locals" fail then
+    2drop (refill) 0= if #end-of-file "the input ends inside a declaration of locals" fail then
   else
     2dup "\\" str= >r 2dup "(" str= r> or 0= ?exit  find-name execute
   then again ;
 : closes? ( c-addr u -- flag )
-  2dup ":}" string-prefix? dup if third third closer-text $! then  -rot "}" str= or ;
+  2dup ":}" string-prefix? if 15 min closer-text place true else "}" str= then ;
 : rare? ( c-addr u -- flag )
   2dup "[" string-suffix? >r  dup 2 = -rot "^" string-suffix? and r> or ;
 : typed-name ( c-addr1 u1 -- c-addr2 u2 kind )

@@ -105,11 +105,12 @@ internal
 : >digit ( char -- u )
   dup '0' ':' within if '0' - exit then
   32 or dup 'a' '{' within if [ 'a' 10 - ]L - else drop -1 then ;
+: append-digit ( ud1 u -- ud2 )  >r base @ ut* drop r> m+ ;
 external
 : >number ( ud1 c-addr1 u1 -- ud2 c-addr2 u2 )
   \G Append the digits at the start of a string to `ud1`, and give the rest of the string.
   begin dup while over c@ >digit dup base @ u< while
-    -rot 2>r >r  base @ ut* drop r> m+  2r> swap 1+ swap 1-
+    -rot 2>r  append-digit  r> 1- r> 1+ swap
   repeat drop then ;
 
 \ Word set: Gforth

@@ -27,9 +27,6 @@ external
 : save-mem ( addr1 u -- addr2 u )
   \G Copy bytes to the heap.
   view dup allocate throw swap 2dup 2>r move 2r> ;
-: extend-mem ( addr1 u1 u -- addr addr2 u2 )
-  \G Lengthen a block on the heap by `u` bytes, and give the new part and the whole.
-  over >r + dup >r resize throw r> over r> + -rot ;
 : place ( c-addr1 u c-addr2 -- )
   \G Store a string as a counted string.
   over 255 u> if -18 throw then  2dup 2>r 1+ swap move 2r> c! ;
@@ -110,7 +107,7 @@ external
   \G Postpone every word and literal up to `[[`.
   begin
     begin >in @ parse-name dup 0= while
-      2drop drop (refill) 0= if -39 "the input ends between `]]` and `[[`" fail then
+      2drop drop (refill) 0= if #end-of-file "the input ends between `]]` and `[[`" fail then
     repeat
   2dup "[[" str= 0= while
     2dup "(" str= >r 2dup "\\" str= r> or if rot drop find-name execute else 2drop >in ! postpone postpone then

@@ -4,11 +4,11 @@ internal
 : fail ( n c-addr u -- )  (fail) (never) ;
 \ Throws `n`, naming the word in use, its `count` arguments and the reason.
 : refuse ( x1 .. xcount count n c-addr u -- )  (refuse) (never) ;
-: (unset) ( -- )  -21 "this deferred word has no action yet: give it one with `is`" fail ;
+: (unset) ( -- )  #unsupported "this deferred word has no action yet: give it one with `is`" fail ;
 
 : must-find ( c-addr u -- nt )  2dup find-name ?dup 0= if (undefined) (never) then nip nip ;
 : compile-at ( x xt -- )  swap (literal) compile, ;
-: action-cell ( xt -- addr )  dup (deferred?) 0= if 0 -32 "it needs a word that `defer` has made" refuse then >body ;
+: action-cell ( xt -- addr )  dup (deferred?) 0= if 0 #invalid-name "it needs a word that `defer` has made" refuse then >body ;
 
 \ The five ways to use a changeable word, in the order of Gforth's tables.
 0 constant storing ( -- way )
@@ -24,7 +24,7 @@ internal
     ['] ! of ['] +! endof
     ['] 2! of ['] 2+! endof
     ['] f! of ['] f+! endof
-    0 -32 "it adds only to a value of a cell, a double or a float, or to a local" refuse
+    0 #invalid-name "it adds only to a value of a cell, a double or a float, or to a local" refuse
   endcase ;
 
 \ A word's setter stores to its body. Or else it is a class, whose body has this mark, a word that gives the

@@ -8,38 +8,48 @@ use super::dictionary::WordId;
 
 pub type Outcome<T = ()> = Result<T, Throw>;
 
-pub const STACK_OVERFLOW: Cell = -3;
-pub const STACK_UNDERFLOW: Cell = -4;
-pub const RETURN_OVERFLOW: Cell = -5;
-pub const RETURN_UNDERFLOW: Cell = -6;
-pub const DICTIONARY_OVERFLOW: Cell = -8;
-pub const INVALID_ADDRESS: Cell = -9;
-pub const DIVISION_BY_ZERO: Cell = -10;
-pub const OUT_OF_RANGE: Cell = -11;
-pub const UNDEFINED_WORD: Cell = -13;
-pub const COMPILE_ONLY: Cell = -14;
-pub const INVALID_FORGET: Cell = -15;
-pub const MISSING_NAME: Cell = -16;
-pub const NAME_TOO_LONG: Cell = -19;
-pub const UNSUPPORTED: Cell = -21;
-pub const CONTROL_MISMATCH: Cell = -22;
-pub const INVALID_ARGUMENT: Cell = -24;
-pub const INTERRUPT: Cell = -28;
-pub const COMPILER_NESTING: Cell = -29;
-pub const NOT_CREATED: Cell = -31;
-pub const INVALID_NAME: Cell = -32;
-pub const FILE_ERROR: Cell = -37;
-pub const NO_SUCH_FILE: Cell = -38;
-pub const END_OF_FILE: Cell = -39;
-pub const FLOAT_OVERFLOW: Cell = -44;
-pub const FLOAT_UNDERFLOW: Cell = -45;
-pub const ORDER_OVERFLOW: Cell = -49;
-pub const QUIT: Cell = -56;
-pub const OUTPUT_ERROR: Cell = -57;
-pub const ALLOCATE_FAILED: Cell = -59;
-pub const FREE_FAILED: Cell = -60;
-pub const RESIZE_FAILED: Cell = -61;
-/// Error number `n` of the operating system is this code minus `n`.
+macro_rules! codes {
+    ($($name:ident = $code:literal,)*) => {
+        $(pub const $name: Cell = $code;)*
+        /// The bundled source knows `OUT_OF_RANGE` as `#out-of-range`, and so on.
+        pub const NAMED: &[(&str, Cell)] = &[$((stringify!($name), $name),)*];
+    };
+}
+
+codes! {
+    STACK_OVERFLOW = -3,
+    STACK_UNDERFLOW = -4,
+    RETURN_OVERFLOW = -5,
+    RETURN_UNDERFLOW = -6,
+    DICTIONARY_OVERFLOW = -8,
+    INVALID_ADDRESS = -9,
+    DIVISION_BY_ZERO = -10,
+    OUT_OF_RANGE = -11,
+    UNDEFINED_WORD = -13,
+    COMPILE_ONLY = -14,
+    INVALID_FORGET = -15,
+    MISSING_NAME = -16,
+    NAME_TOO_LONG = -19,
+    UNSUPPORTED = -21,
+    CONTROL_MISMATCH = -22,
+    INVALID_ARGUMENT = -24,
+    INTERRUPT = -28,
+    COMPILER_NESTING = -29,
+    NOT_CREATED = -31,
+    INVALID_NAME = -32,
+    FILE_ERROR = -37,
+    NO_SUCH_FILE = -38,
+    END_OF_FILE = -39,
+    FLOAT_OVERFLOW = -44,
+    FLOAT_UNDERFLOW = -45,
+    ORDER_OVERFLOW = -49,
+    QUIT = -56,
+    OUTPUT_ERROR = -57,
+    ALLOCATE_FAILED = -59,
+    FREE_FAILED = -60,
+    RESIZE_FAILED = -61,
+}
+
 const OS_ERRORS: Cell = -512;
 /// `exception` hands out codes from here downwards.
 pub const FIRST_PROGRAM_CODE: Cell = -4096;

@@ -45,7 +45,7 @@ mod tools;
 
 use crate::engine::primitives::Op;
 use crate::machine::dictionary::{Kind, Wordlist};
-use crate::machine::throw::Outcome;
+use crate::machine::throw::{self, Outcome};
 use crate::machine::{
     Cell, Variable,
     files::{STDERR, STDIN, STDOUT},
@@ -113,6 +113,9 @@ pub fn install(system: &mut System) -> Outcome {
         .chain(Variable::NAMED.map(|(name, variable)| (name, variable.address())))
     {
         system.define(name.as_bytes(), Kind::Constant(value))?;
+    }
+    for &(name, code) in throw::NAMED {
+        system.define(format!("#{}", name.to_ascii_lowercase().replace('_', "-")).as_bytes(), Kind::Constant(code))?;
     }
     system.dictionary.order = vec![Wordlist::ROOT, Wordlist::FORTH, Wordlist::INTERNALS];
     Ok(())

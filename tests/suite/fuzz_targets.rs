@@ -105,7 +105,8 @@ impl Reused {
     fn new(tier: Tier, prelude: &str) -> Self {
         let output = Capture::new();
         let mut forth = small(tier).output(output.clone()).build().unwrap();
-        let quietly = ": quietly ( c-addr u -- )  over >r ['] evaluate catch if clearstacks postpone [ then r> free drop ;";
+        let quietly =
+            ": quietly ( c-addr u -- )  over >r ['] evaluate catch if clearstacks postpone [ then r> free drop ;";
         forth.eval(&format!("{prelude} {quietly} marker fresh-start")).unwrap();
         Reused { quietly: forth.find("quietly").unwrap(), forth, output, tier, uses: 0 }
     }
@@ -130,10 +131,11 @@ fn run(mode: u8, prelude: &'static str, pieces: impl Iterator<Item = Vec<u8>>) {
         let mut machine = known.map_or_else(|| Reused::new(tier_of(mode), prelude), |at| machines.swap_remove(at).1);
         watched(&mut machine.forth, PATIENCE, |forth| {
             // A report takes longer than most inputs, so only some errors get one.
-            let run_piece = |piece: Vec<u8>| match piece.iter().fold(0, |sum, byte| sum ^ byte) % 8 == 0 || prelude == CHECKED {
-                true => forth.eval_named("<fuzz>", &piece).err(),
-                false => forth.push(piece).and_then(|()| forth.call(machine.quietly)).err(),
-            };
+            let run_piece =
+                |piece: Vec<u8>| match piece.iter().fold(0, |sum, byte| sum ^ byte) % 8 == 0 || prelude == CHECKED {
+                    true => forth.eval_named("<fuzz>", &piece).err(),
+                    false => forth.push(piece).and_then(|()| forth.call(machine.quietly)).err(),
+                };
             for error in pieces.take(32).filter_map(run_piece) {
                 assert!(error.to_string().starts_with("error: "));
                 if error.kind() == ErrorKind::Halted {

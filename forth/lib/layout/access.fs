@@ -105,7 +105,7 @@ private
 : write-item ( i*x index position field -- )
   {: index position field :}  position field check-value
   field >computed @ field >unpacker @ or  field >decode @ 0<> field >encode @ 0= and  or if
-    position field -21 "is worked out from other bytes, so it cannot be written" blame
+    position field #unsupported "is worked out from other bytes, so it cannot be written" blame
   then
   field view? field >encode @ or if
     index position field item-view {: d: target :}

@@ -109,9 +109,9 @@ end-structure
 : .bits ( bits -- )  dup 7 and if 0 dec.r ." #b" else 3 arshift 0 dec.r ." #B" then ;
 : .unsigned ( u -- )  0 ['] u.r #10 base-execute ;
 
--9 constant outside ( -- n )
--11 constant too-large ( -- n )
--24 constant invalid ( -- n )
+#invalid-address constant outside ( -- n )
+#out-of-range constant too-large ( -- n )
+#invalid-argument constant invalid ( -- n )
 : .fault ( c-addr u addr position field -- )
   '`' emit .full-name ." ` at offset " swap file-offset 8 * + .bits space type ;
 \ Throws `n` for a field that lies `position` bits into the record at `addr`.

@@ -13,7 +13,7 @@ private
     name third named if dup present? ?exit  dup to absent then
   >previous-field @ repeat drop absent ;
 : no-field ( c-addr u -- )
-  [: ." there is no field `" .escaped ." ` in `" this >layout @ >layout-name 2@ type ." `" ;] $tmp -13 -rot fail ;
+  [: ." there is no field `" .escaped ." ` in `" this >layout @ >layout-name 2@ type ." `" ;] $tmp #undefined-word -rot fail ;
 : after-dot ( c-addr1 u1 -- c-addr2 u2 )  2dup "." string-prefix? negate /string ;
 : explicit-index ( c-addr1 u1 -- n c-addr2 u2 )
   1 /string ']' $split 2swap parse-int 0= if invalid "an index in a path must be a number" fail then -rot ;
@@ -30,7 +30,7 @@ private
   enter-item  rest after-dot action recurse  leave-frame ;
 
 : owner-of ( c-addr u -- frame )
-  first-step 2drop {: d: name :}  this 0= if -21 "`the` only works while a layout is being read" fail then
+  first-step 2drop {: d: name :}  this 0= if #unsupported "`the` only works while a layout is being read" fail then
   this begin dup while name third >layout @ declared 0= while >parent @ repeat exit then
   name [: ." no record around this one is known to have a field `" type ." `" ;] $tmp invalid -rot fail ;
 : follow-outwards ( i*x c-addr u xt -- j*x )  this >r  third third owner-of to this  follow  r> to this ;

@@ -22,7 +22,7 @@ private
   {: c :}  c $a0 <  c $200b $2010 within or  c $2028 $202f within or  c $2066 $206a within or  c invalid-char = or ;
 : .text ( c-addr u -- )
   begin dup while
-    over >r xc@+? harmful? if over r> tuck - .escaped else over r> tuck - type then
+    over {: start :}  xc@+? >r  start third start -  r> harmful? if .escaped else type then
   repeat 2drop ;
 
 variable converted ( -- addr )

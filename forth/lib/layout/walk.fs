@@ -74,7 +74,7 @@ defer visit-fields ( -- )
   then ;
 
 : damage? ( n -- flag )
-  dup exhausted <> over -28 <> and over -57 <> and swap -3 <> and tolerant? and ;
+  dup exhausted <> over #interrupt <> and over #output-error <> and swap #stack-overflow <> and tolerant? and ;
 \ Gives false if the fields after this one would only fail in the same way.
 : try-field ( field -- go-on? )
   {: field :}  field ['] visit-field catch-here dup 0= if 0= exit then {: n :}
