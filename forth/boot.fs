@@ -47,6 +47,7 @@ on-demand bytes/puts.fs
 
 on-demand gforth/addressable-locals.fs
 on-demand gforth/arithmetic.fs
+on-demand gforth/assertions.fs
 on-demand gforth/closures.fs
 on-demand gforth/control.fs
 on-demand gforth/float-output.fs

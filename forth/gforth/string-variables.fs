@@ -88,9 +88,3 @@ external
 : $tmp ( i*x xt -- j*x c-addr u )
   \G Run `xt`, and give what it prints as a string that lasts until the next `$tmp`.
   >string-execute over >r last-text $! r> free throw  last-text $@ ;
-
-: ) ( flag -- )
-  \G End an assertion, which throws -2 with its place if the flag is zero.
-  postpone 0= postpone if
-  [: ." failed assertion at " sourcefilename type ." :" sourceline# 0 dec.r ;] $tmp (sliteral)
-  postpone (abort") postpone then ; compiler

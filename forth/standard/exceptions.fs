@@ -52,23 +52,3 @@ synonym restore then ( -- )
 : endtry-iferror ( -- n )
   \G End the region of a `try`, and start its handler. That ends with `then`.
   postpone endtry postpone else postpone endtry ; compiler
-
-variable assert-level ( -- addr )  1 assert-level !
-  \G The variable that says up to which level assertions are compiled.
-internal
-: assertion ( level -- )  assert-level @ > if postpone ( then ;
-external
-: assert0( ( -- )
-  \G Start an assertion that is always checked.
-  0 assertion ; compiler
-: assert1( ( -- )
-  \G Start an assertion that is checked from `assert-level` 1, the default.
-  1 assertion ; compiler
-: assert2( ( -- )
-  \G Start an assertion that is checked from `assert-level` 2.
-  2 assertion ; compiler
-: assert3( ( -- )
-  \G Start an assertion that is checked from `assert-level` 3.
-  3 assertion ; compiler
-synonym assert( assert1( ( -- )
-  \G Start an assertion: code up to a closing parenthesis that must give true.

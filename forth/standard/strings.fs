@@ -135,11 +135,11 @@ external
   ')' parse type ; immediate
 
 internal
-258 buffer: word-buffer ( -- addr )
 : unparsed ( -- c-addr u )  source dup >in @ umin /string ;
 : skip-delimiters ( char -- )  dup $7f u> if drop exit then  unparsed rot skip drop source drop - >in ! ;
 external
 : word ( char "<chars>ccc<char>" -- c-addr )
-  \G Skip each `char`, then parse up to the next, as a counted string in a transient buffer.
+  \G Skip each `char`, then parse up to the next, as a counted string at `here`.
   dup bl = if drop parse-name else dup skip-delimiters parse then
-  word-buffer place  bl word-buffer count + c!  word-buffer ;
+  dup 256 umin 2 + dup allot negate allot  \ throws if there is no room
+  here place  bl here count + c!  here ;

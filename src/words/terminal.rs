@@ -2,10 +2,10 @@
 
 use unicode_width::UnicodeWidthChar;
 
-use crate::machine::files::STDOUT;
+use crate::machine::files::{STDIN, STDOUT};
 use crate::machine::throw::{self, Outcome, Throw};
 use crate::machine::transfers::output_failed;
-use crate::machine::{Cell, Variable, flag};
+use crate::machine::{Cell, Unwind, Variable, flag};
 use crate::text::System;
 
 fn key(f: &mut System) -> Outcome<Cell> {
@@ -24,7 +24,12 @@ fn peek_key(f: &mut System, index: Cell) -> Outcome<Option<u8>> {
 fn accept(f: &mut System, address: Cell, room: Cell) -> Outcome<Cell> {
     f.memory.check(address, room)?;
     let (id, most, mut line) = (f.get(Variable::Infile), f.limits.longest_line().min(room as usize), Vec::new());
-    let mut read = f.read_line(id, most, &mut line)?.map(drop);
+    let found = f.read_line(id, most, &mut line)?;
+    // Programs for Gforth count on this to leave their loop.
+    if f.loader.is_gforth && id == STDIN && matches!(found, Ok(false)) {
+        return Err(f.unwind(Unwind::Bye(0)));
+    }
+    let mut read = found.map(drop);
     if read.is_ok() && line.len() == most {
         read = f.skip_line_of(id)?;
     }

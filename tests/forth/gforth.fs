@@ -66,3 +66,4 @@ T{ "d/e" scratch 511 mkdir-parents  "d/e" scratch open-dir swap close-dir -> 0 0
 T{ <a red >fg bold a>  [: 1 -1 at-deltaxy ;] $tmp drop c@ -> red >fg bold or 27 }T
 to-table: cell-ways ! +! n/a n/a n/a  ' >body cell-ways to-class: cell-class
 T{ create settable 1 , ' cell-class set-to  5 to settable 2 +to settable settable @ -> 7 }T
+T{ here bl word kept-text dup c@ 1+ allot  bl word other drop  tuck = swap count "kept-text" str= -> true true }T

@@ -45,6 +45,8 @@ fn the_usual_notation_and_what_cannot_be_told_give_no_warning() {
         : with-locals {: a d: b -- c :}  a b + + ;
         : maker ( n "name" -- )  create ,  does> ( -- n ) @ ;
         : maybe ( n -- )  ?dup if . then ;
+        : commas ( a,b,c -- )  2drop drop ;
+        : first ( <pair> -- a )  @ ;
         : skips ( -- ) ( R: x -- )  r> r> drop >r ;
         : macro ( a b -- c )  postpone + ; immediate"#;
     assert_eq!(warnings(source).join("\n"), "");

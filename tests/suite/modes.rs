@@ -49,6 +49,8 @@ fn it_passes_for_gforth_only_when_asked_or_so_named() {
     assert_eq!(folder.run(&["-e", query]), Ran::ok("0 "));
     assert_eq!(folder.run(&["--gforth", "--die-on-signal", "-e", query]), Ran::ok("-1 "));
     assert_eq!(folder.shell(&format!("ln -s $(command -v octlet) gforth; ./gforth -e '{query}'")), Ran::ok("-1 "));
+    let echo = ": t begin pad pad 9 accept type again ; t";
+    assert_eq!(finish(folder.octlet().args(["--gforth", "-e", echo]), b"a\n\nb"), Ran::ok("ab"));
     folder.run(&["--gforth", "-e", "code nop"]).assert_fails("(-21)");
     folder.run(&["-e", "c-library m"]).assert_fails("leaves out Gforth's C interface");
     folder.write("lib/theirs.fs", "5 .");

@@ -37,7 +37,7 @@ fn stem(item: &str) -> &str {
 fn may_be_double(item: &str) -> bool {
     let first = item.split(['-', '.', '_', ':']).next().unwrap_or(item);
     [stem(item), stem(first)].iter().any(|name| DOUBLES.contains(name) || MAYBE_DOUBLES.contains(name))
-        || item.contains(['$', ','])
+        || item.contains('$')
         || item.ends_with("str")
 }
 
@@ -49,7 +49,11 @@ fn is_vague(item: &str) -> bool {
         || item.ends_with("-sys")
         || item == "translation"
         || !item.contains(char::is_alphanumeric)
-        || ["xn", "xu", "xi", "xj", "nn", "an", "etc", "the", "of", "if", "is", "and", "with"].contains(&item)
+        || [
+            "xn", "xu", "xi", "xj", "nn", "an", "etc", "the", "of", "if", "is", "and", "with", "on", "than", "for",
+            "into",
+        ]
+        .contains(&item)
 }
 
 impl Section {
@@ -94,7 +98,7 @@ impl Comment {
             let plain = without_input(part);
             comment.names_input |= plain.split_whitespace().count() != part.split_whitespace().count();
             for section in plain.split(';').filter(|section| !section.trim().is_empty()) {
-                let words: Vec<&str> = section.split_whitespace().collect();
+                let words: Vec<&str> = section.split_whitespace().flat_map(|word| word.split(',')).collect();
                 let (stack, words) = match words[0] {
                     "r:" => continue,
                     "f:" | "fs:" | "fp:" => (1, &words[1..]),
@@ -181,6 +185,10 @@ impl Comment {
 
     /// The ending that does not fit the reading which suits the code best, and whether any other fits it.
     pub fn misfit(&self, findings: &Findings) -> Option<(Ending, usize, bool)> {
+        // If the word reads no input, angle brackets mean something else.
+        if self.names_input && !findings.parses && !self.text.contains('"') {
+            return None;
+        }
         let mut ambiguous: Vec<&str> = self.items().filter(|item| may_be_double(item)).map(|item| stem(item)).collect();
         ambiguous.sort_unstable();
         ambiguous.dedup();
