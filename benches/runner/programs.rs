@@ -167,7 +167,7 @@ pub fn nine() {
 /// Octlet, and the newest Gforth at hand.
 fn octlet_and_gforth() -> (Vec<System>, Table) {
     let mut forths = forths();
-    forths.remove(1);
+    drop(forths.remove(1));
     forths.truncate(2);
     let table = Table::new(&forths.iter().map(|(name, _)| *name).collect::<Vec<_>>());
     (forths, table)

@@ -19,6 +19,9 @@ pub struct Access {
 macro_rules! in_two_pieces {
     ($length:expr, $with:ident $arguments:tt, $otherwise:expr) => {
         match $length {
+            0 => {}
+            1 => $with::<1> $arguments,
+            2..4 => $with::<2> $arguments,
             4..8 => $with::<4> $arguments,
             8..16 => $with::<8> $arguments,
             16..32 => $with::<16> $arguments,

@@ -148,6 +148,7 @@ impl Memory {
         self.locate(address, length, Touch::Nothing).map(drop)
     }
 
+    #[inline(always)]
     pub fn bytes(&self, address: Cell, length: Cell) -> Outcome<&[u8]> {
         // SAFETY: the range was checked, and is borrowed with `self`.
         self.locate(address, length, Touch::Read)

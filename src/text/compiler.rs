@@ -13,6 +13,7 @@ use crate::machine::{CELL, Cell, Variable};
 pub const MOST_LOCALS: usize = 1000;
 const _: () = assert!(MOST_LOCALS < STACK_SLACK);
 const MOST_OPEN: usize = 1000;
+const LONGEST_SPARE: usize = 1 << 12;
 
 /// `Instr::origin` is 0, or the immediate word that compiled the instruction, with this bit on the first
 /// instruction of each use. That lets `see` print `if` and `."` instead of what they became.
@@ -73,6 +74,8 @@ struct Open {
 #[derive(Default)]
 pub struct Compiler {
     open: Vec<Open>,
+    /// The emptied lists of the last definition, whose room the next one uses.
+    spare: (Vec<Instr>, Vec<Spot>),
     serial: Cell,
     group: u32,
     /// In all definitions, open or finished. Half of code space is left for what inlining adds.
@@ -274,10 +277,10 @@ impl System {
             word,
             owner,
             serial: self.compiler.serial,
-            code: Vec::with_capacity(16),
+            code: std::mem::take(&mut self.compiler.spare.0),
             text,
             opened: self.spot_in(text),
-            spots: Vec::with_capacity(16),
+            spots: std::mem::take(&mut self.compiler.spare.1),
             locals: Vec::new(),
             slot_names: Vec::new(),
             scope: 0,
@@ -319,7 +322,12 @@ impl System {
         }
         let mut open = self.compiler.open.pop().ok_or(throw::CONTROL_MISMATCH)?;
         open.spots.push(self.spot_in(open.text));
-        let (code, locals, spots) = (open.code.into(), open.slot_names.into(), open.spots.into());
+        let (code, locals, spots) = (open.code[..].into(), open.slot_names.into(), open.spots[..].into());
+        if open.code.len() <= LONGEST_SPARE {
+            open.code.clear();
+            open.spots.clear();
+            self.compiler.spare = (open.code, open.spots);
+        }
         self.engine.define(open.word, Definition { code, locals, opened: open.opened, spots });
         self.dictionary.word_mut(open.word)?.kind = Kind::Colon;
         self.note_forward_uses(open.word);

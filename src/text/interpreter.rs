@@ -39,11 +39,15 @@ impl System {
     }
 
     /// Whether the program has changed the recognizers.
-    #[inline]
+    #[inline(always)]
     fn has_own_recognizers(&self) -> bool {
         let cell = self.get(Variable::Recognizer);
-        cell != 0
-            && self.dictionary.author == Author::Program
+        cell != 0 && self.is_unusual_recognizer(cell)
+    }
+
+    #[cold]
+    fn is_unusual_recognizer(&self, cell: Cell) -> bool {
+        self.dictionary.author == Author::Program
             && self.memory.fetch(cell).ok() != Some(self.get(Variable::UsualRecognizer))
     }
 

@@ -21,7 +21,7 @@ use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
 use crate::engine::{Engine, Host};
-use crate::machine::dictionary::{Kind, WordId};
+use crate::machine::dictionary::{Author, Kind, WordId, Wordlist};
 use crate::machine::throw::Outcome;
 use crate::machine::{Cell, Machine, Variable};
 
@@ -139,6 +139,18 @@ impl System {
         let oldest = std::mem::replace(&mut self.transient[TRANSIENT_BUFFERS - 1], address);
         self.memory.free(oldest);
         Ok((address, bytes.len() as Cell))
+    }
+
+    /// Prints through `type`, which the program may have redirected. Without room on the heap, it prints directly.
+    pub fn type_out(&mut self, bytes: &[u8]) -> Outcome {
+        let word = self.dictionary.find_for(b"type", Wordlist::FORTH, Author::System);
+        let Some((word, address)) = word.and_then(|word| Some((word, self.allocate_copy(bytes).ok()?))) else {
+            return self.print(bytes);
+        };
+        let pushed = self.push(address).and_then(|()| self.push(bytes.len() as Cell));
+        let outcome = pushed.and_then(|()| crate::engine::nested(self, |system| system.run(word)));
+        self.memory.free(address);
+        outcome
     }
 
     /// A word's name as a Forth string, valid as long as the word.

@@ -65,8 +65,18 @@ fn block_excerpt(block: i64, text: &[u8], span: Range<usize>) -> Excerpt {
 
 impl System {
     /// The name that is being interpreted in a text. What a macro or `evaluate` compiles is thus placed at its use.
-    #[inline]
+    #[inline(always)]
     pub fn spot_in(&self, wanted: u32) -> Spot {
+        let source = &self.input.current;
+        match source.origin {
+            Origin::File { text, .. } if text == wanted => {
+                Spot { line: source.line, offset: source.name.start as u32 & !Spot::IN_BLOCK }
+            }
+            _ => self.spot_further_out(wanted),
+        }
+    }
+
+    fn spot_further_out(&self, wanted: u32) -> Spot {
         let spot = self.input.sources().find_map(|source| {
             let (line, offset) = (source.line, source.name.start as u32 & !Spot::IN_BLOCK);
             match (source.origin, self.get(Variable::Blk)) {

@@ -149,6 +149,7 @@ impl System {
         outcome
     }
 
+    #[inline(always)]
     pub fn line(&self) -> &[u8] {
         self.memory.bytes(self.input.current.address, self.input.current.length).unwrap_or_default()
     }

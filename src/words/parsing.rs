@@ -110,7 +110,7 @@ words! { f;
         /// List the files that have been loaded.
         ".included" (--) {
             let list: String = f.included_paths().map(|path| format!("\n{}", path.display())).collect();
-            f.print(list.as_bytes())?;
+            f.type_out(list.as_bytes())?;
         }
         /// Interpret the rest of the line.
         "interpret" (--) "i*x -- j*x" { crate::engine::nested(f, System::interpret)?; }

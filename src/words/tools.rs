@@ -98,35 +98,35 @@ words! { f;
         "see" (--) "\"name\" --" {
             let word = f.parse_word()?;
             let text = f.decompile(word, &f.help_with_inference(word).effect);
-            f.print(text.as_bytes())?;
+            f.type_out(text.as_bytes())?;
         }
         /// List the words of the first word list in the search order, newest first.
         "words" (--) {
             let words = f.dictionary.order.last().into_iter().flat_map(|&wordlist| f.dictionary.words_in(wordlist, None));
             let names: Vec<String> = words.map(|word| f.dictionary.name_text(word)).collect();
             let text = wrap(f, "", &names.join(" "));
-            f.print(format!("\n{} ", text.trim_end()).as_bytes())?;
+            f.type_out(format!("\n{} ", text.trim_end()).as_bytes())?;
         }
     }
     "Console" {
         /// Print the source of the next word, with its file and line.
-        "locate" (--) "\"name\" --" { let word = f.parse_word()?; let text = f.locate(word); f.print(text.as_bytes())?; }
+        "locate" (--) "\"name\" --" { let word = f.parse_word()?; let text = f.locate(word); f.type_out(text.as_bytes())?; }
         /// List the words whose name or description contains the text.
-        "apropos" (--) "\"text\" --" { let name = f.require_name()?; let text = apropos(f, &String::from_utf8_lossy(&f.line()[name])); f.print(text.as_bytes())?; }
+        "apropos" (--) "\"text\" --" { let name = f.require_name()?; let text = apropos(f, &String::from_utf8_lossy(&f.line()[name])); f.type_out(text.as_bytes())?; }
         /// Print the help of every built-in word, as Markdown.
-        ".glossary" (--) { f.wake_all()?; let text = glossary(f); f.print(text.as_bytes())?; }
+        ".glossary" (--) { f.wake_all()?; let text = glossary(f); f.type_out(text.as_bytes())?; }
     }
     "Gforth" {
         /// Print Forth that defines a word.
         "xt-see" (xt --) {
             let word = f.dictionary.identify(xt)?;
             let text = f.decompile(word, &f.help(word).effect);
-            f.print(text.as_bytes())?;
+            f.type_out(text.as_bytes())?;
         }
     }
     "Internal" {
         /// Print a word's help.
-        "(help)" (c_addr u --) { let text = describe(f, f.memory.bytes(c_addr, u)?)?; f.print(text.as_bytes())?; }
+        "(help)" (c_addr u --) { let text = describe(f, f.memory.bytes(c_addr, u)?)?; f.type_out(text.as_bytes())?; }
         /// A copy of a colon definition that calls `step` and `enter` as it goes; any other word as it is.
         "(instrument)" (xt step enter -- xt2) { let copy = f.instrument(f.word_of(xt)?, f.word_of(step)?, f.word_of(enter)?)?; let xt2 = f.dictionary.token(copy); }
         /// Print the line of source of the step at an index in a word, if it has another than `line1`. Gives its number.
@@ -135,7 +135,7 @@ words! { f;
             let spot = f.engine.definition(word).and_then(|definition| definition.spots.get(index));
             let line2 = i64::from(word.0) << 32 | spot.map_or(0, |spot| i64::from(spot.line));
             let text = step_source(f, word, index).filter(|_| line2 != line1).unwrap_or_default();
-            f.print(text.as_bytes())?;
+            f.type_out(text.as_bytes())?;
         }
         /// The source of the step at an index in a word, in a transient buffer.
         "(phrase)" (xt index -- c_addr u) {

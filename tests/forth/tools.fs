@@ -22,3 +22,4 @@ T{ 3 [begin] dup [while] dup 1-
    1 0 [do] [loop] [repeat] -> 3 2 1 0 }T
 T{ 2 0 [do] "9 7 [do] 1 throw [loop]" throws  "[i]" evaluate [loop] "[i]" throws -> 1 0 1 1 -22 }T
 T{ "0 0 [?do] 1" throws -> -22 }T
+T{ ' dup ' xt-see $tmp "is a primitive" search nip nip  ' words $tmp nip 0> -> true true }T

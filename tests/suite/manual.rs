@@ -8,6 +8,7 @@
 //!
 //! Rust examples are doc tests. `OCTLET_REWRITE_MANUAL=1` puts what really happens in the pages.
 
+use crate::fixtures;
 use crate::process::{Folder, Terminal};
 use crate::support::project;
 
@@ -38,7 +39,15 @@ fn run_commands(folder: &Folder, block: &str) -> String {
 /// The page with each example's real results.
 fn performed(page: &str) -> String {
     let folder = Folder::new();
-    folder.write("dot.png", std::fs::read(project("docs/dot.png")).unwrap());
+    let image = std::fs::read(project("docs/dot.png")).unwrap();
+    folder
+        .write("dot.png", &image)
+        .write("docs/dot.png", &image)
+        .write("firmware.bin", [&[0xff; 4096], &image[..], &[0; 99]].concat());
+    folder
+        .write("notes.zip", fixtures::zip(false))
+        .write("office.pcap", fixtures::pcap(30))
+        .write("voice.wav", fixtures::wav());
     let mut terminal = Terminal::start(folder.octlet().env("TERM", "dumb"), 24, 80);
     let mut perform = |block: &str| {
         let (kind, body) = block.split_once('\n').unwrap();
