@@ -77,9 +77,12 @@ last-link constant first-weak ( -- addr )
 0 "" ' ends-as-zip? signature zip
 0 "MZ" ' always signature pe
 
-: bundled? ( c-addr u -- flag )
-  {: d: name :}  signatures @ begin dup while dup >format 2@ name str= 0= while >next @ repeat then 0<> ;
-: .formats ( -- )  ." elf, fat, fdt, gpt, gzip, jpeg, macho, mp4, pcap, pe, png, sqlite, tar, wasm, wav and zip" ;
+: first-with-name ( c-addr u -- signature|0 )
+  {: d: name :}  signatures @ begin dup while dup >format 2@ name str= 0= while >next @ repeat then ;
+: .formats ( -- )
+  signatures @ begin ?dup while {: entry :}
+    entry >format 2@ first-with-name entry = if  entry signatures @ <> if ." , " then  entry >format 2@ type  then
+  entry >next @ repeat ;
 : own-layout ( c-addr u -- layout|0 )  own-layouts find-name-in dup if execute then ;
 : load-format ( c-addr u -- layout )
   2dup [: ." formats/" type ." .fs" ;] $tmp (require-bundled)  whole-formats find-name-in execute ;
@@ -97,7 +100,7 @@ set-current
   {: d: file :}  signatures @ begin dup while file third fits? if >format 2@ exit then >next @ repeat 0 ;
 : format-named ( c-addr u -- layout )
   \G The layout that a program has declared with this name, or else that of a bundled format, which is loaded.
-  {: d: name :}  name own-layout ?dup ?exit  name bundled? if name load-format exit then
+  {: d: name :}  name own-layout ?dup ?exit  name first-with-name if name load-format exit then
   -13 name [: ." there is no format `" .escaped ." `: the bundled ones are " .formats ;] $tmp throw-message ;
 : format-of ( v -- layout )
   \G The layout of the bundled format that a view seems to have.

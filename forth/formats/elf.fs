@@ -71,12 +71,13 @@ false value wide? ( -- flag )
   name "elf32-" find-prefixed ]] literal then [[ ; immediate
 : its ( i*x "name" -- x )  ]] of-class execute [[ ; immediate
 
+: saturating* ( u1 u2 -- u3 )  um* 0<> or ;
 \ The record at an index of the table that two fields of the header describe.
 : table-entry ( index layout offset-reader size-reader -- v )
   {: index layout offset-reader size-reader :}
   file offset-reader execute  file size-reader execute {: offset size :}
   layout layout-size offset>bytes size u> if file size-reader "is too small for a record" field-error then
-  index 1+ size um* 0<> or {: needed :}
+  index 1+ size saturating* {: needed :}
   file offset needed file offset-reader field-slice  index size * view+ ;
 : section ( index -- v )  its section of-class header.shoff of-class header.shentsize table-entry ;
 : segment ( index -- v )  its segment of-class header.phoff of-class header.phentsize table-entry ;

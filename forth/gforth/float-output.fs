@@ -14,13 +14,17 @@ internal
 
 \ How many significant digits show with so many after the point.
 : digits-shown ( places -- n ) ( F: r -- r )  dup exact-exponent + exponent-of + ;
-: extra-columns ( places -- n ) ( F: r -- r )  0= negative? + negate ;
+: sign-columns ( -- 0|1 ) ( F: r -- r )  negative? 1 and ;
+\ Without places, a point is added.
+: extra-columns ( places -- n ) ( F: r -- r )  0= 1 and sign-columns + ;
 \ A leading zero gives way if that makes the number fit.
 : fixed-text ( places room -- c-addr u ) ( F: r -- )  >r (fixed)  over c@ '0' = over r> > and if 1 /string then ;
 \ Gives false if the number does not fit, or would show fewer than `least` significant digits.
 : .fixed ( width places least -- done? ) ( F: r -- )
   {: width places least :}
-  negative?  fdup f0= places digits-shown least >= or  width places extra-columns - {: negative precise room :}
+  negative? {: negative :}
+  fdup f0=  places digits-shown least >=  or {: precise :}
+  width places extra-columns - {: room :}
   places room fixed-text {: d: text :}
   precise text nip room <= and dup if
     room text nip - spaces  negative if '-' emit then  text type  places 0= if '.' emit then
@@ -32,7 +36,7 @@ internal
 : .significand ( count -- )  digits 1 type  dup if '.' emit digits over 1 /string type then drop ;
 \ Rounding may lengthen the exponent, so the room for the digits is worked out twice.
 : .exponential ( width -- ) ( F: r -- )
-  dup negative? + 1- {: width room :}
+  dup sign-columns - 1- {: width room :}
   room  room 17 exponent-width - exponent-width -  most-digits min {: count :}
   count 0< if fdrop width .stars exit then
   room count - count exponent-width - spaces

@@ -202,9 +202,11 @@ external
   \G The recognizers of a sequence.
   recognizers get-stack ;
 
+\ They are listed from the last that is tried to the first.
+depth >r
 ' rec-meta ' rec-env ' rec-body ' rec-tick ' rec-dtick ' rec-to ' rec-string
 ' rec-offset ' rec-big ' rec-complex ' rec-float ' rec-number ' rec-scope ' rec-name
-14 rec-sequence: rec-default ( c-addr u -- translation )
+depth r> - rec-sequence: rec-default ( c-addr u -- translation )
   \G The usual sequence of recognizers.
 defer rec-forth ( c-addr u -- translation )  ' rec-default is rec-forth
   \G The recognizer that the text interpreter uses.

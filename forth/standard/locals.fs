@@ -35,8 +35,10 @@ create closer-text ( -- c-addr )  16 allot  \ a counted string
 : count-taken ( kind -- )
   dup float-local = if drop 1 floats-taken +! else double-local = if 2 else 1 then cells-taken +! then ;
 : take-value ( kind without-value? -- )  if zero, else count-taken then ;
+\ The kind may also be the token of a word that declares the local.
 : declare ( c-addr u kind without-value? -- )
   over (word?) if swap execute else over swap take-value (declare-local) then ;
+: declare-copy ( c-addr u kind without-value? -- )  fourth >r declare  r> free throw ;
 
 : skip-outputs ( -- )  begin next-name closes? until ;
 : declare-rest ( without-values? -- )
@@ -44,8 +46,8 @@ create closer-text ( -- c-addr )  16 allot  \ a counted string
   2dup "--" str= if 2drop rdrop skip-outputs exit then
   2dup closes? if 2drop rdrop exit then
   2dup "|" str= if 2drop rdrop true recurse exit then
-  typed-name -rot save-mem rot  r@ recurse              ( c-addr u kind )
-  third r> swap >r declare  r> free throw ;
+  typed-name -rot save-mem rot    ( copy u kind )  \ the input may move on to another line
+  r@ recurse  r> declare-copy ;
 external
 
 \ Word set: Locals

@@ -51,13 +51,14 @@ internal
 : order, ( -- )  get-order dup , 0 ?do , loop ;
 : fetch-order ( addr n -- widn .. wid1 )  0 swap -do dup i 1- cells + @ swap 1 -loop drop ;
 : restore-order ( addr1 -- addr2 )  next-cell 2dup 2>r fetch-order r@ set-order  2r> cells + ;
-\ Each deferred word has two cells: its body, then its action.
+\ An entry has the body of a deferred word, and then the action that it has now.
 : actions, ( -- )  (deferred) dup , 0 ?do dup , @ , loop ;
 : doomed-action? ( marker-xt entry -- flag )  @ @ swap (from?) ;
+: restore-action ( entry -- )  2@ ( action body ) ! ;
 : restore-actions ( marker-xt addr -- )
-  next-cell 2* cells bounds ?do  dup i doomed-action? if i 2@ ! then  2 cells +loop drop ;
+  next-cell 2* cells bounds ?do  dup i doomed-action? if i restore-action then  2 cells +loop drop ;
 : go-back ( body -- )
-  dup body> swap next-cell >r  next-cell set-current  restore-order    ( xt actions ) ( R: here )
+  dup body> swap next-cell >r  next-cell set-current  restore-order    ( marker-xt actions ) ( R: here )
   over swap restore-actions  r> (forget) ;
 external
 

@@ -75,12 +75,16 @@ defer visit-fields ( -- )
 
 : damage? ( n -- flag )
   dup exhausted <> over #interrupt <> and over #output-error <> and swap #stack-overflow <> and tolerant? and ;
-\ Gives false if the fields after this one would only fail in the same way.
+: field-fault ( field -- n|0 )  ['] visit-field catch-here dup if nip then ;
+\ Later fields then fail as `lost`, and are not reported again.
+: give-up-on-end ( field -- )
+  {: field :}  field >slot @ 0= ?exit  field ['] end-of catch-here nip if field slot-of >ending on then ;
+\ Gives false if the fields in line after this one would only fail in the same way. Those with `found-at` may not.
 : try-field ( field -- go-on? )
-  {: field :}  field ['] visit-field catch-here dup 0= if 0= exit then {: n :}
-  drop  n damage? 0= if n throw then
+  dup field-fault {: field n :}  n 0= if true exit then
+  n damage? 0= if n throw then
   n lost <> if n error-message field complain then
-  field >slot @ if field ['] end-of catch-here nip if field slot-of >ending on then then
+  field give-up-on-end
   n outside <> field >place @ 0<> or ;
 :noname ( -- )
   true this >layout @ >first-field @ begin dup while {: in-line? field :}
