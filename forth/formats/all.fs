@@ -114,7 +114,7 @@ set-current
   in-file 2dup format-of .json-as drop ;
 : .embedded ( v -- )
   \G Print the offset and the format of each file that seems to start somewhere in a view.
-  {: d: file :}  findings $init
+  {: d: file :}  0 findings $!len
   signatures begin dup first-weak <> while @ {: entry :}
     file entry  file entry >magic 2@ ['] note-finding each-match  drop 2drop
   entry >next repeat drop

@@ -55,7 +55,7 @@ variable name-text ( -- addr )
   the base-name the case 8 and .cased  the extension -trailing nip if '.' emit the extension the case 16 and .cased then ;
 \ The parts of a long name stand before its entry, the first part last.
 : full-name ( -- c-addr u )
-  name-text $init  the slot 21 min 1+ 1 +do
+  0 name-text $!len  the slot 21 min 1+ 1 +do
     the slot i - entry-view 2dup own-part? 0= if 2drop leave then  append-part
   loop name-text $@len if name-text $@ false utf-16>text else ['] .short-name $tmp then ;
 : subfolder? ( -- flag )  the attributes $18 and $10 =  the-record getu8 '.' <> and  the cluster cluster? and ;

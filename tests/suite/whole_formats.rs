@@ -100,6 +100,24 @@ fn a_list_of_damaged_items_that_take_no_room_ends_soon() {
 }
 
 #[test]
+fn reading_files_again_and_again_takes_no_more_memory() {
+    let mut machine = Machine::with(octlet::Forth::builder().memory(1 << 24));
+    machine.run("require formats/all.fs  : read ( v -- )  2dup .show 2dup .json 2dup .embedded drop free throw ;");
+    machine.run(
+        "variable chain  : room ( -- n )  0 begin 32 allocate 0= while chain @ over ! chain ! 1+ repeat drop
+        begin chain @ ?dup while dup @ chain ! free throw repeat ;",
+    );
+    let mut room_after = |rounds: usize| {
+        for (_, file) in std::iter::repeat_n(fixtures::all(), rounds).flatten() {
+            machine.push(file).map(|()| machine.run("read")).unwrap();
+        }
+        machine.run("room .").trim().parse::<i64>().unwrap()
+    };
+    let (before, after) = (room_after(3), room_after(30));
+    assert!(before - after < 8000, "{before} {after}");
+}
+
+#[test]
 fn a_written_field_reads_back_and_no_other_byte_changes() {
     let paths = [
         ("fat", "root.slots[0].entry.date"),

@@ -50,7 +50,7 @@ private
 variable doublets ( -- addr )
 : append-doublet ( u big? -- )  if wbflip then  2 doublets $+!len w! ;
 : utf-16! ( c-addr u v field -- fits? )
-  >byte-order @ @ {: d: target big? :}  doublets $init
+  >byte-order @ @ {: d: target big? :}  0 doublets $!len
   begin dup while xc@+? dup $ffff > if
     $10000 - dup 10 rshift $d800 or big? append-doublet  $3ff and $dc00 or
   then big? append-doublet repeat 2drop

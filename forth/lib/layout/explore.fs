@@ -20,7 +20,7 @@ variable found-action ( -- addr )
 ' note-value ' extend-trail ' shorten-trail ' drop ' drop ' ignore-remark visitor: finder ( -- visitor )
 \ Runs `xt ( index position field -- )` on each field that has bytes in `v2`, with its path in `trail`.
 : each-within ( v1 layout v2 xt -- )
-  found-action !  to wanted  trail $init  lengths $init  finder true false walk drop ;
+  found-action !  to wanted  0 trail $!len  0 lengths $!len  finder true false walk drop ;
 
 : .holder ( index position field -- )  fresh-line trail $. ."  = " .item cr ;
 
@@ -44,7 +44,7 @@ public
 : hexdump-fields ( v layout offset length -- )
   \G `hexdump` of a part of a view, coloured by field, and the paths of those fields.
   {: d: record layout offset length :}  record in-file offset length view-slice {: d: part :}
-  length colors $!len  colors $@ erase  legend $init  0 to last-color
+  length colors $!len  colors $@ erase  0 legend $!len  0 to last-color
   record layout part ['] note-color each-within  part ['] color-of colored-hexdump  .legend ;
 : .part ( v layout c-addr u -- )
   \G Print the field with this path: its value, or the tree of a record.

@@ -169,7 +169,7 @@ defer last-item? ( index position field -- flag )
 \ of their frames, the outermost first, and then the record's address.
 : remember-frames ( frame layout -- )  over if over >parent @ over recurse  >r /frame r> >context $+! else 2drop then ;
 : remember-context ( addr layout -- )
-  dup >context $init  this over remember-frames  >context >stack ;
+  0 over >context $!len  this over remember-frames  >context >stack ;
 : context-fits? ( addr layout -- flag )
   >context $@ dup 0= if nip nip exit then  + cell- {: addr last :}  last /frame - {: parent :}
   addr last @ =  parent >depth @ 0=  addr parent >file 2@ over + within and  or ;

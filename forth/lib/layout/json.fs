@@ -65,7 +65,7 @@ public
 
 : .json-as ( v layout -- faults )
   \G Print a record as `{"format": NAME, "fields": ...}`, with any `errors` and `notes`, and give the number of faults.
-  faults-text $init  notes-text $init  0 to #notes
+  0 faults-text $!len  0 notes-text $!len  0 to #notes
   .\" {\"format\":" dup >layout-name 2@ .string .\" ,\"fields\":" '{' open
   json-printer true true walk  '}' close
   faults-text "errors" .list  notes-text "notes" .list  '}' emit cr ;

@@ -57,21 +57,21 @@ variable value-text ( -- addr )
     narrow? 0= if bits ['] .size 7 column then
   then  index field ['] .name narrow? if 14 else 20 then column ;
 : .row ( index position field bits|-1 -- )
-  row $init  ['] .row-start row $exec  value-text $@ row $+!  row $@ .clipped ;
+  0 row $!len  ['] .row-start row $exec  value-text $@ row $+!  row $@ .clipped ;
 : size-of ( index position field -- bits|-1 )
   [: dup >limit @ 0<> over list? 0= and if limited-end swap - nip else item-bits then ;] catch-here if drop 2drop -1 then ;
 
 : show-value ( index position field -- )
   {: index position field :}  hiding index most-shown >= or field list? field record? 0= and or if index position field check-bounds exit then
-  value-text $init  index position field list? if field ['] .item else 2drop field ['] .items then value-text $exec
+  0 value-text $!len  index position field list? if field ['] .item else 2drop field ['] .items then value-text $exec
   index position field index position field item-bits .row ;
 : show-record ( index position field -- )
   {: index position field :}  hiding index most-shown >= or if 1 +to hiding exit then
-  value-text $init  index position field index position field size-of .row  1 +to level ;
+  0 value-text $!len  index position field index position field size-of .row  1 +to level ;
 : end-record ( -- )  hiding if -1 +to hiding else -1 +to level then ;
 : show-list ( field -- )
   {: field :}  hiding field record? or ?exit
-  value-text $init  field [: value-text ['] .items swap $exec ;] catch-here if drop then
+  0 value-text $!len  field [: value-text ['] .items swap $exec ;] catch-here if drop then
   -1 field start-of field field ['] end-of catch-here if drop -1 else third - then .row ;
 : end-list ( field -- )
   {: field :}  hiding field record? 0= or ?exit

@@ -41,6 +41,6 @@ public
 
 : utf-16>text ( v big-endian? -- c-addr u )
   \G The UTF-16 in a view as UTF-8, up to its first zero, in a transient buffer.
-  {: big? :}  converted $init  -2 and bounds ?do
+  {: big? :}  0 converted $!len  -2 and bounds ?do
     i i' big? utf-16@  over 0= if 2drop leave then  swap append-xchar
   +loop converted $@ ;
