@@ -13,6 +13,12 @@ fn prepared(builder: Builder) -> Machine {
     machine
 }
 
+/// Tricks can leave a return address on the data stack, and its value is the tier's own.
+fn without_return_addresses(output: &str) -> String {
+    let is_address = |item: &str| item.trim().parse().is_ok_and(|n: i64| (-0x7fff_ff00..-0x7f00_0000).contains(&n));
+    output.split_inclusive(' ').map(|item| if is_address(item) { "address " } else { item }).collect()
+}
+
 /// The output, with the stacks and throw codes in it, and the memory, after running the program `rounds` times.
 fn observe(machine: &mut Machine, definitions: &str, runs: &[String], rounds: usize) -> (String, Vec<u8>) {
     machine.run(&format!("reset {definitions}"));
@@ -22,7 +28,7 @@ fn observe(machine: &mut Machine, definitions: &str, runs: &[String], rounds: us
     };
     // Mischief with the return stack can remove the frame of the `catch` around it.
     let uncaught = machine.eval(&source).err().map(|error| error.code());
-    let output = format!("{}{uncaught:?}", machine.output.take_string());
+    let output = format!("{}{uncaught:?}", without_return_addresses(&machine.output.take_string()));
     machine.run("forget fuel area 320");
     (output, machine.pop().unwrap())
 }
@@ -173,4 +179,11 @@ fn compiled_code_is_never_writable_and_the_statistics_name_it() {
 fn an_underflow_leaves_the_same_cells_however_literals_are_merged() {
     let source = ": t drop 3 + 4 + 5 + ; 1 ' t catch . .  : u dup 3 + 4 + 5 + ; 1 u . .";
     TIERS.into_iter().for_each(|tier| assert_eq!(Machine::in_tier(tier).run(source), "-4 3 13 1 ", "{tier:?}"));
+}
+
+#[test]
+fn a_fault_in_an_inlined_target_of_execute_is_the_same_after_a_coroutine() {
+    let source = ": co r> r> swap >r >r ;  : partner co ;  : taker partner co ;
+        : fails depth 0 / ;  : t taker ['] fails execute 2 . ;  t";
+    TIERS.into_iter().for_each(|tier| assert_eq!(Machine::in_tier(tier).outcome(source), "throws -10", "{tier:?}"));
 }

@@ -257,6 +257,8 @@ impl Translator<'_> {
             }
             Action::Guard(token) => {
                 self.ensure(DATA, 1, 0);
+                // The call that follows has the same slot, but no token any more, so it must need no exit of its own.
+                self.ensure_returns(0, 1);
                 let found = self.peek(DATA, 0);
                 let matches = self.compare(IntCC::Equal, found, Item::Constant(token));
                 self.fork(matches, target, |_| {});
