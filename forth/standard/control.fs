@@ -73,7 +73,8 @@ external
   \G End an `of`, and go on after `endcase`.
   >r postpone else r> closed ; compiler
 internal
-: #origs ( case-sys -- n )  32 rshift dup 0= #control-mismatch and throw  depth 1- swap - dup 0< #control-mismatch and throw ;
+: ?mismatch ( flag -- )  #control-mismatch and throw ;
+: #origs ( case-sys -- n )  32 rshift dup 0= ?mismatch  depth 1- swap - dup 0< ?mismatch ;
 : end-clauses ( orig1 .. orign case-sys -- )
   dup open-clause and if 0 #control-mismatch "an `of` has no `endof`" (refuse) then  #origs 0 ?do (>resolve) loop ;
 external

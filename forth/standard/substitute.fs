@@ -31,11 +31,11 @@ external
 : substitute ( c-addr1 u1 c-addr2 u2 -- c-addr2 u3 n )
   \G Copy the first string to the second with each `%name%` replaced. `n` counts them, or is -78 if the result does not fit.
   fourth third = if 2nip drop 0 -78 exit then
-  2swap result $init expand-all >r  result $@len u< if rdrop 0 -78 else result $@ third swap move result $@len r> then
+  2swap 0 result $!len expand-all >r  result $@len u< if rdrop 0 -78 else result $@ third swap move result $@len r> then
   result $free ;
 : unescape ( c-addr1 u1 c-addr2 -- c-addr2 u2 )
   \G Copy a string with each `%` doubled, so that `substitute` gives it back.
-  -rot result $init bounds ?do i c@ dup '%' = if dup result c$+! then result c$+! loop
+  -rot 0 result $!len bounds ?do i c@ dup '%' = if dup result c$+! then result c$+! loop
   result $@ third swap move  result $@len  result $free ;
 
 \ Word set: Gforth
@@ -45,7 +45,7 @@ external
   get-current >r macros-wordlist set-current : r> set-current ;
 : $substitute ( c-addr1 u1 -- c-addr2 u2 n )
   \G As `substitute`, into a transient buffer.
-  result $init expand-all  [: result $. ;] $tmp rot ;
+  0 result $!len expand-all  [: result $. ;] $tmp rot ;
 : .substitute ( c-addr u -- n )
   \G As `substitute`, but print the result.
   $substitute -rot type ;

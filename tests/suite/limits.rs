@@ -80,6 +80,13 @@ fn freed_room_serves_blocks_of_any_size() {
 }
 
 #[test]
+fn substituting_again_and_again_takes_no_more_memory() {
+    let program = r#": t 30000 0 do pad 200 blank
+        pad 200 pad 300 + 300 substitute drop 2drop  pad 200 $substitute drop 2drop  pad 200 pad 300 + unescape 2drop loop ; t"#;
+    assert_eq!(Folder::new().run(&["--memory", "2M", "-e", program]), Ran::ok(""));
+}
+
+#[test]
 fn forgotten_code_makes_room_for_words_of_any_length() {
     let program = r#"
         variable ticks
