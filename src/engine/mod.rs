@@ -27,7 +27,7 @@ use code::CodeSpace;
 pub use faults::TRACE_GAP;
 use instruction::Instr;
 use optimiser::Body;
-pub use origins::{Frame, Spot};
+pub use origins::{Frame, Spot, Spots};
 use primitives::Op;
 pub use run::{nested, run};
 
@@ -62,7 +62,7 @@ pub struct Definition {
     /// Where the definition began.
     pub opened: Spot,
     /// Where each instruction was written, and then the end of the definition.
-    pub spots: Box<[Spot]>,
+    pub spots: Spots,
 }
 
 /// What the engine knows of a word.

@@ -19,6 +19,38 @@ impl Spot {
     pub const IN_BLOCK: u32 = 1 << 31;
 }
 
+/// The spots of one definition. Most are a few short lines, and then each takes two bytes.
+pub enum Spots {
+    /// Lines, counted from the first, and offsets.
+    Near {
+        first_line: u32,
+        spots: Box<[[u8; 2]]>,
+    },
+    Far(Box<[Spot]>),
+}
+
+impl Spots {
+    pub fn new(spots: &[Spot]) -> Self {
+        let first_line = spots.first().map_or(0, |spot| spot.line);
+        let relative = |spot: &Spot| [spot.line.wrapping_sub(first_line), spot.offset];
+        match spots.iter().map(relative).fold(0, |bits, [line, offset]| bits | line | offset) <= u8::MAX.into() {
+            true => {
+                Spots::Near { first_line, spots: spots.iter().map(|spot| relative(spot).map(|n| n as u8)).collect() }
+            }
+            false => Spots::Far(spots.into()),
+        }
+    }
+
+    pub fn get(&self, index: usize) -> Option<Spot> {
+        match self {
+            Spots::Near { first_line, spots } => spots
+                .get(index)
+                .map(|&[line, offset]| Spot { line: first_line.wrapping_add(line.into()), offset: offset.into() }),
+            Spots::Far(spots) => spots.get(index).copied(),
+        }
+    }
+}
+
 /// A word that is running, and the index in its definition of what it does.
 #[derive(Clone, Copy, Debug)]
 pub struct Frame {

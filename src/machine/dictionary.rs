@@ -392,7 +392,7 @@ impl Dictionary {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn probe(&self, name: &[u8], name_hash: u32, wordlist: Wordlist, reader: Author) -> Option<WordId> {
         let hash = hash_in(name_hash, wordlist);
         let mut id = WordId(self.buckets[hash as usize & (self.buckets.len() - 1)]);
@@ -401,7 +401,9 @@ impl Dictionary {
             let is_visible = || !word.hidden && word.author <= reader && !(word.yields && reader == Author::Program);
             if word.hash == hash && word.wordlist == wordlist && is_visible() {
                 let exact = || self.wordlists.get(wordlist.0 as usize).is_some_and(|list| list.case_sensitive);
-                if self.name(id) == name || (self.name(id).eq_ignore_ascii_case(name) && !exact()) {
+                // Names are too short for `memcmp` to pay.
+                let known = self.name(id);
+                if known.iter().eq(name) || (known.eq_ignore_ascii_case(name) && !exact()) {
                     return Some(id);
                 }
             }
@@ -432,8 +434,10 @@ impl Dictionary {
     }
 
     pub fn find(&self, name: &[u8]) -> Option<WordId> {
-        let hash = hash_name(name);
-        self.order.iter().rev().find_map(|&wordlist| self.probe(name, hash, wordlist, self.author))
+        let (hash, mut searched) = (hash_name(name), None);
+        // The usual order has `Forth` twice.
+        let mut order = self.order.iter().rev().filter(|&&wordlist| searched.replace(wordlist) != Some(wordlist));
+        order.find_map(|&wordlist| self.probe(name, hash, wordlist, self.author))
     }
 
     /// The words of a word list, newest first: all of them, or those that are older than one of them.

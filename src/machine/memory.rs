@@ -7,7 +7,7 @@ use super::heap::{self, Heap};
 use super::mapped::{MappedFiles, Touch};
 use super::registers::{Registers, STACK_SLACK, Signals, Stack};
 use super::throw::{self, Outcome, Throw};
-use super::{CELL, Cell};
+use super::{CELL, Cell, DATA_SPACE, Variable};
 use crate::host::mapping::{self, Mapping};
 use crate::host::{Stop, Waiter};
 
@@ -54,6 +54,7 @@ impl Memory {
 
     /// `stacks` holds the capacities of the data, return, float and locals stacks.
     pub(super) fn new(size: u64, heap_start: Cell, stacks: [usize; 4]) -> io::Result<Self> {
+        assert!(size >= DATA_SPACE as u64);
         let stack_cells: usize = stacks.iter().map(|cells| cells + 2 * STACK_SLACK).sum();
         let mapping = Arc::new(Mapping::near(low_address(), HEADER as u64 + size + stack_cells as u64 * CELL as u64)?);
         let base = mapping.start().wrapping_add(HEADER);
@@ -153,6 +154,35 @@ impl Memory {
         // SAFETY: the range was checked, and is borrowed with `self`.
         self.locate(address, length, Touch::Read)
             .map(|start| unsafe { std::slice::from_raw_parts(start, length as usize) })
+    }
+
+    /// As `bytes`, but empty if the range is not valid.
+    #[inline(always)]
+    pub fn bytes_or_empty(&self, address: Cell, length: Cell) -> &[u8] {
+        // SAFETY: `self` keeps the mapping alive, and the range is checked and borrowed with it.
+        let flat = unsafe {
+            Ram { base: self.base }
+                .range(address, length)
+                .map(|start| std::slice::from_raw_parts(start, length as usize))
+        };
+        flat.unwrap_or_else(|| self.mapped_or_empty(address, length))
+    }
+
+    #[cold]
+    fn mapped_or_empty(&self, address: Cell, length: Cell) -> &[u8] {
+        self.bytes(address, length).unwrap_or_default()
+    }
+
+    #[inline(always)]
+    pub(super) fn get(&self, variable: Variable) -> Cell {
+        // SAFETY: `new` has seen that memory holds the system variables, which are aligned.
+        Cell::from_le(unsafe { self.base.add(variable.address() as usize).cast::<Cell>().read() })
+    }
+
+    #[inline(always)]
+    pub(super) fn set(&mut self, variable: Variable, value: Cell) {
+        // SAFETY: as in `get`.
+        unsafe { self.base.add(variable.address() as usize).cast::<Cell>().write(value.to_le()) }
     }
 
     pub fn bytes_mut(&mut self, address: Cell, length: Cell) -> Outcome<&mut [u8]> {

@@ -159,13 +159,14 @@ impl Machine {
         })
     }
 
+    #[inline(always)]
     pub fn get(&self, variable: Variable) -> Cell {
-        self.memory.fetch(variable.address()).unwrap_or_default()
+        self.memory.get(variable)
     }
 
+    #[inline(always)]
     pub fn set(&mut self, variable: Variable, value: Cell) {
-        // System variables are always inside memory.
-        let _ = self.memory.store(variable.address(), value);
+        self.memory.set(variable, value);
     }
 
     pub fn is_compiling(&self) -> bool {

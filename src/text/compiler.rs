@@ -4,7 +4,7 @@ use super::System;
 use super::literal::Literal;
 use crate::engine::instruction::Instr;
 use crate::engine::primitives::Op;
-use crate::engine::{Definition, Spot};
+use crate::engine::{Definition, Spot, Spots};
 use crate::machine::dictionary::{Kind, WordId};
 use crate::machine::registers::STACK_SLACK;
 use crate::machine::throw::{self, Outcome, Throw};
@@ -197,9 +197,8 @@ impl System {
     fn emit(&mut self, op: Op, arg: Cell) -> Outcome<usize> {
         let text = self.compiler.top()?.text;
         self.spend_instructions(1)?;
-        let origin = self.compiler.group;
+        let (origin, spot) = (self.compiler.group, self.spot_in(text));
         self.compiler.group &= !GROUP_START;
-        let spot = self.spot_in(text);
         let open = self.compiler.top()?;
         open.code.push(Instr { op, origin, arg });
         open.spots.push(spot);
@@ -247,6 +246,9 @@ impl System {
     }
 
     pub fn compile_literal(&mut self, literal: Literal) -> Outcome {
+        if let Literal::Cell(x) = literal {
+            return self.compile_cell(x);
+        }
         self.literal_code(literal)?.into_iter().try_for_each(|(op, arg)| self.emit(op, arg).map(drop))
     }
 
@@ -322,7 +324,7 @@ impl System {
         }
         let mut open = self.compiler.open.pop().ok_or(throw::CONTROL_MISMATCH)?;
         open.spots.push(self.spot_in(open.text));
-        let (code, locals, spots) = (open.code[..].into(), open.slot_names.into(), open.spots[..].into());
+        let (code, locals, spots) = (open.code[..].into(), open.slot_names.into(), Spots::new(&open.spots));
         if open.code.len() <= LONGEST_SPARE {
             open.code.clear();
             open.spots.clear();

@@ -4,9 +4,9 @@ use std::rc::Rc;
 
 use super::System;
 use super::compiler::GROUP_START;
-use crate::engine::Definition;
 use crate::engine::instruction::Instr;
 use crate::engine::primitives::Op;
+use crate::engine::{Definition, Spots};
 use crate::machine::dictionary::{Kind, WordId};
 use crate::machine::{CELL, Cell};
 
@@ -296,9 +296,9 @@ impl System {
                 }
                 _ => code.push(Instr { origin: 0, ..instr }),
             }
-            spots.resize(code.len(), definition.spots[index]);
+            spots.resize(code.len(), definition.spots.get(index).unwrap_or_default());
         }
-        spots.extend(definition.spots.last());
+        spots.extend(definition.spots.get(definition.code.len()));
         code.iter_mut()
             .filter(|instr| instr.target().is_some())
             .for_each(|branch| branch.arg = moved_to[branch.arg as usize]);
@@ -306,7 +306,7 @@ impl System {
             code: code.into(),
             locals: definition.locals.clone(),
             opened: definition.opened,
-            spots: spots.into(),
+            spots: Spots::new(&spots),
         };
         let place = self.dictionary.word(word)?.place;
         self.spend_instructions(copy.code.len())?;

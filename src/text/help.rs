@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use super::places::lines;
-use super::source::is_space;
+use super::source::{first_line, is_space};
 use super::{HostWord, System};
 use crate::bundled;
 use crate::engine::primitives::Op;
@@ -108,10 +108,12 @@ impl System {
     fn help_from_source(&self, word: WordId) -> Option<Help> {
         let (place, listing) = self.defining_lines(word)?;
         let text = &self.input.texts[place.text as usize];
-        let headings = lines(&text.bytes)
-            .take(if text.is_bundled { place.line as usize } else { 0 })
-            .filter_map(|line| line.strip_prefix(WORD_SET_HEADING.as_bytes()));
-        let word_set = headings.last().map_or(text.name.clone(), |name| String::from_utf8_lossy(name).into_owned());
+        let before =
+            &text.bytes[..if text.is_bundled { text.bytes.len() - text.starting_at(place.line).len() } else { 0 }];
+        let heading = memchr::memmem::rfind(before, WORD_SET_HEADING.as_bytes());
+        let word_set = heading.map_or(text.name.clone(), |at| {
+            String::from_utf8_lossy(first_line(&before[at + WORD_SET_HEADING.len()..]).0).into_owned()
+        });
         help_in(listing.collect(), self.dictionary.name(word), word_set)
     }
 

@@ -38,8 +38,8 @@ impl Literal {
 pub fn recognise(text: &[u8], machine: &Machine) -> Outcome<Option<Literal>> {
     // Prefixed numbers must work even when `base` is nonsense, so that it can be set again.
     let base = machine.get(Variable::Base).clamp(0, 37) as u32 % 37;
-    if let Some(character) = character(text) {
-        return Ok(Some(Literal::Cell(character)));
+    if let Some(x) = plain_number(text, base).or_else(|| character(text)) {
+        return Ok(Some(Literal::Cell(x)));
     }
     if let Some(number) = number(text, base)? {
         return Ok(Some(number));
@@ -51,6 +51,14 @@ pub fn recognise(text: &[u8], machine: &Machine) -> Outcome<Option<Literal>> {
         return Ok(Some(Literal::Big(big)));
     }
     offset(text, base, machine)
+}
+
+/// The commonest literal: only digits, and too few to overflow in any base.
+fn plain_number(text: &[u8], base: u32) -> Option<Cell> {
+    const MOST_DIGITS: usize = 12;
+    let digit = |byte: u8| char::from(byte).to_digit(base).map(Cell::from);
+    let is_short = base >= 2 && (1..=MOST_DIGITS).contains(&text.len());
+    is_short.then(|| text.iter().try_fold(0, |n, &byte| Some(n * Cell::from(base) + digit(byte)?)))?
 }
 
 fn character(text: &[u8]) -> Option<Cell> {

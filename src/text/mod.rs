@@ -69,6 +69,7 @@ pub struct System {
     pub compiler: compiler::Compiler,
     pub loader: loading::Loader,
     dormitory: dormant::Dormitory,
+    built_in_effects: effects::KnownEffects,
     /// What `context` and `current` were last set to hold, once a program has asked for them.
     pub order_mirror: Option<[Cell; 2]>,
     pub host_words: Vec<HostWord>,
@@ -88,6 +89,7 @@ impl System {
             compiler: compiler::Compiler::default(),
             loader: loading::Loader::default(),
             dormitory: dormant::Dormitory::default(),
+            built_in_effects: effects::KnownEffects::default(),
             order_mirror: None,
             host_words: Vec::new(),
             exceptions: Vec::new(),

@@ -151,7 +151,7 @@ impl System {
 
     #[inline(always)]
     pub fn line(&self) -> &[u8] {
-        self.memory.bytes(self.input.current.address, self.input.current.length).unwrap_or_default()
+        self.memory.bytes_or_empty(self.input.current.address, self.input.current.length)
     }
 
     /// Where parsing goes on. A `>in` outside the line counts as its end.
@@ -175,11 +175,17 @@ impl System {
     }
 
     /// Parses the next name, which is empty at the end of the line.
+    #[inline]
     pub fn parse_name(&mut self) -> Range<usize> {
         let line = self.line();
-        let from = self.position_in(line);
-        let start = from + line[from..].iter().take_while(|&&byte| is_space(byte)).count();
-        let end = start + line[start..].iter().take_while(|&&byte| !is_space(byte)).count();
+        let mut start = self.position_in(line);
+        while line.get(start).is_some_and(|&byte| is_space(byte)) {
+            start += 1;
+        }
+        let mut end = start;
+        while line.get(end).is_some_and(|&byte| !is_space(byte)) {
+            end += 1;
+        }
         self.parse_past(end);
         if start < end {
             self.input.current.name = start..end;

@@ -87,7 +87,7 @@ fn glossary(f: &System) -> String {
 /// The line of source that a step of a word is in, with the step marked.
 fn step_source(f: &System, word: WordId, index: usize) -> Option<String> {
     let excerpt =
-        f.excerpt_at(word, *f.engine.definition(word)?.spots.get(index)?).filter(|excerpt| !excerpt.text.is_empty())?;
+        f.excerpt_at(word, f.engine.definition(word)?.spots.get(index)?).filter(|excerpt| !excerpt.text.is_empty())?;
     let story = Story { excerpt: Some(excerpt), ..Story::default() }.lay_out("", Some(window(f).1.into()));
     Some(story.lines().filter(|line| !["", "|"].contains(&line.trim())).map(|line| format!("{line}\n")).collect())
 }

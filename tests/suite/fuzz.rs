@@ -59,7 +59,10 @@ fn the_seeds_from_the_other_tests_do_no_harm() {
     let sources = rows.chain(lines).enumerate().map(|(mode, text)| [&[mode as u8 % 2], text.as_bytes()].concat());
     let definitions = libraries.split("\n:").map(|text| format!(":{text}").into_bytes());
     let literals = "12 #-12. $c 'x' 0xff_ff 12,345 1.5e-3 1.048.576n 0x10#B 3#12 \"a\\x41\\u20ac\"".split(' ');
-    let files = fixtures::all().into_iter().zip(0..).map(|((_, file), index)| [vec![index], file].concat());
+    let files = fixtures::all()
+        .into_iter()
+        .zip(0..)
+        .flat_map(|((_, file), index)| [index, index | 128].map(|choice| [&[choice], &file[..]].concat()));
     type Target = fn(&[u8]);
     let seeds: [(_, Target, Vec<_>); 4] = [
         ("source", fuzz_targets::source, sources.collect()),

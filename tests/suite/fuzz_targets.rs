@@ -187,42 +187,49 @@ fn escaped(bytes: &[u8]) -> String {
     bytes.iter().take(1000).map(|byte| format!("\\x{byte:02x}")).collect()
 }
 
-/// A machine with the words that `read_as` calls.
+/// A machine with the words that `read_in` calls.
 pub fn formats_machine() -> (Forth, Capture) {
     let output = Capture::new();
     let mut forth = Forth::builder().sandbox(true).memory(1 << 28).output(output.clone()).build().unwrap();
     let words = "require formats/all.fs  1 20 lshift inflate-limit !
-        : as-tree ( v c-addr u -- faults )  format-named .tree ;  : as-json ( v c-addr u -- faults )  format-named .json-as ;
-        : release ( v c-addr u -- )  drop free throw drop free throw ;";
+        : read-with { file size name length xt -- faults }
+          file size in-file name length format-named xt execute  name free throw  file free throw ;
+        : as-tree ( v c-addr u -- faults )  ['] .tree read-with ;
+        : as-json ( v c-addr u -- faults )  ['] .json-as read-with ;";
     forth.eval(words).unwrap();
     (forth, output)
 }
 
-/// Reads a file as a tree and as JSON, neither of which may throw. Gives the number of faults.
-pub fn read_as(forth: &mut Forth, output: &Capture, format: &str, file: &[u8]) -> i64 {
+/// Prints a file in a style, which must not throw. Gives the number of faults.
+fn read_in(style: &str, forth: &mut Forth, output: &Capture, format: &str, file: &[u8]) -> i64 {
     forth.push(file.to_vec()).and_then(|()| forth.push(format.to_owned())).unwrap();
-    let mut read = |word: &str| {
-        let source = format!("2over in-file 2over {word}");
-        watched(forth, READING_PATIENCE, |forth| forth.eval(&source))
-            .unwrap_or_else(|error| panic!("{format} {file:?}: {error}"));
-        (forth.pop::<i64>().unwrap(), String::from_utf8(output.take()).expect("the output is UTF-8"))
-    };
-    let ((_, tree), (faults, json)) = (read("as-tree"), read("as-json"));
-    assert!(!(tree + &json).contains(|c: char| c.is_control() && c != '\n'), "{format} {file:?}");
-    if let Err(error) = serde_json::from_str::<serde::de::IgnoredAny>(&json) {
-        panic!("{format} {file:?}: {error}\n{json}");
+    let word = forth.find(style).unwrap();
+    watched(forth, READING_PATIENCE, |forth| forth.call(word))
+        .unwrap_or_else(|error| panic!("{format} {file:?}: {error}"));
+    let (faults, text) = (forth.pop().unwrap(), String::from_utf8(output.take()).expect("the output is UTF-8"));
+    assert!(!text.contains(|c: char| c.is_control() && c != '\n'), "{format} {file:?}");
+    if style == "as-json"
+        && let Err(error) = serde_json::from_str::<serde::de::IgnoredAny>(&text)
+    {
+        panic!("{format} {file:?}: {error}\n{text}");
     }
-    forth.eval("release").unwrap();
     assert_eq!(forth.stack(), [0; 0], "{format} {file:?}");
     faults
 }
 
-/// Any bytes as a file of the format that the first one chooses.
+/// Reads a file as a tree and as JSON. Gives the number of faults.
+pub fn read_as(forth: &mut Forth, output: &Capture, format: &str, file: &[u8]) -> i64 {
+    read_in("as-tree", forth, output, format, file);
+    read_in("as-json", forth, output, format, file)
+}
+
+/// Any bytes as a file, of the format and in the style that the first one chooses.
 pub fn formats(data: &[u8]) {
     thread_local!(static MACHINE: RefCell<(Forth, Capture)> = RefCell::new(formats_machine()));
     let [choice, file @ ..] = data else { return };
-    MACHINE
-        .with_borrow_mut(|(forth, output)| read_as(forth, output, FORMATS[usize::from(*choice) % FORMATS.len()], file));
+    let (style, format) =
+        (["as-tree", "as-json"][usize::from(choice >> 7)], FORMATS[usize::from(*choice) % FORMATS.len()]);
+    MACHINE.with_borrow_mut(|(forth, output)| read_in(style, forth, output, format, file));
 }
 
 /// Phrases that declare a layout, of which `@` stands for a new name.

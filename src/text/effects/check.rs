@@ -95,7 +95,8 @@ impl System {
             }
             let (message, index, label) = diagnose(&self.display_name(word), &findings, comment.as_ref())?;
             let definition = self.engine.definition(word)?;
-            let excerpt = self.excerpt_at(word, index.map_or(definition.opened, |index| definition.spots[index]));
+            let excerpt =
+                self.excerpt_at(word, index.and_then(|index| definition.spots.get(index)).unwrap_or(definition.opened));
             Some(Story { message, hint: Some(label), excerpt, ..Story::default() })
         };
         (0..self.dictionary.count() as u32).map(WordId).filter(|&word| is_chosen(word)).filter_map(check).collect()

@@ -5,8 +5,9 @@ mod comment;
 mod inference;
 mod path;
 
+use std::cell::RefCell;
 use std::collections::HashMap;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::System;
 use crate::engine::instruction::Instr;
@@ -41,10 +42,14 @@ const NEVER_RETURN: [&str; 6] = ["quit", "(bye)", "(fail)", "(refuse)", "(undefi
 /// How many callees are followed at once. Checking goes from old words to new, so it seldom needs many.
 const DEEPEST: usize = 60;
 
+/// The effects found so far; `None` where nothing can be told.
+#[derive(Default)]
+pub struct KnownEffects(RefCell<HashMap<WordId, Option<Arc<Effect>>>>);
+
 struct Analyst<'a> {
     system: &'a System,
-    /// `None` where nothing can be told.
-    effects: HashMap<WordId, Option<Rc<Effect>>>,
+    /// Those of the words that may yet change or be forgotten. The system keeps the others.
+    effects: KnownEffects,
     active: Vec<WordId>,
 }
 
@@ -90,7 +95,7 @@ impl Effect {
 
 impl<'a> Analyst<'a> {
     fn new(system: &'a System) -> Self {
-        Analyst { system, effects: HashMap::new(), active: Vec::new() }
+        Analyst { system, effects: KnownEffects::default(), active: Vec::new() }
     }
 
     fn declared(&self, word: WordId) -> Option<Effect> {
@@ -140,13 +145,20 @@ impl<'a> Analyst<'a> {
         (!is_disputed).then(|| findings.effect())
     }
 
-    fn effect(&mut self, word: WordId) -> Option<Rc<Effect>> {
+    fn known_effects(&self, word: WordId) -> &KnownEffects {
+        let dictionary = &self.system.dictionary;
+        let is_final =
+            word.index() < dictionary.built_in && dictionary.word(word).is_ok_and(|word| word.kind != Kind::Dormant);
+        if is_final { &self.system.built_in_effects } else { &self.effects }
+    }
+
+    fn effect(&mut self, word: WordId) -> Option<Arc<Effect>> {
         let word = self.system.dictionary.resolve(word);
-        if let Some(known) = self.effects.get(&word) {
+        if let Some(known) = self.known_effects(word).0.borrow().get(&word) {
             return known.clone();
         }
         if self.active.contains(&word) {
-            return self.system.comment_of(word)?.effect(false).map(Rc::new);
+            return self.system.comment_of(word)?.effect(false).map(Arc::new);
         }
         let pushes = |top| Some(Effect { endings: vec![Ending::pushing(1, top)], parses: false });
         let effect = match self.system.dictionary.word(word).ok()?.kind {
@@ -159,7 +171,7 @@ impl<'a> Analyst<'a> {
             }
             _ => self.declared(word),
         };
-        self.effects.entry(word).or_insert(effect.map(Rc::new)).clone()
+        self.known_effects(word).0.borrow_mut().entry(word).or_insert(effect.map(Arc::new)).clone()
     }
 }
 

@@ -33,7 +33,7 @@ pub struct Callers(Vec<Step>);
 impl System {
     fn step(&self, engine::Frame { word, index }: engine::Frame) -> Option<Step> {
         self.dictionary.word(word).ok().filter(|header| !header.is_bundled())?;
-        let spot = *self.engine.definition(word)?.spots.get(index)?;
+        let spot = self.engine.definition(word)?.spots.get(index)?;
         Some(Step::Word(self.display_name(word), self.excerpt_at(word, spot)?))
     }
 
