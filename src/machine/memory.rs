@@ -267,8 +267,9 @@ impl Ram {
     #[inline(always)]
     pub unsafe fn load<const WIDTH: usize>(self, address: Cell) -> Option<Cell> {
         let mut bytes = [0; 8];
+        // `copy_from_slice` is not inlined in every build, and would then keep a handler from ending in a jump.
         // SAFETY: `locate` checked the address.
-        bytes[..WIDTH].copy_from_slice(&unsafe { self.locate::<WIDTH>(address)?.read() });
+        *bytes.first_chunk_mut()? = unsafe { self.locate::<WIDTH>(address)?.read() };
         Some(Cell::from_le_bytes(bytes))
     }
 
