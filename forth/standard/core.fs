@@ -11,6 +11,9 @@ external
   \G The variable that holds the radix of numbers.
 (state) constant state ( -- addr )
   \G The variable that is true while compiling.
+: source ( -- c-addr u )
+  \G The line that is being interpreted.
+  (source) 2@ ;
 (>in) constant >in ( -- addr )
   \G The variable that holds the parsing position in `source`.
 0 constant false ( -- false )

@@ -150,13 +150,18 @@ static FAMILIES: &[&[Superinstruction]] = superinstructions! {
     [TwoFetch {Call Rot}] [TwoStore Exit]
 };
 
-fn by_first_op() -> &'static [Vec<&'static Superinstruction>] {
+/// Those that start with these two instructions.
+fn starting_with(first: Op, second: Op) -> &'static [&'static Superinstruction] {
     static INDEX: OnceLock<Vec<Vec<&'static Superinstruction>>> = OnceLock::new();
-    INDEX.get_or_init(|| {
-        let mut index = vec![Vec::new(); Op::ALL.len()];
+    let by_first = INDEX.get_or_init(|| {
+        let mut index: Vec<Vec<&Superinstruction>> = vec![Vec::new(); Op::ALL.len()];
         FAMILIES.iter().copied().flatten().for_each(|fused| index[fused.ops[0] as usize].push(fused));
+        index.iter_mut().for_each(|family| family.sort_by_key(|fused| fused.ops[1] as usize));
         index
-    })
+    });
+    let family = &by_first[first as usize];
+    let rest = &family[family.partition_point(|fused| (fused.ops[1] as usize) < second as usize)..];
+    &rest[..rest.iter().take_while(|fused| fused.ops[1] == second).count()]
 }
 
 /// For each instruction, the handler that reaches the end of the code in the fewest dispatches.
@@ -168,8 +173,8 @@ pub fn choose(code: &[Instr]) -> Vec<Handler> {
             code[start..].iter().map(|instr| &instr.op).take(fused.ops.len()).eq(fused.ops)
         };
         let cost = |length: usize| (dispatches[start + length], std::cmp::Reverse(length));
-        let best =
-            by_first_op()[code[start].op as usize].iter().filter(matches).min_by_key(|fused| cost(fused.ops.len()));
+        let candidates = code.get(start + 1).map_or(&[][..], |next| starting_with(code[start].op, next.op));
+        let best = candidates.iter().filter(matches).min_by_key(|fused| cost(fused.ops.len()));
         let mut length = 1;
         if let Some(fused) = best.filter(|fused| cost(fused.ops.len()) < cost(1)) {
             (handlers[start], length) = (fused.handler, fused.ops.len());

@@ -1,6 +1,7 @@
 //! Word headers, word lists and the search order.
 
 use super::Cell;
+use super::name_index::{NameIndex, hash_name, is_same};
 use super::throw::{self, Outcome, Throw};
 
 pub const KNOWN_BODIES: usize = 32;
@@ -101,8 +102,6 @@ pub struct Word {
     pub name_length: u8,
     name_start: u32,
     generation: u32,
-    hash: u32,
-    next: u32,
     /// The next older word of its word list.
     older: u32,
 }
@@ -147,8 +146,8 @@ pub struct Dictionary {
     /// Also the most word lists.
     most_words: usize,
     names: Vec<u8>,
-    /// Chains of words, newest first, by the hash of word list and name.
-    buckets: Vec<u32>,
+    /// By the hash of word list and name.
+    by_name: NameIndex,
     wordlists: Vec<WordlistInfo>,
     generation: u32,
     /// The words that were made as deferred ones, oldest first.
@@ -170,24 +169,6 @@ pub struct Dictionary {
     pub known_bodies: [std::cell::Cell<[Cell; 2]>; KNOWN_BODIES],
 }
 
-/// Takes eight bytes at a time, with the bit that tells the cases apart set.
-fn hash_name(name: &[u8]) -> u32 {
-    let mix = |hash: u64, chunk: u64| {
-        (hash.rotate_left(29) ^ (chunk | 0x2020_2020_2020_2020)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-    };
-    let (chunks, rest) = name.as_chunks();
-    let last = match *rest {
-        [] => 0,
-        [a, b, c, d, ..] => {
-            u64::from(u32::from_le_bytes([a, b, c, d])) << 32
-                | u64::from(rest.last_chunk().map_or(0, |&end| u32::from_le_bytes(end)))
-        }
-        [first, ..] => u64::from_le_bytes([first, rest[rest.len() / 2], rest[rest.len() - 1], 0, 0, 0, 0, 0]),
-    };
-    let hash = mix(chunks.iter().fold(name.len() as u64, |hash, &chunk| mix(hash, u64::from_le_bytes(chunk))), last);
-    ((hash ^ hash >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32
-}
-
 fn hash_in(name_hash: u32, wordlist: Wordlist) -> u32 {
     let hash = name_hash ^ wordlist.0.wrapping_mul(0x9e37_79b9);
     hash ^ hash >> 15
@@ -199,7 +180,7 @@ impl Dictionary {
             most_words: most_words.min(1 << INDEX_BITS),
             words: crate::host::mapping::vec_for_boot(1900 + SPARE_WORDS),
             names: Vec::with_capacity(1 << 15),
-            buckets: vec![END_OF_CHAIN; 4096],
+            by_name: NameIndex::new(),
             wordlists: [false, false, false, true]
                 .map(|case_sensitive| WordlistInfo { case_sensitive, birth: 0, name: None, newest: END_OF_CHAIN })
                 .into(),
@@ -308,8 +289,6 @@ impl Dictionary {
             name_length,
             name_start: self.names.len() as u32,
             generation: self.generation,
-            hash: hash_in(hash_name(name), self.current),
-            next: END_OF_CHAIN,
             older: END_OF_CHAIN,
         };
         let id = if self.is_waking { self.fill_reserved(name, word)? } else { self.append(name, word)? };
@@ -326,10 +305,6 @@ impl Dictionary {
         let id = WordId(self.words.len() as u32);
         self.words.push(word);
         self.names.extend_from_slice(name);
-        if self.words.len() > self.buckets.len() {
-            self.buckets = vec![END_OF_CHAIN; self.buckets.len() * 4];
-            (0..id.0).for_each(|index| self.link_by_name(index));
-        }
         self.link(id);
         Ok(id)
     }
@@ -337,9 +312,9 @@ impl Dictionary {
     /// Puts a word of a dormant file in the header that has stood for it, or else in a spare one.
     fn fill_reserved(&mut self, name: &[u8], word: Word) -> Outcome<WordId> {
         if let Some(id) = self.find_in(name, self.current) {
-            let Word { name_start, generation, next, older, kind, .. } = self.words[id.index()];
+            let Word { name_start, generation, older, kind, .. } = self.words[id.index()];
             if kind == Kind::Dormant {
-                self.words[id.index()] = Word { name_start, generation, next, older, ..word };
+                self.words[id.index()] = Word { name_start, generation, older, ..word };
                 return Ok(id);
             }
         }
@@ -363,52 +338,33 @@ impl Dictionary {
         (self.built_in, self.author) = (self.words.len(), Author::Program);
     }
 
-    /// Puts a word in a chain that goes from newer words to older ones, and gives the chain's new start.
-    fn chain(words: &mut [Word], start: u32, index: u32, link: fn(&mut Word) -> &mut u32) -> u32 {
-        let (mut newer, mut older) = (None, start);
-        while older != END_OF_CHAIN && older > index {
-            (newer, older) = (Some(older), *link(&mut words[older as usize]));
-        }
-        *link(&mut words[index as usize]) = older;
-        newer.map_or(index, |newer| {
-            *link(&mut words[newer as usize]) = index;
-            start
-        })
-    }
-
-    fn link_by_name(&mut self, index: u32) {
-        let word = &self.words[index as usize];
-        if word.name_length > 0 {
-            let bucket = word.hash as usize & (self.buckets.len() - 1);
-            self.buckets[bucket] = Self::chain(&mut self.words, self.buckets[bucket], index, |word| &mut word.next);
-        }
-    }
-
+    /// Makes a word with a name findable, and puts it in its word list, which goes from newer words to older ones.
     fn link(&mut self, id: WordId) {
-        self.link_by_name(id.0);
-        let word = &self.words[id.index()];
-        if let Some(list) = self.wordlists.get_mut(word.wordlist.0 as usize).filter(|_| word.name_length > 0) {
-            list.newest = Self::chain(&mut self.words, list.newest, id.0, |word| &mut word.older);
+        let Word { wordlist, name_length: 1.., .. } = self.words[id.index()] else { return };
+        self.by_name.insert(id, hash_in(hash_name(self.name(id)), wordlist));
+        let Some(list) = self.wordlists.get_mut(wordlist.0 as usize) else { return };
+        let (mut newer, mut older) = (None, list.newest);
+        while older != END_OF_CHAIN && older > id.0 {
+            (newer, older) = (Some(older), self.words[older as usize].older);
         }
+        self.words[id.index()].older = older;
+        *newer.map_or(&mut list.newest, |newer| &mut self.words[newer as usize].older) = id.0;
     }
 
     #[inline(always)]
     fn probe(&self, name: &[u8], name_hash: u32, wordlist: Wordlist, reader: Author) -> Option<WordId> {
-        let hash = hash_in(name_hash, wordlist);
-        let mut id = WordId(self.buckets[hash as usize & (self.buckets.len() - 1)]);
-        loop {
-            let word = self.words.get(id.index())?;
-            let is_visible = || !word.hidden && word.author <= reader && !(word.yields && reader == Author::Program);
-            if word.hash == hash && word.wordlist == wordlist && is_visible() {
-                let exact = || self.wordlists.get(wordlist.0 as usize).is_some_and(|list| list.case_sensitive);
-                // Names are too short for `memcmp` to pay.
-                let known = self.name(id);
-                if known.iter().eq(name) || (known.eq_ignore_ascii_case(name) && !exact()) {
-                    return Some(id);
-                }
+        let is_exact = || self.wordlists.get(wordlist.0 as usize).is_some_and(|list| list.case_sensitive);
+        for id in self.by_name.candidates(hash_in(name_hash, wordlist)) {
+            let (word, known) = (&self.words[id.index()], self.name(id));
+            let is_visible = !word.hidden && word.author <= reader && !(word.yields && reader == Author::Program);
+            if word.wordlist == wordlist
+                && is_visible
+                && (is_same(known, name) || known.eq_ignore_ascii_case(name) && !is_exact())
+            {
+                return Some(id);
             }
-            id = WordId(word.next);
         }
+        None
     }
 
     /// Looks a name up as source of that kind would.
@@ -435,9 +391,15 @@ impl Dictionary {
 
     pub fn find(&self, name: &[u8]) -> Option<WordId> {
         let (hash, mut searched) = (hash_name(name), None);
-        // The usual order has `Forth` twice.
-        let mut order = self.order.iter().rev().filter(|&&wordlist| searched.replace(wordlist) != Some(wordlist));
-        order.find_map(|&wordlist| self.probe(name, hash, wordlist, self.author))
+        for &wordlist in self.order.iter().rev() {
+            // The usual order has `Forth` twice.
+            if searched.replace(wordlist) != Some(wordlist)
+                && let Some(id) = self.probe(name, hash, wordlist, self.author)
+            {
+                return Some(id);
+            }
+        }
+        None
     }
 
     /// The words of a word list, newest first: all of them, or those that are older than one of them.
@@ -498,11 +460,10 @@ impl Dictionary {
     /// Removes `first` and all later words.
     pub fn truncate(&mut self, first: WordId) {
         self.known_bodies = Default::default();
+        self.by_name.truncate(first);
         while self.words.len() > first.index() {
             let Some(word) = self.words.pop() else { break };
             if word.name_length > 0 {
-                let bucket = word.hash as usize & (self.buckets.len() - 1);
-                self.buckets[bucket] = word.next;
                 let list = self
                     .wordlists
                     .get_mut(word.wordlist.0 as usize)

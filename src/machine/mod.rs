@@ -8,6 +8,7 @@ pub mod heap;
 pub mod limits;
 pub mod mapped;
 pub mod memory;
+mod name_index;
 pub mod registers;
 pub mod throw;
 pub mod transfers;
@@ -66,10 +67,13 @@ pub enum Variable {
     Recognizer,
     /// The token of the recognizer that does what the built-in interpreter does, or 0 if there is none.
     UsualRecognizer,
+    /// A copy of what `source` gives, laid out for `2@`.
+    SourceLength,
+    SourceAddress,
 }
 
 impl Variable {
-    pub const NAMED: [(&str, Variable); 14] = [
+    pub const NAMED: [(&str, Variable); 16] = [
         ("(base)", Variable::Base),
         ("(state)", Variable::State),
         ("(>in)", Variable::ToIn),
@@ -84,6 +88,8 @@ impl Variable {
         ("(current)", Variable::Current),
         ("(recognizer)", Variable::Recognizer),
         ("(usual-recognizer)", Variable::UsualRecognizer),
+        ("(source)", Variable::SourceLength),
+        ("(source-address)", Variable::SourceAddress),
     ];
 
     pub const fn address(self) -> Cell {

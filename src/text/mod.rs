@@ -98,8 +98,11 @@ impl System {
         }
     }
 
-    /// Tells `catch` the depth of the big stack and the number of open definitions. Only Rust changes those.
+    /// Tells `catch` the depth of the big stack and the number of open definitions, and `source` the line.
+    /// Only Rust changes those.
     pub fn publish_marks(&mut self) {
+        self.machine.set(Variable::SourceAddress, self.input.current.address);
+        self.machine.set(Variable::SourceLength, self.input.current.length);
         self.machine.memory.registers_mut().host_marks =
             (self.bigs.stack().len() << OPEN_BITS | self.compiler.depth()) as Cell;
     }

@@ -70,8 +70,6 @@ words! { f;
         "(" (--) "\"ccc<paren>\" --" immediate { comment(f)?; }
         /// Skip the rest of the line.
         "\\" (--) "\"ccc<eol>\" --" immediate { f.skip_line(); }
-        /// The line that is being interpreted.
-        "source" (-- c_addr u) { let (c_addr, u) = (f.input.current.address, f.input.current.length); }
         /// Where the input comes from: 0 for the user, -1 for a string, or a file id.
         "source-id" (-- n) { let n = match f.input.current.origin { Origin::File { id, .. } => id, Origin::String => -1, _ => 0 }; }
         /// Parse the input up to a character, or to the end of the line.
