@@ -62,7 +62,7 @@ const PHRASES: &[(&str, [i32; 4])] = &[
         [1, 1, 0, 0],
     ),
     (
-        "355 113 */|0 10 um/mod +|s>d 7 fm/mod xor|s>d -7 sm/rem -|dup um* 1000003 um/mod +|s>d 9 sm/rem +|255 and area 200 rot scan nip|$ffff and 77777 swap 1+ /mod +|drop ['] add7 >body @",
+        "355 113 */|0 10 um/mod +|s>d 7 fm/mod xor|s>d -7 sm/rem -|dup um* 1000003 um/mod +|s>d 9 sm/rem +|255 and area 200 rot scan nip|0 swap 31 and area + area ?do i c@ + loop|0 swap 127 and area + area +do i 2@ > if i @ + then 8 +loop|0 swap 15 and 4090 + 4105 do i c@ + -1 +loop|$ffff and 77777 swap 1+ /mod +|drop ['] add7 >body @",
         [1, 1, 0, 0],
     ),
     ("+|-|*|and|or|xor|min|max|=|<>|<|>|<=|>=|u<|u>|u<=|u>=|nip|la+|xa+|wa+|ca+|rol", [2, 1, 0, 0]),
@@ -81,7 +81,7 @@ const PHRASES: &[(&str, [i32; 4])] = &[
     ("swap|m*|um*|/mod|1 roll|tuck +|2>r 2r@ 2r> 2drop|>r 1+ r>", [2, 2, 0, 0]),
     ("over|tuck|1 pick|2dup +|dup 1 and pick", [2, 3, 0, 0]),
     (
-        "2drop|inside !|inside c!|inside w!|inside l!|inside +!|1023 and !|inside swap inside 9 move|inside 5 rot fill|inside swap inside 20 cmove",
+        "2drop|inside !|inside c!|inside w!|inside l!|inside +!|1023 and !|inside swap inside 9 move|inside 5 rot fill|inside swap inside 20 cmove|inside swap inside 3 move|inside swap inside 61 move|inside 27 rot fill|4095 and 64 rot fill|4095 and 4070 + swap inside 40 move",
         [2, 0, 0, 0],
     ),
     ("rot|-rot|2 roll|dup 1 and 1+ roll", [3, 3, 0, 0]),
@@ -90,7 +90,7 @@ const PHRASES: &[(&str, [i32; 4])] = &[
     ("d+|d-|2nip|dmax", [4, 2, 0, 0]),
     ("2swap|3 roll|2over d< +|2over d+", [4, 4, 0, 0]),
     ("s>f|float-at f@|s>d d>f", [1, 0, 0, 1]),
-    ("fnegate|fabs|fsqrt|floor|fsin|f2*|fdup f*", [0, 0, 1, 1]),
+    ("fnegate|fabs|fsqrt|floor|fround|fsin|f2*|fdup f*", [0, 0, 1, 1]),
     ("f+|f-|f*|f/|fmin|fmax|fnip|fnegate fswap fnegate f*|fnegate f+|fnegate f-", [0, 0, 2, 1]),
     ("fover|ftuck", [0, 0, 2, 3]),
     ("f<|f=|f<=|f>", [0, 1, 2, 0]),
@@ -173,7 +173,7 @@ impl Generator {
                 scope.clone(),
             ),
             3..6 => (
-                "3 and 0 ?do _ loop|drop 3 0 do _ loop|7 and 0 +do _ 3 +loop|3 and 0 swap do _ -1 +loop|3 and 1+ 6 swap do _ i +loop|3 and for _ next|drop -5 0 do _ -2 +loop|3 and 0 swap -do _ 1 -loop",
+                "3 and 0 ?do _ loop|drop 3 0 do _ loop|7 and 0 +do _ 3 +loop|3 and 0 swap do _ -1 +loop|3 and 1+ 6 swap do _ i +loop|3 and for _ next|drop -5 0 do _ -2 +loop|15 and 0 ?do _ loop|3 and 0 swap -do _ 1 -loop",
                 Scope { loops: scope.loops + 1, ..scope.clone() },
             ),
             _ => (

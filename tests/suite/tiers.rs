@@ -13,12 +13,6 @@ fn prepared(builder: Builder) -> Machine {
     machine
 }
 
-/// Tricks can leave a return address on the data stack, and its value is the tier's own.
-fn without_return_addresses(output: &str) -> String {
-    let is_address = |item: &str| item.trim().parse().is_ok_and(|n: i64| (-0x7fff_ff00..-0x7f00_0000).contains(&n));
-    output.split_inclusive(' ').map(|item| if is_address(item) { "address " } else { item }).collect()
-}
-
 /// The output, with the stacks and throw codes in it, and the memory, after running the program `rounds` times.
 fn observe(machine: &mut Machine, definitions: &str, runs: &[String], rounds: usize) -> (String, Vec<u8>) {
     machine.run(&format!("reset {definitions}"));
@@ -28,17 +22,37 @@ fn observe(machine: &mut Machine, definitions: &str, runs: &[String], rounds: us
     };
     // Mischief with the return stack can remove the frame of the `catch` around it.
     let uncaught = machine.eval(&source).err().map(|error| error.code());
-    let output = format!("{}{uncaught:?}", without_return_addresses(&machine.output.take_string()));
+    let output = format!("{}{uncaught:?}", machine.output.take_string());
     machine.run("forget fuel area 320");
     (output, machine.pop().unwrap())
 }
 
+/// Tricks can turn a return address into data, and its value is the tier's own. Such a program gives other results
+/// in one and the same tier when its code lies elsewhere.
+fn shows_return_addresses(definitions: &str, runs: &[String], rounds: usize) -> bool {
+    let after_padding = |slots: usize| {
+        let mut machine = prepared(Forth::builder().tier(Tier::Unoptimised));
+        machine.run(&format!(": padding {} ; padding", "0 drop ".repeat(slots / 2)));
+        observe(&mut machine, definitions, runs, rounds)
+    };
+    let first = after_padding(0);
+    [4, 8, 28, 1236].into_iter().any(|slots| after_padding(slots) != first)
+}
+
 fn compare(seeds: std::ops::Range<u64>, tiers: &[Tier], rounds: usize) {
-    let mut machines: Vec<Machine> = tiers.iter().map(|&tier| prepared(Forth::builder().tier(tier))).collect();
+    let new_machines = || tiers.iter().map(|&tier| prepared(Forth::builder().tier(tier))).collect();
+    let mut machines: Vec<Machine> = new_machines();
+    let (count, mut left_out) = (seeds.end - seeds.start, 0);
     for seed in seeds {
         let (definitions, runs) = program(seed);
         let results: Vec<_> =
             machines.iter_mut().map(|machine| observe(machine, &definitions, &runs, rounds)).collect();
+        if results.iter().any(|result| *result != results[0]) && shows_return_addresses(&definitions, &runs, rounds) {
+            left_out += 1;
+            // Their heaps may now differ too.
+            machines = new_machines();
+            continue;
+        }
         for (tier, (output, memory)) in tiers.iter().zip(&results) {
             let context = || format!("seed {seed}, {tier:?}:\n{definitions}\n{}", runs.join("\n"));
             let difference = output.lines().zip(results[0].0.lines()).find(|(found, expected)| found != expected);
@@ -46,6 +60,8 @@ fn compare(seeds: std::ops::Range<u64>, tiers: &[Tier], rounds: usize) {
             assert!(output.len() == results[0].0.len() && *memory == results[0].1, "{}", context());
         }
     }
+    println!("{left_out} of {count} programs show return addresses, and were left out");
+    assert!(left_out <= 1 + count / 1000);
     for machine in machines {
         assert!(!machine.jit_stats().contains("Cranelift failed"), "{}", machine.jit_stats());
     }

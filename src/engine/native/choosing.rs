@@ -42,7 +42,6 @@ pub struct Profile {
     /// The calls since the first sample, up to `REPEATED`.
     calls: u32,
     misses: u32,
-    pub(super) is_cautious: bool,
     is_candidate: bool,
     is_in_the_works: bool,
 }

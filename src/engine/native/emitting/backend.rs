@@ -44,28 +44,42 @@ pub struct Finished {
 }
 
 struct Backend {
+    /// The same processor twice: to optimise, and then to compile without undoing the polish.
+    optimising: OwnedTargetIsa,
     isa: OwnedTargetIsa,
     context: Context,
     layout: Layout,
 }
 
+/// The processor with this target's name, or else the one that is running.
+fn processor(target: Option<&str>, opt_level: &str) -> Result<OwnedTargetIsa, String> {
+    let mut flags = settings::builder();
+    let verifies = if cfg!(debug_assertions) { "true" } else { "false" };
+    let settings = [("opt_level", opt_level), ("enable_verifier", verifies), ("unwind_info", "false")];
+    settings.into_iter().try_for_each(|(name, value)| flags.set(name, value)).map_err(|error| error.to_string())?;
+    let named = target.map(|name| isa::lookup_by_name(name).map_err(|error| error.to_string()));
+    named
+        .unwrap_or_else(|| Ok(cranelift_native::builder()?))?
+        .finish(settings::Flags::new(flags))
+        .map_err(|error| error.to_string())
+}
+
 impl Backend {
-    /// For the processor with this target's name, or else for the one that is running.
     fn new(layout: Layout, target: Option<&str>) -> Result<Self, String> {
-        let mut flags = settings::builder();
-        let verifies = if cfg!(debug_assertions) { "true" } else { "false" };
-        let settings = [("opt_level", "speed"), ("enable_verifier", verifies), ("unwind_info", "false")];
-        settings.into_iter().try_for_each(|(name, value)| flags.set(name, value)).map_err(|error| error.to_string())?;
-        let named = target.map(|name| isa::lookup_by_name(name).map_err(|error| error.to_string()));
-        let isa = named
-            .unwrap_or_else(|| Ok(cranelift_native::builder()?))?
-            .finish(settings::Flags::new(flags))
-            .map_err(|error| error.to_string())?;
-        Ok(Backend { isa, context: Context::new(), layout })
+        Ok(Backend {
+            optimising: processor(target, "speed")?,
+            isa: processor(target, "none")?,
+            context: Context::new(),
+            layout,
+        })
     }
 
     /// Compiles the function in the context to code that runs at any address.
     fn emit(&mut self) -> Result<Vec<u8>, String> {
+        self.context
+            .optimize(&*self.optimising, &mut ControlPlane::default())
+            .map_err(|error| format!("Cranelift failed: {error:?}"))?;
+        super::polishing::polish(&mut self.context);
         let compiled = self
             .context
             .compile(&*self.isa, &mut ControlPlane::default())

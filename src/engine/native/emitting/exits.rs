@@ -22,8 +22,6 @@ pub struct Exit {
     pub constants: SmallVec<[(usize, usize, Cell); 2]>,
     /// Whether the exit hands over the top of the data stack.
     pub passes_top: bool,
-    /// The most data and float items that a check which leads here asks for.
-    pub needs: [i32; 2],
 }
 
 /// An exit whose block is filled in last.
@@ -31,7 +29,6 @@ pub struct PendingExit {
     block: Block,
     slot: u32,
     stacks: [Stack; 4],
-    needs: [i32; 2],
 }
 
 impl Translator<'_> {
@@ -43,16 +40,8 @@ impl Translator<'_> {
 
     fn exit_to(&mut self, slot: u32) -> Block {
         let block = self.cold_block();
-        self.exits.push(PendingExit { block, slot, stacks: self.state.stacks.clone(), needs: [0; 2] });
+        self.exits.push(PendingExit { block, slot, stacks: self.state.stacks.clone() });
         block
-    }
-
-    /// Notes with the current exit that it is taken for want of `need` items on a stack.
-    pub fn note_need(&mut self, stack: usize, need: i32) {
-        let (block, top) = (self.exit(), self.stack(stack).top);
-        if let Some(exit) = self.exits.iter_mut().rfind(|exit| exit.block == block).filter(|_| stack <= FLOAT) {
-            exit.needs[stack] = exit.needs[stack].max(need + exit.stacks[stack].top - top);
-        }
     }
 
     pub fn leave_if(&mut self, condition: Value) {
@@ -81,14 +70,13 @@ impl Translator<'_> {
     pub fn fill_exits(&mut self, unit_id: usize) -> Vec<Exit> {
         let common = self.cold_block();
         let mut exits = Vec::new();
-        for PendingExit { block, slot, stacks, needs } in std::mem::take(&mut self.exits) {
+        for PendingExit { block, slot, stacks } in std::mem::take(&mut self.exits) {
             self.resume(Edge { block, state: State { stacks, ..State::default() } });
             let mut exit = Exit {
                 slot,
                 tops: [0, 1, 2, 3].map(|stack| self.stack(stack).top),
                 constants: SmallVec::new(),
                 passes_top: false,
-                needs,
             };
             let mut top = self.base(DATA);
             for stack in [DATA, FLOAT, RETURNS, LOCALS] {

@@ -146,12 +146,15 @@ impl Translator<'_> {
     /// A counted loop's next index, and whether the step to it crosses the limit.
     pub fn advance(&mut self, limit: Item, index: Item, step: Item) -> (Item, Item) {
         let next = self.add(index, step);
-        let next = self.cell(next).into();
         let is_done = match step {
             Constant(1) => self.compare(IntCC::Equal, next, limit),
             Constant(-1) => self.compare(IntCC::Equal, index, limit),
             Constant(size) => {
-                let past = self.subtract(if size < 0 { index } else { next }, limit);
+                let from = if size < 0 { index } else { next };
+                // Rounds that are laid out one after the other share the subtraction.
+                let (from, addend) = if let Sum(value, addend) = from { (value.into(), addend) } else { (from, 0) };
+                let distance = self.subtract(from, limit);
+                let past = self.add(distance, Constant(addend));
                 self.compare(IntCC::UnsignedLessThan, past, Constant(size.wrapping_abs()))
             }
             _ => {

@@ -22,6 +22,8 @@ use crate::machine::{CELL, Cell};
 /// For flat memory, whose addresses have been checked, but need not be aligned.
 const FLAT: MemFlagsData = MemFlagsData::new().with_notrap().with_endianness(Endianness::Little);
 const MOST_FACTS: usize = 8;
+/// The most bytes that `move` and `fill` handle without a call.
+const LONGEST_INLINE: Cell = 64;
 
 fn remember<T>(facts: &mut SmallVec<[T; 4]>, fact: T) {
     if facts.len() == MOST_FACTS {
@@ -122,6 +124,44 @@ impl Translator<'_> {
         }
     }
 
+    /// `move` or `fill` of a short and known length, as a few pieces that may overlap.
+    fn short_transfer(&mut self, op: Op, cells: &[Item]) -> Option<Results> {
+        let (to, length) = match (op, cells) {
+            (Op::Move, &[_, to, Constant(length @ 1..=LONGEST_INLINE)])
+            | (Op::Fill, &[to, Constant(length @ 1..=LONGEST_INLINE), _]) => (to, length),
+            _ => return None,
+        };
+        let width = CELL.min(1 << length.ilog2());
+        let kind = Type::int_with_byte_size(width as u16).filter(|_| !self.steps[self.index].reaches_files)?;
+        let offsets = (0..length).step_by(width as usize).map(|offset| offset.min(length - width));
+        let places = |this: &mut Self, start: Item| -> SmallVec<[(Value, i32); 8]> {
+            let place = |offset: Cell| {
+                let address = this.add(start, Constant(offset));
+                this.locate(address, width, Touch::Write)
+            };
+            offsets.clone().map(place).collect()
+        };
+        // All is checked and read before anything is written, since an exit repeats the whole step.
+        let targets = places(self, to);
+        let pieces: SmallVec<[Value; 8]> = if op == Op::Move {
+            places(self, cells[0])
+                .into_iter()
+                .map(|(pointer, offset)| self.ins().load(kind, FLAT, pointer, offset))
+                .collect()
+        } else {
+            let byte = self.logic(Op::And, cells[2], Constant(0xff));
+            let bytes = self.scale(byte, 0x0101_0101_0101_0101);
+            let bytes = self.cell(bytes);
+            smallvec![if kind == I64 { bytes } else { self.ins().ireduce(kind, bytes) }; targets.len()]
+        };
+        for (piece, (pointer, offset)) in pieces.into_iter().zip(targets) {
+            self.ins().store(FLAT, piece, pointer, offset);
+        }
+        self.state.variables.clear();
+        self.state.exit = None;
+        Some(Results::new())
+    }
+
     /// `compare`, in line if the strings differ in their first bytes, as most do.
     fn compare_strings(&mut self, cells: &[Item]) -> Item {
         self.exit();
@@ -186,6 +226,7 @@ impl Translator<'_> {
             Op::QuadletFetch | Op::QuadletStore => I32,
             Op::Fetch | Op::Store | Op::AddStore | Op::TwoFetch | Op::TwoStore => I64,
             Op::FloatFetch | Op::FloatStore => F64,
+            Op::Move | Op::Fill => return self.short_transfer(op, cells),
             Op::Body => return Some(smallvec![self.body(cells[0])]),
             Op::Compare => return Some(smallvec![self.compare_strings(cells)]),
             _ => return None,

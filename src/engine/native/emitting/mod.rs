@@ -12,6 +12,7 @@ mod layout;
 mod memory_ops;
 mod ops;
 mod parameters;
+mod polishing;
 mod stacks;
 mod translate;
 

@@ -244,7 +244,6 @@ impl Translator<'_> {
             let later = self.needs[self.index].get(stack).copied().unwrap_or(0);
             let need = need.max(later).max(self.stack(stack).have);
             let misfits = self.misfits(stack, need, room);
-            self.note_need(stack, need);
             self.leave_if(misfits);
         }
     }

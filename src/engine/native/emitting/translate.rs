@@ -96,7 +96,7 @@ pub fn translate(
         block: Some(entry),
         state,
         index: 0,
-        needs: flow::needs(steps, origin.is_cautious),
+        needs: flow::needs(steps),
         return_base: rp,
         is_loose: steps.iter().any(|step| step.is_loose),
         is_loop: origin.is_loop,
@@ -322,11 +322,24 @@ impl Translator<'_> {
             _ => self.cell(flag),
         };
         let (taken, next, state) = (self.successor(), self.successor(), self.state.clone());
-        self.ins().brif(condition, next, &[], taken, &[]);
+        match self.negated(condition) {
+            Some(opposite) => self.ins().brif(opposite, taken, &[], next, &[]),
+            None => self.ins().brif(condition, next, &[], taken, &[]),
+        };
         self.block = Some(taken);
         adjust(&mut self.state);
         self.go_to(target);
         self.resume(Edge { block: next, state: State { nonzero: Some(flag), ..state } });
+    }
+
+    /// The comparison of floats whose opposite a condition is. Cranelift would test the result a second time.
+    fn negated(&self, condition: Value) -> Option<Value> {
+        let maker =
+            |value: Value| self.function.dfg.value_def(value).inst().map(|maker| self.function.dfg.insts[maker]);
+        let InstructionData::IntCompare { cond: IntCC::Equal, args: [flag, _], .. } = maker(condition)? else {
+            return None;
+        };
+        matches!(maker(flag)?, InstructionData::FloatCompare { .. }).then_some(flag)
     }
 
     /// Follows the steps that need no code, such as a test of a constant that an inlined word has left.

@@ -38,9 +38,9 @@ fn demands(step: &Step) -> [(i32, i32, i32); 2] {
     }
 }
 
-/// Before each step, how many data and float items to check for, to serve up to the next call. Normally that is
-/// the most that any path takes. If `is_cautious` it is the least, which never refuses a program that would not underflow.
-pub fn needs(steps: &[Step], is_cautious: bool) -> Vec<[i32; 2]> {
+/// Before each step, how many data and float items to check for, to serve up to the next call. That is the
+/// least that any path takes, so that a program is never refused which would not underflow.
+pub fn needs(steps: &[Step]) -> Vec<[i32; 2]> {
     let mut needs = vec![[0; 2]; steps.len() + 1];
     for (index, step) in steps.iter().enumerate().rev() {
         let goes_on = |next: &usize| *next > index && steps.get(*next).is_some_and(|next| next.action != Action::Leave);
@@ -48,12 +48,11 @@ pub fn needs(steps: &[Step], is_cautious: bool) -> Vec<[i32; 2]> {
         let [next, target] = [step.falls_through().then_some(index + 1), step.target]
             .map(|next| next.filter(|next| !is_call && goes_on(next)));
         // Another round of a loop may bring what comes after it.
-        let next = next.filter(|_| !is_cautious || step.target.is_none_or(|target| target > index));
+        let next = next.filter(|_| step.target.is_none_or(|target| target > index));
         for (stack, (need, net, branch_net)) in demands(step).into_iter().enumerate() {
             let later =
                 [next.map(|next| needs[next][stack] - net), target.map(|target| needs[target][stack] - branch_net)];
-            needs[index][stack] = need
-                .max(later.into_iter().flatten().reduce(if is_cautious { i32::min } else { i32::max }).unwrap_or(0));
+            needs[index][stack] = need.max(later.into_iter().flatten().min().unwrap_or(0));
         }
     }
     needs
@@ -86,6 +85,20 @@ pub struct Loop {
     pub is_balanced: [bool; 2],
     pub returns: Usage,
     pub locals: Usage,
+}
+
+/// For each step of a loop, whether another round can follow it. The others only lie among the loop's steps.
+fn recurring(steps: &[Step], range: &Range<usize>) -> Vec<bool> {
+    let (mut recurs, mut has_changed) = (vec![false; range.len()], true);
+    while std::mem::take(&mut has_changed) {
+        for (index, step) in range.clone().zip(&steps[range.clone()]).rev() {
+            let mut next = step.falls_through().then_some(index + 1).into_iter().chain(step.target);
+            let leads_back =
+                next.any(|next| next == range.start || range.contains(&next) && recurs[next - range.start]);
+            has_changed |= std::mem::replace(&mut recurs[index - range.start], leads_back) != leads_back;
+        }
+    }
+    recurs
 }
 
 impl Loop {
@@ -137,7 +150,8 @@ impl Loop {
         };
         let mut depths: Vec<Option<[i32; 2]>> = vec![None; range.len()];
         depths[0] = Some([0; 2]);
-        for (index, step) in range.clone().zip(&steps[range.clone()]) {
+        let recurs = recurring(steps, &range);
+        for (index, step) in range.clone().zip(&steps[range.clone()]).filter(|(index, _)| recurs[index - range.start]) {
             this.note_private_cells(&steps[range.start], step);
             let (Some(depth), demands) = (depths[index - range.start], demands(step)) else { continue };
             if let Action::Call { is_cold, .. } = step.action
@@ -147,7 +161,9 @@ impl Loop {
                 this.is_balanced = [false; 2];
             }
             for (next, branches) in [(step.falls_through().then_some(index + 1), false), (step.target, true)] {
-                let Some(next) = next.filter(|next| range.contains(next)) else { continue };
+                let Some(next) = next.filter(|next| range.contains(next) && recurs[next - range.start]) else {
+                    continue;
+                };
                 let after =
                     [0, 1].map(|stack| depth[stack] + if branches { demands[stack].2 } else { demands[stack].1 });
                 let known = *depths[next - range.start].get_or_insert(after);

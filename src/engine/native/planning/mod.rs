@@ -5,6 +5,7 @@ pub mod flow;
 mod planner;
 mod returns;
 mod shape;
+mod unrolling;
 
 use crate::engine::primitives::Op;
 use crate::machine::Cell;
@@ -81,8 +82,6 @@ pub struct Origin {
     pub depths: (usize, usize),
     /// The newest word that it knows of.
     pub newest: WordId,
-    /// Whether it checks the stacks only for what is sure to be taken from them.
-    pub is_cautious: bool,
 }
 
 pub struct Plan {

@@ -311,14 +311,12 @@ impl Engine {
     ) -> Plan {
         let (is_loop, range) = (the_loop.is_some(), the_loop.unwrap_or(0..shape.body.code.len()));
         let (returns, locals) = shape.depths[range.start].unwrap_or_default();
-        let is_cautious = self.profile(word).is_cautious;
         let origin = Origin {
             word,
             slot: shape.start + range.start as u32,
             is_loop,
             depths: (returns as usize, locals as usize),
             newest: word,
-            is_cautious,
         };
         let mut planner = Planner {
             engine: self,
@@ -337,7 +335,8 @@ impl Engine {
             Site { returns: -returns as i32, locals: -locals as i32, is_inlined: false, in_loop: false, passed: None },
         );
         let Planner { origin, steps, returns, quiet_slots, .. } = planner;
-        let plan = Plan { origin, steps: returns.resolve(steps, !is_loop), quiet_slots };
+        let mut plan = Plan { origin, steps: returns.resolve(steps, !is_loop), quiet_slots };
+        super::unrolling::unroll_innermost(&mut plan.steps);
         self.native.horizon = self.native.horizon.max(plan.origin.newest.index() + 1);
         plan
     }

@@ -6,8 +6,6 @@ use crate::engine::native::emitting::DATA;
 use crate::engine::{Engine, Tier};
 use crate::machine::{Cell, Machine};
 
-/// After this many, a word is compiled again, cautiously.
-const MOST_SHALLOW_EXITS: u32 = 200;
 /// After each so many exits, a unit is compiled again if it has met throws or mapped files since it was planned.
 const EXITS_PER_REVIEW: u32 = 256;
 /// A unit that gives up this often within this time costs more than it gains.
@@ -45,15 +43,9 @@ impl Engine {
             // SAFETY: the unit had checked that it may use these cells.
             unsafe { stacks[stack].top.sub(depth).write(x) };
         }
-        let (slot, word) = (exit.slot, unit.origin.word);
-        unit.shallow_exits = unit
-            .shallow_exits
-            .wrapping_add(u32::from(stacks.iter().zip(exit.needs).any(|(stack, need)| (stack.depth() as i32) < need)));
+        let slot = exit.slot;
         unit.exits_taken = unit.exits_taken.wrapping_add(1);
-        if unit.shallow_exits == MOST_SHALLOW_EXITS && !unit.origin.is_cautious {
-            self.profile(word).is_cautious = true;
-            self.keep_units(index);
-        } else if unit.exits_taken.is_multiple_of(EXITS_PER_REVIEW)
+        if unit.exits_taken.is_multiple_of(EXITS_PER_REVIEW)
             && unit.quiet_slots.iter().any(|&slot| self.code.is_eventful(slot))
         {
             self.keep_units(index);

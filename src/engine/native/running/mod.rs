@@ -40,8 +40,6 @@ pub struct Unit {
     exits_taken: u32,
     /// How often threaded code has entered it and had to take over again, and since when.
     bounces: (u32, Instant),
-    /// How often it has left for want of stack items, which it may not have needed.
-    shallow_exits: u32,
 }
 
 /// What exists once the first word is to be compiled.
@@ -161,7 +159,6 @@ impl Engine {
             quiet_slots,
             exits_taken: 0,
             bounces: (0, Instant::now()),
-            shallow_exits: 0,
         });
     }
 
