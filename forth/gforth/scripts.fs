@@ -23,12 +23,18 @@ synonym #! \ ( "ccc<eol>" -- )
 
 internal
 variable argument-table ( -- addr )
+variable tabled-arguments ( -- addr )
 : c-string ( c-addr1 u -- c-addr2 )  "\z" s+ drop ;
+: table-arguments ( -- )
+  \ The old table stays, since a program may still point into it.
+  argc @ 1+ cells allocate throw dup argument-table !
+  argc @ 0 ?do i arg c-string over ! cell+ loop off
+  argc @ tabled-arguments ! ;
+: table-current? ( -- flag )  argument-table @ 0<>  argc @ tabled-arguments @ = and ;
 external
 : argv ( -- addr )
   \G A variable that points at the addresses of the strings of `arg`, each ended by a zero byte.
-  argc @ 1+ cells allocate throw dup argument-table !
-  argc @ 0 ?do i arg c-string over ! cell+ loop off  argument-table ;
+  table-current? 0= if table-arguments then  argument-table ;
 
 0 value $? ( -- n )
   \G The wait status of the last `system`: the exit status times 256.

@@ -43,6 +43,12 @@ fn a_script_takes_its_arguments_and_uses_its_environment() {
 }
 
 #[test]
+fn argv_makes_a_new_table_only_when_the_arguments_change() {
+    let source = "argv @ argv @ = .  shift-args argv @ cell+ @ cstring>sstring type bye";
+    assert_eq!(Folder::new().run(&["-e", source, "first", "second"]), Ran::ok("-1 second"));
+}
+
+#[test]
 fn an_error_ends_a_file_but_not_piped_lines() {
     let folder = Folder::new();
     let ran = folder.run(&["-e", "1 . oops 2 .", "-e", "3 ."]);
