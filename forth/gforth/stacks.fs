@@ -14,6 +14,14 @@ variable rp0 ( -- addr )  (empty-mark) rp0 !
   \G The variable `sp0`.
 ' rp0 alias r0 ( -- addr )
   \G The variable `rp0`.
+: sp@ ( -- sp )
+  \G A mark of the data stack's depth, for `sp!`. It is not an address.
+  depth cells negate ;
+: sp! ( sp -- )
+  \G Give the data stack the depth that it had at `sp@`.
+  negate cell / >r
+  begin depth r@ u> while drop repeat
+  depth r@ <> if r@ (set-depth) then  rdrop ;
 : fp@ ( -- fp )
   \G A mark of the float stack's depth, for `fp!`. It is not an address.
   fdepth floats negate ;

@@ -143,12 +143,6 @@ external
 : interpret/compile: ( xt1 xt2 "name" -- )
   \G Define a word that runs `xt1` when interpreted and `xt2` when compiled.
   swap alias (set-compiler) ;
-: sp@ ( -- sp )
-  \G A mark of the data stack's depth, for `sp!`. It is not an address.
-  depth cells negate ;
-: sp! ( sp -- )
-  \G Give the data stack the depth that it had at `sp@`.
-  negate cell / (set-depth) ;
 : clearstack ( i*x -- )
   \G Empty the data stack.
   0 (set-depth) ;

@@ -31,12 +31,15 @@ external
 \ Word set: Gforth
 
 internal
-\ `try` runs the code after it under `catch`, by passing its own return address there.
-\ That code finds true on the stack the first time, and the throw code and false after a throw.
-: resume-at ( n|0 ret -- true | n false ) ( R: -- ret )  >r ?dup 0= ;
-: (try) ( -- true | n false )
-  0 begin r@ ['] resume-at catch ?dup while nip nip repeat  rdrop >r ;
-: (endtry) ( -- ret )  r> ;
+\ Leaves the frame of a `catch` on the return stack, above a copy of its own return address.
+\ So it returns once with 0, and once more with the code of a throw, which takes `x1` and `x2` away.
+: set-trap ( x1 x2 -- x1 x2 0 | n ) ( R: -- ret frame )
+  r@  depth 3 - fdepth 2>r  (locals-depth) (host-marks) 2>r  (catch-mark) >r  >r 0 ;
+\ The code after `try` finds true on the stack the first time, and the throw code and false after each throw.
+: (try) ( -- true | n false ) ( R: -- ret1 ret2 frame )
+  0 begin r@ set-trap ?dup while repeat    ( n|0 ret1 )
+  >r ?dup 0= ;
+: (endtry) ( -- ) ( R: ret1 ret2 frame -- )  r>  rdrop 2rdrop 2rdrop  2rdrop >r ;
 external
 
 : try ( -- )

@@ -22,9 +22,14 @@ defer emit ( char -- )  ' (emit) is emit
 : space ( -- )
   \G Print a space.
   bl emit ;
+internal
+: some-blanks ( u1 -- c-addr u2 )  "                                " rot umin ;
+external
 : spaces ( n -- )
   \G Print `n` spaces, or none if `n` is negative.
-  0 +do space loop ;
+  \ A program that has replaced `emit` sees each of them.
+  action-of emit ['] (emit) <> if 0 +do space loop exit then
+  begin dup 0> while dup some-blanks tuck (type) - repeat drop ;
 
 internal
 1024 constant /hold ( -- u )

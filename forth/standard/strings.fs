@@ -67,10 +67,13 @@ external
 : toupper ( char1 -- char2 )
   \G The capital of an ASCII letter; any other character as it is.
   dup 'a' '{' within 32 and - ;
+internal
+: caps- ( char1 char2 -- n )  2dup = if - else toupper swap toupper swap - then ;
+external
 : capscompare ( c-addr1 u1 c-addr2 u2 -- n )
   \G `compare` without regard to ASCII case.
   rot 2dup swap - sgn >r umin 0 ?do
-    over i + c@ toupper over i + c@ toupper - ?dup if nip nip sgn unloop rdrop exit then
+    over i + c@ over i + c@ caps- ?dup if nip nip sgn unloop rdrop exit then
   loop 2drop r> ;
 : cstring>sstring ( c-addr -- c-addr u )
   \G The string that ends before the first zero byte.

@@ -15,6 +15,8 @@ use super::{Waiter, is_interruption};
 
 /// The size of each of a channel's two buffers.
 pub const BUFFER: usize = 1 << 16;
+/// The size of the first read after a seek. A program that jumps about wants little from each place.
+const AFTER_SEEK: usize = 1 << 10;
 
 pub type SharedText = Arc<Cow<'static, [u8]>>;
 
@@ -44,6 +46,8 @@ pub struct Channel {
     unread: Vec<u8>,
     /// How much of `unread`, or of a text, is used.
     used: usize,
+    /// The most that the next read asks for.
+    read_ahead: usize,
     unwritten: Vec<u8>,
     /// How long `put` may make `unwritten`. It is 0 whenever a write needs a closer look.
     room: usize,
@@ -64,6 +68,7 @@ impl Channel {
             child: None,
             unread: Vec::new(),
             used: 0,
+            read_ahead: BUFFER,
             unwritten: Vec::new(),
             room: 0,
             failure: None,
@@ -155,6 +160,8 @@ impl Channel {
             Device::Folder(_) => return Err(Errno::ISDIR.into()),
             Device::Text(_) | Device::Nothing => return Ok(false),
         };
+        let most = most.min(self.read_ahead);
+        self.read_ahead = BUFFER.min(4 * self.read_ahead);
         // The bytes that are used make room, so they need not be cleared again.
         let kept = self.unread.len() - self.used;
         self.unread.copy_within(std::mem::take(&mut self.used).., 0);
@@ -281,6 +288,7 @@ impl Channel {
             None => {
                 self.flush(waiter)?;
                 self.descriptor()?.seek(SeekFrom::Start(position))?;
+                self.read_ahead = AFTER_SEEK;
                 self.unread.len()
             }
         };

@@ -172,10 +172,15 @@ impl Throw {
     /// its memory is used again.
     pub fn thrown_as(mut self, code: Cell) -> Self {
         if self.code != code {
-            self.trace.clear();
-            *self.0 = Fault { code, trace: std::mem::take(&mut self.trace), ..Fault::default() };
+            self.restart(code);
         }
         self
+    }
+
+    /// Makes this a new throw, in the same memory.
+    pub fn restart(&mut self, code: Cell) {
+        self.trace.clear();
+        *self.0 = Fault { code, trace: std::mem::take(&mut self.trace), ..Fault::default() };
     }
 
     pub fn with_hint(mut self, hint: impl Into<String>) -> Self {

@@ -11,6 +11,18 @@ fn message(f: &System, address: Cell, length: Cell) -> Outcome<String> {
     f.text(address, length.min(LONGEST_MESSAGE))
 }
 
+/// Most of these are caught at once, so each takes over the memory of the one before.
+fn failure(f: &mut System, code: Cell, address: Cell, length: Cell) -> Outcome<Throw> {
+    let bytes = f.machine.memory.bytes(address, length.min(LONGEST_MESSAGE))?;
+    let mut throw = f.engine.caught.take().unwrap_or_else(|| code.into());
+    let mut message = throw.message.take().unwrap_or_default();
+    message.clear();
+    message.push_str(&String::from_utf8_lossy(bytes));
+    throw.restart(code);
+    throw.message = Some(message);
+    Ok(throw)
+}
+
 /// Zero cannot be thrown.
 fn nonzero(code: Cell) -> Cell {
     if code == 0 { -1 } else { code }
@@ -47,7 +59,7 @@ words! { f;
     }
     "Internal" {
         /// Throw with a message.
-        "(fail)" (n c_addr u --) { return Err(Throw::new(nonzero(n), message(f, c_addr, u)?)); }
+        "(fail)" (n c_addr u --) { return Err(failure(f, nonzero(n), c_addr, u)?); }
         /// Throw with a message that names the built-in word in use, and the `count` values that it refuses.
         "(refuse)" (count n c_addr u --) {
             let values = &f.stack()[f.stack().len().saturating_sub(count.clamp(0, 8) as usize)..];

@@ -1,5 +1,7 @@
 //! Words that look at the dictionary: names, word lists and the search order.
 
+use smallvec::SmallVec;
+
 use crate::machine::dictionary::{Author, LONGEST_ORDER, WordId};
 use crate::machine::throw::{self, Outcome, Throw};
 use crate::machine::{Cell, Variable, flag};
@@ -20,8 +22,12 @@ fn set_order(f: &mut System, count: Cell) -> Outcome {
             format!("the search order holds {LONGEST_ORDER} word lists, not {count}"),
         ));
     }
-    let order: Outcome<Vec<_>> = (0..count).map(|_| f.pop().and_then(|id| f.dictionary.wordlist(id))).collect();
-    f.dictionary.order = order?.into_iter().rev().collect();
+    let mut order = SmallVec::<[_; 16]>::new();
+    for _ in 0..count {
+        order.push(f.pop().and_then(|id| f.dictionary.wordlist(id))?);
+    }
+    f.dictionary.order.clear();
+    f.dictionary.order.extend(order.into_iter().rev());
     Ok(())
 }
 
@@ -35,7 +41,7 @@ words! { f;
         "set-current" (wid --) { f.dictionary.current = f.dictionary.wordlist(wid)?; }
         /// The search order. `wid1` is searched first.
         "get-order" (-- n) "( -- widn .. wid1 n )" {
-            f.dictionary.order.clone().into_iter().try_for_each(|wordlist| f.push(wordlist.id()))?;
+            (0..f.dictionary.order.len()).try_for_each(|index| f.machine.push(f.dictionary.order[index].id()))?;
             let n = f.dictionary.order.len() as Cell;
         }
     }

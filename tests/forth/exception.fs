@@ -19,6 +19,13 @@ T{ 0 cleaning 3 cleaning cleaned @ -> 0 0 3 3 2 }T
 : passing try dup throw 1 endtry-iferror 1+ throw then ;
 T{ 0 passing 4 ' passing catch -> 0 1 4 5 }T
 
+: retrying 0 try 0 restore drop 1 cleaned +! cleaned @ 5 < throw endtry ;
+T{ retrying cleaned @ -> 0 5 }T
+: nested try try 1 2 3 throw endtry-iferror 4 + throw then iferror 10 + then endtry ;
+T{ nested -> 17 }T
+: often 0 swap 0 do i 1 and guarded drop + loop ;
+T{ 100000 often -> 5100000 }T
+
 testing assertions
 : positive assert( dup 0> ) assert3( false ) ;
 T{ 1 positive 0 ' positive catch -> 1 0 -2 }T

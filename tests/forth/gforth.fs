@@ -67,3 +67,6 @@ T{ <a red >fg bold a>  [: 1 -1 at-deltaxy ;] $tmp drop c@ -> red >fg bold or 27 
 to-table: cell-ways ! +! n/a n/a n/a  ' >body cell-ways to-class: cell-class
 T{ create settable 1 , ' cell-class set-to  5 to settable 2 +to settable settable @ -> 7 }T
 T{ here bl word kept-text dup c@ 1+ allot  bl word other drop  tuck = swap count "kept-text" str= -> true true }T
+
+testing sp! upwards, and past the bottom
+T{ 1 2 sp@ nip nip sp! depth nip nip  8 ' sp! catch nip -> 2 -4 }T

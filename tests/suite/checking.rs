@@ -20,6 +20,7 @@ fn each_kind_of_mistake_gets_one_warning_with_its_place() {
         (": helper 2dup + ;\n: t ( a b -- c )  helper ;", "differs from its comment", "2:3"),
         (": t ( n -- )  create ,\n  does> ( -- n ) @ dup dup ;", "differs from its comment", "2:3"),
         (": t ( n -- n )\n  dup 0< if exit then\n  dup ;", "disagree about the stack", "3:7"),
+        (": t ( n -- m )\n  try 1 swap / iferror then endtry ;", "disagree about the stack", "2:36"),
         (": t ( n -- )\n  0 do i loop ;", "a loop in `t`", "2:10"),
         (": t ( n -- )\n  9 0 do dup i = if drop exit then loop drop ;", "return stack of `t`", "2:26"),
     ] {
@@ -45,6 +46,8 @@ fn the_usual_notation_and_what_cannot_be_told_give_no_warning() {
         : with-locals {: a d: b -- c :}  a b + + ;
         : maker ( n "name" -- )  create ,  does> ( -- n ) @ ;
         : maybe ( n -- )  ?dup if . then ;
+        : handles ( n -- m )  try 1 swap / iferror 2drop 5 then endtry ;
+        : cleans-up ( n -- )  try hex . 0 restore decimal endtry throw ;
         : commas ( a,b,c -- )  2drop drop ;
         : first ( <pair> -- a )  @ ;
         : skips ( -- ) ( R: x -- )  r> r> drop >r ;

@@ -16,6 +16,8 @@ pub const PRELUDE: &str = "
     : taker partner 5 v2 +! co ;   : again? dup 1 and if 2/ twice then ;   : with-local {: x :} x step x 1 and skip-if x + ;
     : stash dup begin dup while dup >r 1- repeat drop 0 swap begin dup while swap r> + swap 1- repeat drop ;
     : sink dup 0> if 1- recurse 1+ else 7 throw then ;   : odd? dup 1 and abort\" odd\" ;
+    : guarded try dup 7 and sink iferror + then endtry ;   : tidy try dup odd? drop 0 restore 1 v1 +! endtry + ;
+    : enter >r ;   : each 3 begin dup while dup r@ enter 1- repeat drop rdrop ;   : each-one each v2 +! ;
     create table ' 1+ , ' negate , ' add7 , ' abs ,
     : reset area 320 erase floats-area 4 floats erase v1 off v2 off 0 to value1 ['] invert is deferred ;
     : .float pad f! pad @ hex. ;   : .floats fdepth 0 ?do .float loop ;
@@ -58,11 +60,11 @@ const PHRASES: &[(&str, [i32; 4])] = &[
         [1, 1, 0, 0],
     ),
     (
-        "step|7 and stash|dup 2 n>r nr> drop +|1 n>r step nr> drop xor|7 and ['] sink catch +|['] odd? catch +|[: 1 and throw 5 ;] catch +|[: {: x :} x 3 and ['] sink catch x + throw ;] catch +|taker",
+        "step|7 and stash|dup 2 n>r nr> drop +|1 n>r step nr> drop xor|7 and ['] sink catch +|['] odd? catch +|[: 1 and throw 5 ;] catch +|[: {: x :} x 3 and ['] sink catch x + throw ;] catch +|taker|guarded|tidy|each-one|sp@ >r 1 2 r> sp!",
         [1, 1, 0, 0],
     ),
     (
-        "355 113 */|0 10 um/mod +|s>d 7 fm/mod xor|s>d -7 sm/rem -|dup um* 1000003 um/mod +|s>d 9 sm/rem +|255 and area 200 rot scan nip|0 swap 31 and area + area ?do i c@ + loop|0 swap 127 and area + area +do i 2@ > if i @ + then 8 +loop|0 swap 15 and 4090 + 4105 do i c@ + -1 +loop|$ffff and 77777 swap 1+ /mod +|drop ['] add7 >body @",
+        "355 113 */|0 10 um/mod +|s>d 7 fm/mod xor|s>d -7 sm/rem -|s>d -7 fm/mod -|s>d v1 @ 7 and 4 - fm/mod +|s>d v2 @ 3 and 2 - sm/rem +|0 v1 @ 2 - um/mod +|3 v2 @ 7 and 5 - */|dup um* 1000003 um/mod +|s>d 9 sm/rem +|255 and area 200 rot scan nip|0 swap 31 and area + area ?do i c@ + loop|0 swap 127 and area + area +do i 2@ > if i @ + then 8 +loop|0 swap 15 and 4090 + 4105 do i c@ + -1 +loop|$ffff and 77777 swap 1+ /mod +|drop ['] add7 >body @",
         [1, 1, 0, 0],
     ),
     ("+|-|*|and|or|xor|min|max|=|<>|<|>|<=|>=|u<|u>|u<=|u>=|nip|la+|xa+|wa+|ca+|rol", [2, 1, 0, 0]),

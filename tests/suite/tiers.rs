@@ -7,8 +7,14 @@ use octlet::{Builder, ErrorKind, Forth, Tier};
 use crate::generator::{PRELUDE, program};
 use crate::support::{Machine, TIERS};
 
+const STACK_CELLS: usize = 1 << 13;
+
 fn prepared(builder: Builder) -> Machine {
-    let mut machine = Machine::with(builder.data_stack(1 << 13).return_stack(1 << 13).memory(1 << 28));
+    prepared_with(builder, STACK_CELLS)
+}
+
+fn prepared_with(builder: Builder, return_cells: usize) -> Machine {
+    let mut machine = Machine::with(builder.data_stack(STACK_CELLS).return_stack(return_cells).memory(1 << 28));
     machine.run(PRELUDE);
     machine
 }
@@ -27,11 +33,11 @@ fn observe(machine: &mut Machine, definitions: &str, runs: &[String], rounds: us
     (output, machine.pop().unwrap())
 }
 
-/// Tricks can turn a return address into data, and its value is the tier's own. Such a program gives other results
-/// in one and the same tier when its code lies elsewhere.
-fn shows_return_addresses(definitions: &str, runs: &[String], rounds: usize) -> bool {
+/// A tier may choose the value of a return address, and needs none for an inlined call. A program that shows either
+/// gives other results in one and the same tier, when its code lies elsewhere or its return stack is longer.
+fn shows_the_return_stack(definitions: &str, runs: &[String], rounds: usize) -> bool {
     let after_padding = |slots: usize| {
-        let mut machine = prepared(Forth::builder().tier(Tier::Unoptimised));
+        let mut machine = prepared_with(Forth::builder().tier(Tier::Unoptimised), STACK_CELLS + slots);
         machine.run(&format!(": padding {} ; padding", "0 drop ".repeat(slots / 2)));
         observe(&mut machine, definitions, runs, rounds)
     };
@@ -47,7 +53,7 @@ fn compare(seeds: std::ops::Range<u64>, tiers: &[Tier], rounds: usize) {
         let (definitions, runs) = program(seed);
         let results: Vec<_> =
             machines.iter_mut().map(|machine| observe(machine, &definitions, &runs, rounds)).collect();
-        if results.iter().any(|result| *result != results[0]) && shows_return_addresses(&definitions, &runs, rounds) {
+        if results.iter().any(|result| *result != results[0]) && shows_the_return_stack(&definitions, &runs, rounds) {
             left_out += 1;
             // Their heaps may now differ too.
             machines = new_machines();
@@ -60,7 +66,7 @@ fn compare(seeds: std::ops::Range<u64>, tiers: &[Tier], rounds: usize) {
             assert!(output.len() == results[0].0.len() && *memory == results[0].1, "{}", context());
         }
     }
-    println!("{left_out} of {count} programs show return addresses, and were left out");
+    println!("{left_out} of {count} programs show the return stack, and were left out");
     assert!(left_out <= 1 + count / 1000);
     for machine in machines {
         assert!(!machine.jit_stats().contains("Cranelift failed"), "{}", machine.jit_stats());

@@ -185,8 +185,17 @@ impl Walk<'_, '_> {
         if let Kind::Primitive(number) = dictionary.word(word).ok()?.kind {
             return self.primitive(index, Op::ALL[number as usize], path);
         }
+        let is_called = |name: &[u8]| word.index() < dictionary.built_in && dictionary.name(word) == name;
+        // Its comment cannot say that the code of a throw is not zero.
+        if is_called(b"(try)") {
+            let mut thrown = path.clone();
+            [Value::NotZero, Value::Known(0)].into_iter().for_each(|value| thrown.push(value));
+            path.push(Value::NotZero);
+            self.go(index + 1, Some(thrown));
+            return self.go(index + 1, Some(path));
+        }
         let mut flag = None;
-        if word.index() < dictionary.built_in && dictionary.name(word) == b"catch" {
+        if is_called(b"catch") {
             let Value::Known(token) = path.pop() else { return None };
             let mut thrown = path.clone();
             thrown.apply(&Ending::pushing(1, Value::NotZero));

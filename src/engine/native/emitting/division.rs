@@ -66,7 +66,7 @@ impl Translator<'_> {
         quotient
     }
 
-    /// Divides a double in line if it fits a cell and the divisor is positive, and else in Rust.
+    /// Divides a double in line if it fits a cell and the divisor is not 0 or -1, and else in Rust.
     pub fn mixed_division(&mut self, op: Op, operands: &[Item]) -> Option<Results> {
         let (Op::MulDivMod | Op::FlooredDiv | Op::SymmetricDiv | Op::UnsignedDiv, &[a, b, divisor]) = (op, operands)
         else {
@@ -76,8 +76,9 @@ impl Translator<'_> {
         let (low, high) = if op == Op::MulDivMod { (self.ins().imul(a, b), self.ins().smulhi(a, b)) } else { (a, b) };
         let extension = if op == Op::UnsignedDiv { self.constant(0) } else { self.ins().sshr_imm_u(low, 63) };
         let fits = self.ins().icmp(IntCC::Equal, high, extension);
-        let is_positive = self.ins().icmp_imm_s(IntCC::SignedGreaterThan, d, 0);
-        let is_easy = if matches!(divisor, Constant(1..)) { fits } else { self.ins().band(fits, is_positive) };
+        let successor = self.cell(Sum(d, 1));
+        let is_safe = self.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, successor, 1);
+        let is_easy = if matches!(divisor, Constant(..-1 | 1..)) { fits } else { self.ins().band(fits, is_safe) };
         // Either way may need the exit, so it must not be made in one of them.
         self.exit();
         let (easy, hard, done) = (self.successor(), self.cold_block(), self.successor());

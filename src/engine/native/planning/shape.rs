@@ -21,7 +21,7 @@ pub enum Manners {
     Varying,
     /// It takes its return address.
     Reaching,
-    /// It takes its caller's too and puts back as many, as a coroutine does.
+    /// It returns to some other caller: it swaps return addresses as a coroutine does, or pushes one.
     Swapping,
 }
 
@@ -46,6 +46,7 @@ fn tricks_of(code: &[Instr], has_loops: bool) -> Manners {
         (lowest, depth) = (lowest.min(depth - demand.need), depth + demand.net);
     }
     match lowest {
+        0 if depth > 0 && !has_loops => Manners::Swapping,
         0 => Manners::Varying,
         ..=-2 if depth >= 0 && !has_loops => Manners::Swapping,
         _ => Manners::Reaching,
