@@ -80,19 +80,28 @@ internal
 : prepare ( -- )
   block-file 0= if "blocks.fb" open-blocks then
   buffers 0= if #buffers /buffer * allocate throw to buffers empty-buffers then ;
-: holding ( u -- buffer|0 )  0 [: third over >block# @ = if nip else drop then ;] each-buffer nip ;
+\ By the low bits of a block's number: the buffer that last held such a block, or 0.
+64 constant #hints ( -- n )
+#hints cells buffer: hints ( -- addr )
+: hint ( u -- addr )  #hints mod cells hints + ;
+: holds-block? ( u buffer|0 -- flag )  dup if >block# @ = else nip then ;
+: holding ( u -- buffer|0 )  0 [: third over holds-block? if nip else drop then ;] each-buffer nip ;
 : reuse ( u -- buffer )
   victim 1+ #buffers mod to victim  buffers victim /buffer * + dup try-save ?saved tuck >block# ! ;
 : read-block ( buffer -- )  dup >contents /block blank  seek-block read-file throw drop ;
+: fetch-block ( u -- buffer )
+  dup 52 rshift if -35 throw then  prepare
+  dup holding ?dup if nip exit then
+  reuse dup ['] read-block catch if empty -33 throw then ;
 external
 
 \ Word set: Block
 
 : block ( u -- addr )
   \G The address of a buffer that holds block `u`. A block past the end of the file is blank.
-  dup 52 rshift if -35 throw then  prepare
-  dup holding ?dup if nip else reuse dup ['] read-block catch if empty -33 throw then then
-  dup to last-buffer >contents ;
+  dup hint {: u place :}
+  u 0< u place @ holds-block? 0= or if u fetch-block place ! then
+  place @ dup to last-buffer >contents ;
 ' block alias buffer ( u -- addr )
   \G The address of a buffer for block `u`.
 : update ( -- )

@@ -15,7 +15,7 @@
   -1 throw ;
 
 internal
-: (abort") ( c-addr u -- )  -2 -rot fail ;
+: (abort") ( c-addr u -- )  #abort-quote -rot fail ;
 : "text ( "ccc<quote>" -- c-addr u )  '"' parse ;
 external
 : abort" ( flag "ccc<quote>" -- )

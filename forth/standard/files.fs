@@ -11,6 +11,9 @@
 : bin ( fam1 -- fam2 )
   \G Mark an access method as binary. All files are.
   1 or ;
+: read-file ( c-addr u1 fileid -- u2 ior )
+  \G Read up to `u1` bytes, exactly as they are in the file. `u2` is 0 at its end.
+  third third third (take?) if drop nip 0 else (read-file) then ;
 : read-line ( c-addr u1 fileid -- u2 more ior )
   \G Read up to `u1` bytes of a line, without its LF, CR LF or CR. `more` is false at the end of the file.
   third third third (take-line) dup 0< if drop (read-line) else nip nip nip true 0 then ;

@@ -193,6 +193,14 @@ impl Access {
         file.unread().first().copied().inspect(|_| file.consume(1))
     }
 
+    #[inline(never)]
+    pub fn take(self, address: Cell, length: Cell, id: Cell) -> Option<()> {
+        let (target, file) = (self.flat(address, length)?, self.file(id)?);
+        target.copy_from_slice(file.unread().get(..target.len())?);
+        file.consume(target.len());
+        Some(())
+    }
+
     /// Reads a line, if the file's buffer has all of it, it fits, and a line feed ends it. Gives its length.
     #[inline(never)]
     pub fn take_line(self, address: Cell, room: Cell, id: Cell) -> Option<Cell> {

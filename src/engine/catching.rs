@@ -27,9 +27,10 @@ pub(super) fn deliver(host: &mut dyn Host, mut throw: Throw) -> Outcome {
     match throw.last_catch {
         // Its code was thrown anew rather than passed outwards, so its story does not go on.
         Some((last_depth, length)) if depth >= last_depth => throw.trace.truncate(length),
-        _ => {
+        last_catch => {
             engine.add_callers(&cells[mark..], &mut throw);
-            throw.trace.iter().for_each(|&slot| engine.code.note_event(slot));
+            let new_slots = last_catch.and_then(|(_, length)| throw.trace.get(length..)).unwrap_or(&throw.trace);
+            new_slots.iter().for_each(|&slot| engine.code.note_event(slot));
         }
     }
     throw.last_catch = Some((depth, throw.trace.len()));

@@ -135,7 +135,7 @@ impl CodeSpace {
 
     /// Notes that a slot has met a throw or a mapped address, which native code only prepares for where that is known.
     pub fn note_event(&mut self, slot: u32) {
-        if self.owner(slot).is_some() {
+        if self.events.get(slot as usize) != Some(&true) && self.owner(slot).is_some() {
             self.events.resize(self.events.len().max(slot as usize + 1), false);
             self.events[slot as usize] = true;
         }

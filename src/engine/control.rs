@@ -134,6 +134,14 @@ steps! { cpu;
         Flow::Next
     },
 
+    FloatPick => {
+        let Some(&bits) = cpu.registers().float.cells().iter().rev().nth(cpu.tos as usize) else {
+            return Flow::Trap(Trap::FloatTooDeep);
+        };
+        cpu.pop();
+        cpu.replace_floats(Demand::taking(0), [f64::from_bits(bits as u64)]);
+        Flow::Next
+    },
     Roll => {
         if cpu.tos as u64 >= cpu.depth() as u64 - 1 {
             return Flow::Trap(Trap::TooDeep);

@@ -2,6 +2,7 @@
 
 use super::Engine;
 use super::inner::cause_of_trap;
+use super::instruction::Instr;
 use super::operands::Trap;
 use super::primitives::Op;
 use crate::machine::dictionary::WordId;
@@ -58,7 +59,22 @@ impl Engine {
     pub(super) fn thrown(&mut self, machine: &mut Machine, slot: u32) -> Throw {
         let code = machine.pop().unwrap_or_default();
         self.code.note_event(slot);
-        self.caught.take().map_or_else(|| code.into(), |caught| caught.thrown_as(code)).at(slot)
+        let Some(mut throw) = self.caught.take() else { return Throw::from(code).at(slot) };
+        // `-2 throw` is how programs pass on the message of an `abort"`.
+        if throw.code != code || code != throw::ABORT_QUOTE && self.spells_out(slot, code) {
+            throw.restart(code);
+        }
+        throw.at(slot)
+    }
+
+    /// Whether the `throw` in a slot follows its code as a literal, and so does not pass on one that was caught.
+    fn spells_out(&self, slot: u32, code: Cell) -> bool {
+        self.locate(slot).is_some_and(|(_, body, index)| match body.code[..index] {
+            [.., Instr { op: Op::Lit, arg, .. }] | [.., Instr { op: Op::Lit, arg, .. }, Instr { op: Op::And, .. }] => {
+                arg == code
+            }
+            _ => false,
+        })
     }
 
     pub(super) fn explain_trap(&mut self, machine: &mut Machine, slot: u32) -> Throw {

@@ -21,6 +21,7 @@ pub enum Trap {
     Misfit,
     /// `pick` reaches below the stack.
     TooDeep,
+    FloatTooDeep,
     NotAReturnAddress,
     NotAMark,
     NotAToken,
@@ -31,7 +32,7 @@ pub enum Trap {
 }
 
 impl Trap {
-    pub const ALL: [Trap; 16] = {
+    pub const ALL: [Trap; 17] = {
         use Trap::*;
         [
             Address,
@@ -44,6 +45,7 @@ impl Trap {
             BlockExceedsField,
             Misfit,
             TooDeep,
+            FloatTooDeep,
             NotAReturnAddress,
             NotAMark,
             NotAToken,
@@ -67,6 +69,7 @@ impl Trap {
                 (throw::INVALID_ADDRESS, "that is no view (an offset such as 12#B needs `offset>bytes` here)")
             }
             Trap::TooDeep => (throw::STACK_UNDERFLOW, "stack underflow"),
+            Trap::FloatTooDeep => (throw::FLOAT_UNDERFLOW, "float stack underflow"),
             _ => return None,
         })
     }

@@ -5,7 +5,7 @@ use super::inner::{Handler, single};
 use super::instruction::{Class, Declared, Demand, Effect, Info, Simple, Visitor, primitives};
 use super::operands::{Operands, Trap};
 use crate::bits::{self, bite_bits, cell, natural, span};
-use crate::machine::dictionary::WordId;
+use crate::machine::dictionary::{Kind, WordId};
 use crate::machine::mapped::Touch;
 use crate::machine::memory::FIRST_ADDRESS;
 use crate::machine::{CELL, Cell, double, flag, halves, throw};
@@ -425,12 +425,18 @@ primitives! {
         PutByte "(put-byte?)" (char fileid -- done) |ram| { let done = flag(ram.put_byte(char as u8, fileid)); }
         /// Read a byte from a file's buffer, or give -1 if that is empty.
         TakeByte "(take-byte)" (fileid -- char) |ram| { let char = ram.take_byte(fileid).map_or(-1, Cell::from); }
+        /// Fill a range from a file's buffer, if that has enough.
+        Take "(take?)" (c_addr u fileid -- done) |ram| { let done = flag(ram.take(c_addr, u, fileid).is_some()); }
         /// Read a line from a file's buffer and give its length, or -1 if that takes more.
         TakeLine "(take-line)" (c_addr u fileid -- n) |ram| { let n = ram.take_line(c_addr, u, fileid).unwrap_or(-1); }
         /// How many bytes of a string come before the first `char`, or 0 if that takes a closer look.
         Span "(span)" (c_addr u char -- n) |ram| { let n = ram.span(c_addr, u, char).unwrap_or(0); }
         /// The address of a word's data, or 0 if that takes a closer look.
         Body "(body?)" (xt -- addr) |ram| { let addr = ram.dictionary().plain_body(xt).unwrap_or(0); }
+        /// True if `x` is the token of a deferred word.
+        IsDeferred "(deferred?)" (x -- deferred) |ram| {
+            let deferred = flag(ram.resolved(x).and_then(|xt| ram.header(xt)).is_ok_and(|word| word.kind == Kind::Deferred));
+        }
         /// `>body` of any word.
         AnyBody "(>body)" (xt -- addr) |ram| { let addr = ram.header(ram.resolved(xt)?)?.body; }
         /// What to run in place of compiling a word, or 0.
@@ -486,6 +492,8 @@ primitives! {
     "Gforth" {
         /// A mark of the return stack's depth, for `rp!`. It falls by a cell for each item, but is not an address.
         ReturnMark "rp@" (-- rp);
+        /// Copy the float that is `u` below the top: `0 fpick` is `fdup`.
+        FloatPick "fpick" (u --) F(-- r);
         /// Drop all that has been put on the return stack since `rp@`.
         SetReturnMark "rp!" (rp --);
     }

@@ -17,6 +17,7 @@ macro_rules! codes {
 }
 
 codes! {
+    ABORT_QUOTE = -2,
     STACK_OVERFLOW = -3,
     STACK_UNDERFLOW = -4,
     RETURN_OVERFLOW = -5,
@@ -166,15 +167,6 @@ impl Throw {
     #[cold]
     pub fn io(error: &io::Error, action: &str) -> Self {
         Throw::new(ior(error), format!("cannot {action}: {}", crate::host::describe(error)))
-    }
-
-    /// The throw of a program that has caught this one. With the same code, its story goes on; otherwise only
-    /// its memory is used again.
-    pub fn thrown_as(mut self, code: Cell) -> Self {
-        if self.code != code {
-            self.restart(code);
-        }
-        self
     }
 
     /// Makes this a new throw, in the same memory.

@@ -202,10 +202,6 @@ words! { f;
             bodies.iter().try_for_each(|&body| f.push(body))?;
             let n = bodies.len() as Cell;
         }
-        /// True if `x` is the token of a deferred word.
-        "(deferred?)" (x -- deferred) {
-            let deferred = flag(f.word_of(x).and_then(|word| f.dictionary.word(word)).is_ok_and(|word| word.kind == Kind::Deferred));
-        }
         /// True if `x` is the token of `xt` or of a newer word.
         "(from?)" (x xt -- newer) { let first = f.dictionary.identify(xt)?; let newer = flag(f.dictionary.identify(x).is_ok_and(|word| word >= first)); }
         /// Set what compiling the latest word runs.

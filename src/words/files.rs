@@ -151,11 +151,6 @@ words! { f;
             let is_writable = paths::is_writable(&path(f, c_addr, u)?);
             let (fam, ior) = with_ior(is_writable.map(|is_writable| if is_writable { READ_WRITE } else { READ_ONLY }));
         }
-        /// Read up to `u1` bytes, exactly as they are in the file. `u2` is 0 at its end.
-        "read-file" (c_addr u1 fileid -- u2 ior) {
-            let (u2, result) = f.read_into(fileid, c_addr, u1)?;
-            let ior = ior(result);
-        }
         /// Hand a file's buffer to the operating system.
         "flush-file" (fileid -- ior) { let ior = ior(f.on_file(fileid, Channel::flush)?); }
         /// The position of the next read or write.
@@ -213,6 +208,11 @@ words! { f;
     "Internal" {
         /// `read-line`, whatever it takes.
         "(read-line)" (c_addr u1 fileid -- u2 more ior) { let (u2, more, ior) = read_line(f, c_addr, u1, fileid)?; }
+        /// `read-file`, whatever it takes.
+        "(read-file)" (c_addr u1 fileid -- u2 ior) {
+            let (u2, result) = f.read_into(fileid, c_addr, u1)?;
+            let ior = ior(result);
+        }
         /// `write-file`, whatever it takes.
         "(write-file)" (c_addr u fileid -- ior) { let ior = ior(f.write_file(fileid, c_addr, u)?); }
         /// `emit-file`, whatever it takes.

@@ -1,8 +1,6 @@
-//! Floats to and from text, and the float stack as a whole.
+//! Floats to and from text.
 
-use crate::machine::throw::{self, Outcome, Throw};
 use crate::machine::{Cell, flag};
-use crate::text::System;
 use crate::text::literal::float_text;
 
 /// No float has more significant digits.
@@ -23,17 +21,6 @@ fn represent(r: f64, digits: &mut [u8]) -> Cell {
     exponent.parse::<Cell>().unwrap_or(0) + 1
 }
 
-fn pick(f: &mut System, u: Cell) -> Outcome {
-    let floats = f.memory.registers().float.cells();
-    let bits = floats
-        .iter()
-        .rev()
-        .nth(u as usize)
-        .copied()
-        .ok_or_else(|| Throw::refusal(throw::FLOAT_UNDERFLOW, &[u], "float stack underflow"))?;
-    f.push_float(f64::from_bits(bits as u64))
-}
-
 words! { f;
     "Floating-Point" {
         /// Convert a string to a float. A blank string is zero.
@@ -49,10 +36,6 @@ words! { f;
             let n = represent(r, f.memory.bytes_mut(c_addr, u)?);
             let (negative, finite) = (flag(r.is_sign_negative() && !r.is_nan()), flag(r.is_finite()));
         }
-    }
-    "Gforth" {
-        /// Copy the float that is `u` below the top.
-        "fpick" (u --) "F: ru .. r0 -- ru .. r0 ru" { pick(f, u)?; }
     }
     "Internal" {
         /// How many significant digits it takes to tell a float from all others.

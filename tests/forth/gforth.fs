@@ -70,3 +70,7 @@ T{ here bl word kept-text dup c@ 1+ allot  bl word other drop  tuck = swap count
 
 testing sp! upwards, and past the bottom
 T{ 1 2 sp@ nip nip sp! depth nip nip  8 ' sp! catch nip -> 2 -4 }T
+
+testing fpick
+T{ 1e 2e 3e 2 fpick 0 fpick -> 1e 2e 3e 1e 1e }T
+T{ 1e 1 ' fpick catch -1 ' fpick catch -> 1e 1 -45 -1 -45 }T

@@ -17,6 +17,7 @@ pub const PRELUDE: &str = "
     : stash dup begin dup while dup >r 1- repeat drop 0 swap begin dup while swap r> + swap 1- repeat drop ;
     : sink dup 0> if 1- recurse 1+ else 7 throw then ;   : odd? dup 1 and abort\" odd\" ;
     : guarded try dup 7 and sink iferror + then endtry ;   : tidy try dup odd? drop 0 restore 1 v1 +! endtry + ;
+    : marked rp@ {: mark :} dup 3 and 0 ?do i 2 = if leave then loop 1 >r dup 1 and if 2 >r then mark over 7 and 7 = + rp! ;
     : enter >r ;   : each 3 begin dup while dup r@ enter 1- repeat drop rdrop ;   : each-one each v2 +! ;
     create table ' 1+ , ' negate , ' add7 , ' abs ,
     : reset area 320 erase floats-area 4 floats erase v1 off v2 off 0 to value1 ['] invert is deferred ;
@@ -60,7 +61,7 @@ const PHRASES: &[(&str, [i32; 4])] = &[
         [1, 1, 0, 0],
     ),
     (
-        "step|7 and stash|dup 2 n>r nr> drop +|1 n>r step nr> drop xor|7 and ['] sink catch +|['] odd? catch +|[: 1 and throw 5 ;] catch +|[: {: x :} x 3 and ['] sink catch x + throw ;] catch +|taker|guarded|tidy|each-one|sp@ >r 1 2 r> sp!",
+        "step|7 and stash|dup 2 n>r nr> drop +|1 n>r step nr> drop xor|7 and ['] sink catch +|['] odd? catch +|[: 1 and throw 5 ;] catch +|[: {: x :} x 3 and ['] sink catch x + throw ;] catch +|taker|guarded|tidy|marked|rp@ >r 5 >r r> r> rp! +|1e 2e dup 3 and fpick f+ f+ ftrunc f>s +|3e 0 fpick 2 fpick f+ f+ fdrop|['] deferred defer@ 0= +|each-one|sp@ >r 1 2 r> sp!",
         [1, 1, 0, 0],
     ),
     (

@@ -56,6 +56,16 @@ fn a_throw_that_is_caught_and_thrown_again_keeps_its_first_place() {
 }
 
 #[test]
+fn a_new_throw_of_a_code_that_was_caught_has_its_own_place() {
+    assert_places(": a 5 throw ;\n: b ['] a catch drop\n 5 throw ;\nb", "3:4 4:1");
+    assert_places("5 constant five : a five throw ;\n: b ['] a catch\n five and throw ;\nb", "3:11 4:1");
+    assert_places(
+        ": a 5 throw ;\n: b ['] a catch throw ;\n: c 9 0 do ['] b catch drop loop b ;\nc",
+        "1:7 2:17 3:34 4:1",
+    );
+}
+
+#[test]
 fn frames_inside_bundled_words_are_folded() {
     assert_places(": t\n  5000 3 get32 ;\nt", "2:10 3:1");
     assert_places(": t\n  . ;\nt", "2:3 3:1");

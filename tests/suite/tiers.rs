@@ -7,14 +7,14 @@ use octlet::{Builder, ErrorKind, Forth, Tier};
 use crate::generator::{PRELUDE, program};
 use crate::support::{Machine, TIERS};
 
-const STACK_CELLS: usize = 1 << 13;
+const STACK_BYTES: u64 = 1 << 13;
 
 fn prepared(builder: Builder) -> Machine {
-    prepared_with(builder, STACK_CELLS)
+    prepared_with(builder, STACK_BYTES)
 }
 
-fn prepared_with(builder: Builder, return_cells: usize) -> Machine {
-    let mut machine = Machine::with(builder.data_stack(STACK_CELLS).return_stack(return_cells).memory(1 << 28));
+fn prepared_with(builder: Builder, return_bytes: u64) -> Machine {
+    let mut machine = Machine::with(builder.data_stack(STACK_BYTES).return_stack(return_bytes).memory(1 << 28));
     machine.run(PRELUDE);
     machine
 }
@@ -37,7 +37,7 @@ fn observe(machine: &mut Machine, definitions: &str, runs: &[String], rounds: us
 /// gives other results in one and the same tier, when its code lies elsewhere or its return stack is longer.
 fn shows_the_return_stack(definitions: &str, runs: &[String], rounds: usize) -> bool {
     let after_padding = |slots: usize| {
-        let mut machine = prepared_with(Forth::builder().tier(Tier::Unoptimised), STACK_CELLS + slots);
+        let mut machine = prepared_with(Forth::builder().tier(Tier::Unoptimised), STACK_BYTES + 8 * slots as u64);
         machine.run(&format!(": padding {} ; padding", "0 drop ".repeat(slots / 2)));
         observe(&mut machine, definitions, runs, rounds)
     };

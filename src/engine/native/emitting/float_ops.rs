@@ -25,11 +25,15 @@ impl Translator<'_> {
             }
             (Op::FloatAbs, _, &[a]) => Float(self.ins().fabs(a)),
             (Op::FloatSqrt, _, &[a]) => Float(self.ins().sqrt(a)),
-            (Op::Floor | Op::Round, _, &[a]) => {
+            (Op::Floor | Op::Round | Op::Truncate, _, &[a]) => {
                 // Only some routines make a signalling NaN quiet.
                 let is_number = self.ins().fcmp(FloatCC::Ordered, a, a);
                 self.leave_unless(is_number);
-                Float(if op == Op::Floor { self.ins().floor(a) } else { self.ins().nearest(a) })
+                Float(match op {
+                    Op::Floor => self.ins().floor(a),
+                    Op::Round => self.ins().nearest(a),
+                    _ => self.ins().trunc(a),
+                })
             }
             (Op::FloatLess, _, &[a, b]) => Flag(self.ins().fcmp(FloatCC::LessThan, a, b)),
             (Op::FloatAtMost, _, &[a, b]) => Flag(self.ins().fcmp(FloatCC::LessThanOrEqual, a, b)),

@@ -4,12 +4,12 @@ use std::mem::offset_of;
 use std::sync::OnceLock;
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
 use smallvec::SmallVec;
 
 use super::stacks::Item::{Constant, Float, Sum};
-use super::stacks::{DATA, FLOAT, Item, LOCALS, RETURNS, TRUSTED, register};
+use super::stacks::{DATA, FLOAT, Item, LOCALS, RETURNS, Stack, TRUSTED, register};
 use super::translate::Translator;
 use crate::engine::instruction::{Class, Demand};
 use crate::engine::operands::LOOSE_FLOATS;
@@ -132,8 +132,39 @@ impl Translator<'_> {
                 self.stack(DATA).drop_top(1);
             }
             Op::Pick | Op::Roll => self.reach(op == Op::Roll),
+            Op::FloatPick => self.pick_float(),
+            Op::SetReturnMark if self.is_loose => self.set_return_mark(),
             _ => self.leave(),
         }
+    }
+
+    fn pick_float(&mut self) {
+        let count = self.peek(DATA, 0);
+        let item = if let Constant(depth @ 0..=DEEPEST_CACHED) = count {
+            self.ensure(FLOAT, depth as i32 + 1, 1);
+            self.peek(FLOAT, depth as usize)
+        } else {
+            let floats = self.depth(FLOAT);
+            self.leave_when(IntCC::UnsignedGreaterThanOrEqual, count, floats.into());
+            self.save_below(FLOAT, 0);
+            let address = self.far_address(FLOAT, count);
+            Float(self.ins().load(F64, TRUSTED, address, 0))
+        };
+        self.stack(DATA).drop_top(1);
+        self.stack(FLOAT).push(item);
+    }
+
+    /// `rp!`. It leaves for a mark that is not among the unit's own cells.
+    fn set_return_mark(&mut self) {
+        let (empty, mark) = (EMPTY_MARK + self.layout.stacks[RETURNS].0 as Cell, self.peek(DATA, 0));
+        let (wanted, top, floor) = (self.subtract(Constant(empty), mark), self.pointer(RETURNS), self.return_floor());
+        let misalignment = self.logic(Op::And, wanted, Constant(CELL - 1));
+        self.leave_when(IntCC::NotEqual, misalignment, Constant(0));
+        self.leave_when(IntCC::UnsignedGreaterThan, wanted, top.into());
+        self.leave_when(IntCC::UnsignedLessThan, wanted, floor.into());
+        self.save_below(RETURNS, 0);
+        *self.stack(RETURNS) = Stack { base: Some(self.cell(wanted)), ..Stack::default() };
+        self.stack(DATA).drop_top(1);
     }
 
     fn depth(&mut self, stack: usize) -> Value {
@@ -166,14 +197,18 @@ impl Translator<'_> {
         self.stack(DATA).push(item);
     }
 
+    fn far_address(&mut self, stack: usize, depth: Item) -> Value {
+        let (top, offset) = (self.pointer(stack), self.scale(depth, -CELL));
+        let address = self.add(top.into(), offset);
+        self.cell(address)
+    }
+
     fn far_item(&mut self, depth: Item, removes: bool) -> Item {
-        let top = self.pointer(DATA);
         if !removes {
-            let offset = self.scale(depth, -CELL);
-            let address = self.add(top.into(), offset);
-            let address = self.cell(address);
+            let address = self.far_address(DATA, depth);
             return self.ins().load(I64, TRUSTED, address, 0).into();
         }
+        let top = self.pointer(DATA);
         let (roll, depth) = (self.constant(crate::engine::control::roll as *const () as Cell), self.cell(depth));
         let [item] = self.call_cells(roll, &[top, depth]);
         self.stack(DATA).cached.clear();

@@ -187,13 +187,14 @@ impl Translator<'_> {
         self.leave_if(too_high);
     }
 
-    /// True if the return stack has so many cells that the unit may take. Its native callers rely on theirs.
+    /// How far down the unit may take cells from the return stack. Its native callers rely on theirs.
+    pub fn return_floor(&mut self) -> Value {
+        if self.is_loop { self.load_register(register(offset_of!(Registers, returns.floor))) } else { self.return_base }
+    }
+
+    /// True if the return stack has so many cells that the unit may take.
     fn has_returns(&mut self, cells: i32) -> Value {
-        let floor = if self.is_loop {
-            self.load_register(register(offset_of!(Registers, returns.floor)))
-        } else {
-            self.return_base
-        };
+        let floor = self.return_floor();
         let lowest = Item::Sum(self.base(RETURNS), self.stack(RETURNS).offset(cells as usize).into());
         let lowest = self.cell(lowest);
         self.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, lowest, floor)

@@ -74,8 +74,8 @@ impl Shape {
         if let Kind::Primitive(number) = kind {
             use Op::*;
             let op = Op::ALL[number as usize];
-            let is_free =
-                op.info().class != Class::Control || matches!(op, MaybeDup | Depth | FloatDepth | Pick | Roll | Throw);
+            let is_free = op.info().class != Class::Control
+                || matches!(op, MaybeDup | Depth | FloatDepth | Pick | FloatPick | Roll | Throw);
             if private.is_none() || !is_free {
                 return Err("it runs in its caller");
             }
