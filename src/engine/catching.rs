@@ -27,6 +27,7 @@ pub(super) fn deliver(host: &mut dyn Host, mut throw: Throw) -> Outcome {
     match throw.last_catch {
         // Its code was thrown anew rather than passed outwards, so its story does not go on.
         Some((last_depth, length)) if depth >= last_depth => throw.trace.truncate(length),
+        None if throw.is_repeat => throw.unwound.extend_from_slice(&cells[mark..]),
         last_catch => {
             engine.add_callers(&cells[mark..], &mut throw);
             let new_slots = last_catch.and_then(|(_, length)| throw.trace.get(length..)).unwrap_or(&throw.trace);

@@ -62,7 +62,15 @@ impl Engine {
         let Some(mut throw) = self.caught.take() else { return Throw::from(code).at(slot) };
         // `-2 throw` is how programs pass on the message of an `abort"`.
         if throw.code != code || code != throw::ABORT_QUOTE && self.spells_out(slot, code) {
+            let is_repeat = throw.trace.first() == Some(&slot);
             throw.restart(code);
+            throw.is_repeat = is_repeat;
+        } else if !throw.unwound.is_empty() {
+            let mut unwound = std::mem::take(&mut throw.unwound);
+            self.add_callers(&unwound, &mut throw);
+            unwound.clear();
+            (throw.unwound, throw.last_catch) =
+                (unwound, throw.last_catch.map(|(depth, _)| (depth, throw.trace.len())));
         }
         throw.at(slot)
     }

@@ -130,6 +130,10 @@ pub struct Fault {
     pub excerpts: Vec<Excerpt>,
     /// The depth of the return stack at the `catch` that last stopped it, and the length of `trace` then.
     pub last_catch: Option<(usize, usize)>,
+    /// Whether the throw before it came from the same slot.
+    pub is_repeat: bool,
+    /// For a repeat: the cells of the return stack that `trace` lacks. They are only read if it is thrown again.
+    pub unwound: Vec<Cell>,
 }
 
 #[derive(Debug)]
@@ -172,7 +176,9 @@ impl Throw {
     /// Makes this a new throw, in the same memory.
     pub fn restart(&mut self, code: Cell) {
         self.trace.clear();
-        *self.0 = Fault { code, trace: std::mem::take(&mut self.trace), ..Fault::default() };
+        self.unwound.clear();
+        let (trace, unwound) = (std::mem::take(&mut self.trace), std::mem::take(&mut self.unwound));
+        *self.0 = Fault { code, trace, unwound, ..Fault::default() };
     }
 
     pub fn with_hint(mut self, hint: impl Into<String>) -> Self {

@@ -57,6 +57,7 @@ fn a_throw_that_is_caught_and_thrown_again_keeps_its_first_place() {
 
 #[test]
 fn a_new_throw_of_a_code_that_was_caught_has_its_own_place() {
+    assert_places(": a 5 throw ;\n: b a ;\n: c ['] a catch drop ['] b catch throw ;\nc", "1:7 2:5 3:34 4:1");
     assert_places(": a 5 throw ;\n: b ['] a catch drop\n 5 throw ;\nb", "3:4 4:1");
     assert_places("5 constant five : a five throw ;\n: b ['] a catch\n five and throw ;\nb", "3:11 4:1");
     assert_places(
