@@ -60,6 +60,12 @@ impl Engine {
         let code = machine.pop().unwrap_or_default();
         self.code.note_event(slot);
         let Some(mut throw) = self.caught.take() else { return Throw::from(code).at(slot) };
+        if throw.is_repeat && throw.code == code && throw.trace == [slot] && throw.excerpts.is_empty() {
+            // A loop throws the same again, and only the callers can differ.
+            throw.last_catch = None;
+            throw.unwound.clear();
+            return throw;
+        }
         // `-2 throw` is how programs pass on the message of an `abort"`.
         if throw.code != code || code != throw::ABORT_QUOTE && self.spells_out(slot, code) {
             let is_repeat = throw.trace.first() == Some(&slot);
