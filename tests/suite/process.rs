@@ -135,6 +135,9 @@ impl Terminal {
                 .into_iter()
                 .for_each(|end| assert_eq!(libc::fcntl(end, libc::F_SETFD, libc::FD_CLOEXEC), 0));
             command.pre_exec(|| {
+                // A shell ignores these in its background jobs, and the tests may be one.
+                libc::signal(libc::SIGINT, libc::SIG_DFL);
+                libc::signal(libc::SIGQUIT, libc::SIG_DFL);
                 if libc::setsid() < 0 || libc::ioctl(0, libc::TIOCSCTTY as _, 0) < 0 {
                     Err(std::io::Error::last_os_error())
                 } else {
