@@ -16,7 +16,7 @@ pub const PRELUDE: &str = "
     : taker partner 5 v2 +! co ;   : again? dup 1 and if 2/ twice then ;   : with-local {: x :} x step x 1 and skip-if x + ;
     : stash dup begin dup while dup >r 1- repeat drop 0 swap begin dup while swap r> + swap 1- repeat drop ;
     : sink dup 0> if 1- recurse 1+ else 7 throw then ;   : odd? dup 1 and abort\" odd\" ;
-    : guarded try dup 7 and sink iferror + then endtry ;   : tidy try dup odd? drop 0 restore 1 v1 +! endtry + ;
+    : guarded try dup 7 and sink endtry-iferror + then ;   : tidy try dup odd? drop 0 restore endtry 1 v1 +! + ;
     : marked rp@ {: mark :} dup 3 and 0 ?do i 2 = if leave then loop 1 >r dup 1 and if 2 >r then mark over 7 and 7 = + rp! ;
     : enter >r ;   : each 3 begin dup while dup r@ enter 1- repeat drop rdrop ;   : each-one each v2 +! ;
     create table ' 1+ , ' negate , ' add7 , ' abs ,
