@@ -34,10 +34,16 @@ fn list_bundled_source() -> io::Result<()> {
     let mut names = Vec::new();
     collect_names("", &mut names)?;
     names.sort();
-    let entry =
-        |name| format!("({name:?}, include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/forth/\", {name:?}))),\n");
+    let entry = |name| {
+        format!(
+            "({name:?}, include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/forth/\", {name:?}))),\n"
+        )
+    };
     let entries: String = names.iter().map(entry).collect();
-    fs::write(generated, format!("pub static FILES: &[(&str, &str)] = &[{entries}];"))
+    fs::write(
+        generated,
+        format!("pub static FILES: &[(&str, &str)] = &[{entries}];"),
+    )
 }
 
 /// With `OCTLET_LIVE_FORTH` set, the binary reads `forth/` at each start, so an edit there needs no new build.
@@ -59,12 +65,16 @@ pub static FILES: std::sync::LazyLock<Vec<(&str, &str)>> = std::sync::LazyLock::
 
 fn choose_dispatch() {
     println!("cargo::rustc-check-cfg=cfg(tail_calls)");
-    let is = |name: &str, values: &[&str]| var(name).is_ok_and(|value| values.contains(&value.as_str()));
+    let is =
+        |name: &str, values: &[&str]| var(name).is_ok_and(|value| values.contains(&value.as_str()));
     let instrumented = var("CARGO_ENCODED_RUSTFLAGS").is_ok_and(|flags| {
-        ["opt-level", "instrument", "sanitizer", "debug-assertions"].iter().any(|f| flags.contains(f))
+        ["opt-level", "instrument", "sanitizer", "debug-assertions"]
+            .iter()
+            .any(|f| flags.contains(f))
     });
     // Incremental builds leave small helpers out of line.
-    let is_incremental = is("CARGO_INCREMENTAL", &["1"]) || is("CARGO_PROFILE_RELEASE_INCREMENTAL", &["true"]);
+    let is_incremental =
+        is("CARGO_INCREMENTAL", &["1"]) || is("CARGO_PROFILE_RELEASE_INCREMENTAL", &["true"]);
     // Rust does not promise tail calls, so every other configuration dispatches from a loop.
     if is("OPT_LEVEL", &["2", "3"])
         && is("CARGO_CFG_TARGET_ARCH", &["x86_64", "aarch64"])

@@ -61,22 +61,31 @@ pub fn is_part(name: &str) -> bool {
 
 /// The files that are written to be required, by the names to require them by, each with its index in `FILES`.
 pub fn libraries() -> impl Iterator<Item = (&'static str, usize)> {
-    FILES.iter().enumerate().filter_map(|(index, &(path, _))| match path.split_once('/')? {
-        (_, part) if part.contains('/') => None,
-        ("lib", name) => Some((name, index)),
-        ("formats", _) => Some((path, index)),
-        _ => None,
-    })
+    FILES
+        .iter()
+        .enumerate()
+        .filter_map(|(index, &(path, _))| match path.split_once('/')? {
+            (_, part) if part.contains('/') => None,
+            ("lib", name) => Some((name, index)),
+            ("formats", _) => Some((path, index)),
+            _ => None,
+        })
 }
 
 /// The name to require for a file that is a library, or a part of one.
 pub fn library_of(path: &str) -> Option<&'static str> {
-    let whole =
-        path.rsplit_once('/').filter(|_| is_part(path)).map_or(path.into(), |(folder, _)| format!("{folder}.fs"));
-    libraries().find(|&(_, index)| FILES[index].0 == whole).map(|(name, _)| name)
+    let whole = path
+        .rsplit_once('/')
+        .filter(|_| is_part(path))
+        .map_or(path.into(), |(folder, _)| format!("{folder}.fs"));
+    libraries()
+        .find(|&(_, index)| FILES[index].0 == whole)
+        .map(|(name, _)| name)
 }
 
 /// The text of each library and of each of its parts, with the name to require.
 pub fn library_files() -> impl Iterator<Item = (&'static str, &'static str)> {
-    FILES.iter().filter_map(|&(path, text)| Some((library_of(path)?, text)))
+    FILES
+        .iter()
+        .filter_map(|&(path, text)| Some((library_of(path)?, text)))
 }

@@ -12,11 +12,36 @@ const SIZES: [usize; 2] = [100_000, 1_000_000];
 /// bytes; `big-sum:fe` and the like work in the field of `f`, which is the smallest bloq that holds them.
 const TWINS: [(&str, &str, &str, &str); 27] = [
     ("big-rip", "a", "3", "list(a.to_bytes(n, 'little'))"),
-    ("big-rep", "3 a big-rip drop", "3 n", "int.from_bytes(bytes(items), 'little')"),
-    ("big-rap", "3 a big-rip drop", "3 n", "int.from_bytes(bytes(filter(None, items)), 'little')"),
-    ("big-swp", "a", "3", "int.from_bytes(a.to_bytes(n, 'little'), 'big')"),
-    ("big-cut", "a", "3 n 4 / n 2/", "(a >> 8 * (n // 4)) & ((1 << 8 * (n // 2)) - 1)"),
-    ("big-cat", "a a", "3", "a | a << (a.bit_length() + 7) // 8 * 8"),
+    (
+        "big-rep",
+        "3 a big-rip drop",
+        "3 n",
+        "int.from_bytes(bytes(items), 'little')",
+    ),
+    (
+        "big-rap",
+        "3 a big-rip drop",
+        "3 n",
+        "int.from_bytes(bytes(filter(None, items)), 'little')",
+    ),
+    (
+        "big-swp",
+        "a",
+        "3",
+        "int.from_bytes(a.to_bytes(n, 'little'), 'big')",
+    ),
+    (
+        "big-cut",
+        "a",
+        "3 n 4 / n 2/",
+        "(a >> 8 * (n // 4)) & ((1 << 8 * (n // 2)) - 1)",
+    ),
+    (
+        "big-cat",
+        "a a",
+        "3",
+        "a | a << (a.bit_length() + 7) // 8 * 8",
+    ),
     ("big-can", "3 ones 3 a big-rip", "", ""),
     ("big-run", "a", "3 ' noop", ""),
     ("big-rut", "a", "3 ' noop", ""),
@@ -46,8 +71,13 @@ fn python(setup: &str, expression: &str) -> Option<f64> {
         "import timeit, statistics\n{setup}\nprint(statistics.median(timeit.repeat(lambda: {expression}, number=1, repeat={})))",
         rounds()
     );
-    (!expression.is_empty() && is_installed("python3"))
-        .then(|| run(Command::new("python3").args(["-c", &script])).1.trim().parse().unwrap())
+    (!expression.is_empty() && is_installed("python3")).then(|| {
+        run(Command::new("python3").args(["-c", &script]))
+            .1
+            .trim()
+            .parse()
+            .unwrap()
+    })
 }
 
 fn micros(seconds: Option<f64>) -> String {
@@ -70,7 +100,14 @@ fn machine(blocks: usize) -> Forth {
 pub fn compare() {
     octlet::console::tune_allocator();
     let mut machines = SIZES.map(machine);
-    heading(&["twin", "100,000 bytes", "1,000,000 bytes", "ratio", "Python, 100,000", "Python, 1,000,000"]);
+    heading(&[
+        "twin",
+        "100,000 bytes",
+        "1,000,000 bytes",
+        "ratio",
+        "Python, 100,000",
+        "Python, 1,000,000",
+    ]);
     for (name, before, arguments, expression) in TWINS {
         let times = alternate(2, 9 * rounds(), |index| {
             let forth = &mut machines[index];
@@ -95,15 +132,26 @@ pub fn compare() {
     }
     let forth = &mut machines[0];
     forth.eval("clear 28 bex dup allocate throw swap 2constant hay  :noname hay bounds do rnd $0f0f0f0f0f0f0f0f and $6161616161616161 + i ! 8 +loop ; execute").unwrap();
-    forth.eval("\"a haystack needle\" hay + 17 - swap move").unwrap();
+    forth
+        .eval("\"a haystack needle\" hay + 17 - swap move")
+        .unwrap();
     let octlet = alternate(1, rounds(), |_| {
-        time(|| forth.eval("hay \"a haystack needle\" view-find and 28 bex 17 - <> throw").unwrap())
+        time(|| {
+            forth
+                .eval("hay \"a haystack needle\" view-find and 28 bex 17 - <> throw")
+                .unwrap()
+        })
     })[0];
     let hay = "import random; hay = random.Random(1).randbytes(2**27).hex().encode().translate(bytes.maketrans(b'0123456789', b'ghijklmnop'))[17:] + b'a haystack needle'";
-    print!("\n`view-find` over 256 MiB of random letters: {:.1} ms.", octlet * 1e3);
+    print!(
+        "\n`view-find` over 256 MiB of random letters: {:.1} ms.",
+        octlet * 1e3
+    );
     println!(
         "{}",
-        python(hay, "hay.find(b'a haystack needle')")
-            .map_or(String::new(), |seconds| format!(" Python's `bytes.find`: {:.1} ms.", seconds * 1e3))
+        python(hay, "hay.find(b'a haystack needle')").map_or(String::new(), |seconds| format!(
+            " Python's `bytes.find`: {:.1} ms.",
+            seconds * 1e3
+        ))
     );
 }

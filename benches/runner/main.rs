@@ -20,14 +20,24 @@ fn main() {
         ("layouts", layouts::compare),
         ("captures", captures::compare),
     ];
-    let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    if let Some(unknown) = wanted.iter().find(|wanted| sections.iter().all(|(name, _)| name != wanted)) {
-        panic!("there is no section `{unknown}`, only {:?}", sections.map(|(name, _)| name));
+    let wanted: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|argument| !argument.starts_with('-'))
+        .collect();
+    if let Some(unknown) = wanted
+        .iter()
+        .find(|wanted| sections.iter().all(|(name, _)| name != wanted))
+    {
+        panic!(
+            "there is no section `{unknown}`, only {:?}",
+            sections.map(|(name, _)| name)
+        );
     }
     // `cargo test --all-targets` runs this too, without the flag.
     if std::env::args().any(|argument| argument == "--bench") {
-        for (name, section) in
-            sections.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|wanted| wanted == name))
+        for (name, section) in sections
+            .into_iter()
+            .filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|wanted| wanted == name))
         {
             println!("\n## {name}\n");
             section();

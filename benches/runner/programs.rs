@@ -24,8 +24,10 @@ fn forths() -> Vec<System> {
         command.arg("--no-jit");
         command
     };
-    let mut systems: Vec<System> =
-        vec![("Octlet", Box::new(|| Command::new(OCTLET))), ("`--no-jit`", Box::new(threaded))];
+    let mut systems: Vec<System> = vec![
+        ("Octlet", Box::new(|| Command::new(OCTLET))),
+        ("`--no-jit`", Box::new(threaded)),
+    ];
     if let Ok(line) = std::env::var("GFORTH_HEAD") {
         systems.push(("gforth-fast, git head", Box::new(move || command(&line))));
     }
@@ -44,7 +46,10 @@ struct Table {
 impl Table {
     fn new(systems: &[&str]) -> Self {
         heading(&[&["program"], systems].concat());
-        Table { logarithms: vec![0.0; systems.len()], rows: 0 }
+        Table {
+            logarithms: vec![0.0; systems.len()],
+            rows: 0,
+        }
     }
 
     /// `essence` is the part of the output that must be the same everywhere.
@@ -57,7 +62,12 @@ impl Table {
     ) {
         let times = alternate(commands.len(), rounds(), |index| {
             let (seconds, output) = run(&mut commands[index]);
-            assert_eq!(&essence(&output), expected.get_or_insert_with(|| essence(&output)), "{:?}", commands[index]);
+            assert_eq!(
+                &essence(&output),
+                expected.get_or_insert_with(|| essence(&output)),
+                "{:?}",
+                commands[index]
+            );
             seconds
         });
         print!("| {name} | {:.3} s |", times[0]);
@@ -70,54 +80,98 @@ impl Table {
     }
 
     fn finish(self) {
-        let means: Vec<String> =
-            self.logarithms[1..].iter().map(|sum| format!("**{:.2}x**", (sum / self.rows as f64).exp())).collect();
+        let means: Vec<String> = self.logarithms[1..]
+            .iter()
+            .map(|sum| format!("**{:.2}x**", (sum / self.rows as f64).exp()))
+            .collect();
         println!("| geometric mean | | {} |", means.join(" | "));
     }
 }
 
 pub fn own() {
     let (forths, scratch) = (forths(), tempfile::tempdir().unwrap());
-    let others = [("pForth", is_installed("pforth")), ("`gcc -O2`", is_installed("gcc"))];
-    let names = forths
-        .iter()
-        .map(|(name, _)| *name)
-        .chain(others.iter().filter(|(_, is_here)| *is_here).map(|(name, _)| *name));
+    let others = [
+        ("pForth", is_installed("pforth")),
+        ("`gcc -O2`", is_installed("gcc")),
+    ];
+    let names = forths.iter().map(|(name, _)| *name).chain(
+        others
+            .iter()
+            .filter(|(_, is_here)| *is_here)
+            .map(|(name, _)| *name),
+    );
     let mut table = Table::new(&names.collect::<Vec<_>>());
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/programs").read_dir().unwrap();
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("benches/programs")
+        .read_dir()
+        .unwrap();
     let mut programs: Vec<PathBuf> = folder
         .map(|entry| entry.unwrap().path())
         .filter(|path| path.extension().is_some_and(|end| end == "fs"))
         .collect();
     programs.sort();
     for program in programs {
-        let (source, driver, binary) =
-            (std::fs::read_to_string(&program).unwrap(), scratch.path().join("driver.fs"), scratch.path().join("c"));
+        let (source, driver, binary) = (
+            std::fs::read_to_string(&program).unwrap(),
+            scratch.path().join("driver.fs"),
+            scratch.path().join("c"),
+        );
         std::fs::write(&driver, format!("{source}\n.( result ) main cr\n")).unwrap();
-        let mut commands: Vec<Command> =
-            forths.iter().map(|(_, start)| start()).chain(others[0].1.then(|| command("pforth -q"))).collect();
-        commands.iter_mut().for_each(|command| _ = command.arg(&driver));
+        let mut commands: Vec<Command> = forths
+            .iter()
+            .map(|(_, start)| start())
+            .chain(others[0].1.then(|| command("pforth -q")))
+            .collect();
+        commands
+            .iter_mut()
+            .for_each(|command| _ = command.arg(&driver));
         if others[1].1 {
-            run(command("gcc -O2 -o").arg(&binary).arg(program.with_extension("c")));
+            run(command("gcc -O2 -o")
+                .arg(&binary)
+                .arg(program.with_extension("c")));
             commands.push(Command::new(&binary));
         }
-        let expected = source.lines().find_map(|line| line.strip_prefix("\\ Prints: ")).map(String::from);
+        let expected = source
+            .lines()
+            .find_map(|line| line.strip_prefix("\\ Prints: "))
+            .map(String::from);
         let result = |output: &str| {
-            output.rsplit("result ").next().unwrap().split_whitespace().next().unwrap_or_default().to_owned()
+            output
+                .rsplit("result ")
+                .next()
+                .unwrap()
+                .split_whitespace()
+                .next()
+                .unwrap_or_default()
+                .to_owned()
         };
-        table.row(&program.file_stem().unwrap().to_string_lossy(), &mut commands, expected, result);
+        table.row(
+            &program.file_stem().unwrap().to_string_lossy(),
+            &mut commands,
+            expected,
+            result,
+        );
     }
     table.finish();
 }
 
 /// A benchmark's output without its timings, and without what differs between systems by right.
 fn without_timings(name: &str, output: &str) -> String {
-    let lines = output.lines().map(|line| line.split_whitespace().collect::<Vec<_>>());
+    let lines = output
+        .lines()
+        .map(|line| line.split_whitespace().collect::<Vec<_>>());
     let kept = lines.flat_map(|words| match (name, &words[..]) {
         ("brainless", [_, "ms,", nodes, _, _, _, evaluations, ..]) => vec![*nodes, *evaluations],
         ("cd16sim", [results @ .., _, "seconds", "elapsed"]) => results.to_vec(),
-        ("fcp", _) if words.iter().any(|word| word.contains("-") && word.len() == 5) => {
-            words.into_iter().filter(|word| !word.contains('.')).collect()
+        ("fcp", _)
+            if words
+                .iter()
+                .any(|word| word.contains("-") && word.len() == 5) =>
+        {
+            words
+                .into_iter()
+                .filter(|word| !word.contains('.'))
+                .collect()
         }
         ("lexex", ["Output", ..]) => words,
         ("brainless" | "cd16sim" | "fcp" | "lexex", _) => vec![],
@@ -134,16 +188,19 @@ pub fn nine() {
         let call = |name, repeats, result| {
             format!("include {name}.fs : repeated {repeats} 0 do main loop ; repeated {result} bye")
         };
-        programs.extend(
-            GFORTH_PROGRAMS.map(|(name, repeats, result)| (name, folder.clone().into(), call(name, repeats, result))),
-        );
+        programs.extend(GFORTH_PROGRAMS.map(|(name, repeats, result)| {
+            (name, folder.clone().into(), call(name, repeats, result))
+        }));
     }
     if let Some(folder) = std::env::var_os("APPBENCH").map(PathBuf::from) {
         let calls = std::fs::read_to_string(folder.join("benchstrings")).unwrap();
         let call = |name| {
             calls
                 .lines()
-                .find_map(|line| line.strip_prefix(&format!("run{name}=\""))?.strip_suffix('"'))
+                .find_map(|line| {
+                    line.strip_prefix(&format!("run{name}=\""))?
+                        .strip_suffix('"')
+                })
                 .unwrap()
                 .to_owned()
         };
@@ -157,9 +214,16 @@ pub fn nine() {
     for (name, folder, call) in programs {
         let mut commands: Vec<Command> = forths.iter().map(|(_, start)| start()).collect();
         commands.iter_mut().for_each(|command| {
-            _ = command.current_dir(&folder).args(["-m", "16M", "-e", &format!("warnings off : key? false ; {call}")])
+            _ = command.current_dir(&folder).args([
+                "-m",
+                "16M",
+                "-e",
+                &format!("warnings off : key? false ; {call}"),
+            ])
         });
-        table.row(name, &mut commands, None, |output| without_timings(name, output));
+        table.row(name, &mut commands, None, |output| {
+            without_timings(name, output)
+        });
     }
     table.finish();
 }
@@ -175,21 +239,46 @@ fn octlet_and_gforth() -> (Vec<System>, Table) {
 
 pub fn kinds() {
     let ((forths, mut table), scratch) = (octlet_and_gforth(), tempfile::tempdir().unwrap());
-    for (name, source) in include_str!("../kinds.tsv").lines().filter_map(|row| row.split_once('\t')) {
-        std::fs::write(scratch.path().join("work.fs"), format!("{source}\nmain bye\n")).unwrap();
+    for (name, source) in include_str!("../kinds.tsv")
+        .lines()
+        .filter_map(|row| row.split_once('\t'))
+    {
+        std::fs::write(
+            scratch.path().join("work.fs"),
+            format!("{source}\nmain bye\n"),
+        )
+        .unwrap();
         let mut commands: Vec<Command> = forths.iter().map(|(_, start)| start()).collect();
-        commands.iter_mut().for_each(|command| _ = command.current_dir(scratch.path()).arg("work.fs"));
-        table.row(name, &mut commands, None, |output| output.split_whitespace().collect());
+        commands
+            .iter_mut()
+            .for_each(|command| _ = command.current_dir(scratch.path()).arg("work.fs"));
+        table.row(name, &mut commands, None, |output| {
+            output.split_whitespace().collect()
+        });
     }
     table.finish();
 }
 
 pub fn mal() {
-    const PROGRAM: &str = "(def! fib (fn* (n) (if (< n 2) n (+ (fib (- n 1)) (fib (- n 2)))))) (prn (fib 24))";
-    let Some(folder) = std::env::var_os("MAL") else { return println!("Set MAL to run this.") };
-    let ((forths, mut table), file) = (octlet_and_gforth(), tempfile::NamedTempFile::new().unwrap());
+    const PROGRAM: &str =
+        "(def! fib (fn* (n) (if (< n 2) n (+ (fib (- n 1)) (fib (- n 2)))))) (prn (fib 24))";
+    let Some(folder) = std::env::var_os("MAL") else {
+        return println!("Set MAL to run this.");
+    };
+    let ((forths, mut table), file) =
+        (octlet_and_gforth(), tempfile::NamedTempFile::new().unwrap());
     std::fs::write(&file, PROGRAM).unwrap();
     let mut commands: Vec<Command> = forths.iter().map(|(_, start)| start()).collect();
-    commands.iter_mut().for_each(|command| _ = command.current_dir(&folder).arg("stepA_mal.fs").arg(file.path()));
-    table.row("`(fib 24)`", &mut commands, Some("46368".into()), |output| output.trim().into());
+    commands.iter_mut().for_each(|command| {
+        _ = command
+            .current_dir(&folder)
+            .arg("stepA_mal.fs")
+            .arg(file.path())
+    });
+    table.row(
+        "`(fib 24)`",
+        &mut commands,
+        Some("46368".into()),
+        |output| output.trim().into(),
+    );
 }

@@ -5,19 +5,31 @@ use std::process::Command;
 use crate::timing::{OCTLET, alternate, heading, is_installed, rounds, run};
 
 pub fn startup() {
-    let programs: Vec<&str> =
-        [OCTLET].into_iter().chain(is_installed("gforth-fast").then_some("gforth-fast")).collect();
-    let times =
-        alternate(programs.len(), 100 * rounds(), |index| run(Command::new(programs[index]).args(["-e", "bye"])).0);
+    let programs: Vec<&str> = [OCTLET]
+        .into_iter()
+        .chain(is_installed("gforth-fast").then_some("gforth-fast"))
+        .collect();
+    let times = alternate(programs.len(), 100 * rounds(), |index| {
+        run(Command::new(programs[index]).args(["-e", "bye"])).0
+    });
     heading(&["`-e bye`", "time", "ratio"]);
     for (name, time) in ["Octlet", "gforth-fast"].iter().zip(&times) {
-        println!("| {name} | {:.2} ms | {:.2}x |", time * 1e3, time / times[0]);
+        println!(
+            "| {name} | {:.2} ms | {:.2}x |",
+            time * 1e3,
+            time / times[0]
+        );
     }
     if cfg!(target_os = "linux") {
-        let (_, status) = run(Command::new(OCTLET).args(["-e", "\"/proc/self/status\" slurp-file type bye"]));
+        let (_, status) =
+            run(Command::new(OCTLET).args(["-e", "\"/proc/self/status\" slurp-file type bye"]));
         println!(
             "\nOctlet's peak resident size: {}.",
-            status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap().trim()
+            status
+                .lines()
+                .find_map(|line| line.strip_prefix("VmHWM:"))
+                .unwrap()
+                .trim()
         );
     }
 }
@@ -36,17 +48,27 @@ fn unseen(word: &str) -> String {
 
 const GROWTHS: [Growth; 14] = [
     ("definitions", 10_000, |n| {
-        (1..=n).fold(": w0 0 ;\n".to_owned(), |text, i| text + &format!(": w{i} w{} 1+ ;\n", i - 1))
-            + &format!("w{n} .")
+        (1..=n).fold(": w0 0 ;\n".to_owned(), |text, i| {
+            text + &format!(": w{i} w{} 1+ ;\n", i - 1)
+        }) + &format!("w{n} .")
     }),
-    ("lines in a file", 100_000, |n| format!("0\n{} .", "1+\n".repeat(n))),
-    ("words in a line", 100_000, |n| format!("0 {} .", "1+ ".repeat(n))),
-    ("files included", 1000, |n| format!("0\n{} .", "include step.fs\n".repeat(n))),
+    ("lines in a file", 100_000, |n| {
+        format!("0\n{} .", "1+\n".repeat(n))
+    }),
+    ("words in a line", 100_000, |n| {
+        format!("0 {} .", "1+ ".repeat(n))
+    }),
+    ("files included", 1000, |n| {
+        format!("0\n{} .", "include step.fs\n".repeat(n))
+    }),
     ("blocks allocated and freed", 100_000, |n| {
         format!(": t {n} 0 do i 255 and allocate throw loop depth . {n} 0 do free throw loop ; t")
     }),
     ("markers, after as many words", 10_000, |n| {
-        format!("{} : t {n} 0 do \"marker m : x ; m\" evaluate loop ; t {n} .", constants(n))
+        format!(
+            "{} : t {n} 0 do \"marker m : x ; m\" evaluate loop ; t {n} .",
+            constants(n)
+        )
     }),
     ("words, listed and traversed", 10_000, |n| {
         format!(
@@ -56,10 +78,17 @@ const GROWTHS: [Growth; 14] = [
         )
     }),
     ("words, each decompiled", 10_000, |n| {
-        (0..n).map(|i| format!(": w{i} {i} + ; ' w{i} {}\n", unseen("xt-see"))).collect::<String>() + &format!("{n} .")
+        (0..n)
+            .map(|i| format!(": w{i} {i} + ; ' w{i} {}\n", unseen("xt-see")))
+            .collect::<String>()
+            + &format!("{n} .")
     }),
     ("branches in a decompiled word", 10_000, |n| {
-        format!(": w {}; ' w {} {n} .", "dup if 1+ then ".repeat(n), unseen("xt-see"))
+        format!(
+            ": w {}; ' w {} {n} .",
+            "dup if 1+ then ".repeat(n),
+            unseen("xt-see")
+        )
     }),
     ("children of `does>`, run 20 times", 10_000, |n| {
         format!(
@@ -68,12 +97,20 @@ const GROWTHS: [Growth; 14] = [
         )
     }),
     ("fields in a layout", 1000, |n| {
-        let fields: String = (0..n).map(|i| format!("1#B uint: f{i} 1 enum: one\n")).collect();
+        let fields: String = (0..n)
+            .map(|i| format!("1#B uint: f{i} 1 enum: one\n"))
+            .collect();
         format!("require layout.fs layout: l {fields} ;layout /l .")
     }),
-    ("digits in `big*`", 100_000, |n| format!("10n {n}n big** big-dup 1n big+ big* big-drop {n} .")),
-    ("digits in `big.`", 100_000, |n| format!("10n {n}n big** {} {n} .", unseen("big."))),
-    ("digits in `big-gcd`", 10_000, |n| format!("11n {n}n big** 7n {n}n big** big-gcd big>s {n} * .")),
+    ("digits in `big*`", 100_000, |n| {
+        format!("10n {n}n big** big-dup 1n big+ big* big-drop {n} .")
+    }),
+    ("digits in `big.`", 100_000, |n| {
+        format!("10n {n}n big** {} {n} .", unseen("big."))
+    }),
+    ("digits in `big-gcd`", 10_000, |n| {
+        format!("11n {n}n big** 7n {n}n big** big-gcd big>s {n} * .")
+    }),
 ];
 
 pub fn growth() {
@@ -82,7 +119,9 @@ pub fn growth() {
     heading(&["size", "time", "at ten times the size", "ratio"]);
     for (name, size, program) in GROWTHS {
         let cases = [size, 10 * size].map(|size| (size, scratch.path().join(format!("{size}.fs"))));
-        cases.iter().for_each(|(size, path)| std::fs::write(path, program(*size)).unwrap());
+        cases
+            .iter()
+            .for_each(|(size, path)| std::fs::write(path, program(*size)).unwrap());
         let times = alternate(2, 3 * rounds(), |index| {
             let (seconds, output) = run(Command::new(OCTLET).arg(&cases[index].1));
             assert_eq!(output.trim(), cases[index].0.to_string());

@@ -80,9 +80,19 @@ impl Builder {
     }
 
     fn with_stream<T: 'static>(mut self, id: i64, end: T, wrap: fn(T) -> Stream) -> Self {
-        let never_block =
-            [TypeId::of::<Capture>(), TypeId::of::<io::Sink>(), TypeId::of::<io::Empty>(), TypeId::of::<&[u8]>()];
-        self.streams.set(id, Device::Foreign(Foreign::new(wrap(end), !never_block.contains(&TypeId::of::<T>()))));
+        let never_block = [
+            TypeId::of::<Capture>(),
+            TypeId::of::<io::Sink>(),
+            TypeId::of::<io::Empty>(),
+            TypeId::of::<&[u8]>(),
+        ];
+        self.streams.set(
+            id,
+            Device::Foreign(Foreign::new(
+                wrap(end),
+                !never_block.contains(&TypeId::of::<T>()),
+            )),
+        );
         self
     }
 
@@ -115,9 +125,13 @@ impl Builder {
         system.engine.set_tier(self.tier);
         system.set(Variable::Argc, self.arguments.len() as i64);
         system.arguments = self.arguments;
-        (system.loader.search_path, system.loader.windows_1252) = (self.search_path, self.windows_1252);
+        (system.loader.search_path, system.loader.windows_1252) =
+            (self.search_path, self.windows_1252);
         #[cfg(feature = "jit")]
-        system.engine.native.configure(self.perf_map, self.rehearsal);
+        system
+            .engine
+            .native
+            .configure(self.perf_map, self.rehearsal);
         Ok(Forth(Box::new(system)))
     }
 }
@@ -145,7 +159,10 @@ impl Capture {
 
 impl Write for Capture {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).write(bytes)
+        self.0
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .write(bytes)
     }
 
     fn flush(&mut self) -> io::Result<()> {

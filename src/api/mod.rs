@@ -94,28 +94,39 @@ impl Forth {
     }
 
     /// Runs `action`; if it throws, reports that and makes the machine ready again.
-    pub(crate) fn attempt<T>(&mut self, action: impl FnOnce(&mut System) -> Outcome<T>) -> Result<T, Error> {
+    pub(crate) fn attempt<T>(
+        &mut self,
+        action: impl FnOnce(&mut System) -> Outcome<T>,
+    ) -> Result<T, Error> {
         let system = &mut *self.0;
         let outcome = action(system);
         system.engine.caught = None;
         outcome.map_err(|throw| {
-            let (error, keep_stacks) =
-                (system.report(throw), matches!(system.unwinding, Some(Unwind::Quit | Unwind::Bye(_))));
+            let (error, keep_stacks) = (
+                system.report(throw),
+                matches!(system.unwinding, Some(Unwind::Quit | Unwind::Bye(_))),
+            );
             system.recover(keep_stacks);
             error
         })
     }
 
-    fn attempt_and_flush(&mut self, action: impl FnOnce(&mut System) -> Outcome) -> Result<(), Error> {
+    fn attempt_and_flush(
+        &mut self,
+        action: impl FnOnce(&mut System) -> Outcome,
+    ) -> Result<(), Error> {
         let result = self.attempt(action);
-        let is_stopped = result.as_ref().is_err_and(|error| error.code() == INTERRUPT);
+        let is_stopped = result
+            .as_ref()
+            .is_err_and(|error| error.code() == INTERRUPT);
         self.0.waiter.hurry(is_stopped.then_some(LAST_PATIENCE));
         let flushed = match &result {
             // A file's failure keeps for the next flush.
             Err(error) if is_stopped || error.kind() == crate::ErrorKind::Throw => {
                 let ids = self.0.files.ids();
                 self.attempt(|system| {
-                    ids.into_iter().try_for_each(|id| system.on_file(id, Channel::flush_quietly).map(drop))
+                    ids.into_iter()
+                        .try_for_each(|id| system.on_file(id, Channel::flush_quietly).map(drop))
                 })
             }
             _ => self.attempt(|system| system.flush_all()),
@@ -123,7 +134,9 @@ impl Forth {
         self.0.waiter.hurry(None);
         // Lost output and a request to stop matter more than a wish to end.
         match flushed {
-            Err(error) if result.is_ok() || !matches!(error.kind(), crate::ErrorKind::Bye(_)) => Err(error),
+            Err(error) if result.is_ok() || !matches!(error.kind(), crate::ErrorKind::Bye(_)) => {
+                Err(error)
+            }
             _ => result,
         }
     }
@@ -135,7 +148,11 @@ impl Forth {
 
     /// As [`eval`](Self::eval), with the name that errors give for the text.
     pub fn eval_named(&mut self, name: &str, source: &[u8]) -> Result<(), Error> {
-        let text = Text { name: name.into(), bytes: Arc::new(source.to_vec().into()), ..Text::default() };
+        let text = Text {
+            name: name.into(),
+            bytes: Arc::new(source.to_vec().into()),
+            ..Text::default()
+        };
         self.attempt_and_flush(|system| system.with_text(text, System::interpret_lines))
     }
 
@@ -173,14 +190,20 @@ impl Forth {
     /// Takes the next of the [arguments](Builder::arguments) that the program has not used.
     pub fn next_argument(&mut self) -> Option<Vec<u8>> {
         let argument = self.0.argument(1)?.to_vec();
-        let count = self.0.get(Variable::Argc).min(self.0.arguments.len() as i64);
+        let count = self
+            .0
+            .get(Variable::Argc)
+            .min(self.0.arguments.len() as i64);
         self.0.set(Variable::Argc, count - 1);
         Some(argument)
     }
 
     /// Looks a name up in the search order.
     pub fn find(&self, name: &str) -> Option<Word> {
-        self.0.dictionary.find(name.as_bytes()).map(|word| Word(self.0.dictionary.token(word)))
+        self.0
+            .dictionary
+            .find(name.as_bytes())
+            .map(|word| Word(self.0.dictionary.token(word)))
     }
 
     /// Runs a word. One that a marker has removed gives error -9.
@@ -205,9 +228,14 @@ impl Forth {
         let body = move |system: &mut System| {
             body(&mut Context(system)).map_err(|error| Throw::new(error.code(), error.message()))
         };
-        let extension =
-            Extension { effect: stack_comment.into(), help: description.into(), body: Mutex::new(Box::new(body)) };
-        let word = self.0.define_host(name.as_bytes(), HostWord::Extension(Arc::new(extension)))?;
+        let extension = Extension {
+            effect: stack_comment.into(),
+            help: description.into(),
+            body: Mutex::new(Box::new(body)),
+        };
+        let word = self
+            .0
+            .define_host(name.as_bytes(), HostWord::Extension(Arc::new(extension)))?;
         Ok(Word(self.0.dictionary.token(word)))
     }
 
@@ -243,14 +271,23 @@ impl Forth {
 
     /// A warning, laid out as `--check` prints it, for each of the program's words whose stack is out of order.
     pub fn check_stacks(&self) -> Vec<String> {
-        let warnings = self.0.check_stacks(|word| self.0.text_of(word).is_some_and(|text| !text.is_bundled));
-        warnings.iter().map(|warning| warning.lay_out(&format!("warning: {}", warning.message), None)).collect()
+        let warnings = self
+            .0
+            .check_stacks(|word| self.0.text_of(word).is_some_and(|text| !text.is_bundled));
+        warnings
+            .iter()
+            .map(|warning| warning.lay_out(&format!("warning: {}", warning.message), None))
+            .collect()
     }
 
     /// What the native tier has compiled, what it has not and why, and how long that took. For people to read.
     pub fn jit_stats(&self) -> String {
         #[cfg(feature = "jit")]
-        return self.0.engine.native.report(|word| self.0.display_name(word));
+        return self
+            .0
+            .engine
+            .native
+            .report(|word| self.0.display_name(word));
         #[cfg(not(feature = "jit"))]
         "native tier: not in this build\n".into()
     }
@@ -265,7 +302,11 @@ impl Forth {
     /// No request to stop cuts this short.
     pub(crate) fn save_blocks(&mut self) -> Result<(), Error> {
         let _deferral = self.0.waiter.defer();
-        let Some(word) = self.0.dictionary.find_for(b"(at-exit)", Wordlist::INTERNALS, Author::System) else {
+        let Some(word) =
+            self.0
+                .dictionary
+                .find_for(b"(at-exit)", Wordlist::INTERNALS, Author::System)
+        else {
             return Ok(());
         };
         // The program may have left no room for this.

@@ -41,8 +41,12 @@ macro_rules! values {
 
 fn narrow<T: TryFrom<i64>>(context: &mut Context) -> Result<T, Error> {
     let cell = context.0.pop()?;
-    T::try_from(cell)
-        .map_err(|_| Error::new(throw::OUT_OF_RANGE, format!("{cell} does not fit {}", std::any::type_name::<T>())))
+    T::try_from(cell).map_err(|_| {
+        Error::new(
+            throw::OUT_OF_RANGE,
+            format!("{cell} does not fit {}", std::any::type_name::<T>()),
+        )
+    })
 }
 
 values! { context;

@@ -9,7 +9,11 @@ use num_traits::{One, Zero};
 use super::{BitError, BitResult, blocks, cell, span};
 
 fn admit(bits: u64, limit: u64) -> BitResult<()> {
-    if bits <= limit { Ok(()) } else { Err(BitError::TooWide(bits)) }
+    if bits <= limit {
+        Ok(())
+    } else {
+        Err(BitError::TooWide(bits))
+    }
 }
 
 /// A row of bits, zero beyond its end.
@@ -22,20 +26,25 @@ impl Limbs {
 
     /// The 64 bits that start at `position`.
     fn window(&self, position: u64) -> u64 {
-        let pair = u128::from(self.limb(position / 64 + 1)) << 64 | u128::from(self.limb(position / 64));
+        let pair =
+            u128::from(self.limb(position / 64 + 1)) << 64 | u128::from(self.limb(position / 64));
         (pair >> (position % 64)) as u64
     }
 
     /// The limbs of a stretch of `width` bits.
     fn stretch(&self, from: u64, width: u64) -> impl Iterator<Item = u64> {
         let width = width.min((self.0.len() as u64 * 64).saturating_sub(from));
-        (0..width.div_ceil(64)).map(move |index| cell::end(width - index * 64, self.window(from + index * 64)))
+        (0..width.div_ceil(64))
+            .map(move |index| cell::end(width - index * 64, self.window(from + index * 64)))
     }
 
     /// Sets the bits of `limbs` from `position` on. Those that are set must fit.
     fn merge(&mut self, position: u64, limbs: impl Iterator<Item = u64>) {
         for (index, limb) in limbs.enumerate().filter(|&(_, limb)| limb != 0) {
-            let (at, pair) = ((position / 64) as usize + index, u128::from(limb) << (position % 64));
+            let (at, pair) = (
+                (position / 64) as usize + index,
+                u128::from(limb) << (position % 64),
+            );
             self.0[at] |= pair as u64;
             if pair >> 64 != 0 {
                 self.0[at + 1] |= (pair >> 64) as u64;
@@ -45,12 +54,19 @@ impl Limbs {
 }
 
 fn from_limbs(limbs: impl Iterator<Item = u64>) -> BigUint {
-    BigUint::new(limbs.flat_map(|limb| [limb as u32, (limb >> 32) as u32]).collect())
+    BigUint::new(
+        limbs
+            .flat_map(|limb| [limb as u32, (limb >> 32) as u32])
+            .collect(),
+    )
 }
 
 /// The limbs of the lowest `width` bits.
 fn low_limbs(width: u64, u: &BigUint) -> impl Iterator<Item = u64> {
-    let limbs = u.iter_u64_digits().take(width.div_ceil(64) as usize).enumerate();
+    let limbs = u
+        .iter_u64_digits()
+        .take(width.div_ceil(64) as usize)
+        .enumerate();
     limbs.map(move |(index, limb)| cell::end(width - index as u64 * 64, limb))
 }
 
@@ -59,8 +75,11 @@ fn low_bits(width: u64, u: &BigUint) -> u64 {
     if u.bits() <= width {
         return u.bits();
     }
-    let tops = low_limbs(width, u).enumerate().filter(|&(_, limb)| limb != 0);
-    tops.last().map_or(0, |(index, limb)| index as u64 * 64 + cell::xeb(limb))
+    let tops = low_limbs(width, u)
+        .enumerate()
+        .filter(|&(_, limb)| limb != 0);
+    tops.last()
+        .map_or(0, |(index, limb)| index as u64 * 64 + cell::xeb(limb))
 }
 
 pub fn met(bloq: u64, u: &BigUint) -> u64 {
@@ -72,7 +91,11 @@ pub fn end(width: u64, u: &BigUint) -> BigUint {
 }
 
 pub fn rsh(distance: u64, u: &BigUint) -> BigUint {
-    if distance < u.bits() { u >> distance } else { BigUint::ZERO }
+    if distance < u.bits() {
+        u >> distance
+    } else {
+        BigUint::ZERO
+    }
 }
 
 pub fn lsh(distance: u64, u: &BigUint, limit: u64) -> BitResult<BigUint> {
@@ -83,12 +106,18 @@ pub fn lsh(distance: u64, u: &BigUint, limit: u64) -> BitResult<BigUint> {
 }
 
 pub fn cut(from: u64, width: u64, u: &BigUint) -> BigUint {
-    let skipped = u.iter_u64_digits().skip((from / 64) as usize).take((width / 64 + 2) as usize);
+    let skipped = u
+        .iter_u64_digits()
+        .skip((from / 64) as usize)
+        .take((width / 64 + 2) as usize);
     from_limbs(Limbs(skipped.collect()).stretch(from % 64, width))
 }
 
 /// Joins `(width, atom)` pieces, lowest first, each cut to its width. It takes one pass, as a long list outgrows the cache.
-pub fn join<'a>(pieces: impl Iterator<Item = (u64, &'a BigUint)>, limit: u64) -> BitResult<BigUint> {
+pub fn join<'a>(
+    pieces: impl Iterator<Item = (u64, &'a BigUint)>,
+    limit: u64,
+) -> BitResult<BigUint> {
     let (mut joined, mut position, mut bits) = (Limbs(Vec::new()), 0u64, 0);
     for (width, atom) in pieces {
         if let significant @ 1.. = low_bits(width, atom) {
@@ -109,12 +138,18 @@ pub fn padded_width(bloq: u64, u: &BigUint) -> u64 {
 }
 
 pub fn cat(bloq: u64, low: &BigUint, high: &BigUint, limit: u64) -> BitResult<BigUint> {
-    join([(padded_width(bloq, low), low), (u64::MAX, high)].into_iter(), limit)
+    join(
+        [(padded_width(bloq, low), low), (u64::MAX, high)].into_iter(),
+        limit,
+    )
 }
 
 pub fn sew(from: u64, width: u64, donor: &BigUint, u: &BigUint, limit: u64) -> BitResult<BigUint> {
     let above = rsh(from.saturating_add(width), u);
-    join([(from, u), (width, donor), (u64::MAX, &above)].into_iter(), limit)
+    join(
+        [(from, u), (width, donor), (u64::MAX, &above)].into_iter(),
+        limit,
+    )
 }
 
 pub fn fil(bloq: u64, count: u64, u: &BigUint, limit: u64) -> BitResult<BigUint> {
@@ -140,14 +175,20 @@ pub fn swp(bloq: u64, u: &BigUint) -> BigUint {
     }
     limbs.reverse();
     // A whole limb's worth of blocks always fits a limb.
-    limbs.iter_mut().for_each(|limb| *limb = cell::rev(bloq, 64 >> bloq, *limb).unwrap_or(0));
+    limbs
+        .iter_mut()
+        .for_each(|limb| *limb = cell::rev(bloq, 64 >> bloq, *limb).unwrap_or(0));
     let padding = limbs.len() as u64 * 64 - (count << bloq);
     from_limbs(Limbs(limbs).stretch(padding, u64::MAX))
 }
 
 pub fn rev(bloq: u64, count: u64, u: &BigUint, limit: u64) -> BitResult<BigUint> {
     let kept = end(span(bloq, count), u);
-    lsh(span(bloq, count - met(bloq, &kept)), &swp(bloq, &kept), limit)
+    lsh(
+        span(bloq, count - met(bloq, &kept)),
+        &swp(bloq, &kept),
+        limit,
+    )
 }
 
 pub fn sum(bloq: u64, a: &BigUint, b: &BigUint) -> BigUint {
@@ -156,7 +197,11 @@ pub fn sum(bloq: u64, a: &BigUint, b: &BigUint) -> BigUint {
 
 pub fn dif(bloq: u64, a: &BigUint, b: &BigUint, limit: u64) -> BitResult<BigUint> {
     let (a, b) = (end(span(bloq, 1), a), end(span(bloq, 1), b));
-    if a >= b { Ok(a - b) } else { inv(bloq, &(b - a - 1u8), limit) }
+    if a >= b {
+        Ok(a - b)
+    } else {
+        inv(bloq, &(b - a - 1u8), limit)
+    }
 }
 
 pub fn inv(bloq: u64, u: &BigUint, limit: u64) -> BitResult<BigUint> {
@@ -165,7 +210,11 @@ pub fn inv(bloq: u64, u: &BigUint, limit: u64) -> BitResult<BigUint> {
 }
 
 pub fn net(bloq: u64, u: &BigUint, limit: u64) -> BitResult<BigUint> {
-    if bloq <= 3 { Ok(end(span(bloq, 1), u)) } else { rev(3, span(bloq - 3, 1), u, limit) }
+    if bloq <= 3 {
+        Ok(end(span(bloq, 1), u))
+    } else {
+        rev(3, span(bloq - 3, 1), u, limit)
+    }
 }
 
 /// Moves the lowest `kept` bits of a field up by `distance`, and the rest of it down to the bottom.

@@ -19,7 +19,11 @@ pub fn met(bloq: u64, u: u64) -> u64 {
 
 #[inline]
 pub fn end(width: u64, u: u64) -> u64 {
-    if width < 64 { u & !(u64::MAX << width) } else { u }
+    if width < 64 {
+        u & !(u64::MAX << width)
+    } else {
+        u
+    }
 }
 
 #[inline]
@@ -29,7 +33,11 @@ pub fn rsh(distance: u64, u: u64) -> u64 {
 
 #[inline]
 pub fn lsh(distance: u64, u: u64) -> BitResult<u64> {
-    if u == 0 || distance <= u.leading_zeros().into() { Ok(u << (distance & 63)) } else { Err(TOO_WIDE) }
+    if u == 0 || distance <= u.leading_zeros().into() {
+        Ok(u << (distance & 63))
+    } else {
+        Err(TOO_WIDE)
+    }
 }
 
 #[inline]
@@ -54,7 +62,10 @@ pub fn join(pieces: impl IntoIterator<Item = (u64, u64)>) -> BitResult<u64> {
 
 pub fn fil(bloq: u64, count: u64, u: u64) -> BitResult<u64> {
     // A 65th copy that is not zero is too wide, like any later one.
-    join(std::iter::repeat_n((span(bloq, 1), u), count.min(65) as usize))
+    join(std::iter::repeat_n(
+        (span(bloq, 1), u),
+        count.min(65) as usize,
+    ))
 }
 
 /// Reverses the order of the blocks in a whole cell.
@@ -92,22 +103,38 @@ pub fn swp(bloq: u64, u: u64) -> BitResult<u64> {
 #[inline]
 pub fn sum(bloq: u64, a: u64, b: u64) -> BitResult<u64> {
     let (sum, carried) = a.overflowing_add(b);
-    if carried && bloq > 6 { Err(TOO_WIDE) } else { Ok(end(span(bloq, 1), sum)) }
+    if carried && bloq > 6 {
+        Err(TOO_WIDE)
+    } else {
+        Ok(end(span(bloq, 1), sum))
+    }
 }
 
 #[inline]
 pub fn dif(bloq: u64, a: u64, b: u64) -> BitResult<u64> {
-    if a < b && bloq > 6 { Err(TOO_WIDE) } else { Ok(end(span(bloq, 1), a.wrapping_sub(b))) }
+    if a < b && bloq > 6 {
+        Err(TOO_WIDE)
+    } else {
+        Ok(end(span(bloq, 1), a.wrapping_sub(b)))
+    }
 }
 
 #[inline]
 pub fn inv(bloq: u64, u: u64) -> BitResult<u64> {
-    if bloq > 6 { Err(TOO_WIDE) } else { Ok(end(span(bloq, 1), !u)) }
+    if bloq > 6 {
+        Err(TOO_WIDE)
+    } else {
+        Ok(end(span(bloq, 1), !u))
+    }
 }
 
 #[inline]
 pub fn net(bloq: u64, u: u64) -> BitResult<u64> {
-    if bloq <= 3 { Ok(end(span(bloq, 1), u)) } else { rev(3, span(bloq - 3, 1), u) }
+    if bloq <= 3 {
+        Ok(end(span(bloq, 1), u))
+    } else {
+        rev(3, span(bloq - 3, 1), u)
+    }
 }
 
 /// Moves the lowest `kept` bits of a field up by `distance`, and the rest of it down to the bottom.

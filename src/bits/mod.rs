@@ -43,13 +43,21 @@ pub fn natural(n: i64) -> BitResult<u64> {
 /// The bits in `count` blocks of 2^`bloq` bits. Sizes saturate: nothing is as large as `u64::MAX` bits.
 #[inline]
 pub fn span(bloq: u64, count: u64) -> u64 {
-    if count == 0 || bloq <= count.leading_zeros().into() { count << (bloq & 63) } else { u64::MAX }
+    if count == 0 || bloq <= count.leading_zeros().into() {
+        count << (bloq & 63)
+    } else {
+        u64::MAX
+    }
 }
 
 /// How many blocks an atom of `bits` bits has.
 #[inline]
 pub fn blocks(bloq: u64, bits: u64) -> u64 {
-    if bits == 0 { 0 } else { ((bits - 1) >> bloq.min(63)) + 1 }
+    if bits == 0 {
+        0
+    } else {
+        ((bits - 1) >> bloq.min(63)) + 1
+    }
 }
 
 #[inline]

@@ -35,15 +35,22 @@ impl Digits {
     /// Gives `None` unless there is a digit, and nothing else.
     pub fn new(negative: bool, radix: u32, text: impl Iterator<Item = u8>) -> Option<Self> {
         let digits = text.map(|byte| char::from(byte).to_digit(radix).map(|digit| digit as u8));
-        let mut values: Vec<u8> = digits.collect::<Option<_>>().filter(|values: &Vec<u8>| !values.is_empty())?;
+        let mut values: Vec<u8> = digits
+            .collect::<Option<_>>()
+            .filter(|values: &Vec<u8>| !values.is_empty())?;
         values.drain(..values.iter().take_while(|&&digit| digit == 0).count());
-        Some(Digits { negative, radix, values })
+        Some(Digits {
+            negative,
+            radix,
+            values,
+        })
     }
 
     /// Reads an integer as people write it in data: with separators, currency symbols, a sign and a radix prefix.
     pub fn from_data(text: &[u8]) -> Option<Self> {
-        let is_formatting =
-            |c: char| matches!(c, ',' | '_' | ' ' | '\u{a0}' | '\u{2009}' | '\u{202f}') || is_currency(c);
+        let is_formatting = |c: char| {
+            matches!(c, ',' | '_' | ' ' | '\u{a0}' | '\u{2009}' | '\u{202f}') || is_currency(c)
+        };
         let bare = str::from_utf8(text).ok()?.replace(is_formatting, "");
         let unsigned = bare.strip_prefix(['-', '+']).unwrap_or(&bare).as_bytes();
         let (radix, digits) = radix_prefix(unsigned).unwrap_or((10, unsigned));
@@ -56,12 +63,23 @@ impl Digits {
     }
 
     pub fn to_i128(&self) -> Option<i128> {
-        let append = |n: i128, &digit: &u8| n.checked_mul(self.radix.into())?.checked_add(digit.into());
-        self.values.iter().try_fold(0, append).map(|n| if self.negative { -n } else { n })
+        let append =
+            |n: i128, &digit: &u8| n.checked_mul(self.radix.into())?.checked_add(digit.into());
+        self.values
+            .iter()
+            .try_fold(0, append)
+            .map(|n| if self.negative { -n } else { n })
     }
 
     pub fn to_big(&self) -> BigInt {
-        BigInt::from_biguint(if self.negative { Sign::Minus } else { Sign::Plus }, convert(&self.values, self.radix))
+        BigInt::from_biguint(
+            if self.negative {
+                Sign::Minus
+            } else {
+                Sign::Plus
+            },
+            convert(&self.values, self.radix),
+        )
     }
 }
 

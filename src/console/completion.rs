@@ -12,34 +12,69 @@ const FILE_WORDS: [&str; 4] = ["include", "require", "needs", "use"];
 pub struct Completer(pub Shared);
 
 fn words(system: &System, prefix: &str) -> Vec<String> {
-    let names = system.dictionary.visible().map(|word| system.dictionary.name_text(word));
-    names.filter(|name| name.get(..prefix.len()).is_some_and(|start| start.eq_ignore_ascii_case(prefix))).collect()
+    let names = system
+        .dictionary
+        .visible()
+        .map(|word| system.dictionary.name_text(word));
+    names
+        .filter(|name| {
+            name.get(..prefix.len())
+                .is_some_and(|start| start.eq_ignore_ascii_case(prefix))
+        })
+        .collect()
 }
 
 fn files(system: &System, prefix: &str) -> Vec<String> {
     let (folder, start) = prefix.split_at(prefix.rfind('/').map_or(0, |slash| slash + 1));
-    let listing = path_of(if folder.is_empty() { b"." } else { folder.as_bytes() })
-        .read_dir()
-        .ok()
-        .filter(|_| !system.limits.sandbox);
+    let listing = path_of(if folder.is_empty() {
+        b"."
+    } else {
+        folder.as_bytes()
+    })
+    .read_dir()
+    .ok()
+    .filter(|_| !system.limits.sandbox);
     let on_disk = listing.into_iter().flatten().flatten().filter_map(|entry| {
-        let name =
-            entry.file_name().into_string().ok().filter(|name| start.starts_with('.') || !name.starts_with('.'))?;
-        Some(format!("{folder}{name}{}", if entry.path().is_dir() { "/" } else { "" }))
+        let name = entry
+            .file_name()
+            .into_string()
+            .ok()
+            .filter(|name| start.starts_with('.') || !name.starts_with('.'))?;
+        Some(format!(
+            "{folder}{name}{}",
+            if entry.path().is_dir() { "/" } else { "" }
+        ))
     });
-    let bundled = crate::bundled::libraries().map(|(name, _)| name.to_owned()).filter(|_| !prefix.is_empty());
-    on_disk.chain(bundled).filter(|name| name.starts_with(prefix)).collect()
+    let bundled = crate::bundled::libraries()
+        .map(|(name, _)| name.to_owned())
+        .filter(|_| !prefix.is_empty());
+    on_disk
+        .chain(bundled)
+        .filter(|name| name.starts_with(prefix))
+        .collect()
 }
 
 impl reedline::Completer for Completer {
     fn complete(&mut self, line: &str, cursor: usize) -> CompletionResult {
         let before = line.get(..cursor).unwrap_or(line);
-        let start = before.rfind(|c: char| c.is_ascii_whitespace()).map_or(0, |space| space + 1);
-        let previous = before[..start].split_ascii_whitespace().next_back().unwrap_or_default();
-        let opens_string = before[start..].starts_with('"') && before[start..].matches('"').count() == 1;
-        let is_in_string = opens_string || ["s\"", "s\\\""].iter().any(|word| word.eq_ignore_ascii_case(previous));
+        let start = before
+            .rfind(|c: char| c.is_ascii_whitespace())
+            .map_or(0, |space| space + 1);
+        let previous = before[..start]
+            .split_ascii_whitespace()
+            .next_back()
+            .unwrap_or_default();
+        let opens_string =
+            before[start..].starts_with('"') && before[start..].matches('"').count() == 1;
+        let is_in_string = opens_string
+            || ["s\"", "s\\\""]
+                .iter()
+                .any(|word| word.eq_ignore_ascii_case(previous));
         let start = start + usize::from(opens_string);
-        let is_file = is_in_string || FILE_WORDS.iter().any(|word| word.eq_ignore_ascii_case(previous));
+        let is_file = is_in_string
+            || FILE_WORDS
+                .iter()
+                .any(|word| word.eq_ignore_ascii_case(previous));
         let source = if is_file { files } else { words };
         let mut names = source(&self.0.lock().0, &before[start..]);
         names.sort();
@@ -47,7 +82,11 @@ impl reedline::Completer for Completer {
         let is_folder = |name: &str| is_file && name.ends_with('/');
         let suggest = |value: String| Suggestion {
             append_whitespace: !is_folder(&value),
-            value: if is_in_string && !is_folder(&value) { value + "\"" } else { value },
+            value: if is_in_string && !is_folder(&value) {
+                value + "\""
+            } else {
+                value
+            },
             span: Span::new(start, before.len()),
             ..Suggestion::default()
         };

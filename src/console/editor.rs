@@ -57,19 +57,38 @@ impl reedline::Prompt for Prompt {
     }
 
     fn render_prompt_history_search_indicator(&self, search: PromptHistorySearch) -> Cow<'_, str> {
-        let verdict = if matches!(search.status, PromptHistorySearchStatus::Failing) { "not found" } else { "search" };
+        let verdict = if matches!(search.status, PromptHistorySearchStatus::Failing) {
+            "not found"
+        } else {
+            "search"
+        };
         format!("({verdict}: {}) ", search.term).into()
     }
 }
 
 fn reedline(forth: &Shared) -> Reedline {
     let mut keys = reedline::default_emacs_keybindings();
-    let open_menu = ReedlineEvent::UntilFound(vec![ReedlineEvent::Menu(MENU.into()), ReedlineEvent::MenuNext]);
+    let open_menu = ReedlineEvent::UntilFound(vec![
+        ReedlineEvent::Menu(MENU.into()),
+        ReedlineEvent::MenuNext,
+    ]);
     keys.add_binding(KeyModifiers::NONE, KeyCode::Tab, open_menu);
-    keys.add_binding(KeyModifiers::SHIFT, KeyCode::BackTab, ReedlineEvent::MenuPrevious);
+    keys.add_binding(
+        KeyModifiers::SHIFT,
+        KeyCode::BackTab,
+        ReedlineEvent::MenuPrevious,
+    );
     // Enter arrives so if it was typed while a word ran.
-    keys.add_binding(KeyModifiers::CONTROL, KeyCode::Char('j'), ReedlineEvent::Enter);
-    keys.add_binding(KeyModifiers::CONTROL, KeyCode::Char('z'), ReedlineEvent::ExecuteHostCommand(String::new()));
+    keys.add_binding(
+        KeyModifiers::CONTROL,
+        KeyCode::Char('j'),
+        ReedlineEvent::Enter,
+    );
+    keys.add_binding(
+        KeyModifiers::CONTROL,
+        KeyCode::Char('z'),
+        ReedlineEvent::ExecuteHostCommand(String::new()),
+    );
     let menu = ColumnarMenu::default().with_name(MENU).with_marker("> ");
     Reedline::create()
         .with_history(Box::new(history::open()))
@@ -93,7 +112,9 @@ pub struct Editor {
 fn edit(reedline: &mut Reedline, prompt: &Prompt) -> io::Result<Signal> {
     loop {
         match terminal::while_editing(|| reedline.read_line(prompt)) {
-            Ok(Signal::HostCommand(_)) => rustix::process::kill_current_process_group(rustix::process::Signal::TSTP)?,
+            Ok(Signal::HostCommand(_)) => {
+                rustix::process::kill_current_process_group(rustix::process::Signal::TSTP)?
+            }
             signal => {
                 // Each line is saved at once, under a lock, so that a crash or a second console loses none.
                 let _ = reedline.sync_history();
@@ -107,7 +128,10 @@ fn edit(reedline: &mut Reedline, prompt: &Prompt) -> io::Result<Signal> {
 
 impl Editor {
     pub fn new(forth: Shared) -> Self {
-        let mut editor = Editor { forth, reedline: None };
+        let mut editor = Editor {
+            forth,
+            reedline: None,
+        };
         if !terminal::is_dumb() && io::stdout().is_terminal() {
             terminal::set_mode(Mode::Quiet);
             let answers = editor.unless_ending(|| crossterm::cursor::position().is_ok());
@@ -118,31 +142,49 @@ impl Editor {
     }
 
     /// Crossterm knows of no request to stop, and spins once the terminal has hung up. So it reads on another thread.
-    fn unless_ending<T: Send + 'static>(&self, read: impl FnOnce() -> T + Send + 'static) -> Option<T> {
+    fn unless_ending<T: Send + 'static>(
+        &self,
+        read: impl FnOnce() -> T + Send + 'static,
+    ) -> Option<T> {
         let (task, waiter) = match Task::start(read) {
             Ok(task) => (task, self.forth.lock().0.waiter.clone()),
             Err(result) => return Some(result),
         };
         loop {
-            match waiter.until(&[task.ending(), (rustix::stdio::stdin(), PollFlags::HUP)], None) {
+            match waiter.until(
+                &[task.ending(), (rustix::stdio::stdin(), PollFlags::HUP)],
+                None,
+            ) {
                 Ok(Some(0)) => return task.finish().ok(),
-                Err(_) if signals::ending().is_none() && waiter.take() == Some(Stop::Interrupt) => {}
+                Err(_) if signals::ending().is_none() && waiter.take() == Some(Stop::Interrupt) => {
+                }
                 _ => return None,
             }
         }
     }
 
     pub fn read(&mut self) -> Entry {
-        let prompt = Prompt { is_compiling: self.forth.lock().0.is_compiling() };
-        let Some(mut reedline) = self.reedline.take() else { return self.read_plain(prompt) };
-        let Some((signal, reedline)) = self.unless_ending(move || (edit(&mut reedline, &prompt), reedline)) else {
+        let prompt = Prompt {
+            is_compiling: self.forth.lock().0.is_compiling(),
+        };
+        let Some(mut reedline) = self.reedline.take() else {
+            return self.read_plain(prompt);
+        };
+        let Some((signal, reedline)) =
+            self.unless_ending(move || (edit(&mut reedline, &prompt), reedline))
+        else {
             return Entry::End;
         };
         self.reedline = signal.is_ok().then_some(reedline);
         match signal {
             Ok(Signal::Success(text)) => {
                 let lines = text.replace("\r\n", "\n").replace('\r', "\n") + "\n";
-                self.forth.lock().0.files.stream_mut(STDIN).feed(lines.as_bytes());
+                self.forth
+                    .lock()
+                    .0
+                    .files
+                    .stream_mut(STDIN)
+                    .feed(lines.as_bytes());
                 Entry::Lines
             }
             Ok(Signal::CtrlD) => Entry::End,
@@ -155,7 +197,9 @@ impl Editor {
         let system = &mut self.forth.lock().0.machine;
         let (files, waiter) = (&mut system.files, &system.waiter);
         let output = files.stream_mut(STDOUT);
-        let _ = output.write(prompt.text().as_bytes(), waiter).and_then(|()| output.flush_quietly(waiter));
+        let _ = output
+            .write(prompt.text().as_bytes(), waiter)
+            .and_then(|()| output.flush_quietly(waiter));
         files.prepare_terminal(Use::Lines);
         while !files.stream(STDIN).unread().ends_with(b"\n") {
             match files.stream_mut(STDIN).fill(BUFFER, waiter) {

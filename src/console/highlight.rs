@@ -52,7 +52,11 @@ impl<'a> Scanner<'a> {
         }
         let word = text.split_ascii_whitespace().next().unwrap_or(text);
         let line = text.lines().next().unwrap_or(text);
-        let through = |end: char| line[word.len()..].find(end).map_or(line.len(), |at| word.len() + at + 1);
+        let through = |end: char| {
+            line[word.len()..]
+                .find(end)
+                .map_or(line.len(), |at| word.len() + at + 1)
+        };
         let escaped = |from: usize| {
             literal::unescape(&line.as_bytes()[from..])
                 .ok()
@@ -82,15 +86,22 @@ impl<'a> Scanner<'a> {
         if let Some(found) = self.system.dictionary.find(word.as_bytes()) {
             // A stack comment shows in quotes what its word parses.
             let effect = self.system.help(found).effect;
-            self.expects_name = effect.contains('"') && !effect.contains("<eol>") && !effect.contains("...");
+            self.expects_name =
+                effect.contains('"') && !effect.contains("<eol>") && !effect.contains("...");
             return Role::Known;
         }
         if self.system.compiler.find_local(word.as_bytes()).is_some()
-            || self.defined.iter().any(|name| name.eq_ignore_ascii_case(word))
+            || self
+                .defined
+                .iter()
+                .any(|name| name.eq_ignore_ascii_case(word))
         {
             return Role::Known;
         }
-        if matches!(literal::recognise(word.as_bytes(), self.system), Ok(Some(_))) {
+        if matches!(
+            literal::recognise(word.as_bytes(), self.system),
+            Ok(Some(_))
+        ) {
             Role::Literal
         } else {
             Role::Unknown
@@ -103,10 +114,18 @@ pub struct Highlighter(pub Shared);
 impl reedline::Highlighter for Highlighter {
     fn highlight(&self, line: &str, _cursor: usize) -> StyledText {
         let (forth, mut styled, mut rest) = (self.0.lock(), StyledText::new(), line);
-        let mut scanner = Scanner { system: &forth.0, defined: Vec::new(), expects_name: false, in_locals: false };
+        let mut scanner = Scanner {
+            system: &forth.0,
+            defined: Vec::new(),
+            expects_name: false,
+            in_locals: false,
+        };
         while !rest.is_empty() {
-            let (role, length) =
-                if line.len() > LONGEST_COLOURED { (Role::Plain, rest.len()) } else { scanner.next(rest) };
+            let (role, length) = if line.len() > LONGEST_COLOURED {
+                (Role::Plain, rest.len())
+            } else {
+                scanner.next(rest)
+            };
             let (piece, after) = rest.split_at(rest.ceil_char_boundary(length.max(1)));
             styled.push((role.style(), piece.into()));
             rest = after;

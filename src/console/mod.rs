@@ -55,14 +55,23 @@ struct Session {
 impl Session {
     /// Makes a machine on the standard streams, and routes signals to it.
     pub fn start(builder: Builder, has_timeout: bool) -> Result<Self, Error> {
-        let (mut builder, descriptors) = (builder.host_stack(signals::usable_stack()), Descriptor::standard());
+        let (mut builder, descriptors) = (
+            builder.host_stack(signals::usable_stack()),
+            Descriptor::standard(),
+        );
         let has_terminal = descriptors[0].is_terminal;
         builder.streams.terminal = has_terminal.then(terminal::take_over);
         builder.streams.has_colors = descriptors[1].is_terminal && terminal::wants_colors();
-        (STDIN..).zip(descriptors).for_each(|(id, stream)| builder.streams.set(id, Device::Descriptor(stream)));
+        (STDIN..)
+            .zip(descriptors)
+            .for_each(|(id, stream)| builder.streams.set(id, Device::Descriptor(stream)));
         let forth = builder.build()?;
         let handlers = signals::install(forth.interrupter(), has_timeout, has_terminal);
-        Ok(Session { _handlers: handlers, forth: Shared(Arc::new(Mutex::new(forth))), had_error: false })
+        Ok(Session {
+            _handlers: handlers,
+            forth: Shared(Arc::new(Mutex::new(forth))),
+            had_error: false,
+        })
     }
 
     /// Uses the machine.
@@ -82,7 +91,9 @@ impl Session {
                 Err(error) if error.kind() == ErrorKind::Quit => {}
                 // Without a place, it is the input itself that failed.
                 Err(error)
-                    if error.kind() == ErrorKind::Throw && error.code() != INTERRUPT && error.place().is_some() =>
+                    if error.kind() == ErrorKind::Throw
+                        && error.code() != INTERRUPT
+                        && error.place().is_some() =>
                 {
                     self.had_error = true;
                     self.report(&error);
@@ -95,7 +106,11 @@ impl Session {
 
     fn converse(&mut self) -> Result<(), Error> {
         self.start_line();
-        self.say(concat!("Octlet ", env!("CARGO_PKG_VERSION"), ". Type `help`, or `bye`.\n"));
+        self.say(concat!(
+            "Octlet ",
+            env!("CARGO_PKG_VERSION"),
+            ". Type `help`, or `bye`.\n"
+        ));
         self.with(|forth| forth.attempt(|system| system.flush_all()))?;
         let mut editor = Editor::new(self.forth.clone());
         loop {
@@ -130,7 +145,12 @@ impl Session {
 
     /// A failure to write is kept, and reported when the output is next flushed.
     fn say(&mut self, text: &str) {
-        self.forth.lock().0.files.stream_mut(STDOUT).queue(text.as_bytes());
+        self.forth
+            .lock()
+            .0
+            .files
+            .stream_mut(STDOUT)
+            .queue(text.as_bytes());
     }
 
     /// On a terminal, ends a line of output that the program left open.
@@ -150,14 +170,23 @@ impl Session {
     /// Writes a line to standard error, if that can be done.
     pub fn complain(&mut self, text: &str) {
         let is_colored = io::stderr().is_terminal() && terminal::wants_colors();
-        let line = match ["error", "warning"].into_iter().find(|kind| is_colored && text.starts_with(kind)) {
-            Some(kind) => format!("{}{}\n", nu_ansi_term::Color::Red.bold().paint(kind), &text[kind.len()..]),
+        let line = match ["error", "warning"]
+            .into_iter()
+            .find(|kind| is_colored && text.starts_with(kind))
+        {
+            Some(kind) => format!(
+                "{}{}\n",
+                nu_ansi_term::Color::Red.bold().paint(kind),
+                &text[kind.len()..]
+            ),
             None => format!("{text}\n"),
         };
         self.start_line();
         self.with(|forth| {
             // An interrupt here is meant for the program, which is to get it too.
-            if forth.0.write_bytes(STDERR, line.as_bytes()).is_err() && forth.0.unwinding.take().is_none() {
+            if forth.0.write_bytes(STDERR, line.as_bytes()).is_err()
+                && forth.0.unwinding.take().is_none()
+            {
                 forth.interrupter().interrupt();
             }
         });
@@ -165,12 +194,26 @@ impl Session {
 
     /// The width of standard error, if that is a terminal.
     fn width(&mut self) -> Option<usize> {
-        self.with(|forth| Some(forth.0.files.stream(STDERR).descriptor().ok()?.window()?.1.into()))
+        self.with(|forth| {
+            Some(
+                forth
+                    .0
+                    .files
+                    .stream(STDERR)
+                    .descriptor()
+                    .ok()?
+                    .window()?
+                    .1
+                    .into(),
+            )
+        })
     }
 
     /// Shows an error, after the output that came before it.
     pub fn report(&mut self, error: &Error) {
-        let text = self.width().map_or_else(|| error.to_string(), |width| format!("{error:width$}"));
+        let text = self
+            .width()
+            .map_or_else(|| error.to_string(), |width| format!("{error:width$}"));
         self.complain(&text);
     }
 
@@ -185,7 +228,9 @@ impl Session {
             }
             match forth.attempt(|system| system.flush_all().and_then(|()| system.close_all())) {
                 Ok(()) => return failures,
-                Err(error) if error.code() == INTERRUPT => forth.0.waiter.hurry(Some(LAST_PATIENCE)),
+                Err(error) if error.code() == INTERRUPT => {
+                    forth.0.waiter.hurry(Some(LAST_PATIENCE))
+                }
                 Err(error) => failures.extend((error.kind() == ErrorKind::Throw).then_some(error)),
             }
         }
@@ -193,7 +238,9 @@ impl Session {
 
     /// Saves what is unsaved, reports how the run ended, and gives the exit status.
     pub fn finish(&mut self, ending: Result<(), Error>) -> u8 {
-        let is_stopped = ending.as_ref().is_err_and(|error| error.code() == INTERRUPT);
+        let is_stopped = ending
+            .as_ref()
+            .is_err_and(|error| error.code() == INTERRUPT);
         self.with(|forth| forth.0.waiter.hurry(is_stopped.then_some(LAST_PATIENCE)));
         if io::stdin().is_terminal() {
             self.start_line();
@@ -221,7 +268,12 @@ impl Session {
             None => status.max(u8::from(!failures.is_empty())),
             Some(Ending::Signal(number)) => signals::die_of(number),
             Some(Ending::Timeout) => {
-                self.with(|forth| (forth.0.waiter.take(), forth.0.waiter.hurry(Some(LAST_PATIENCE))));
+                self.with(|forth| {
+                    (
+                        forth.0.waiter.take(),
+                        forth.0.waiter.hurry(Some(LAST_PATIENCE)),
+                    )
+                });
                 self.complain("error: the program ran longer than --timeout allows");
                 TIMED_OUT
             }
@@ -232,7 +284,15 @@ impl Session {
 /// Interprets what was typed or pasted. After an error, the rest of it is dropped.
 fn interpret_typed_lines(forth: &mut Forth) -> Result<(), Error> {
     let mut result = Ok(true);
-    while result.is_ok() && forth.0.files.stream(STDIN).unread().iter().any(|byte| b"\n\r".contains(byte)) {
+    while result.is_ok()
+        && forth
+            .0
+            .files
+            .stream(STDIN)
+            .unread()
+            .iter()
+            .any(|byte| b"\n\r".contains(byte))
+    {
         result = forth.interpret_input_line();
     }
     forth.0.files.stream_mut(STDIN).consume(usize::MAX);

@@ -34,7 +34,8 @@ fn is_ignored(number: c_int) -> bool {
     // SAFETY: the structure is plain data, and this call only fills it.
     unsafe {
         let mut action: libc::sigaction = std::mem::zeroed();
-        libc::sigaction(number, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
+        libc::sigaction(number, std::ptr::null(), &mut action) == 0
+            && action.sa_sigaction == libc::SIG_IGN
     }
 }
 
@@ -43,7 +44,8 @@ fn suspend() {
     terminal::restore();
     // SAFETY: the structures are plain data, and all of these calls are safe in a signal handler.
     unsafe {
-        let (default, mut ours, mut only): (libc::sigaction, libc::sigaction, libc::sigset_t) = std::mem::zeroed();
+        let (default, mut ours, mut only): (libc::sigaction, libc::sigaction, libc::sigset_t) =
+            std::mem::zeroed();
         libc::sigaction(SIGTSTP, &default, &mut ours);
         libc::sigemptyset(&mut only);
         libc::sigaddset(&mut only, SIGTSTP);
@@ -72,7 +74,9 @@ pub struct Handlers(Vec<signal_hook::SigId>);
 
 impl Drop for Handlers {
     fn drop(&mut self) {
-        self.0.drain(..).for_each(|handler| _ = signal_hook::low_level::unregister(handler));
+        self.0
+            .drain(..)
+            .for_each(|handler| _ = signal_hook::low_level::unregister(handler));
     }
 }
 
@@ -80,11 +84,14 @@ pub fn install(machine: Interrupter, has_timeout: bool, has_terminal: bool) -> H
     // SAFETY: it takes no pointers. Ignoring this signal would lose the status of every child.
     unsafe { libc::signal(libc::SIGCHLD, libc::SIG_DFL) };
     let of_terminal = [SIGTSTP, SIGCONT].into_iter().filter(|_| has_terminal);
-    let numbers = [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGXFSZ, SIGALRM].into_iter().chain(of_terminal);
+    let numbers = [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGXFSZ, SIGALRM]
+        .into_iter()
+        .chain(of_terminal);
     let register = |number| {
         let machine = machine.clone();
         // SAFETY: see `on_signal`.
-        unsafe { signal_hook::low_level::register(number, move || on_signal(number, &machine)) }.ok()
+        unsafe { signal_hook::low_level::register(number, move || on_signal(number, &machine)) }
+            .ok()
     };
     Handlers(
         numbers
@@ -111,7 +118,11 @@ pub fn set_timer(timeout: Option<Duration>) {
 pub fn usable_stack() -> usize {
     const LARGEST: u64 = 1 << 28;
     const RESERVE: usize = 256 << 10;
-    let limit = rustix::process::getrlimit(rustix::process::Resource::Stack).current.unwrap_or(LARGEST);
+    let limit = rustix::process::getrlimit(rustix::process::Resource::Stack)
+        .current
+        .unwrap_or(LARGEST);
     // Arguments and environment may take a quarter.
-    (limit.min(LARGEST) as usize / 4 * 3).saturating_sub(RESERVE).max(16 << 10)
+    (limit.min(LARGEST) as usize / 4 * 3)
+        .saturating_sub(RESERVE)
+        .max(16 << 10)
 }

@@ -14,7 +14,11 @@ fn stack<T>(label: &str, items: &[T], show: impl Fn(&T) -> String) -> String {
     let hidden = items.len().saturating_sub(SHOWN_ITEMS);
     let shown: Vec<String> = items[hidden..].iter().map(show).collect();
     let more = if hidden > 0 { "... " } else { "" };
-    if items.is_empty() { String::new() } else { format!("  {label}<{}> {more}{}", items.len(), shown.join(" ")) }
+    if items.is_empty() {
+        String::new()
+    } else {
+        format!("  {label}<{}> {more}{}", items.len(), shown.join(" "))
+    }
 }
 
 fn number(n: &BigInt, base: u32) -> String {
@@ -23,7 +27,11 @@ fn number(n: &BigInt, base: u32) -> String {
     }
     let digits = n.to_str_radix(base).to_uppercase();
     if digits.len() > 4 * SHOWN_DIGITS {
-        format!("{}...{}", &digits[..SHOWN_DIGITS], &digits[digits.len() - SHOWN_DIGITS..])
+        format!(
+            "{}...{}",
+            &digits[..SHOWN_DIGITS],
+            &digits[digits.len() - SHOWN_DIGITS..]
+        )
     } else {
         digits
     }
@@ -36,8 +44,9 @@ pub fn line(system: &System) -> String {
     }
     let base = system.base().unwrap_or(10);
     let data = stack("", system.stack(), |&cell| number(&cell.into(), base));
-    let floats =
-        stack("F: ", system.memory.registers().float.cells(), |&bits| format!("{:?}", f64::from_bits(bits as u64)));
+    let floats = stack("F: ", system.memory.registers().float.cells(), |&bits| {
+        format!("{:?}", f64::from_bits(bits as u64))
+    });
     let bigs = stack("B: ", system.bigs.stack(), |n| number(n, base));
     let text = format!(" ok{data}{floats}{bigs}");
     match system.files.has_colors {

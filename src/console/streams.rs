@@ -7,7 +7,9 @@ pub fn prepare_streams() {
     unsafe {
         libc::signal(libc::SIGPIPE, libc::SIG_IGN);
         for stream in [libc::STDIN_FILENO, libc::STDOUT_FILENO, libc::STDERR_FILENO] {
-            if libc::fcntl(stream, libc::F_GETFD) < 0 && libc::open(c"/dev/null".as_ptr(), libc::O_RDWR) < 0 {
+            if libc::fcntl(stream, libc::F_GETFD) < 0
+                && libc::open(c"/dev/null".as_ptr(), libc::O_RDWR) < 0
+            {
                 libc::_exit(1);
             }
         }

@@ -45,7 +45,11 @@ pub fn wants_colors() -> bool {
 fn send(sequence: &[u8]) {
     use rustix::event::{PollFd, PollFlags, Timespec, poll};
     // A terminal whose output is stopped must not hold up the end.
-    if poll(&mut [PollFd::new(&stdout(), PollFlags::OUT)], Some(&Timespec::default())) == Ok(1) {
+    if poll(
+        &mut [PollFd::new(&stdout(), PollFlags::OUT)],
+        Some(&Timespec::default()),
+    ) == Ok(1)
+    {
         let _ = rustix::io::write(stdout(), sequence);
     }
 }
@@ -54,14 +58,24 @@ fn send(sequence: &[u8]) {
 fn apply(mode: Mode) {
     let before = MODES[usize::from(APPLIED.swap(mode as u8, SeqCst))];
     // A background job that sets the mode needlessly would be stopped.
-    let Some(mut settings) = ORIGINAL.get().filter(|_| before != mode).cloned() else { return };
+    let Some(mut settings) = ORIGINAL.get().filter(|_| before != mode).cloned() else {
+        return;
+    };
     if mode == Mode::Editing {
         settings.make_raw();
     } else if mode != Mode::Original {
         settings.local_modes -= LocalModes::ICANON | LocalModes::ECHO | LocalModes::IEXTEN;
-        settings.input_modes -= InputModes::ICRNL | InputModes::INLCR | InputModes::IGNCR | InputModes::ISTRIP;
-        settings.input_modes &= if mode == Mode::Keys { !InputModes::IXON } else { InputModes::all() };
-        (settings.special_codes[SpecialCodeIndex::VMIN], settings.special_codes[SpecialCodeIndex::VTIME]) = (1, 0);
+        settings.input_modes -=
+            InputModes::ICRNL | InputModes::INLCR | InputModes::IGNCR | InputModes::ISTRIP;
+        settings.input_modes &= if mode == Mode::Keys {
+            !InputModes::IXON
+        } else {
+            InputModes::all()
+        };
+        (
+            settings.special_codes[SpecialCodeIndex::VMIN],
+            settings.special_codes[SpecialCodeIndex::VTIME],
+        ) = (1, 0);
     }
     if before == Mode::Editing {
         send(b"\x1b[?2004l\x1b[?25h\x1b[0m\r\n");
@@ -99,32 +113,55 @@ pub fn restore() {
 pub fn resume() {
     let wanted = MODES[usize::from(WANTED.load(SeqCst))];
     APPLIED.store(Mode::Original as u8, SeqCst);
-    let is_foreground = rustix::termios::tcgetpgrp(stdin()).is_ok_and(|group| group == rustix::process::getpgrp());
+    let is_foreground =
+        rustix::termios::tcgetpgrp(stdin()).is_ok_and(|group| group == rustix::process::getpgrp());
     if is_foreground || wanted == Mode::Editing {
         apply(wanted);
     }
     if wanted == Mode::Editing {
         send(b"\x1b[?2004h");
         // This makes the editor draw its line again.
-        let _ = rustix::process::kill_process(rustix::process::getpid(), rustix::process::Signal::WINCH);
+        let _ = rustix::process::kill_process(
+            rustix::process::getpid(),
+            rustix::process::Signal::WINCH,
+        );
     }
 }
 
 /// The bytes that an xterm sends for a key, for one that the line editor has already decoded.
 fn key_bytes(key: KeyEvent) -> Vec<u8> {
-    let modifiers = [KeyModifiers::SHIFT, KeyModifiers::ALT, KeyModifiers::CONTROL].into_iter().enumerate();
-    let mask: u8 = modifiers.map(|(bit, modifier)| u8::from(key.modifiers.contains(modifier)) << bit).sum();
+    let modifiers = [
+        KeyModifiers::SHIFT,
+        KeyModifiers::ALT,
+        KeyModifiers::CONTROL,
+    ]
+    .into_iter()
+    .enumerate();
+    let mask: u8 = modifiers
+        .map(|(bit, modifier)| u8::from(key.modifiers.contains(modifier)) << bit)
+        .sum();
     let sequence = |number: u8, last: char| match (number, mask) {
         (1, 0) => format!("\x1b[{last}"),
         (_, 0) => format!("\x1b[{number}{last}"),
         _ => format!("\x1b[{number};{}{last}", mask + 1),
     };
-    let plain = |c: char| format!("{}{c}", if key.modifiers.contains(KeyModifiers::ALT) { "\x1b" } else { "" });
+    let plain = |c: char| {
+        format!(
+            "{}{c}",
+            if key.modifiers.contains(KeyModifiers::ALT) {
+                "\x1b"
+            } else {
+                ""
+            }
+        )
+    };
     let text = match key.code {
         KeyCode::Char(c @ '4'..='7') if key.modifiers.contains(KeyModifiers::CONTROL) => {
             plain(char::from(c as u8 - 24))
         }
-        KeyCode::Char(c) if key.modifiers.contains(KeyModifiers::CONTROL) => plain(char::from(c as u8 & 0x1f)),
+        KeyCode::Char(c) if key.modifiers.contains(KeyModifiers::CONTROL) => {
+            plain(char::from(c as u8 & 0x1f))
+        }
         KeyCode::Char(c) => plain(c),
         KeyCode::Enter => plain('\r'),
         KeyCode::Tab => plain('\t'),
@@ -140,9 +177,10 @@ fn key_bytes(key: KeyEvent) -> Vec<u8> {
         KeyCode::Delete => sequence(3, '~'),
         KeyCode::PageUp => sequence(5, '~'),
         KeyCode::PageDown => sequence(6, '~'),
-        KeyCode::F(number @ 1..=12) => {
-            sequence([11, 12, 13, 14, 15, 17, 18, 19, 20, 21, 23, 24][usize::from(number) - 1], '~')
-        }
+        KeyCode::F(number @ 1..=12) => sequence(
+            [11, 12, 13, 14, 15, 17, 18, 19, 20, 21, 23, 24][usize::from(number) - 1],
+            '~',
+        ),
         _ => String::new(),
     };
     text.into_bytes()
@@ -152,11 +190,14 @@ fn key_bytes(key: KeyEvent) -> Vec<u8> {
 fn take_typed_ahead(input: &mut Channel) -> Vec<u8> {
     let (waiter, before) = (Waiter::default(), input.unread().to_vec());
     input.consume(before.len());
-    let is_open = !input.has_input(&waiter).unwrap_or(false) || input.fill(BUFFER, &waiter).unwrap_or(false);
+    let is_open =
+        !input.has_input(&waiter).unwrap_or(false) || input.fill(BUFFER, &waiter).unwrap_or(false);
     let mut typed = Vec::new();
     while is_open && HAS_READ_AHEAD.load(SeqCst) && event::poll(Duration::ZERO).unwrap_or(false) {
         match event::read() {
-            Ok(Event::Key(key)) if key.kind != KeyEventKind::Release => typed.extend(key_bytes(key)),
+            Ok(Event::Key(key)) if key.kind != KeyEventKind::Release => {
+                typed.extend(key_bytes(key))
+            }
             Ok(Event::Paste(text)) => typed.extend(text.bytes()),
             _ => {}
         }
@@ -179,7 +220,10 @@ fn prepare(purpose: Use, input: &mut Channel) {
         }
         Use::Lines if APPLIED.load(SeqCst) != Mode::Original as u8 => {
             let typed = take_typed_ahead(input);
-            let lines: Vec<u8> = typed.into_iter().map(|byte| if byte == b'\r' { b'\n' } else { byte }).collect();
+            let lines: Vec<u8> = typed
+                .into_iter()
+                .map(|byte| if byte == b'\r' { b'\n' } else { byte })
+                .collect();
             send(&lines);
             input.feed(&lines);
             set_mode(Mode::Original);

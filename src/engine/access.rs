@@ -37,7 +37,10 @@ macro_rules! in_two_pieces {
 unsafe fn copy_ends<const N: usize>(source: *const u8, target: *mut u8, length: usize) {
     // SAFETY: see above. The ranges may overlap, so both pieces are read first.
     unsafe {
-        let (head, tail) = (source.cast::<[u8; N]>().read(), source.add(length - N).cast::<[u8; N]>().read());
+        let (head, tail) = (
+            source.cast::<[u8; N]>().read(),
+            source.add(length - N).cast::<[u8; N]>().read(),
+        );
         target.cast::<[u8; N]>().write(head);
         target.add(length - N).cast::<[u8; N]>().write(tail);
     }
@@ -74,7 +77,8 @@ impl Access {
     #[inline(always)]
     pub fn range(self, address: Cell, length: Cell, touch: Touch) -> Result<*mut u8, Trap> {
         // SAFETY: see `new`.
-        unsafe { self.ram.range(address, length) }.map_or_else(|| self.in_file(address, length, touch), Ok)
+        unsafe { self.ram.range(address, length) }
+            .map_or_else(|| self.in_file(address, length, touch), Ok)
     }
 
     #[inline(always)]
@@ -83,7 +87,8 @@ impl Access {
         unsafe {
             let Some(x) = self.ram.load::<WIDTH>(address) else {
                 let mut bytes = [0; 8];
-                self.in_file(address, WIDTH as Cell, Touch::Read)?.copy_to(bytes.as_mut_ptr(), WIDTH);
+                self.in_file(address, WIDTH as Cell, Touch::Read)?
+                    .copy_to(bytes.as_mut_ptr(), WIDTH);
                 return Ok(Cell::from_le_bytes(bytes));
             };
             Ok(x)
@@ -95,7 +100,8 @@ impl Access {
         // SAFETY: as in `load`.
         unsafe {
             if self.ram.store::<WIDTH>(address, x).is_none() {
-                self.in_file(address, WIDTH as Cell, Touch::Write)?.copy_from(x.to_le_bytes().as_ptr(), WIDTH);
+                self.in_file(address, WIDTH as Cell, Touch::Write)?
+                    .copy_from(x.to_le_bytes().as_ptr(), WIDTH);
             }
         }
         Ok(())
@@ -103,26 +109,57 @@ impl Access {
 
     #[inline(always)]
     pub fn copy(self, from: Cell, to: Cell, length: Cell) -> Result<(), Trap> {
-        let (source, target) = (self.range(from, length, Touch::Read)?, self.range(to, length, Touch::Write)?);
+        let (source, target) = (
+            self.range(from, length, Touch::Read)?,
+            self.range(to, length, Touch::Write)?,
+        );
         let length = length as usize;
         // SAFETY: both ranges are checked.
-        unsafe { in_two_pieces!(length, copy_ends(source, target, length), source.copy_to(target, length)) };
+        unsafe {
+            in_two_pieces!(
+                length,
+                copy_ends(source, target, length),
+                source.copy_to(target, length)
+            )
+        };
         Ok(())
     }
 
     /// Copies as if byte by byte, lowest first if `upwards`, so that an overlap repeats a pattern.
     #[inline(always)]
-    pub fn copy_bytewise(self, from: Cell, to: Cell, length: Cell, upwards: bool) -> Result<(), Trap> {
-        let (source, target) = (self.range(from, length, Touch::Read)?, self.range(to, length, Touch::Write)?);
-        let (lead, length) =
-            (if upwards { to.wrapping_sub(from) } else { from.wrapping_sub(to) } as usize, length as usize);
+    pub fn copy_bytewise(
+        self,
+        from: Cell,
+        to: Cell,
+        length: Cell,
+        upwards: bool,
+    ) -> Result<(), Trap> {
+        let (source, target) = (
+            self.range(from, length, Touch::Read)?,
+            self.range(to, length, Touch::Write)?,
+        );
+        let (lead, length) = (
+            if upwards {
+                to.wrapping_sub(from)
+            } else {
+                from.wrapping_sub(to)
+            } as usize,
+            length as usize,
+        );
         // SAFETY: both ranges are checked, and an overlap lies within them.
         unsafe {
             match (lead, upwards) {
                 _ if lead == 0 || lead >= length => source.copy_to(target, length),
-                (1, _) => target.write_bytes(source.add(if upwards { 0 } else { length - 1 }).read(), length),
-                (_, true) => (0..length).for_each(|index| target.add(index).write(source.add(index).read())),
-                (_, false) => (0..length).rev().for_each(|index| target.add(index).write(source.add(index).read())),
+                (1, _) => target.write_bytes(
+                    source.add(if upwards { 0 } else { length - 1 }).read(),
+                    length,
+                ),
+                (_, true) => {
+                    (0..length).for_each(|index| target.add(index).write(source.add(index).read()))
+                }
+                (_, false) => (0..length)
+                    .rev()
+                    .for_each(|index| target.add(index).write(source.add(index).read())),
             }
         }
         Ok(())
@@ -132,15 +169,28 @@ impl Access {
     pub fn fill(self, address: Cell, length: Cell, byte: u8) -> Result<(), Trap> {
         let (target, length) = (self.range(address, length, Touch::Write)?, length as usize);
         // SAFETY: the range is checked.
-        unsafe { in_two_pieces!(length, fill_ends(target, length, byte), target.write_bytes(byte, length)) };
+        unsafe {
+            in_two_pieces!(
+                length,
+                fill_ends(target, length, byte),
+                target.write_bytes(byte, length)
+            )
+        };
         Ok(())
     }
 
     #[inline(always)]
-    pub fn read<T>(self, address: Cell, length: Cell, reader: impl FnOnce(&[u8]) -> T) -> Result<T, Trap> {
+    pub fn read<T>(
+        self,
+        address: Cell,
+        length: Cell,
+        reader: impl FnOnce(&[u8]) -> T,
+    ) -> Result<T, Trap> {
         let start = self.range(address, length, Touch::Read)?;
         // SAFETY: the range is checked, and nothing writes to it while a primitive reads.
-        Ok(reader(unsafe { std::slice::from_raw_parts(start, length as usize) }))
+        Ok(reader(unsafe {
+            std::slice::from_raw_parts(start, length as usize)
+        }))
     }
 
     #[inline(always)]
@@ -158,14 +208,23 @@ impl Access {
     #[inline(always)]
     pub fn resize(self, address: Cell, size: Cell) -> Option<Cell> {
         // SAFETY: see `new`.
-        if address == 0 { self.allocate(size) } else { unsafe { self.ram.resize(address, size as u64) } }
+        if address == 0 {
+            self.allocate(size)
+        } else {
+            unsafe { self.ram.resize(address, size as u64) }
+        }
     }
 
     /// The bytes of a range of flat memory, which a primitive may use once it returns no others.
     #[inline(always)]
     fn flat<'a>(self, address: Cell, length: Cell) -> Option<&'a mut [u8]> {
         // SAFETY: see `new`; the range is checked.
-        unsafe { Some(std::slice::from_raw_parts_mut(self.ram.range(address, length)?, length as usize)) }
+        unsafe {
+            Some(std::slice::from_raw_parts_mut(
+                self.ram.range(address, length)?,
+                length as usize,
+            ))
+        }
     }
 
     #[inline(always)]
@@ -177,7 +236,9 @@ impl Access {
     /// Writes a range to a file, if its buffer has room.
     #[inline(never)]
     pub fn put(self, address: Cell, length: Cell, id: Cell) -> bool {
-        self.flat(address, length).zip(self.file(id)).is_some_and(|(bytes, file)| file.put(bytes))
+        self.flat(address, length)
+            .zip(self.file(id))
+            .is_some_and(|(bytes, file)| file.put(bytes))
     }
 
     // Inlined, its slice would keep a handler from ending in a jump.
@@ -214,7 +275,10 @@ impl Access {
 
     #[inline(never)]
     pub fn span(self, address: Cell, length: Cell, byte: Cell) -> Option<Cell> {
-        Some(memchr::memchr(byte.try_into().ok()?, self.flat(address, length)?).map_or(length, |index| index as Cell))
+        Some(
+            memchr::memchr(byte.try_into().ok()?, self.flat(address, length)?)
+                .map_or(length, |index| index as Cell),
+        )
     }
 
     /// Where a string starts in a short one, or -1. Gives nothing for a long one, which must be open to an interrupt.
@@ -222,16 +286,24 @@ impl Access {
     pub fn find(self, address: Cell, length: Cell, needle: Cell, size: Cell) -> Option<Cell> {
         const SHORT: Cell = 64;
         let is_here = |text: &[u8], needle: &[u8]| text.iter().zip(needle).all(|(a, b)| a == b);
-        let search = |text: &[u8], needle: &[u8]| text.windows(needle.len()).position(|part| is_here(part, needle));
+        let search = |text: &[u8], needle: &[u8]| {
+            text.windows(needle.len())
+                .position(|part| is_here(part, needle))
+        };
         (length <= SHORT && size > 0).then_some(())?;
-        let offset = self.read(address, length, |text| self.read(needle, size, |needle| search(text, needle)));
+        let offset = self.read(address, length, |text| {
+            self.read(needle, size, |needle| search(text, needle))
+        });
         Some(offset.ok()?.ok()?.map_or(-1, |offset| offset as Cell))
     }
 
     /// The address of the copy of a word's name, if it has one that is still good.
     #[inline(never)]
     pub fn name_copy(self, token: Cell) -> Option<Cell> {
-        let (address, name) = (self.header(token).ok()?.name_copy, self.dictionary().name(WordId::of_token(token)));
+        let (address, name) = (
+            self.header(token).ok()?.name_copy,
+            self.dictionary().name(WordId::of_token(token)),
+        );
         (address != 0 && self.flat(address, name.len() as Cell)? == name).then_some(address)
     }
 
@@ -243,7 +315,10 @@ impl Access {
     /// The token of the word that a token runs, which for an alias is another.
     #[inline(always)]
     pub fn resolved(self, token: Cell) -> Result<Cell, Trap> {
-        self.header(token).map(|_| self.dictionary().token(self.dictionary().resolve(WordId::of_token(token))))
+        self.header(token).map(|_| {
+            self.dictionary()
+                .token(self.dictionary().resolve(WordId::of_token(token)))
+        })
     }
 
     #[inline(always)]

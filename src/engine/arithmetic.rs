@@ -11,7 +11,11 @@ pub fn product(a: Cell, b: Cell) -> i128 {
 /// Remainder and quotient, rounded towards minus infinity.
 #[inline(always)]
 pub fn floored(dividend: Cell, divisor: Cell) -> Result<(Cell, Cell), Trap> {
-    let quotient = dividend.checked_div(divisor).ok_or(if divisor == 0 { Trap::Division } else { Trap::Range })?;
+    let quotient = dividend.checked_div(divisor).ok_or(if divisor == 0 {
+        Trap::Division
+    } else {
+        Trap::Range
+    })?;
     let remainder = dividend - quotient * divisor;
     Ok(if remainder != 0 && (remainder ^ divisor) < 0 {
         (remainder + divisor, quotient - 1)
@@ -26,9 +30,10 @@ pub fn floored_double(dividend: i128, divisor: Cell) -> Result<(Cell, Cell), Tra
         return floored(single, divisor);
     }
     match symmetric(dividend, divisor)? {
-        (remainder, quotient) if remainder != 0 && (remainder ^ divisor) < 0 => {
-            Ok((remainder + divisor, quotient.checked_sub(1).ok_or(Trap::Range)?))
-        }
+        (remainder, quotient) if remainder != 0 && (remainder ^ divisor) < 0 => Ok((
+            remainder + divisor,
+            quotient.checked_sub(1).ok_or(Trap::Range)?,
+        )),
         exact => Ok(exact),
     }
 }
@@ -36,8 +41,13 @@ pub fn floored_double(dividend: i128, divisor: Cell) -> Result<(Cell, Cell), Tra
 /// Remainder and quotient, rounded towards zero.
 #[inline(always)]
 pub fn symmetric(dividend: i128, divisor: Cell) -> Result<(Cell, Cell), Trap> {
-    let quotient =
-        dividend.checked_div(divisor.into()).ok_or(if divisor == 0 { Trap::Division } else { Trap::Range })?;
+    let quotient = dividend
+        .checked_div(divisor.into())
+        .ok_or(if divisor == 0 {
+            Trap::Division
+        } else {
+            Trap::Range
+        })?;
     let quotient = Cell::try_from(quotient).map_err(|_| Trap::Range)?;
     Ok(((dividend - product(quotient, divisor)) as Cell, quotient))
 }
@@ -45,7 +55,11 @@ pub fn symmetric(dividend: i128, divisor: Cell) -> Result<(Cell, Cell), Trap> {
 #[inline(always)]
 pub fn unsigned(low: Cell, high: Cell, divisor: Cell) -> Result<(Cell, Cell), Trap> {
     if high as u64 >= divisor as u64 {
-        return Err(if divisor == 0 { Trap::Division } else { Trap::Range });
+        return Err(if divisor == 0 {
+            Trap::Division
+        } else {
+            Trap::Range
+        });
     }
     let quotient = match high {
         0 => (low as u64 / divisor as u64) as Cell,
@@ -58,5 +72,9 @@ pub fn unsigned(low: Cell, high: Cell, divisor: Cell) -> Result<(Cell, Cell), Tr
 #[inline(always)]
 pub fn within_bits(r: f64, bits: i32) -> Result<f64, Trap> {
     let bound = 2f64.powi(bits - 1);
-    if (-bound..bound).contains(&r) { Ok(r) } else { Err(Trap::Range) }
+    if (-bound..bound).contains(&r) {
+        Ok(r)
+    } else {
+        Err(Trap::Range)
+    }
 }

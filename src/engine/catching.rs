@@ -16,7 +16,10 @@ const FRAME_CELLS: usize = 5;
 pub(super) fn deliver(host: &mut dyn Host, mut throw: Throw) -> Outcome {
     let (machine, engine) = host.parts();
     let cells = machine.memory.registers().returns.unprotected();
-    let frame = cells.iter().rposition(|&cell| cell == CATCH_MARK).filter(|_| machine.unwinding.is_none());
+    let frame = cells
+        .iter()
+        .rposition(|&cell| cell == CATCH_MARK)
+        .filter(|_| machine.unwinding.is_none());
     let Some((mark, &[data, float, locals, host_marks, _])) =
         frame.and_then(|mark| Some((mark, cells[..=mark].last_chunk::<FRAME_CELLS>()?)))
     else {
@@ -30,15 +33,21 @@ pub(super) fn deliver(host: &mut dyn Host, mut throw: Throw) -> Outcome {
         None if throw.is_repeat => throw.unwound.extend_from_slice(&cells[mark..]),
         last_catch => {
             engine.add_callers(&cells[mark..], &mut throw);
-            let new_slots = last_catch.and_then(|(_, length)| throw.trace.get(length..)).unwrap_or(&throw.trace);
-            new_slots.iter().for_each(|&slot| engine.code.note_event(slot));
+            let new_slots = last_catch
+                .and_then(|(_, length)| throw.trace.get(length..))
+                .unwrap_or(&throw.trace);
+            new_slots
+                .iter()
+                .for_each(|&slot| engine.code.note_event(slot));
         }
     }
     throw.last_catch = Some((depth, throw.trace.len()));
     // A program can forge a frame, so nothing here may trust its numbers.
     let registers = machine.memory.registers_mut();
     registers.returns.rewind(depth);
-    registers.data.resize((data as usize).min(registers.data.capacity() - 1));
+    registers
+        .data
+        .resize((data as usize).min(registers.data.capacity() - 1));
     registers.float.resize(float as usize);
     registers.locals.resize(locals as usize);
     machine.push(engine.caught.insert(throw).code)?;

@@ -44,7 +44,10 @@ impl Target {
 
     /// An entry for this index that no token matches.
     fn vacant(index: usize) -> Self {
-        Target { token: !(index as Cell), code: 0 }
+        Target {
+            token: !(index as Cell),
+            code: 0,
+        }
     }
 }
 
@@ -79,27 +82,42 @@ impl CodeSpace {
     pub fn new(slots: usize) -> Outcome<Self> {
         let mapping = Mapping::new((slots * size_of::<Slot>()) as u64)
             .map_err(|error| Throw::io(&error, "reserve code space"))?;
-        let mut code =
-            CodeSpace { mapping, owners: Vec::new(), events: Vec::new(), freed: BTreeMap::new(), targets: Vec::new() };
-        let stubs = [Op::Never, Op::Label, Op::Halt, Op::Exit, Op::Link].map(|op| Instr::new(op, 0));
+        let mut code = CodeSpace {
+            mapping,
+            owners: Vec::new(),
+            events: Vec::new(),
+            freed: BTreeMap::new(),
+            targets: Vec::new(),
+        };
+        let stubs =
+            [Op::Never, Op::Label, Op::Halt, Op::Exit, Op::Link].map(|op| Instr::new(op, 0));
         code.place(NO_OWNER, &stubs).map(|_| code)
     }
 
     fn slots(&self) -> &[Slot] {
         // SAFETY: this many slots are mapped and initialised; threaded code writes to them only while it runs.
-        unsafe { std::slice::from_raw_parts(self.mapping.start().cast_const().cast(), self.owners.len()) }
+        unsafe {
+            std::slice::from_raw_parts(self.mapping.start().cast_const().cast(), self.owners.len())
+        }
     }
 
     fn write(&mut self, index: u32, handler: Handler, arg: Cell) {
         assert!((index as usize) < self.owners.len());
         // SAFETY: `owners` never grows past the mapping.
-        unsafe { self.mapping.start().cast::<Slot>().add(index as usize).write(Slot { handler, arg }) }
+        unsafe {
+            self.mapping
+                .start()
+                .cast::<Slot>()
+                .add(index as usize)
+                .write(Slot { handler, arg })
+        }
     }
 
     /// Tells the inner interpreter where code and targets are now.
     pub fn publish(&self, registers: &mut Registers) {
         (registers.code, registers.code_length) = (self.mapping.start(), self.owners.len());
-        (registers.targets, registers.target_count) = (self.targets.as_ptr().cast(), self.targets.len());
+        (registers.targets, registers.target_count) =
+            (self.targets.as_ptr().cast(), self.targets.len());
     }
 
     pub fn address(&self, slot: u32) -> usize {
@@ -112,12 +130,17 @@ impl CodeSpace {
 
     /// The slot that a return address stands for, if it is one.
     pub fn returns_to(&self, address: Cell) -> Option<u32> {
-        let slot = u32::try_from(address.checked_sub(RETURN_BASE)? / size_of::<Slot>() as Cell).ok()?;
-        (slot > 0 && (slot as usize) < self.owners.len() && return_address(slot) == address).then_some(slot)
+        let slot =
+            u32::try_from(address.checked_sub(RETURN_BASE)? / size_of::<Slot>() as Cell).ok()?;
+        (slot > 0 && (slot as usize) < self.owners.len() && return_address(slot) == address)
+            .then_some(slot)
     }
 
     pub fn owner(&self, slot: u32) -> Option<WordId> {
-        self.owners.get(slot as usize).copied().filter(|&owner| owner != NO_OWNER)
+        self.owners
+            .get(slot as usize)
+            .copied()
+            .filter(|&owner| owner != NO_OWNER)
     }
 
     pub fn arg(&self, slot: u32) -> Cell {
@@ -136,7 +159,8 @@ impl CodeSpace {
     /// Notes that a slot has met a throw or a mapped address, which native code only prepares for where that is known.
     pub fn note_event(&mut self, slot: u32) {
         if self.events.get(slot as usize) != Some(&true) && self.owner(slot).is_some() {
-            self.events.resize(self.events.len().max(slot as usize + 1), false);
+            self.events
+                .resize(self.events.len().max(slot as usize + 1), false);
             self.events[slot as usize] = true;
         }
     }
@@ -153,18 +177,27 @@ impl CodeSpace {
 
     /// Makes the call or jump in `slot` lead to `destination`.
     pub fn link(&mut self, slot: u32, destination: u32) {
-        self.write(slot, self.slots()[slot as usize].handler, self.address(destination) as Cell);
+        self.write(
+            slot,
+            self.slots()[slot as usize].handler,
+            self.address(destination) as Cell,
+        );
     }
 
     /// Threads a list of instructions whose last does not fall through, and gives its first slot.
     pub fn place(&mut self, owner: WordId, code: &[Instr]) -> Outcome<u32> {
         let length = code.len().next_multiple_of(GRAIN);
-        let start = self
-            .find_room(length)
-            .ok_or_else(|| Throw::new(throw::DICTIONARY_OVERFLOW, "code space is full (raise it with --memory)"))?;
+        let start = self.find_room(length).ok_or_else(|| {
+            Throw::new(
+                throw::DICTIONARY_OVERFLOW,
+                "code space is full (raise it with --memory)",
+            )
+        })?;
         self.owners[start as usize..][..code.len()].fill(owner);
         let padding = Instr::new(Op::Never, 0);
-        for (slot, instr) in (start..).zip(code.iter().chain(std::iter::repeat(&padding)).take(length)) {
+        for (slot, instr) in
+            (start..).zip(code.iter().chain(std::iter::repeat(&padding)).take(length))
+        {
             let arg = match (instr.op, instr.target()) {
                 (_, Some(target)) => self.address(start + target as u32) as Cell,
                 (Op::Call | Op::Jump, _) => self.address(stub::LINK) as Cell,
@@ -196,7 +229,10 @@ impl CodeSpace {
         let (&found, starts) = self.freed.range_mut(length..).next()?;
         let start = starts.pop()?;
         if found > length {
-            self.freed.entry(found - length).or_default().push(start + length as u32);
+            self.freed
+                .entry(found - length)
+                .or_default()
+                .push(start + length as u32);
         }
         Some(start)
     }
@@ -207,8 +243,13 @@ impl CodeSpace {
             .flat_map(|(length, starts)| starts.into_iter().map(move |start| (start, length)))
             .collect();
         stretches.sort_unstable();
-        for neighbours in stretches.chunk_by(|&(start, length), &(next, _)| start + length as u32 == next) {
-            self.freed.entry(neighbours.iter().map(|&(_, length)| length).sum()).or_default().push(neighbours[0].0);
+        for neighbours in
+            stretches.chunk_by(|&(start, length), &(next, _)| start + length as u32 == next)
+        {
+            self.freed
+                .entry(neighbours.iter().map(|&(_, length)| length).sum())
+                .or_default()
+                .push(neighbours[0].0);
         }
     }
 
@@ -216,11 +257,15 @@ impl CodeSpace {
     pub fn free(&mut self, start: u32, length: usize) {
         self.owners[start as usize..][..length].fill(NO_OWNER);
         (start..start + length as u32).for_each(|slot| self.write(slot, Op::Never.handler(), 0));
-        self.freed.entry(length.next_multiple_of(GRAIN)).or_default().push(start);
+        self.freed
+            .entry(length.next_multiple_of(GRAIN))
+            .or_default()
+            .push(start);
     }
 
     pub fn set_target(&mut self, word: WordId, target: Target) {
-        self.targets.extend((self.targets.len()..=word.index()).map(Target::vacant));
+        self.targets
+            .extend((self.targets.len()..=word.index()).map(Target::vacant));
         self.targets[word.index()] = target;
     }
 

@@ -35,7 +35,11 @@ impl Cpu {
 
     #[inline(always)]
     fn branch_if(&mut self, condition: bool) -> Flow {
-        if condition { self.jump(self.arg()) } else { Flow::Next }
+        if condition {
+            self.jump(self.arg())
+        } else {
+            Flow::Next
+        }
     }
 
     #[inline(always)]
@@ -50,7 +54,8 @@ impl Cpu {
         let [address] = self.peek_returns();
         let offset = address.wrapping_sub(RETURN_BASE) as u64;
         // Rotating moves a misaligned offset far out of range.
-        let valid = offset.rotate_right(size_of::<Slot>().ilog2()) < self.registers().code_length as u64;
+        let valid =
+            offset.rotate_right(size_of::<Slot>().ilog2()) < self.registers().code_length as u64;
         valid.then(|| self.registers().code.wrapping_add(offset as usize).cast())
     }
 
@@ -75,7 +80,10 @@ impl Cpu {
     #[inline(always)]
     fn local(&self) -> *mut Cell {
         // A word has fewer locals than the stack has slack.
-        self.registers().locals.top.wrapping_sub(self.arg() as usize)
+        self.registers()
+            .locals
+            .top
+            .wrapping_sub(self.arg() as usize)
     }
 }
 

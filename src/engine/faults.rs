@@ -35,10 +35,18 @@ impl Throw {
             return;
         }
         let middle = KEPT_INNER..self.trace.len() - KEPT_OUTER;
-        let count = |wanted: u32| self.trace[middle.clone()].iter().filter(|&&slot| slot == wanted).count();
+        let count = |wanted: u32| {
+            self.trace[middle.clone()]
+                .iter()
+                .filter(|&&slot| slot == wanted)
+                .count()
+        };
         let (separators, gaps) = (count(0), count(TRACE_GAP));
         self.omitted += middle.len() - separators - gaps;
-        self.trace.splice(middle, std::iter::once(TRACE_GAP).chain(std::iter::repeat_n(0, separators)));
+        self.trace.splice(
+            middle,
+            std::iter::once(TRACE_GAP).chain(std::iter::repeat_n(0, separators)),
+        );
     }
 }
 
@@ -51,16 +59,27 @@ impl Op {
 
 impl Engine {
     pub(super) fn add_callers(&self, return_cells: &[Cell], throw: &mut Throw) {
-        let callers = return_cells.iter().rev().filter_map(|&cell| self.code.returns_to(cell));
-        callers.filter(|&slot| self.code.owner(slot - 1).is_some()).for_each(|slot| throw.add_slot(slot - 1));
+        let callers = return_cells
+            .iter()
+            .rev()
+            .filter_map(|&cell| self.code.returns_to(cell));
+        callers
+            .filter(|&slot| self.code.owner(slot - 1).is_some())
+            .for_each(|slot| throw.add_slot(slot - 1));
     }
 
     /// What the `throw` in a slot makes of the top of the stack.
     pub(super) fn thrown(&mut self, machine: &mut Machine, slot: u32) -> Throw {
         let code = machine.pop().unwrap_or_default();
         self.code.note_event(slot);
-        let Some(mut throw) = self.caught.take() else { return Throw::from(code).at(slot) };
-        if throw.is_repeat && throw.code == code && throw.trace == [slot] && throw.excerpts.is_empty() {
+        let Some(mut throw) = self.caught.take() else {
+            return Throw::from(code).at(slot);
+        };
+        if throw.is_repeat
+            && throw.code == code
+            && throw.trace == [slot]
+            && throw.excerpts.is_empty()
+        {
             // A loop throws the same again, and only the callers can differ.
             throw.last_catch = None;
             throw.unwound.clear();
@@ -75,20 +94,35 @@ impl Engine {
             let mut unwound = std::mem::take(&mut throw.unwound);
             self.add_callers(&unwound, &mut throw);
             unwound.clear();
-            (throw.unwound, throw.last_catch) =
-                (unwound, throw.last_catch.map(|(depth, _)| (depth, throw.trace.len())));
+            (throw.unwound, throw.last_catch) = (
+                unwound,
+                throw
+                    .last_catch
+                    .map(|(depth, _)| (depth, throw.trace.len())),
+            );
         }
         throw.at(slot)
     }
 
     /// Whether the `throw` in a slot follows its code as a literal, and so does not pass on one that was caught.
     fn spells_out(&self, slot: u32, code: Cell) -> bool {
-        self.locate(slot).is_some_and(|(_, body, index)| match body.code[..index] {
-            [.., Instr { op: Op::Lit, arg, .. }] | [.., Instr { op: Op::Lit, arg, .. }, Instr { op: Op::And, .. }] => {
-                arg == code
-            }
-            _ => false,
-        })
+        self.locate(slot)
+            .is_some_and(|(_, body, index)| match body.code[..index] {
+                [
+                    ..,
+                    Instr {
+                        op: Op::Lit, arg, ..
+                    },
+                ]
+                | [
+                    ..,
+                    Instr {
+                        op: Op::Lit, arg, ..
+                    },
+                    Instr { op: Op::And, .. },
+                ] => arg == code,
+                _ => false,
+            })
     }
 
     pub(super) fn explain_trap(&mut self, machine: &mut Machine, slot: u32) -> Throw {
@@ -109,47 +143,105 @@ fn describe(machine: &Machine, op: Op, trap: Trap) -> Throw {
         return fault;
     }
     if let (Trap::OutsideView, &[.., length, n]) = (trap, stack) {
-        let wish =
-            if op == Op::ViewSkip { format!("cannot skip to offset {n} of") } else { format!("needs {n} bytes of") };
-        return Throw::of_word(throw::INVALID_ADDRESS, format!("{wish} a view whose length is {length}"));
+        let wish = if op == Op::ViewSkip {
+            format!("cannot skip to offset {n} of")
+        } else {
+            format!("needs {n} bytes of")
+        };
+        return Throw::of_word(
+            throw::INVALID_ADDRESS,
+            format!("{wish} a view whose length is {length}"),
+        );
     }
-    if let (Trap::NotAToken, Some(Err(throw))) = (trap, stack.last().map(|&token| machine.dictionary.identify(token))) {
+    if let (Trap::NotAToken, Some(Err(throw))) = (
+        trap,
+        stack
+            .last()
+            .map(|&token| machine.dictionary.identify(token)),
+    ) {
         return throw;
     }
     if let Some((code, reason)) = trap.refusal() {
-        let throw = Throw::refusal(code, &stack[stack.len().saturating_sub(info.effect.data.need as usize)..], reason);
-        return if trap == Trap::TooWide { throw.with_hint(format!("use `big-{}`", info.name)) } else { throw };
+        let throw = Throw::refusal(
+            code,
+            &stack[stack.len().saturating_sub(info.effect.data.need as usize)..],
+            reason,
+        );
+        return if trap == Trap::TooWide {
+            throw.with_hint(format!("use `big-{}`", info.name))
+        } else {
+            throw
+        };
     }
     match trap {
         Trap::NotAReturnAddress => {
-            let found = registers.returns.cells().last().copied().unwrap_or_default();
-            Throw::new(throw::INVALID_ADDRESS, format!("cannot return to {found}, which is not a return address"))
-                .with_hint("is a `>r` without its `r>`, or an `exit` without `unloop`?")
+            let found = registers
+                .returns
+                .cells()
+                .last()
+                .copied()
+                .unwrap_or_default();
+            Throw::new(
+                throw::INVALID_ADDRESS,
+                format!("cannot return to {found}, which is not a return address"),
+            )
+            .with_hint("is a `>r` without its `r>`, or an `exit` without `unloop`?")
         }
-        Trap::Locals if op == Op::Enter => {
-            Throw::new(throw::RETURN_OVERFLOW, "locals stack overflow (raise it with -l)")
-        }
+        Trap::Locals if op == Op::Enter => Throw::new(
+            throw::RETURN_OVERFLOW,
+            "locals stack overflow (raise it with -l)",
+        ),
         Trap::Locals => Throw::new(throw::RETURN_UNDERFLOW, "locals stack underflow"),
         Trap::Misfit => misfit(machine, op),
-        _ => Throw::new(throw::INVALID_ADDRESS, "this code has been forgotten, or is a `leave` outside a counted loop"),
+        _ => Throw::new(
+            throw::INVALID_ADDRESS,
+            "this code has been forgotten, or is a `leave` outside a counted loop",
+        ),
     }
 }
 
 fn misfit(machine: &Machine, op: Op) -> Throw {
     let (registers, effect) = (machine.memory.registers(), op.info().effect);
     let stacks = [
-        (&registers.data, effect.data, throw::STACK_UNDERFLOW, throw::STACK_OVERFLOW, "-d"),
-        (&registers.float, effect.float, throw::FLOAT_UNDERFLOW, throw::FLOAT_OVERFLOW, "-f"),
-        (&registers.returns, effect.returns, throw::RETURN_UNDERFLOW, throw::RETURN_OVERFLOW, "-r"),
+        (
+            &registers.data,
+            effect.data,
+            throw::STACK_UNDERFLOW,
+            throw::STACK_OVERFLOW,
+            "-d",
+        ),
+        (
+            &registers.float,
+            effect.float,
+            throw::FLOAT_UNDERFLOW,
+            throw::FLOAT_OVERFLOW,
+            "-f",
+        ),
+        (
+            &registers.returns,
+            effect.returns,
+            throw::RETURN_UNDERFLOW,
+            throw::RETURN_OVERFLOW,
+            "-r",
+        ),
     ];
-    if let Some(&(stack, demand, code, ..)) =
-        stacks.iter().find(|(stack, demand, ..)| stack.unprotected().len() < demand.need as usize)
+    if let Some(&(stack, demand, code, ..)) = stacks
+        .iter()
+        .find(|(stack, demand, ..)| stack.unprotected().len() < demand.need as usize)
     {
         return Throw::underflow(code, demand.need as u64, stack.unprotected().len());
     }
     // `execute` needs room for a return address, which its picture does not show.
-    let full = stacks.iter().find(|(stack, demand, ..)| stack.depth() + demand.room as usize > stack.capacity());
+    let full = stacks
+        .iter()
+        .find(|(stack, demand, ..)| stack.depth() + demand.room as usize > stack.capacity());
     let (stack, _, _, code, option) = full.unwrap_or(&stacks[2]);
     let meaning = throw::meaning(*code).unwrap_or_default();
-    Throw::new(*code, format!("{meaning}: it holds {} cells (raise it with {option})", stack.capacity()))
+    Throw::new(
+        *code,
+        format!(
+            "{meaning}: it holds {} cells (raise it with {option})",
+            stack.capacity()
+        ),
+    )
 }

@@ -90,7 +90,12 @@ impl Cpu {
             (demand.need == 0 || top.wrapping_offset(1 - demand.need) > floor)
                 && (demand.room == 0 || top.wrapping_offset(demand.room - 1) < ceiling)
         }
-        let Registers { data, returns, float, .. } = self.registers();
+        let Registers {
+            data,
+            returns,
+            float,
+            ..
+        } = self.registers();
         fits_one(effect.data, self.sp, data.floor, data.ceiling)
             && fits_one(effect.returns, self.rp, returns.floor, returns.ceiling)
             && fits_one(effect.float, float.top, float.floor, float.ceiling)
@@ -129,7 +134,14 @@ impl Cpu {
         }
         self.registers().fuel = self.fuel;
         // With a handler's own arguments and no result, this is a jump, and handlers need no frame.
-        save(self.ip, self.sp, self.tos, self.rp, self.ram, cause << 8 | pause as usize)
+        save(
+            self.ip,
+            self.sp,
+            self.tos,
+            self.rp,
+            self.ram,
+            cause << 8 | pause as usize,
+        )
     }
 
     /// Acts on what an instruction asked for; `next` goes on after `Flow::Next`.
@@ -144,7 +156,11 @@ impl Cpu {
             Flow::Jumped => {
                 self.fuel -= 1;
                 // SAFETY: a jump has checked that its target is a slot.
-                if self.fuel == 0 { self.pause(Pause::Tick, 0) } else { unsafe { self.dispatch() } }
+                if self.fuel == 0 {
+                    self.pause(Pause::Tick, 0)
+                } else {
+                    unsafe { self.dispatch() }
+                }
             }
             // SAFETY: a primitive with a token ignores the argument of its slot.
             Flow::Become(primitive) => unsafe { self.run(primitive.handler()) },
@@ -156,7 +172,10 @@ impl Cpu {
 
 /// The instruction and the trap behind a `Pause::Trap`.
 pub fn cause_of_trap(registers: &Registers) -> (Op, Trap) {
-    (Op::ALL[registers.cause >> 16], Trap::ALL[registers.cause >> 8 & 0xff])
+    (
+        Op::ALL[registers.cause >> 16],
+        Trap::ALL[registers.cause >> 8 & 0xff],
+    )
 }
 
 impl Operands for Cpu {
@@ -183,7 +202,13 @@ impl Operands for Cpu {
     }
 
     #[inline(always)]
-    fn replace<const N: usize>(&mut self, Demand { need: taken, kept, .. }: Demand, results: [Cell; N]) {
+    fn replace<const N: usize>(
+        &mut self,
+        Demand {
+            need: taken, kept, ..
+        }: Demand,
+        results: [Cell; N],
+    ) {
         if taken == 0 && N > 0 {
             // SAFETY: as in `peek`.
             unsafe { self.sp.write(self.tos) };
@@ -204,7 +229,13 @@ impl Operands for Cpu {
     }
 
     #[inline(always)]
-    fn replace_floats<const N: usize>(&mut self, Demand { need: taken, kept, .. }: Demand, results: [f64; N]) {
+    fn replace_floats<const N: usize>(
+        &mut self,
+        Demand {
+            need: taken, kept, ..
+        }: Demand,
+        results: [f64; N],
+    ) {
         let float = &mut self.registers().float;
         float.top = float.top.wrapping_offset(N as isize - taken);
         // SAFETY: as in `peek`.
@@ -212,7 +243,13 @@ impl Operands for Cpu {
     }
 
     #[inline(always)]
-    fn replace_returns<const N: usize>(&mut self, Demand { need: taken, kept, .. }: Demand, results: [Cell; N]) {
+    fn replace_returns<const N: usize>(
+        &mut self,
+        Demand {
+            need: taken, kept, ..
+        }: Demand,
+        results: [Cell; N],
+    ) {
         self.rp = self.rp.wrapping_offset(N as isize - taken);
         // SAFETY: as in `peek`.
         unsafe { write_items(self.rp, &results[kept..]) };
@@ -295,11 +332,29 @@ impl<First: Step, Rest: Sequence> Sequence for (First, Rest) {
 
 /// The handler of one instruction.
 #[inline(never)]
-pub unsafe fn single<S: Step>(ip: *mut Slot, sp: *mut Cell, tos: Cell, rp: *mut Cell, ram: Ram, fuel: usize) {
-    let cpu = Cpu { ip, sp, tos, rp, ram, fuel };
+pub unsafe fn single<S: Step>(
+    ip: *mut Slot,
+    sp: *mut Cell,
+    tos: Cell,
+    rp: *mut Cell,
+    ram: Ram,
+    fuel: usize,
+) {
+    let cpu = Cpu {
+        ip,
+        sp,
+        tos,
+        rp,
+        ram,
+        fuel,
+    };
     // SAFETY: the step only runs if the stacks fit.
     unsafe {
-        if cpu.fits(S::EFFECT) { <(S, ())>::run(cpu) } else { cpu.follow(Flow::Trap(Trap::Misfit), S::OP, <()>::run) }
+        if cpu.fits(S::EFFECT) {
+            <(S, ())>::run(cpu)
+        } else {
+            cpu.follow(Flow::Trap(Trap::Misfit), S::OP, <()>::run)
+        }
     }
 }
 
@@ -313,7 +368,14 @@ pub unsafe fn fused<First: Step, Rest: Sequence>(
     ram: Ram,
     fuel: usize,
 ) {
-    let cpu = Cpu { ip, sp, tos, rp, ram, fuel };
+    let cpu = Cpu {
+        ip,
+        sp,
+        tos,
+        rp,
+        ram,
+        fuel,
+    };
     if !cpu.fits(<(First, Rest)>::EFFECT) {
         std::hint::cold_path();
         // SAFETY: that handler makes its own check.
@@ -334,7 +396,10 @@ pub unsafe fn resume(ram: Ram, first: Option<Op>) -> Pause {
         // SAFETY: the caller vouches for the registers.
         let cause = unsafe {
             let registers = ram.registers();
-            let (ip, sp) = (std::ptr::with_exposed_provenance_mut::<Slot>((*registers).ip), (*registers).data.top);
+            let (ip, sp) = (
+                std::ptr::with_exposed_provenance_mut::<Slot>((*registers).ip),
+                (*registers).data.top,
+            );
             op.take().map_or((*ip).handler, Op::handler)(
                 ip,
                 sp,

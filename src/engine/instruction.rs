@@ -21,12 +21,19 @@ impl Instr {
 
     /// The index that a branch leads to.
     pub fn target(&self) -> Option<usize> {
-        matches!(self.op, Op::Branch | Op::If | Op::DupIf | Op::Loop | Op::PlusLoop).then_some(self.arg as usize)
+        matches!(
+            self.op,
+            Op::Branch | Op::If | Op::DupIf | Op::Loop | Op::PlusLoop
+        )
+        .then_some(self.arg as usize)
     }
 
     /// Whether the next instruction can follow this one.
     pub fn falls_through(&self) -> bool {
-        !matches!(self.op, Op::Branch | Op::Exit | Op::Jump | Op::TailExecute | Op::Never)
+        !matches!(
+            self.op,
+            Op::Branch | Op::Exit | Op::Jump | Op::TailExecute | Op::Never
+        )
     }
 }
 
@@ -54,15 +61,28 @@ impl Demand {
     pub const fn of(takes: &[&str], gives: &[&str]) -> Self {
         let net = gives.len() as isize - takes.len() as isize;
         let mut kept = 0;
-        while kept < takes.len() && kept < gives.len() && same_name(takes[kept].as_bytes(), gives[kept].as_bytes()) {
+        while kept < takes.len()
+            && kept < gives.len()
+            && same_name(takes[kept].as_bytes(), gives[kept].as_bytes())
+        {
             kept += 1;
         }
-        Demand { need: takes.len() as isize, room: if net > 0 { net } else { 0 }, net, kept }
+        Demand {
+            need: takes.len() as isize,
+            room: if net > 0 { net } else { 0 },
+            net,
+            kept,
+        }
     }
 
     /// Of taking some items and giving others that are all new.
     pub const fn taking(need: isize) -> Self {
-        Demand { need, room: 0, net: 0, kept: 0 }
+        Demand {
+            need,
+            room: 0,
+            net: 0,
+            kept: 0,
+        }
     }
 
     const fn then(self, next: Demand) -> Self {

@@ -97,7 +97,11 @@ impl Engine {
     /// It starts with threaded code, since nothing is compiled at boot.
     pub fn new(machine: &Machine, tier: Tier) -> Outcome<Self> {
         Ok(Engine {
-            tier: if tier == Tier::Unoptimised { tier } else { Tier::Threaded },
+            tier: if tier == Tier::Unoptimised {
+                tier
+            } else {
+                Tier::Threaded
+            },
             entries: crate::host::mapping::vec_for_boot(1200),
             code: CodeSpace::new(machine.limits.code_slots())?,
             caught: None,
@@ -134,14 +138,18 @@ impl Engine {
 
     /// The first slot of a word's threaded code, which is made on first use.
     fn threaded(&mut self, dictionary: &Dictionary, word: WordId) -> Outcome<u32> {
-        if let Some(&Entry { start: start @ 1.., .. }) = self.entries.get(word.index()) {
+        if let Some(&Entry {
+            start: start @ 1.., ..
+        }) = self.entries.get(word.index())
+        {
             return Ok(start);
         }
         let body = self.optimised(dictionary, word, 0)?;
         // A jump leaves no return address to say where it came from, so it cannot be linked later.
         let jump = body.code.iter().position(|instr| instr.op == Op::Jump);
-        let destination =
-            jump.map(|index| self.threaded(dictionary, WordId(body.code[index].arg as u32))).transpose()?;
+        let destination = jump
+            .map(|index| self.threaded(dictionary, WordId(body.code[index].arg as u32)))
+            .transpose()?;
         let start = self.code.place(word, &body.code)?;
         if let Some((index, destination)) = jump.zip(destination) {
             self.code.link(start + index as u32, destination);
@@ -166,7 +174,9 @@ impl Engine {
 
     /// The words that a slot is part of, innermost first.
     pub fn frames_at(&self, slot: u32) -> Vec<Frame> {
-        let mut frames = self.locate(slot).map_or_else(Vec::new, |(_, body, index)| body.frames_at(index));
+        let mut frames = self
+            .locate(slot)
+            .map_or_else(Vec::new, |(_, body, index)| body.frames_at(index));
         // Only native code gives a primitive a frame of its own, and the tiers must look alike.
         frames.retain(|frame| frame.word.index() >= Op::ALL.len());
         frames
@@ -174,7 +184,13 @@ impl Engine {
 
     /// Gives a word's slots their best handlers.
     fn fuse(&mut self, word: WordId) {
-        let Some(Entry { body: Some(body), start: start @ 1.., fused, .. }) = self.entries.get_mut(word.index()) else {
+        let Some(Entry {
+            body: Some(body),
+            start: start @ 1..,
+            fused,
+            ..
+        }) = self.entries.get_mut(word.index())
+        else {
             return;
         };
         *fused = true;
@@ -186,7 +202,9 @@ impl Engine {
     /// Whether `first` or a later word has yet to return.
     pub fn is_running_from(&self, machine: &Machine, first: WordId) -> bool {
         let returns = machine.memory.registers().returns.cells().iter();
-        returns.filter_map(|&cell| self.code.owner(self.code.returns_to(cell)? - 1)).any(|word| word >= first)
+        returns
+            .filter_map(|&cell| self.code.owner(self.code.returns_to(cell)? - 1))
+            .any(|word| word >= first)
     }
 
     /// Drops the code derived from `first` and all later words, after one of them changed.
@@ -198,7 +216,10 @@ impl Engine {
             if let Some(body) = entry.body.take().filter(|_| entry.start != 0) {
                 self.code.free(entry.start, body.code.len());
             }
-            *entry = Entry { definition: entry.definition.take(), ..Entry::default() };
+            *entry = Entry {
+                definition: entry.definition.take(),
+                ..Entry::default()
+            };
         }
     }
 
@@ -206,6 +227,9 @@ impl Engine {
     pub fn forget(&mut self, first: WordId) -> usize {
         self.invalidate(first);
         let forgotten = self.entries.drain(first.index().min(self.entries.len())..);
-        forgotten.filter_map(|entry| entry.definition).map(|definition| definition.code.len()).sum()
+        forgotten
+            .filter_map(|entry| entry.definition)
+            .map(|definition| definition.code.len())
+            .sum()
     }
 }

@@ -63,11 +63,18 @@ impl Trap {
             Trap::Range => (throw::OUT_OF_RANGE, "result out of range"),
             Trap::TooWide => (throw::OUT_OF_RANGE, "the result needs more than 64 bits"),
             Trap::Negative => (throw::INVALID_ARGUMENT, BitError::Negative.reason()),
-            Trap::BlockExceedsField => (throw::INVALID_ARGUMENT, BitError::BlockExceedsField.reason()),
-            Trap::NotAMark => (throw::INVALID_ADDRESS, "it marks no place that the return stack has now"),
-            Trap::NotAView => {
-                (throw::INVALID_ADDRESS, "that is no view (an offset such as 12#B needs `offset>bytes` here)")
-            }
+            Trap::BlockExceedsField => (
+                throw::INVALID_ARGUMENT,
+                BitError::BlockExceedsField.reason(),
+            ),
+            Trap::NotAMark => (
+                throw::INVALID_ADDRESS,
+                "it marks no place that the return stack has now",
+            ),
+            Trap::NotAView => (
+                throw::INVALID_ADDRESS,
+                "that is no view (an offset such as 12#B needs `offset>bytes` here)",
+            ),
             Trap::TooDeep => (throw::STACK_UNDERFLOW, "stack underflow"),
             Trap::FloatTooDeep => (throw::FLOAT_UNDERFLOW, "float stack underflow"),
             _ => return None,

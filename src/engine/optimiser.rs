@@ -70,8 +70,10 @@ impl Body {
     /// An inlined word has no return address, so neither it nor anything it calls may look for one.
     fn can_be_inlined(&self) -> bool {
         let is_plain = |(index, instr): (usize, &Instr)| {
-            !matches!(instr.op, Op::Call | Op::Jump | Op::Execute | Op::TailExecute | Op::ReturnMark)
-                && instr.target().is_none_or(|target| target > index)
+            !matches!(
+                instr.op,
+                Op::Call | Op::Jump | Op::Execute | Op::TailExecute | Op::ReturnMark
+            ) && instr.target().is_none_or(|target| target > index)
         };
         self.code.len() <= INLINE_LENGTH
             && self.origins.is_shallow()
@@ -84,14 +86,21 @@ impl Body {
 pub fn evaluate(op: Op, operands: &[Cell]) -> Option<SmallVec<[Cell; 6]>> {
     let info = op.info();
     if !matches!(info.class, Class::Pure | Class::Shuffle)
-        || info.pictures[1..].as_flattened().iter().any(|items| !items.is_empty())
+        || info.pictures[1..]
+            .as_flattened()
+            .iter()
+            .any(|items| !items.is_empty())
     {
         return None;
     }
     let mut values = [0; MOST_OPERANDS];
     values[..operands.len()].copy_from_slice(operands);
     // SAFETY: primitives of these classes have no way to reach memory.
-    op.visit_simple(Loose { values: &mut values, access: unsafe { Access::new(Ram::NONE, false) } })?.ok()?;
+    op.visit_simple(Loose {
+        values: &mut values,
+        access: unsafe { Access::new(Ram::NONE, false) },
+    })?
+    .ok()?;
     Some(values[..(info.effect.data.need + info.effect.data.net) as usize].into())
 }
 
@@ -125,23 +134,38 @@ impl Builder<'_> {
     fn simplify(&mut self, op: Op, arg: Cell, origin: u32) -> bool {
         let lit = |instr: &Instr| (instr.op == Op::Lit).then_some(instr.arg);
         match (op, &mut self.code[self.barrier..]) {
-            (Op::If, [.., last]) if last.op == Op::MaybeDup => *last = Instr { op: Op::DupIf, origin, arg },
+            (Op::If, [.., last]) if last.op == Op::MaybeDup => {
+                *last = Instr {
+                    op: Op::DupIf,
+                    origin,
+                    arg,
+                }
+            }
             // The first addition must not underflow, or `catch` could show the merged literal.
             (Op::Add, [.., before, first, add, second])
-                if (first.op, add.op, second.op) == (Op::Lit, Op::Add, Op::Lit) && leaves_a_cell(before) =>
+                if (first.op, add.op, second.op) == (Op::Lit, Op::Add, Op::Lit)
+                    && leaves_a_cell(before) =>
             {
                 first.arg = first.arg.wrapping_add(second.arg);
                 self.code.pop();
             }
             (_, recent @ [.., Instr { op: Op::Lit, .. }]) => {
                 let need = op.info().effect.data.need as usize;
-                let operands =
-                    recent.len().checked_sub(need).and_then(|start| recent[start..].iter().map(lit).collect());
-                let Some(results) = operands.and_then(|operands: SmallVec<[Cell; 6]>| evaluate(op, &operands)) else {
+                let operands = recent
+                    .len()
+                    .checked_sub(need)
+                    .and_then(|start| recent[start..].iter().map(lit).collect());
+                let Some(results) =
+                    operands.and_then(|operands: SmallVec<[Cell; 6]>| evaluate(op, &operands))
+                else {
                     return false;
                 };
                 self.code.truncate(self.code.len() - need);
-                self.code.extend(results.into_iter().map(|arg| Instr { op: Op::Lit, origin, arg }));
+                self.code.extend(results.into_iter().map(|arg| Instr {
+                    op: Op::Lit,
+                    origin,
+                    arg,
+                }));
             }
             _ => return false,
         }
@@ -149,9 +173,15 @@ impl Builder<'_> {
     }
 
     /// Appends a list, giving each instruction to `translate`, and keeps its branches pointing at the same code.
-    fn append(&mut self, list: &[Instr], mut translate: impl FnMut(&mut Self, Instr, u32) -> Outcome) -> Outcome {
+    fn append(
+        &mut self,
+        list: &[Instr],
+        mut translate: impl FnMut(&mut Self, Instr, u32) -> Outcome,
+    ) -> Outcome {
         let mut moved_to: SmallVec<[u32; 64]> = smallvec::smallvec![u32::MAX; list.len() + 1];
-        list.iter().filter_map(Instr::target).for_each(|target| moved_to[target] = 0);
+        list.iter()
+            .filter_map(Instr::target)
+            .for_each(|target| moved_to[target] = 0);
         let mut branches: SmallVec<[usize; 16]> = SmallVec::new();
         for (index, moved) in moved_to.iter_mut().enumerate() {
             if *moved == 0 {
@@ -163,7 +193,9 @@ impl Builder<'_> {
                 branches.extend(instr.target().map(|_| self.code.len() - 1));
             }
         }
-        branches.into_iter().for_each(|branch| self.code[branch].arg = moved_to[self.code[branch].arg as usize].into());
+        branches.into_iter().for_each(|branch| {
+            self.code[branch].arg = moved_to[self.code[branch].arg as usize].into()
+        });
         Ok(())
     }
 
@@ -179,7 +211,9 @@ impl Builder<'_> {
                 }
                 Op::Call => {
                     let word = builder.dictionary.resolve(WordId(instr.arg as u32));
-                    if locals > 0 && builder.dictionary.word(word)?.kind == Kind::Primitive(Op::Exit as u16) {
+                    if locals > 0
+                        && builder.dictionary.word(word)?.kind == Kind::Primitive(Op::Exit as u16)
+                    {
                         builder.emit(Op::Leave, locals, origin);
                     }
                     builder.reference(word, origin)?;
@@ -230,7 +264,15 @@ impl Builder<'_> {
         }
         let first = self.origins.within(word, Some(callee.clone()), origin);
         let leave = |&instr: &Instr| {
-            if instr.op == Op::Exit { Instr { op: Op::Branch, arg: end as Cell, ..instr } } else { instr }
+            if instr.op == Op::Exit {
+                Instr {
+                    op: Op::Branch,
+                    arg: end as Cell,
+                    ..instr
+                }
+            } else {
+                instr
+            }
         };
         let list: SmallVec<[Instr; INLINE_LENGTH]> = callee.code[..end].iter().map(leave).collect();
         self.append(&list, |builder, instr, index| {
@@ -240,7 +282,10 @@ impl Builder<'_> {
     }
 
     fn inlinable(&mut self, word: WordId) -> Option<Arc<Body>> {
-        let short = self.engine.definition(word).is_some_and(|definition| definition.code.len() <= INLINE_LENGTH);
+        let short = self
+            .engine
+            .definition(word)
+            .is_some_and(|definition| definition.code.len() <= INLINE_LENGTH);
         if !short
             || !self.optimises()
             || self.depth >= INLINE_DEPTH
@@ -249,25 +294,47 @@ impl Builder<'_> {
         {
             return None;
         }
-        self.engine.optimised(self.dictionary, word, self.depth + 1).ok().filter(|body| body.inlinable)
+        self.engine
+            .optimised(self.dictionary, word, self.depth + 1)
+            .ok()
+            .filter(|body| body.inlinable)
     }
 }
 
 impl Engine {
     /// The word's body, made on first use. `depth` counts the callers that are being optimised.
-    pub(super) fn optimised(&mut self, dictionary: &Dictionary, word: WordId, depth: usize) -> Outcome<Arc<Body>> {
+    pub(super) fn optimised(
+        &mut self,
+        dictionary: &Dictionary,
+        word: WordId,
+        depth: usize,
+    ) -> Outcome<Arc<Body>> {
         let kind = dictionary.word(word)?.kind;
         if let Some(body) = &self.entry(word).body {
             return Ok(body.clone());
         }
         let definition = self.entry(word).definition.clone();
-        let length = definition.as_ref().map_or(0, |definition| definition.code.len());
+        let length = definition
+            .as_ref()
+            .map_or(0, |definition| definition.code.len());
         let code = Vec::with_capacity(length + 4);
-        let mut builder = Builder { engine: self, dictionary, depth, code, origins: Origins::new(word), barrier: 0 };
+        let mut builder = Builder {
+            engine: self,
+            dictionary,
+            depth,
+            code,
+            origins: Origins::new(word),
+            barrier: 0,
+        };
         match (kind, definition) {
-            (Kind::Colon, Some(definition)) => builder.definition(&definition.code, definition.locals.len() as Cell)?,
+            (Kind::Colon, Some(definition)) => {
+                builder.definition(&definition.code, definition.locals.len() as Cell)?
+            }
             (Kind::Colon | Kind::Unfinished | Kind::Dormant, _) => {
-                return Err(Throw::new(throw::UNSUPPORTED, "a word cannot run before its definition has ended"));
+                return Err(Throw::new(
+                    throw::UNSUPPORTED,
+                    "a word cannot run before its definition has ended",
+                ));
             }
             // The action is not inlined here, as it may change this word, and so free this body, while it runs.
             (Kind::Does(action), _) => {
@@ -283,7 +350,11 @@ impl Engine {
             }
         }
         builder.emit(Op::Exit, 0, length as u32);
-        let mut body = Body { code: builder.code, origins: builder.origins, inlinable: false };
+        let mut body = Body {
+            code: builder.code,
+            origins: builder.origins,
+            inlinable: false,
+        };
         body.inlinable = body.can_be_inlined();
         Ok(self.entry(word).body.insert(Arc::new(body)).clone())
     }

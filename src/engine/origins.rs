@@ -33,19 +33,29 @@ impl Spots {
     pub fn new(spots: &[Spot]) -> Self {
         let first_line = spots.first().map_or(0, |spot| spot.line);
         let relative = |spot: &Spot| [spot.line.wrapping_sub(first_line), spot.offset];
-        match spots.iter().map(relative).fold(0, |bits, [line, offset]| bits | line | offset) <= u8::MAX.into() {
-            true => {
-                Spots::Near { first_line, spots: spots.iter().map(|spot| relative(spot).map(|n| n as u8)).collect() }
-            }
+        match spots
+            .iter()
+            .map(relative)
+            .fold(0, |bits, [line, offset]| bits | line | offset)
+            <= u8::MAX.into()
+        {
+            true => Spots::Near {
+                first_line,
+                spots: spots
+                    .iter()
+                    .map(|spot| relative(spot).map(|n| n as u8))
+                    .collect(),
+            },
             false => Spots::Far(spots.into()),
         }
     }
 
     pub fn get(&self, index: usize) -> Option<Spot> {
         match self {
-            Spots::Near { first_line, spots } => spots
-                .get(index)
-                .map(|&[line, offset]| Spot { line: first_line.wrapping_add(line.into()), offset: offset.into() }),
+            Spots::Near { first_line, spots } => spots.get(index).map(|&[line, offset]| Spot {
+                line: first_line.wrapping_add(line.into()),
+                offset: offset.into(),
+            }),
             Spots::Far(spots) => spots.get(index).copied(),
         }
     }
@@ -84,16 +94,25 @@ pub struct Origins {
 
 impl Origins {
     pub fn new(word: WordId) -> Self {
-        Origins { word, inlined: Vec::new(), depth: 0 }
+        Origins {
+            word,
+            inlined: Vec::new(),
+            depth: 0,
+        }
     }
 
     /// The origin of the first instruction of a word that is inlined at `caller`. The next ones count up from it.
     pub fn within(&mut self, word: WordId, body: Option<Arc<Body>>, caller: u32) -> u32 {
-        debug_assert!(body.as_ref().is_none_or(|body| body.code.len() <= 1 << INDEX_BITS));
+        debug_assert!(
+            body.as_ref()
+                .is_none_or(|body| body.code.len() <= 1 << INDEX_BITS)
+        );
         if self.is_full() {
             return caller;
         }
-        self.depth = self.depth.max(body.as_ref().map_or(0, |body| body.origins.depth + 1));
+        self.depth = self
+            .depth
+            .max(body.as_ref().map_or(0, |body| body.origins.depth + 1));
         self.inlined.push(Inlined { word, body, caller });
         IS_INLINED | (self.inlined.len() as u32 - 1) << INDEX_BITS
     }
@@ -113,16 +132,24 @@ impl Body {
     /// The words that the instruction at `index` is part of, innermost first.
     pub fn frames_at(&self, index: usize) -> Vec<Frame> {
         let mut frames = Vec::new();
-        let Some(mut origin) = self.code.get(index).map(|instr| instr.origin) else { return frames };
+        let Some(mut origin) = self.code.get(index).map(|instr| instr.origin) else {
+            return frames;
+        };
         while origin & IS_INLINED != 0 {
             let inlined = &self.origins.inlined[((origin & !IS_INLINED) >> INDEX_BITS) as usize];
             match &inlined.body {
                 Some(body) => frames.extend(body.frames_at(origin as usize % (1 << INDEX_BITS))),
-                None => frames.push(Frame { word: inlined.word, index: 0 }),
+                None => frames.push(Frame {
+                    word: inlined.word,
+                    index: 0,
+                }),
             }
             origin = inlined.caller;
         }
-        frames.push(Frame { word: self.origins.word, index: origin as usize });
+        frames.push(Frame {
+            word: self.origins.word,
+            index: origin as usize,
+        });
         frames
     }
 }

@@ -155,13 +155,22 @@ fn starting_with(first: Op, second: Op) -> &'static [&'static Superinstruction] 
     static INDEX: OnceLock<Vec<Vec<&'static Superinstruction>>> = OnceLock::new();
     let by_first = INDEX.get_or_init(|| {
         let mut index: Vec<Vec<&Superinstruction>> = vec![Vec::new(); Op::ALL.len()];
-        FAMILIES.iter().copied().flatten().for_each(|fused| index[fused.ops[0] as usize].push(fused));
-        index.iter_mut().for_each(|family| family.sort_by_key(|fused| fused.ops[1] as usize));
+        FAMILIES
+            .iter()
+            .copied()
+            .flatten()
+            .for_each(|fused| index[fused.ops[0] as usize].push(fused));
+        index
+            .iter_mut()
+            .for_each(|family| family.sort_by_key(|fused| fused.ops[1] as usize));
         index
     });
     let family = &by_first[first as usize];
     let rest = &family[family.partition_point(|fused| (fused.ops[1] as usize) < second as usize)..];
-    &rest[..rest.iter().take_while(|fused| fused.ops[1] == second).count()]
+    &rest[..rest
+        .iter()
+        .take_while(|fused| fused.ops[1] == second)
+        .count()]
 }
 
 /// For each instruction, the handler that reaches the end of the code in the fewest dispatches.
@@ -170,11 +179,20 @@ pub fn choose(code: &[Instr]) -> Vec<Handler> {
     let mut handlers: Vec<Handler> = code.iter().map(|instr| instr.op.handler()).collect();
     for start in (0..code.len()).rev() {
         let matches = |fused: &&&Superinstruction| {
-            code[start..].iter().map(|instr| &instr.op).take(fused.ops.len()).eq(fused.ops)
+            code[start..]
+                .iter()
+                .map(|instr| &instr.op)
+                .take(fused.ops.len())
+                .eq(fused.ops)
         };
         let cost = |length: usize| (dispatches[start + length], std::cmp::Reverse(length));
-        let candidates = code.get(start + 1).map_or(&[][..], |next| starting_with(code[start].op, next.op));
-        let best = candidates.iter().filter(matches).min_by_key(|fused| cost(fused.ops.len()));
+        let candidates = code
+            .get(start + 1)
+            .map_or(&[][..], |next| starting_with(code[start].op, next.op));
+        let best = candidates
+            .iter()
+            .filter(matches)
+            .min_by_key(|fused| cost(fused.ops.len()));
         let mut length = 1;
         if let Some(fused) = best.filter(|fused| cost(fused.ops.len()) < cost(1)) {
             (handlers[start], length) = (fused.handler, fused.ops.len());
@@ -191,8 +209,17 @@ mod tests {
     #[test]
     fn only_the_last_instruction_may_stray_from_its_declared_effect() {
         for fused in FAMILIES.iter().copied().flatten() {
-            let strays = |op: &Op| matches!(op, Op::MaybeDup | Op::Execute | Op::Call | Op::Host | Op::Exit);
-            assert!(!fused.ops[..fused.ops.len() - 1].iter().any(strays), "{:?}", fused.ops);
+            let strays = |op: &Op| {
+                matches!(
+                    op,
+                    Op::MaybeDup | Op::Execute | Op::Call | Op::Host | Op::Exit
+                )
+            };
+            assert!(
+                !fused.ops[..fused.ops.len() - 1].iter().any(strays),
+                "{:?}",
+                fused.ops
+            );
         }
     }
 }

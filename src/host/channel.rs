@@ -78,38 +78,75 @@ impl Channel {
     }
 
     /// See `Descriptor::open`.
-    pub fn open(path: &Path, access: Access, permissions: Option<u32>, waiter: &Waiter) -> io::Result<Self> {
+    pub fn open(
+        path: &Path,
+        access: Access,
+        permissions: Option<u32>,
+        waiter: &Waiter,
+    ) -> io::Result<Self> {
         let descriptor = Descriptor::open(path, access, permissions, waiter)?;
-        let unread = if access == Access::Read { descriptor.await_writer(waiter)? } else { Vec::new() };
-        let buffering = if descriptor.is_terminal { Buffering::Lines } else { Buffering::Full };
-        Ok(Channel { unread, buffering, ..Channel::new(Device::Descriptor(descriptor), path, access) })
+        let unread = if access == Access::Read {
+            descriptor.await_writer(waiter)?
+        } else {
+            Vec::new()
+        };
+        let buffering = if descriptor.is_terminal {
+            Buffering::Lines
+        } else {
+            Buffering::Full
+        };
+        Ok(Channel {
+            unread,
+            buffering,
+            ..Channel::new(Device::Descriptor(descriptor), path, access)
+        })
     }
 
     /// Starts a shell command, to read its output or to write its input.
     pub fn pipe(command: &[u8], access: Access) -> io::Result<Self> {
         let (child, end) = Child::with_pipe(command, access == Access::Read)?;
         let name = &*String::from_utf8_lossy(command);
-        Ok(Channel { child: Some(child), ..Channel::new(Device::Descriptor(Descriptor::pipe_end(end)?), name, access) })
+        Ok(Channel {
+            child: Some(child),
+            ..Channel::new(Device::Descriptor(Descriptor::pipe_end(end)?), name, access)
+        })
     }
 
     pub fn folder(path: &Path) -> io::Result<Self> {
         use rustix::fs::{Dir, Mode, OFlags, open};
-        let folder = Dir::new(open(path, OFlags::DIRECTORY | OFlags::CLOEXEC, Mode::empty())?)?;
+        let folder = Dir::new(open(
+            path,
+            OFlags::DIRECTORY | OFlags::CLOEXEC,
+            Mode::empty(),
+        )?)?;
         Ok(Channel::new(Device::Folder(folder), path, Access::Read))
     }
 
     /// The name of a folder's next entry.
     pub fn next_entry(&mut self) -> io::Result<Option<Vec<u8>>> {
-        let Device::Folder(folder) = &mut self.device else { return Err(Errno::NOTDIR.into()) };
-        Ok(folder.read().transpose()?.map(|entry| entry.file_name().to_bytes().into()))
+        let Device::Folder(folder) = &mut self.device else {
+            return Err(Errno::NOTDIR.into());
+        };
+        Ok(folder
+            .read()
+            .transpose()?
+            .map(|entry| entry.file_name().to_bytes().into()))
     }
 
     pub fn descriptor(&self) -> io::Result<&Descriptor> {
-        if let Device::Descriptor(descriptor) = &self.device { Ok(descriptor) } else { Err(Errno::SPIPE.into()) }
+        if let Device::Descriptor(descriptor) = &self.device {
+            Ok(descriptor)
+        } else {
+            Err(Errno::SPIPE.into())
+        }
     }
 
     pub fn text(&self) -> Option<&SharedText> {
-        if let Device::Text(text) = &self.device { Some(text) } else { None }
+        if let Device::Text(text) = &self.device {
+            Some(text)
+        } else {
+            None
+        }
     }
 
     /// Whether reading or writing may wait for another program.
@@ -140,7 +177,8 @@ impl Channel {
 
     /// Whether `fill` would not wait.
     pub fn has_input(&self, waiter: &Waiter) -> io::Result<bool> {
-        self.descriptor().map_or(Ok(true), |descriptor| descriptor.has_input(waiter))
+        self.descriptor()
+            .map_or(Ok(true), |descriptor| descriptor.has_input(waiter))
     }
 
     /// Waits for up to `most` more bytes. Gives false at the end.
@@ -191,20 +229,27 @@ impl Channel {
         }
         self.failure.take().map_or(Ok(()), Err)?;
         self.give_back_unread()?;
-        self.room = if self.buffering == Buffering::None { 0 } else { BUFFER };
+        self.room = if self.buffering == Buffering::None {
+            0
+        } else {
+            BUFFER
+        };
         for piece in bytes.chunks(BUFFER) {
             if self.unwritten.len() + piece.len() > BUFFER {
                 self.flush(waiter)?;
             }
             self.unwritten.extend_from_slice(piece);
         }
-        let is_due = self.buffering == Buffering::Lines && bytes.contains(&b'\n') || self.unwritten.len() >= self.room;
+        let is_due = self.buffering == Buffering::Lines && bytes.contains(&b'\n')
+            || self.unwritten.len() >= self.room;
         if is_due { self.flush(waiter) } else { Ok(()) }
     }
 
     /// Whether the last byte written was not a line feed.
     pub fn is_mid_line(&self) -> bool {
-        self.unwritten.last().map_or(self.left_line_open, |&last| last != b'\n')
+        self.unwritten
+            .last()
+            .map_or(self.left_line_open, |&last| last != b'\n')
     }
 
     /// Adds a few bytes to the buffer, for the next flush.
@@ -233,7 +278,9 @@ impl Channel {
             self.unwritten.drain(..count);
             self.needs_flush = true;
         }
-        if let (true, Device::Foreign(foreign)) = (std::mem::take(&mut self.needs_flush), &mut self.device) {
+        if let (true, Device::Foreign(foreign)) =
+            (std::mem::take(&mut self.needs_flush), &mut self.device)
+        {
             foreign.transfer(&[], waiter)?;
         }
         Ok(())
@@ -260,7 +307,11 @@ impl Channel {
     /// Moves a stored file back to the position that the program sees.
     pub fn give_back_unread(&mut self) -> io::Result<()> {
         let ahead = self.unread().len();
-        if let Some(descriptor) = self.descriptor().ok().filter(|descriptor| ahead > 0 && descriptor.is_stored()) {
+        if let Some(descriptor) = self
+            .descriptor()
+            .ok()
+            .filter(|descriptor| ahead > 0 && descriptor.is_stored())
+        {
             descriptor.seek(SeekFrom::Current(-(ahead as i64)))?;
             self.consume(ahead);
         }
@@ -297,7 +348,8 @@ impl Channel {
 
     pub fn size(&mut self, waiter: &Waiter) -> io::Result<u64> {
         self.flush(waiter)?;
-        self.text().map_or_else(|| self.descriptor()?.size(), |text| Ok(text.len() as u64))
+        self.text()
+            .map_or_else(|| self.descriptor()?.size(), |text| Ok(text.len() as u64))
     }
 
     pub fn resize(&mut self, size: u64, waiter: &Waiter) -> io::Result<()> {
@@ -307,7 +359,11 @@ impl Channel {
     /// Waits until the contents are on the disk.
     pub fn sync(&mut self, waiter: &Waiter) -> io::Result<()> {
         let descriptor = self.settled(waiter)?;
-        if descriptor.is_stored() { Ok(rustix::fs::fsync(descriptor)?) } else { Ok(()) }
+        if descriptor.is_stored() {
+            Ok(rustix::fs::fsync(descriptor)?)
+        } else {
+            Ok(())
+        }
     }
 
     /// Whether closing it waits for a program that has yet to work on what was written.
@@ -321,9 +377,9 @@ impl Channel {
         self.device = Device::Nothing;
         match (flushed, self.child.take()) {
             (Err(error), _) if is_interruption(&error) => Err(error),
-            (flushed, child) => {
-                child.map_or(Ok(0), |child| child.wait(waiter)).and_then(|status| flushed.and(Ok(status)))
-            }
+            (flushed, child) => child
+                .map_or(Ok(0), |child| child.wait(waiter))
+                .and_then(|status| flushed.and(Ok(status))),
         }
     }
 }

@@ -26,7 +26,11 @@ fn shell(command: &[u8]) -> Command {
     // The system ties this to the thread, so only the one that lasts as long as the process may ask for it.
     #[cfg(target_os = "linux")]
     if rustix::thread::gettid() == rustix::process::getpid() {
-        let dies_with_parent = || Ok(rustix::process::set_parent_process_death_signal(Some(Signal::KILL))?);
+        let dies_with_parent = || {
+            Ok(rustix::process::set_parent_process_death_signal(Some(
+                Signal::KILL,
+            ))?)
+        };
         // SAFETY: it makes one system call, and touches no memory.
         unsafe { std::os::unix::process::CommandExt::pre_exec(&mut shell, dies_with_parent) };
     }
@@ -39,13 +43,23 @@ fn processes() -> Vec<(Pid, Pid)> {
         let pid = Pid::from_raw(entry.file_name().to_str()?.parse().ok()?)?;
         let status = std::fs::read(entry.path().join("stat")).ok()?;
         let after_name = str::from_utf8(status.rsplit(|&byte| byte == b')').next()?).ok()?;
-        Some((pid, Pid::from_raw(after_name.split_whitespace().nth(1)?.parse().ok()?)?))
+        Some((
+            pid,
+            Pid::from_raw(after_name.split_whitespace().nth(1)?.parse().ok()?)?,
+        ))
     };
-    std::fs::read_dir("/proc").into_iter().flatten().flatten().filter_map(with_parent).collect()
+    std::fs::read_dir("/proc")
+        .into_iter()
+        .flatten()
+        .flatten()
+        .filter_map(with_parent)
+        .collect()
 }
 
 fn signal_all(members: &[Pid], signal: Signal) {
-    members.iter().for_each(|&pid| kill_process(pid, signal).unwrap_or(()));
+    members
+        .iter()
+        .for_each(|&pid| kill_process(pid, signal).unwrap_or(()));
 }
 
 /// Adds all descendants to some processes, and signals them. They share our process group, to share the terminal,
@@ -56,7 +70,11 @@ fn signal_family(family: &mut Vec<Pid>, signal: Signal) {
         signal_all(&family[stopped..], Signal::STOP);
         stopped = family.len();
         let is_new = |(pid, parent): &(Pid, Pid)| family.contains(parent) && !family.contains(pid);
-        let children: Vec<Pid> = processes().into_iter().filter(is_new).map(|(pid, _)| pid).collect();
+        let children: Vec<Pid> = processes()
+            .into_iter()
+            .filter(is_new)
+            .map(|(pid, _)| pid)
+            .collect();
         if children.is_empty() {
             break;
         }
@@ -75,16 +93,27 @@ impl Child {
     /// Starts a shell command, and gives the other end of its output if `reads`, else of its input.
     pub(super) fn with_pipe(command: &[u8], reads: bool) -> io::Result<(Self, OwnedFd)> {
         let mut shell = shell(command);
-        let mut child = if reads { shell.stdout(Stdio::piped()) } else { shell.stdin(Stdio::piped()) }.spawn()?;
-        let end = child.stdout.take().map(OwnedFd::from).or(child.stdin.take().map(OwnedFd::from));
+        let mut child = if reads {
+            shell.stdout(Stdio::piped())
+        } else {
+            shell.stdin(Stdio::piped())
+        }
+        .spawn()?;
+        let end = child
+            .stdout
+            .take()
+            .map(OwnedFd::from)
+            .or(child.stdin.take().map(OwnedFd::from));
         Ok((Child(child), end.ok_or(io::ErrorKind::BrokenPipe)?))
     }
 
     /// Gives the wait status.
     pub fn wait(mut self, waiter: &Waiter) -> io::Result<i32> {
         #[cfg(target_os = "linux")]
-        if let Ok(ending) = rustix::process::pidfd_open(Pid::from_child(&self.0), rustix::process::PidfdFlags::empty())
-        {
+        if let Ok(ending) = rustix::process::pidfd_open(
+            Pid::from_child(&self.0),
+            rustix::process::PidfdFlags::empty(),
+        ) {
             waiter.until_ready(ending, super::waiting::PollFlags::IN)?;
         }
         loop {
@@ -110,7 +139,13 @@ impl Drop for Child {
         signal_family(&mut family, Signal::TERM);
         while !family.is_empty() && start.elapsed() < GRACE {
             std::thread::sleep(NAP);
-            family.retain(|&pid| if pid == root { self.is_running() } else { test_kill_process(pid).is_ok() });
+            family.retain(|&pid| {
+                if pid == root {
+                    self.is_running()
+                } else {
+                    test_kill_process(pid).is_ok()
+                }
+            });
         }
         signal_family(&mut family, Signal::KILL);
         let _ = self.0.kill().and_then(|()| self.0.wait());

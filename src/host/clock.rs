@@ -21,10 +21,17 @@ pub fn local_time(seconds: i64) -> LocalTime {
     let (tm, zone) = unsafe {
         let mut tm: libc::tm = std::mem::zeroed();
         libc::localtime_r(&(seconds as libc::time_t), &mut tm);
-        (tm, tm.tm_zone.as_ref().map(|zone| std::ffi::CStr::from_ptr(zone).to_bytes().to_vec()))
+        (
+            tm,
+            tm.tm_zone
+                .as_ref()
+                .map(|zone| std::ffi::CStr::from_ptr(zone).to_bytes().to_vec()),
+        )
     };
-    let [second, minute, hour, day, month, year] =
-        [tm.tm_sec, tm.tm_min, tm.tm_hour, tm.tm_mday, tm.tm_mon, tm.tm_year].map(i64::from);
+    let [second, minute, hour, day, month, year] = [
+        tm.tm_sec, tm.tm_min, tm.tm_hour, tm.tm_mday, tm.tm_mon, tm.tm_year,
+    ]
+    .map(i64::from);
     LocalTime {
         parts: [second, minute, hour, day, month + 1, year + 1900],
         is_summer: tm.tm_isdst > 0,
@@ -41,5 +48,6 @@ pub fn processor_time() -> [i64; 2] {
         libc::getrusage(libc::RUSAGE_SELF, &mut usage);
         usage
     };
-    [usage.ru_utime, usage.ru_stime].map(|time| time.tv_sec * 1_000_000 + time.tv_usec as libc::c_long)
+    [usage.ru_utime, usage.ru_stime]
+        .map(|time| time.tv_sec * 1_000_000 + time.tv_usec as libc::c_long)
 }

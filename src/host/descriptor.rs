@@ -46,13 +46,19 @@ impl AsFd for Descriptor {
 }
 
 fn is_fifo(path: &Path) -> bool {
-    rustix::fs::stat(path).is_ok_and(|status| FileType::from_raw_mode(status.st_mode) == FileType::Fifo)
+    rustix::fs::stat(path)
+        .is_ok_and(|status| FileType::from_raw_mode(status.st_mode) == FileType::Fifo)
 }
 
 impl Descriptor {
     fn new(handle: Handle) -> Self {
-        let mut this = Descriptor { handle, kind: FileType::Unknown, is_terminal: false };
-        this.kind = rustix::fs::fstat(&this).map_or(this.kind, |status| FileType::from_raw_mode(status.st_mode));
+        let mut this = Descriptor {
+            handle,
+            kind: FileType::Unknown,
+            is_terminal: false,
+        };
+        this.kind = rustix::fs::fstat(&this)
+            .map_or(this.kind, |status| FileType::from_raw_mode(status.st_mode));
         this.is_terminal = this.kind == FileType::CharacterDevice && rustix::termios::isatty(&this);
         this
     }
@@ -70,7 +76,12 @@ impl Descriptor {
     }
 
     /// Opens a file; with `permissions`, makes it anew. A FIFO that is opened for writing waits for its reader.
-    pub fn open(path: &Path, access: Access, permissions: Option<u32>, waiter: &Waiter) -> io::Result<Self> {
+    pub fn open(
+        path: &Path,
+        access: Access,
+        permissions: Option<u32>,
+        waiter: &Waiter,
+    ) -> io::Result<Self> {
         let mut flags = OFlags::CLOEXEC | OFlags::NONBLOCK | OFlags::NOCTTY;
         flags |= [OFlags::RDONLY, OFlags::WRONLY, OFlags::RDWR][access as usize];
         flags.set(OFlags::CREATE | OFlags::TRUNC, permissions.is_some());
@@ -82,7 +93,11 @@ impl Descriptor {
                 opened => break Descriptor::new(Handle::Own(opened?)),
             }
         };
-        if this.kind == FileType::Directory { Err(Errno::ISDIR.into()) } else { Ok(this) }
+        if this.kind == FileType::Directory {
+            Err(Errno::ISDIR.into())
+        } else {
+            Ok(this)
+        }
     }
 
     /// Whether opening this file may wait for another program.
@@ -98,7 +113,10 @@ impl Descriptor {
         }
         loop {
             match rustix::io::read(self, &mut first) {
-                Ok(0) if waiter.until(&[(self.as_fd(), PollFlags::IN)], Some(NAP))?.is_none() => {}
+                Ok(0)
+                    if waiter
+                        .until(&[(self.as_fd(), PollFlags::IN)], Some(NAP))?
+                        .is_none() => {}
                 Ok(0) | Err(_) => return Ok(Vec::new()),
                 Ok(_) => return Ok(first.into()),
             }
@@ -115,7 +133,10 @@ impl Descriptor {
     }
 
     pub fn has_input(&self, waiter: &Waiter) -> io::Result<bool> {
-        Ok(self.is_stored() || waiter.until(&[(self.as_fd(), PollFlags::IN)], Some(Duration::ZERO))?.is_some())
+        Ok(self.is_stored()
+            || waiter
+                .until(&[(self.as_fd(), PollFlags::IN)], Some(Duration::ZERO))?
+                .is_some())
     }
 
     fn when_ready(
@@ -141,13 +162,21 @@ impl Descriptor {
 
     /// Gives 0 at the end.
     pub fn read(&self, buffer: &mut [u8], waiter: &Waiter) -> io::Result<usize> {
-        self.when_ready(PollFlags::IN, waiter, || rustix::io::read(self, &mut *buffer))
+        self.when_ready(PollFlags::IN, waiter, || {
+            rustix::io::read(self, &mut *buffer)
+        })
     }
 
     /// Writes at least one byte.
     pub fn write(&self, bytes: &[u8], waiter: &Waiter) -> io::Result<usize> {
-        let most = if self.must_ask_first() { READY_BYTES } else { usize::MAX };
-        self.when_ready(PollFlags::OUT, waiter, || rustix::io::write(self, &bytes[..bytes.len().min(most)]))
+        let most = if self.must_ask_first() {
+            READY_BYTES
+        } else {
+            usize::MAX
+        };
+        self.when_ready(PollFlags::OUT, waiter, || {
+            rustix::io::write(self, &bytes[..bytes.len().min(most)])
+        })
     }
 
     pub fn seek(&self, position: SeekFrom) -> io::Result<u64> {
@@ -163,7 +192,9 @@ impl Descriptor {
 
     /// Rows and columns, if it is a terminal that knows them.
     pub fn window(&self) -> Option<(u16, u16)> {
-        let size = self.is_terminal.then(|| rustix::termios::tcgetwinsize(self).ok())??;
+        let size = self
+            .is_terminal
+            .then(|| rustix::termios::tcgetwinsize(self).ok())??;
         (size.ws_row > 0 && size.ws_col > 0).then_some((size.ws_row, size.ws_col))
     }
 }

@@ -37,7 +37,11 @@ impl Stream {
 
 impl Foreign {
     pub fn new(stream: Stream, can_block: bool) -> Self {
-        Foreign { stream: Some(stream), unfinished: None, can_block }
+        Foreign {
+            stream: Some(stream),
+            unfinished: None,
+            can_block,
+        }
     }
 
     fn attempt(&mut self, bytes: &[u8], waiter: &Waiter) -> io::Result<Transfer> {
@@ -51,8 +55,14 @@ impl Foreign {
                 Err(transfer) => return Ok(transfer),
             }
         }
-        self.unfinished.as_ref().map(|task| waiter.until(&[task.ending()], None)).transpose()?;
-        self.unfinished.take().ok_or(io::ErrorKind::BrokenPipe)?.finish()
+        self.unfinished
+            .as_ref()
+            .map(|task| waiter.until(&[task.ending()], None))
+            .transpose()?;
+        self.unfinished
+            .take()
+            .ok_or(io::ErrorKind::BrokenPipe)?
+            .finish()
     }
 
     /// Reads up to as many bytes as are given, or writes some of them; with none, flushes. Gives those that passed.
@@ -62,7 +72,12 @@ impl Foreign {
             let (stream, result) = self.attempt(bytes, waiter)?;
             self.stream = Some(stream);
             match result {
-                Err(error) if matches!(error.kind(), io::ErrorKind::Interrupted | io::ErrorKind::WouldBlock) => {
+                Err(error)
+                    if matches!(
+                        error.kind(),
+                        io::ErrorKind::Interrupted | io::ErrorKind::WouldBlock
+                    ) =>
+                {
                     waiter.sleep(NAP)?;
                 }
                 result => return result,

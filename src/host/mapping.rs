@@ -32,8 +32,13 @@ pub unsafe fn release(start: *mut u8, length: usize) {
 pub fn populate(start: *mut u8, length: usize) {
     #[cfg(target_os = "linux")]
     // SAFETY: this advice changes no contents, and a refusal only means that the faults happen after all.
-    let _ =
-        unsafe { mm::madvise(start.wrapping_add(start.align_offset(4096)).cast(), length, Advice::LinuxPopulateWrite) };
+    let _ = unsafe {
+        mm::madvise(
+            start.wrapping_add(start.align_offset(4096)).cast(),
+            length,
+            Advice::LinuxPopulateWrite,
+        )
+    };
 }
 
 impl Mapping {
@@ -44,10 +49,23 @@ impl Mapping {
     /// Starts at the given address if that is free, else anywhere.
     pub fn near(address: usize, bytes: u64) -> io::Result<Self> {
         let length = usize::try_from(bytes).map_err(|_| io::ErrorKind::OutOfMemory)?;
-        let (wish, access) = (std::ptr::without_provenance_mut(address), ProtFlags::READ | ProtFlags::WRITE);
+        let (wish, access) = (
+            std::ptr::without_provenance_mut(address),
+            ProtFlags::READ | ProtFlags::WRITE,
+        );
         // SAFETY: without `MapFlags::FIXED`, this replaces no other mapping.
-        let start = unsafe { mm::mmap_anonymous(wish, length, access, MapFlags::PRIVATE | MapFlags::NORESERVE) }?;
-        Ok(Mapping { start: start.cast(), length })
+        let start = unsafe {
+            mm::mmap_anonymous(
+                wish,
+                length,
+                access,
+                MapFlags::PRIVATE | MapFlags::NORESERVE,
+            )
+        }?;
+        Ok(Mapping {
+            start: start.cast(),
+            length,
+        })
     }
 
     pub fn start(&self) -> *mut u8 {
@@ -63,13 +81,28 @@ impl Mapping {
     /// # Safety
     /// Nothing may use those pages in the other way meanwhile.
     #[cfg(feature = "jit")]
-    pub unsafe fn set_executable(&self, range: &std::ops::Range<usize>, executable: bool) -> io::Result<()> {
+    pub unsafe fn set_executable(
+        &self,
+        range: &std::ops::Range<usize>,
+        executable: bool,
+    ) -> io::Result<()> {
         use mm::MprotectFlags as Flags;
         assert!(range.end <= self.length);
         let first = range.start - range.start % rustix::param::page_size();
-        let access = Flags::READ | if executable { Flags::EXEC } else { Flags::WRITE };
+        let access = Flags::READ
+            | if executable {
+                Flags::EXEC
+            } else {
+                Flags::WRITE
+            };
         // SAFETY: the range is inside the mapping, and the caller has promised the rest.
-        Ok(unsafe { mm::mprotect(self.start.wrapping_add(first).cast(), range.end - first, access) }?)
+        Ok(unsafe {
+            mm::mprotect(
+                self.start.wrapping_add(first).cast(),
+                range.end - first,
+                access,
+            )
+        }?)
     }
 }
 

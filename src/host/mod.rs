@@ -27,7 +27,12 @@ pub fn is_interruption(error: &io::Error) -> bool {
 /// An error of the operating system, without Rust's "(os error 2)".
 pub fn describe(error: &io::Error) -> String {
     let text = error.to_string();
-    let (first, rest) = text.split(" (os error").next().unwrap_or(&text).split_at_checked(1).unwrap_or_default();
+    let (first, rest) = text
+        .split(" (os error")
+        .next()
+        .unwrap_or(&text)
+        .split_at_checked(1)
+        .unwrap_or_default();
     first.to_lowercase() + rest
 }
 

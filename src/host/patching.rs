@@ -13,7 +13,11 @@ pub struct PatchedFile {
 }
 
 fn open(path: &Path, writes: bool) -> io::Result<File> {
-    File::options().read(true).write(writes).custom_flags(libc::O_NONBLOCK | libc::O_NOCTTY).open(path)
+    File::options()
+        .read(true)
+        .write(writes)
+        .custom_flags(libc::O_NONBLOCK | libc::O_NOCTTY)
+        .open(path)
 }
 
 fn has_shrunk() -> io::Error {
@@ -33,13 +37,27 @@ impl PatchedFile {
             }));
         }
         let length = file.seek(io::SeekFrom::End(0))? as usize;
-        Ok((PatchedFile { path: path.into(), absolute: std::path::absolute(path)?, file }, length))
+        Ok((
+            PatchedFile {
+                path: path.into(),
+                absolute: std::path::absolute(path)?,
+                file,
+            },
+            length,
+        ))
     }
 
     pub fn read(&self, position: usize, bytes: &mut [u8]) -> io::Result<()> {
-        let explain =
-            |error: io::Error| if error.kind() == io::ErrorKind::UnexpectedEof { has_shrunk() } else { error };
-        self.file.read_exact_at(bytes, position as u64).map_err(explain)
+        let explain = |error: io::Error| {
+            if error.kind() == io::ErrorKind::UnexpectedEof {
+                has_shrunk()
+            } else {
+                error
+            }
+        };
+        self.file
+            .read_exact_at(bytes, position as u64)
+            .map_err(explain)
     }
 
     /// Writes runs of bytes at their positions, and waits until they are on the disk.
@@ -51,7 +69,9 @@ impl PatchedFile {
         let mut file = open(&self.absolute, true)?;
         let identity = |file: &File| file.metadata().map(|status| (status.dev(), status.ino()));
         if identity(&file)? != identity(&self.file)? {
-            return Err(io::Error::other("another file has taken its name since it was mapped"));
+            return Err(io::Error::other(
+                "another file has taken its name since it was mapped",
+            ));
         }
         let length = file.seek(io::SeekFrom::End(0))? as usize;
         runs.try_for_each(|(position, bytes)| match position + bytes.len() <= length {

@@ -17,13 +17,18 @@ pub const LONGEST_PATH: usize = libc::PATH_MAX as usize;
 /// The path that some bytes name, with `~` as the home folder.
 pub fn path_of(name: &[u8]) -> PathBuf {
     let path = PathBuf::from(OsStr::from_bytes(&name[..name.len().min(4 * LONGEST_PATH)]));
-    path.strip_prefix("~").ok().and_then(|rest| Some(std::env::home_dir()?.join(rest))).unwrap_or(path)
+    path.strip_prefix("~")
+        .ok()
+        .and_then(|rest| Some(std::env::home_dir()?.join(rest)))
+        .unwrap_or(path)
 }
 
 /// The one name that all names of a file lead to, if the file exists.
 pub fn canonical(path: &Path) -> Option<PathBuf> {
     // A pipe such as /dev/stdin leads to no name.
-    path.canonicalize().ok().or_else(|| path.exists().then(|| path.to_owned()))
+    path.canonicalize()
+        .ok()
+        .or_else(|| path.exists().then(|| path.to_owned()))
 }
 
 pub fn is_folder(path: &Path) -> bool {
@@ -41,7 +46,12 @@ pub fn make_folder(path: &Path, permissions: u32) -> io::Result<()> {
 
 /// The folders in a folder, sorted by name.
 pub fn folders_in(path: &Path) -> Vec<PathBuf> {
-    let entries = path.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
+    let entries = path
+        .read_dir()
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path());
     let mut folders: Vec<PathBuf> = entries.filter(|path| path.is_dir()).collect();
     folders.sort();
     folders
@@ -49,7 +59,9 @@ pub fn folders_in(path: &Path) -> Vec<PathBuf> {
 
 /// Whether a name fits a pattern of the shell.
 pub fn matches(name: &[u8], pattern: &[u8]) -> bool {
-    let (Ok(name), Ok(pattern)) = (CString::new(name), CString::new(pattern)) else { return false };
+    let (Ok(name), Ok(pattern)) = (CString::new(name), CString::new(pattern)) else {
+        return false;
+    };
     // SAFETY: both are C strings.
     unsafe { libc::fnmatch(pattern.as_ptr(), name.as_ptr(), 0) == 0 }
 }
@@ -61,8 +73,13 @@ pub fn append_to_perf_map(line: &str) -> io::Result<()> {
     use std::os::unix::fs::OpenOptionsExt;
     let mut options = std::fs::File::options();
     // The folder is shared, so a link there may be someone else's.
-    options.create(true).append(true).custom_flags(libc::O_NOFOLLOW);
-    options.open(format!("/tmp/perf-{}.map", std::process::id()))?.write_all(line.as_bytes())
+    options
+        .create(true)
+        .append(true)
+        .custom_flags(libc::O_NOFOLLOW);
+    options
+        .open(format!("/tmp/perf-{}.map", std::process::id()))?
+        .write_all(line.as_bytes())
 }
 
 /// Lets whoever may read a file also run it.
@@ -70,5 +87,8 @@ pub fn append_to_perf_map(line: &str) -> io::Result<()> {
 pub fn make_executable(path: &Path) -> io::Result<()> {
     use std::os::unix::fs::PermissionsExt;
     let mode = path.metadata()?.permissions().mode();
-    std::fs::set_permissions(path, std::fs::Permissions::from_mode(mode | (mode & 0o444) >> 2))
+    std::fs::set_permissions(
+        path,
+        std::fs::Permissions::from_mode(mode | (mode & 0o444) >> 2),
+    )
 }

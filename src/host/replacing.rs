@@ -21,11 +21,16 @@ pub struct Replacement {
 /// Through a link it is the file that changes, even one that does not exist yet.
 fn follow_links(path: &Path) -> PathBuf {
     let next = |path: &PathBuf| Some(path.parent()?.join(path.read_link().ok()?));
-    std::iter::successors(Some(path.to_owned()), next).take(MOST_LINKS).last().unwrap_or_default()
+    std::iter::successors(Some(path.to_owned()), next)
+        .take(MOST_LINKS)
+        .last()
+        .unwrap_or_default()
 }
 
 fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    path.parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
 }
 
 /// Access control lists are among these.
@@ -33,10 +38,18 @@ fn folder_of(path: &Path) -> &Path {
 fn copy_attributes(old: &File, new: &File) -> io::Result<()> {
     let (mut names, mut value) = (vec![0; 1 << 16], vec![0; 1 << 16]);
     let length = rustix::fs::flistxattr(old, &mut names[..]).unwrap_or(0);
-    names[..length].split(|&byte| byte == 0).filter(|name| !name.is_empty()).try_for_each(|name| {
-        let length = rustix::fs::fgetxattr(old, name, &mut value[..])?;
-        Ok(rustix::fs::fsetxattr(new, name, &value[..length], rustix::fs::XattrFlags::empty())?)
-    })
+    names[..length]
+        .split(|&byte| byte == 0)
+        .filter(|name| !name.is_empty())
+        .try_for_each(|name| {
+            let length = rustix::fs::fgetxattr(old, name, &mut value[..])?;
+            Ok(rustix::fs::fsetxattr(
+                new,
+                name,
+                &value[..length],
+                rustix::fs::XattrFlags::empty(),
+            )?)
+        })
 }
 
 fn disguise(draft: &File, old: &File, status: &Metadata) -> io::Result<()> {
@@ -51,7 +64,9 @@ fn disguise(draft: &File, old: &File, status: &Metadata) -> io::Result<()> {
 fn overwrite(mut old: &File, old_length: u64, mut draft: &File) -> io::Result<()> {
     let length = draft.metadata()?.len();
     let mut copy = |start: u64, count: u64| {
-        draft.seek(io::SeekFrom::Start(start)).and(old.seek(io::SeekFrom::Start(start)))?;
+        draft
+            .seek(io::SeekFrom::Start(start))
+            .and(old.seek(io::SeekFrom::Start(start)))?;
         io::copy(&mut io::Read::take(draft, count), &mut old)
     };
     if let Err(error) = copy(old_length, length.saturating_sub(old_length)) {
@@ -68,21 +83,41 @@ impl Replacement {
         if path.metadata().is_ok_and(|status| !status.is_file()) {
             return Err(io::Error::other("it is not a regular file"));
         }
-        let old = match File::options().write(true).custom_flags(libc::O_NONBLOCK).open(&path) {
+        let old = match File::options()
+            .write(true)
+            .custom_flags(libc::O_NONBLOCK)
+            .open(&path)
+        {
             Ok(file) => Some(file.metadata().map(|status| (file, status))?),
             Err(error) if error.kind() == io::ErrorKind::NotFound => None,
             Err(error) => return Err(error),
         };
         let mode = if old.is_some() { 0o600 } else { permissions };
-        let create = |name: &Path| File::options().read(true).write(true).create_new(true).mode(mode).open(name);
-        let draft_in = |folder: &Path| tempfile::Builder::new().prefix(".octlet").make_in(folder, create);
+        let create = |name: &Path| {
+            File::options()
+                .read(true)
+                .write(true)
+                .create_new(true)
+                .mode(mode)
+                .open(name)
+        };
+        let draft_in = |folder: &Path| {
+            tempfile::Builder::new()
+                .prefix(".octlet")
+                .make_in(folder, create)
+        };
         let (draft, is_beside) = match draft_in(folder_of(&path)) {
             Err(error) if old.is_some() && error.kind() == io::ErrorKind::PermissionDenied => {
                 (draft_in(&std::env::temp_dir())?, false)
             }
             draft => (draft?, true),
         };
-        Ok(Replacement { path, old, draft, is_beside })
+        Ok(Replacement {
+            path,
+            old,
+            draft,
+            is_beside,
+        })
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
@@ -101,7 +136,9 @@ impl Replacement {
             return Ok(());
         }
         draft.sync_all()?;
-        self.draft.persist(&self.path).map_err(|failure| failure.error)?;
+        self.draft
+            .persist(&self.path)
+            .map_err(|failure| failure.error)?;
         // A folder that may not be read cannot be synced.
         File::open(folder_of(&self.path)).map_or(Ok(()), |folder| folder.sync_all())
     }

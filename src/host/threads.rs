@@ -47,7 +47,10 @@ impl<T: Send + 'static> Task<T> {
             Ok(Task { done, thread })
         });
         match started {
-            Ok(task) => sender.send(work).map(|()| task).map_err(|mpsc::SendError(work)| work()),
+            Ok(task) => sender
+                .send(work)
+                .map(|()| task)
+                .map_err(|mpsc::SendError(work)| work()),
             Err(_) => Err(work()),
         }
     }
@@ -58,7 +61,10 @@ impl<T: Send + 'static> Task<T> {
     }
 
     pub fn finish(self) -> io::Result<T> {
-        let result = self.thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        let result = self
+            .thread
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
         result.ok_or_else(|| io::ErrorKind::BrokenPipe.into())
     }
 }

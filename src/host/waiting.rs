@@ -51,7 +51,9 @@ impl Drop for Deferral {
 
 fn new_bell() -> Option<(OwnedFd, OwnedFd)> {
     let (reader, writer) = io::pipe().ok()?;
-    rustix::io::ioctl_fionbio(&reader, true).and(rustix::io::ioctl_fionbio(&writer, true)).ok()?;
+    rustix::io::ioctl_fionbio(&reader, true)
+        .and(rustix::io::ioctl_fionbio(&writer, true))
+        .ok()?;
     Some((reader.into(), writer.into()))
 }
 
@@ -75,7 +77,13 @@ impl Waiter {
     #[inline]
     pub fn take(&self) -> Option<Stop> {
         let is_halt = || self.0.request.swap(0, SeqCst) == Stop::Halt as u8;
-        self.is_requested().then(|| if is_halt() { Stop::Halt } else { Stop::Interrupt })
+        self.is_requested().then(|| {
+            if is_halt() {
+                Stop::Halt
+            } else {
+                Stop::Interrupt
+            }
+        })
     }
 
     pub fn defer(&self) -> Deferral {
@@ -95,35 +103,64 @@ impl Waiter {
 
     /// After this long, waits fail with `TimedOut`. It is for the last writes of a program that was told to stop.
     pub fn hurry(&self, patience: Option<Duration>) {
-        *self.0.deadline.lock().unwrap_or_else(PoisonError::into_inner) = patience.map(|time| Instant::now() + time);
+        *self
+            .0
+            .deadline
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner) = patience.map(|time| Instant::now() + time);
     }
 
     /// Waits until one of the descriptors is ready, or has hung up, and gives its index.
     /// Gives `None` once the patience has run out.
-    pub fn until(&self, watched: &[(BorrowedFd, PollFlags)], patience: Option<Duration>) -> io::Result<Option<usize>> {
-        let bell = (patience != Some(Duration::ZERO)).then(|| self.0.bell.get_or_init(new_bell).as_ref()).flatten();
+    pub fn until(
+        &self,
+        watched: &[(BorrowedFd, PollFlags)],
+        patience: Option<Duration>,
+    ) -> io::Result<Option<usize>> {
+        let bell = (patience != Some(Duration::ZERO))
+            .then(|| self.0.bell.get_or_init(new_bell).as_ref())
+            .flatten();
         fence(SeqCst);
         let bell = bell.map(|(reader, _)| (reader.as_fd(), PollFlags::IN));
-        let mut requests: SmallVec<[PollFd; 3]> =
-            watched.iter().chain(&bell).map(|&(fd, events)| PollFd::from_borrowed_fd(fd, events)).collect();
+        let mut requests: SmallVec<[PollFd; 3]> = watched
+            .iter()
+            .chain(&bell)
+            .map(|&(fd, events)| PollFd::from_borrowed_fd(fd, events))
+            .collect();
         let end = patience.and_then(|patience| Instant::now().checked_add(patience));
-        let deadline = *self.0.deadline.lock().unwrap_or_else(PoisonError::into_inner);
-        let left = |until: Option<Instant>| until.map(|until| until.saturating_duration_since(Instant::now()));
+        let deadline = *self
+            .0
+            .deadline
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner);
+        let left = |until: Option<Instant>| {
+            until.map(|until| until.saturating_duration_since(Instant::now()))
+        };
         loop {
             if self.is_requested() {
                 return Err(io::ErrorKind::Interrupted.into());
             }
             let longest = if bell.is_some() { LONGEST_POLL } else { NAP };
-            let timeout = [left(end), left(deadline)].into_iter().flatten().fold(longest, Duration::min);
+            let timeout = [left(end), left(deadline)]
+                .into_iter()
+                .flatten()
+                .fold(longest, Duration::min);
             match poll(&mut requests, Timespec::try_from(timeout).ok().as_ref()) {
                 Ok(_) | Err(Errno::INTR) => {}
                 Err(error) => return Err(error.into()),
             }
-            match (requests.iter().position(|request| !request.revents().is_empty()), bell) {
+            match (
+                requests
+                    .iter()
+                    .position(|request| !request.revents().is_empty()),
+                bell,
+            ) {
                 (Some(index), _) if index < watched.len() => return Ok(Some(index)),
                 (Some(_), Some((bell, _))) => drop(rustix::io::read(bell, &mut [0; 64])),
                 _ if left(end) == Some(Duration::ZERO) => return Ok(None),
-                _ if left(deadline) == Some(Duration::ZERO) => return Err(io::ErrorKind::TimedOut.into()),
+                _ if left(deadline) == Some(Duration::ZERO) => {
+                    return Err(io::ErrorKind::TimedOut.into());
+                }
                 _ => {}
             }
         }

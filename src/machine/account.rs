@@ -27,20 +27,30 @@ impl Account {
 
     /// The throw for something that does not fit.
     pub fn refusal(what: &str) -> Throw {
-        let limit = "source text, open files and changes to mapped files have filled their half of memory";
-        Throw::new(throw::DICTIONARY_OVERFLOW, format!("no room for {what}: {limit} (raise it with --memory)"))
+        let limit =
+            "source text, open files and changes to mapped files have filled their half of memory";
+        Throw::new(
+            throw::DICTIONARY_OVERFLOW,
+            format!("no room for {what}: {limit} (raise it with --memory)"),
+        )
     }
 
     pub fn charge(&self, bytes: u64, what: &str) -> Outcome<Charge> {
         let mut charge = Charge::default();
-        charge.add(self, bytes).then_some(charge).ok_or_else(|| Account::refusal(what))
+        charge
+            .add(self, bytes)
+            .then_some(charge)
+            .ok_or_else(|| Account::refusal(what))
     }
 }
 
 impl Charge {
     /// Gives false if the account has not that much.
     pub fn add(&mut self, account: &Account, bytes: u64) -> bool {
-        let is_granted = account.0.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(bytes)).is_ok();
+        let is_granted = account
+            .0
+            .fetch_update(Relaxed, Relaxed, |left| left.checked_sub(bytes))
+            .is_ok();
         if is_granted {
             self.account.get_or_insert_with(|| account.clone());
             self.bytes += bytes;

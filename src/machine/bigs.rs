@@ -24,7 +24,12 @@ fn footprint(n: &BigInt) -> i64 {
 impl Bigs {
     pub(super) fn new(limits: &Limits) -> Self {
         let budget = (limits.memory / 4) as i64;
-        Bigs { stack: Vec::new(), stored: BTreeMap::new(), budget, most_bits: limits.big_bits.min(budget as u64) }
+        Bigs {
+            stack: Vec::new(),
+            stored: BTreeMap::new(),
+            budget,
+            most_bits: limits.big_bits.min(budget as u64),
+        }
     }
 
     pub fn most_bits(&self) -> u64 {
@@ -41,14 +46,24 @@ impl Bigs {
 
     /// Says that a result of this size is over the limit.
     pub fn excess(&self, bits: u64) -> String {
-        let size = if bits == u64::MAX { "over 2^64".into() } else { bits.to_string() };
-        format!("the result would have {size} bits, but the limit is {} (raise it with --big-bits)", self.most_bits)
+        let size = if bits == u64::MAX {
+            "over 2^64".into()
+        } else {
+            bits.to_string()
+        };
+        format!(
+            "the result would have {size} bits, but the limit is {} (raise it with --big-bits)",
+            self.most_bits
+        )
     }
 
     fn spend(&mut self, n: &BigInt, code: Cell) -> Outcome {
         self.admit(n.bits())?;
         if footprint(n) > self.budget {
-            return Err(Throw::new(code, "big integers have filled their quarter of memory (raise it with --memory)"));
+            return Err(Throw::new(
+                code,
+                "big integers have filled their quarter of memory (raise it with --memory)",
+            ));
         }
         self.budget -= footprint(n);
         Ok(())
@@ -60,7 +75,8 @@ impl Bigs {
 
     pub fn push(&mut self, n: impl Into<BigInt>) -> Outcome {
         let n = n.into();
-        self.spend(&n, throw::STACK_OVERFLOW).map(|()| self.stack.push(n))
+        self.spend(&n, throw::STACK_OVERFLOW)
+            .map(|()| self.stack.push(n))
     }
 
     /// The top `count` items, deepest first.
@@ -69,7 +85,8 @@ impl Bigs {
         match (found as u64).checked_sub(count) {
             Some(rest) => Ok(&self.stack[rest as usize..]),
             None => {
-                let message = format!("big stack underflow: {CULPRIT} needs {count}, but found {found}");
+                let message =
+                    format!("big stack underflow: {CULPRIT} needs {count}, but found {found}");
                 Err(Throw::new(throw::STACK_UNDERFLOW, message))
             }
         }
@@ -107,7 +124,11 @@ impl Bigs {
     /// Drops the integers stored in a range of addresses.
     pub fn forget(&mut self, addresses: std::ops::Range<Cell>) {
         if !addresses.is_empty() {
-            self.budget += self.stored.extract_if(addresses, |_, _| true).map(|(_, n)| footprint(&n)).sum::<i64>();
+            self.budget += self
+                .stored
+                .extract_if(addresses, |_, _| true)
+                .map(|(_, n)| footprint(&n))
+                .sum::<i64>();
         }
     }
 }

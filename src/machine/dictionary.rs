@@ -182,7 +182,12 @@ impl Dictionary {
             names: Vec::with_capacity(1 << 15),
             by_name: NameIndex::new(),
             wordlists: [false, false, false, true]
-                .map(|case_sensitive| WordlistInfo { case_sensitive, birth: 0, name: None, newest: END_OF_CHAIN })
+                .map(|case_sensitive| WordlistInfo {
+                    case_sensitive,
+                    birth: 0,
+                    name: None,
+                    newest: END_OF_CHAIN,
+                })
                 .into(),
             generation: 0,
             deferred: Vec::new(),
@@ -215,16 +220,19 @@ impl Dictionary {
     /// The word that an alias stands for; any other word is itself.
     pub fn resolve(&self, id: WordId) -> WordId {
         match self.words.get(id.index()) {
-            Some(Word { kind: Kind::Alias(target), .. }) => *target,
+            Some(Word {
+                kind: Kind::Alias(target),
+                ..
+            }) => *target,
             _ => id,
         }
     }
 
     /// Empty for a word without a name.
     pub fn name(&self, id: WordId) -> &[u8] {
-        self.words
-            .get(id.index())
-            .map_or(&[], |word| &self.names[word.name_start as usize..][..word.name_length.into()])
+        self.words.get(id.index()).map_or(&[], |word| {
+            &self.names[word.name_start as usize..][..word.name_length.into()]
+        })
     }
 
     pub fn name_text(&self, id: WordId) -> String {
@@ -242,21 +250,31 @@ impl Dictionary {
         if self.named_by(token).is_some() {
             return Ok(id);
         }
-        let reason = if token >= TOKEN_BASE && token >> 56 == 0 { ", or its word was forgotten" } else { "" };
-        Err(Throw::new(throw::INVALID_ADDRESS, format!("{token} is not an execution token{reason}")))
+        let reason = if token >= TOKEN_BASE && token >> 56 == 0 {
+            ", or its word was forgotten"
+        } else {
+            ""
+        };
+        Err(Throw::new(
+            throw::INVALID_ADDRESS,
+            format!("{token} is not an execution token{reason}"),
+        ))
     }
 
     #[inline]
     pub fn named_by(&self, token: Cell) -> Option<&Word> {
         let id = WordId::of_token(token);
-        self.words.get(id.index()).filter(|word| word.has_token() && self.token(id) == token)
+        self.words
+            .get(id.index())
+            .filter(|word| word.has_token() && self.token(id) == token)
     }
 
     /// The body of the word that a token names, unless that is an alias.
     #[inline]
     pub fn plain_body(&self, token: Cell) -> Option<Cell> {
         let word = self.named_by(token)?;
-        let body = matches!(word.kind, Kind::Created | Kind::Does(_) | Kind::Deferred).then_some(word.body)?;
+        let body = matches!(word.kind, Kind::Created | Kind::Does(_) | Kind::Deferred)
+            .then_some(word.body)?;
         self.known_bodies[token as usize % KNOWN_BODIES].set([token, body]);
         Some(body)
     }
@@ -264,7 +282,10 @@ impl Dictionary {
     /// Adds a word to the compilation word list. One with an empty name is in none.
     pub fn add(&mut self, name: &[u8], kind: Kind, body: Cell, place: Place) -> Outcome<WordId> {
         let Ok(name_length) = u8::try_from(name.len()) else {
-            let message = format!("a name may have {LONGEST_NAME} bytes, but this one has {}", name.len());
+            let message = format!(
+                "a name may have {LONGEST_NAME} bytes, but this one has {}",
+                name.len()
+            );
             return Err(Throw::new(throw::NAME_TOO_LONG, message));
         };
         let namesake = (self.author == Author::Library || self.is_waking)
@@ -283,7 +304,8 @@ impl Dictionary {
             compile_only: false,
             hidden: kind == Kind::Unfinished,
             author: self.author,
-            yields: self.author == Author::Library && namesake.is_some_and(|word| !word.is_bundled()),
+            yields: self.author == Author::Library
+                && namesake.is_some_and(|word| !word.is_bundled()),
             is_forward: false,
             name_copy: 0,
             name_length,
@@ -291,16 +313,24 @@ impl Dictionary {
             generation: self.generation,
             older: END_OF_CHAIN,
         };
-        let id = if self.is_waking { self.fill_reserved(name, word)? } else { self.append(name, word)? };
+        let id = if self.is_waking {
+            self.fill_reserved(name, word)?
+        } else {
+            self.append(name, word)?
+        };
         if kind == Kind::Deferred {
-            self.deferred.insert(self.deferred.partition_point(|&older| older < id), id);
+            self.deferred
+                .insert(self.deferred.partition_point(|&older| older < id), id);
         }
         Ok(id)
     }
 
     fn append(&mut self, name: &[u8], word: Word) -> Outcome<WordId> {
         if self.words.len() >= self.most_words {
-            return Err(Throw::new(throw::DICTIONARY_OVERFLOW, format!("too many words: {}", self.words.len())));
+            return Err(Throw::new(
+                throw::DICTIONARY_OVERFLOW,
+                format!("too many words: {}", self.words.len()),
+            ));
         }
         let id = WordId(self.words.len() as u32);
         self.words.push(word);
@@ -312,25 +342,53 @@ impl Dictionary {
     /// Puts a word of a dormant file in the header that has stood for it, or else in a spare one.
     fn fill_reserved(&mut self, name: &[u8], word: Word) -> Outcome<WordId> {
         if let Some(id) = self.find_in(name, self.current) {
-            let Word { name_start, generation, older, kind, .. } = self.words[id.index()];
+            let Word {
+                name_start,
+                generation,
+                older,
+                kind,
+                ..
+            } = self.words[id.index()];
             if kind == Kind::Dormant {
-                self.words[id.index()] = Word { name_start, generation, older, ..word };
+                self.words[id.index()] = Word {
+                    name_start,
+                    generation,
+                    older,
+                    ..word
+                };
                 return Ok(id);
             }
         }
         let name_start = self.spare_names.start;
-        let id = self.spare_words.next().filter(|_| name.len() <= self.spare_names.len()).map(WordId);
-        let id = id.ok_or_else(|| Throw::new(throw::DICTIONARY_OVERFLOW, "too many helpers of built-in words"))?;
+        let id = self
+            .spare_words
+            .next()
+            .filter(|_| name.len() <= self.spare_names.len())
+            .map(WordId);
+        let id = id.ok_or_else(|| {
+            Throw::new(
+                throw::DICTIONARY_OVERFLOW,
+                "too many helpers of built-in words",
+            )
+        })?;
         self.spare_names.start += name.len();
         self.names[name_start..][..name.len()].copy_from_slice(name);
-        self.words[id.index()] = Word { name_start: name_start as u32, ..word };
+        self.words[id.index()] = Word {
+            name_start: name_start as u32,
+            ..word
+        };
         self.link(id);
         Ok(id)
     }
 
     /// Ends the built-in words.
     pub fn seal(&mut self) {
-        let spare = Word { kind: Kind::Unfinished, hidden: true, name_length: 0, ..self.words[0].clone() };
+        let spare = Word {
+            kind: Kind::Unfinished,
+            hidden: true,
+            name_length: 0,
+            ..self.words[0].clone()
+        };
         self.spare_words = self.words.len() as u32..(self.words.len() + SPARE_WORDS) as u32;
         self.spare_names = self.names.len()..self.names.len() + SPARE_NAME_BYTES;
         self.words.resize(self.spare_words.end as usize, spare);
@@ -340,23 +398,47 @@ impl Dictionary {
 
     /// Makes a word with a name findable, and puts it in its word list, which goes from newer words to older ones.
     fn link(&mut self, id: WordId) {
-        let Word { wordlist, name_length: 1.., .. } = self.words[id.index()] else { return };
-        self.by_name.insert(id, hash_in(hash_name(self.name(id)), wordlist));
-        let Some(list) = self.wordlists.get_mut(wordlist.0 as usize) else { return };
+        let Word {
+            wordlist,
+            name_length: 1..,
+            ..
+        } = self.words[id.index()]
+        else {
+            return;
+        };
+        self.by_name
+            .insert(id, hash_in(hash_name(self.name(id)), wordlist));
+        let Some(list) = self.wordlists.get_mut(wordlist.0 as usize) else {
+            return;
+        };
         let (mut newer, mut older) = (None, list.newest);
         while older != END_OF_CHAIN && older > id.0 {
             (newer, older) = (Some(older), self.words[older as usize].older);
         }
         self.words[id.index()].older = older;
-        *newer.map_or(&mut list.newest, |newer| &mut self.words[newer as usize].older) = id.0;
+        *newer.map_or(&mut list.newest, |newer| {
+            &mut self.words[newer as usize].older
+        }) = id.0;
     }
 
     #[inline(always)]
-    fn probe(&self, name: &[u8], name_hash: u32, wordlist: Wordlist, reader: Author) -> Option<WordId> {
-        let is_exact = || self.wordlists.get(wordlist.0 as usize).is_some_and(|list| list.case_sensitive);
+    fn probe(
+        &self,
+        name: &[u8],
+        name_hash: u32,
+        wordlist: Wordlist,
+        reader: Author,
+    ) -> Option<WordId> {
+        let is_exact = || {
+            self.wordlists
+                .get(wordlist.0 as usize)
+                .is_some_and(|list| list.case_sensitive)
+        };
         for id in self.by_name.candidates(hash_in(name_hash, wordlist)) {
             let (word, known) = (&self.words[id.index()], self.name(id));
-            let is_visible = !word.hidden && word.author <= reader && !(word.yields && reader == Author::Program);
+            let is_visible = !word.hidden
+                && word.author <= reader
+                && !(word.yields && reader == Author::Program);
             if word.wordlist == wordlist
                 && is_visible
                 && (is_same(known, name) || known.eq_ignore_ascii_case(name) && !is_exact())
@@ -379,13 +461,19 @@ impl Dictionary {
     /// See the primitive `(look-up)`.
     #[inline(never)]
     pub fn look_up(&self, name: &[u8], id: Cell) -> (Cell, Cell) {
-        let Some(wordlist) = self.nth_wordlist(id.wrapping_sub(WORDLIST_BASE) as usize) else { return (-1, 0) };
-        match self.find_in(name, wordlist).map(|id| (id, &self.words[id.index()])) {
+        let Some(wordlist) = self.nth_wordlist(id.wrapping_sub(WORDLIST_BASE) as usize) else {
+            return (-1, 0);
+        };
+        match self
+            .find_in(name, wordlist)
+            .map(|id| (id, &self.words[id.index()]))
+        {
             None => (0, 0),
             Some((_, word)) if word.kind == Kind::Dormant => (-1, 0),
-            Some((id, word)) => {
-                (self.token(id), super::flag(self.resolve(id) == id && !word.immediate && word.compiler.is_none()))
-            }
+            Some((id, word)) => (
+                self.token(id),
+                super::flag(self.resolve(id) == id && !word.immediate && word.compiler.is_none()),
+            ),
         }
     }
 
@@ -403,29 +491,55 @@ impl Dictionary {
     }
 
     /// The words of a word list, newest first: all of them, or those that are older than one of them.
-    pub fn words_in(&self, wordlist: Wordlist, after: Option<WordId>) -> impl Iterator<Item = WordId> {
+    pub fn words_in(
+        &self,
+        wordlist: Wordlist,
+        after: Option<WordId>,
+    ) -> impl Iterator<Item = WordId> {
         let first = match after {
-            Some(word) => self.words.get(word.index()).filter(|word| word.wordlist == wordlist).map(|word| word.older),
-            None => self.wordlists.get(wordlist.0 as usize).map(|list| list.newest),
+            Some(word) => self
+                .words
+                .get(word.index())
+                .filter(|word| word.wordlist == wordlist)
+                .map(|word| word.older),
+            None => self
+                .wordlists
+                .get(wordlist.0 as usize)
+                .map(|list| list.newest),
         };
         let exists = |index: &u32| (*index as usize) < self.words.len();
         let chain = std::iter::successors(first.filter(exists), move |&index| {
             Some(self.words[index as usize].older).filter(exists)
         });
-        chain.filter(|&index| !self.words[index as usize].hidden && !self.words[index as usize].yields).map(WordId)
+        chain
+            .filter(|&index| {
+                !self.words[index as usize].hidden && !self.words[index as usize].yields
+            })
+            .map(WordId)
     }
 
     /// The words that the search order finds, newest first.
     pub fn visible(&self) -> impl Iterator<Item = WordId> {
-        (0..self.words.len() as u32).rev().map(WordId).filter(|&id| self.find(self.name(id)) == Some(id))
+        (0..self.words.len() as u32)
+            .rev()
+            .map(WordId)
+            .filter(|&id| self.find(self.name(id)) == Some(id))
     }
 
     pub fn new_wordlist(&mut self, case_sensitive: bool) -> Outcome<Wordlist> {
         if self.wordlists.len() >= self.most_words {
-            return Err(Throw::new(throw::DICTIONARY_OVERFLOW, "too many word lists"));
+            return Err(Throw::new(
+                throw::DICTIONARY_OVERFLOW,
+                "too many word lists",
+            ));
         }
         let birth = if self.is_waking { 0 } else { self.words.len() };
-        self.wordlists.push(WordlistInfo { case_sensitive, birth, name: None, newest: END_OF_CHAIN });
+        self.wordlists.push(WordlistInfo {
+            case_sensitive,
+            birth,
+            name: None,
+            newest: END_OF_CHAIN,
+        });
         Ok(Wordlist(self.wordlists.len() as u32 - 1))
     }
 
@@ -437,18 +551,29 @@ impl Dictionary {
     pub fn wordlist(&self, id: Cell) -> Outcome<Wordlist> {
         match id.wrapping_sub(WORDLIST_BASE) as u64 {
             index if index < self.wordlists.len() as u64 => Ok(Wordlist(index as u32)),
-            _ => Err(Throw::new(throw::INVALID_ADDRESS, format!("{id} is not a word list"))),
+            _ => Err(Throw::new(
+                throw::INVALID_ADDRESS,
+                format!("{id} is not a word list"),
+            )),
         }
     }
 
     pub fn wordlist_name(&mut self, id: Cell) -> Outcome<&mut Option<WordId>> {
-        self.wordlist(id).map(|wordlist| &mut self.wordlists[wordlist.0 as usize].name)
+        self.wordlist(id)
+            .map(|wordlist| &mut self.wordlists[wordlist.0 as usize].name)
     }
 
     /// Makes `first` and all later words and word lists impossible to find. Their code still runs.
     pub fn hide_from(&mut self, first: WordId) {
-        self.words.iter_mut().skip(first.index()).for_each(|word| word.hidden = true);
-        while self.wordlists.pop_if(|list| list.birth > first.index()).is_some() {}
+        self.words
+            .iter_mut()
+            .skip(first.index())
+            .for_each(|word| word.hidden = true);
+        while self
+            .wordlists
+            .pop_if(|list| list.birth > first.index())
+            .is_some()
+        {}
         let count = self.wordlists.len() as u32;
         self.order.retain(|wordlist| wordlist.0 < count);
         if self.current.0 >= count {
@@ -478,5 +603,8 @@ impl Dictionary {
 }
 
 fn forgotten() -> Throw {
-    Throw::new(throw::INVALID_ADDRESS, "this code uses a word that was forgotten")
+    Throw::new(
+        throw::INVALID_ADDRESS,
+        "this code uses a word that was forgotten",
+    )
 }

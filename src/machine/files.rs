@@ -40,12 +40,19 @@ pub struct Streams {
 impl Streams {
     pub fn set(&mut self, id: Cell, device: Device) {
         let index = (id - STDIN) as usize;
-        let access = if id == STDIN { Access::Read } else { Access::Write };
+        let access = if id == STDIN {
+            Access::Read
+        } else {
+            Access::Write
+        };
         let channel = &mut self.channels[index];
         *channel = Channel::new(device, ["<stdin>", "<stdout>", "<stderr>"][index], access);
         if id == STDERR {
             channel.buffering = Buffering::None;
-        } else if channel.descriptor().is_ok_and(|descriptor| descriptor.is_terminal) {
+        } else if channel
+            .descriptor()
+            .is_ok_and(|descriptor| descriptor.is_terminal)
+        {
             channel.buffering = Buffering::Lines;
         }
     }
@@ -53,9 +60,13 @@ impl Streams {
 
 impl Default for Streams {
     fn default() -> Self {
-        let channels =
-            [Access::Read, Access::Write, Access::Write].map(|access| Channel::new(Device::Nothing, "", access));
-        Streams { channels, terminal: None, has_colors: false }
+        let channels = [Access::Read, Access::Write, Access::Write]
+            .map(|access| Channel::new(Device::Nothing, "", access));
+        Streams {
+            channels,
+            terminal: None,
+            has_colors: false,
+        }
     }
 }
 
@@ -82,27 +93,61 @@ pub fn is_standard(id: Cell) -> bool {
 }
 
 impl Files {
-    pub(super) fn new(Streams { channels, terminal, has_colors }: Streams) -> Self {
-        let open = (STDIN..).zip(channels).map(|(id, channel)| Some(Open { id, channel, _buffers: Charge::default() }));
-        Files { open: open.collect(), vacant: Vec::new(), serial: 0, terminal, has_colors }
+    pub(super) fn new(
+        Streams {
+            channels,
+            terminal,
+            has_colors,
+        }: Streams,
+    ) -> Self {
+        let open = (STDIN..).zip(channels).map(|(id, channel)| {
+            Some(Open {
+                id,
+                channel,
+                _buffers: Charge::default(),
+            })
+        });
+        Files {
+            open: open.collect(),
+            vacant: Vec::new(),
+            serial: 0,
+            terminal,
+            has_colors,
+        }
     }
 
     pub fn add(&mut self, channel: Channel, account: &Account) -> Outcome<Cell> {
-        let buffers = account.charge(if channel.text().is_some() { 0 } else { BUFFER as u64 }, "another open file")?;
+        let buffers = account.charge(
+            if channel.text().is_some() {
+                0
+            } else {
+                BUFFER as u64
+            },
+            "another open file",
+        )?;
         let index = self.vacant.pop().unwrap_or(self.open.len());
         if index >> INDEX_BITS != 0 {
             return Err(Account::refusal("another open file"));
         }
         self.serial = (self.serial + 1) % SERIALS;
         let id = STDIN + (self.serial << INDEX_BITS) + index as Cell;
-        self.open.resize_with(self.open.len().max(index + 1), || None);
-        self.open[index] = Some(Open { id, channel, _buffers: buffers });
+        self.open
+            .resize_with(self.open.len().max(index + 1), || None);
+        self.open[index] = Some(Open {
+            id,
+            channel,
+            _buffers: buffers,
+        });
         Ok(id)
     }
 
     #[inline]
     pub fn find(&mut self, id: Cell) -> Option<&mut Channel> {
-        self.open.get_mut(index_of(id))?.as_mut().filter(|open| open.id == id).map(|open| &mut open.channel)
+        self.open
+            .get_mut(index_of(id))?
+            .as_mut()
+            .filter(|open| open.id == id)
+            .map(|open| &mut open.channel)
     }
 
     pub fn get(&mut self, id: Cell) -> io::Result<&mut Channel> {
@@ -111,7 +156,10 @@ impl Files {
 
     /// A standard stream. They are never closed.
     pub fn stream(&self, id: Cell) -> &Channel {
-        &self.open[index_of(id)].as_ref().expect("the standard streams stay open").channel
+        &self.open[index_of(id)]
+            .as_ref()
+            .expect("the standard streams stay open")
+            .channel
     }
 
     #[cfg(feature = "console")]
@@ -129,10 +177,14 @@ impl Files {
     /// The ids in the order to write them out in: those that cannot block first, and the standard streams last.
     pub fn ids(&self) -> smallvec::SmallVec<[Cell; 8]> {
         let group = |wanted: (bool, bool)| {
-            let is_in = move |open: &&Open| (open.channel.can_wait(), is_standard(open.id)) == wanted;
+            let is_in =
+                move |open: &&Open| (open.channel.can_wait(), is_standard(open.id)) == wanted;
             self.open.iter().flatten().filter(is_in).map(|open| open.id)
         };
-        [(false, false), (false, true), (true, false), (true, true)].into_iter().flat_map(group).collect()
+        [(false, false), (false, true), (true, false), (true, true)]
+            .into_iter()
+            .flat_map(group)
+            .collect()
     }
 
     pub fn any_open(&self) -> bool {

@@ -41,7 +41,10 @@ pub struct Heap {
 }
 
 pub fn exhausted(size: u64) -> Throw {
-    Throw::new(throw::ALLOCATE_FAILED, format!("cannot allocate {size} bytes (raise the limit with --memory)"))
+    Throw::new(
+        throw::ALLOCATE_FAILED,
+        format!("cannot allocate {size} bytes (raise the limit with --memory)"),
+    )
 }
 
 /// Sizes step by a grain up to 256 bytes, then by four steps to each doubling.
@@ -56,7 +59,11 @@ fn class_of(size: u64) -> usize {
 
 fn class_size(class: usize) -> u64 {
     let class = class as u64;
-    if class < 16 { (class + 1) * GRAIN } else { (class % 4 + 5) << (class / 4 + 2) }
+    if class < 16 {
+        (class + 1) * GRAIN
+    } else {
+        (class % 4 + 5) << (class / 4 + 2)
+    }
 }
 
 impl Heap {
@@ -64,7 +71,9 @@ impl Heap {
         let mut heap = Heap {
             start: start as u64,
             pages: Vec::new(),
-            classes: (0..=class_of(LARGEST_SMALL)).map(|_| Class::default()).collect(),
+            classes: (0..=class_of(LARGEST_SMALL))
+                .map(|_| Class::default())
+                .collect(),
             runs: BTreeMap::new(),
             runs_by_length: BTreeSet::new(),
         };
@@ -75,8 +84,11 @@ impl Heap {
 
     #[inline]
     pub(super) fn allocate(&mut self, size: u64) -> Option<Cell> {
-        let offset =
-            if size <= LARGEST_SMALL { self.allocate_small(class_of(size))? } else { self.allocate_large(size)? };
+        let offset = if size <= LARGEST_SMALL {
+            self.allocate_small(class_of(size))?
+        } else {
+            self.allocate_large(size)?
+        };
         Some((self.start + offset) as Cell)
     }
 
@@ -95,7 +107,13 @@ impl Heap {
     fn carve(&mut self, class: usize) -> Option<u64> {
         let size = class_size(class);
         if self.classes[class].fresh.start + size > self.classes[class].fresh.end {
-            let offset = self.take_pages(1, Page::Small { class, live: Box::new([0; _]) })?;
+            let offset = self.take_pages(
+                1,
+                Page::Small {
+                    class,
+                    live: Box::new([0; _]),
+                },
+            )?;
             self.classes[class].fresh = offset..offset + PAGE;
         }
         self.classes[class].fresh.start += size;
@@ -124,7 +142,10 @@ impl Heap {
     }
 
     fn shortest_run(&self, least_length: u64) -> Option<(u64, u64)> {
-        self.runs_by_length.range((least_length, 0)..).next().copied()
+        self.runs_by_length
+            .range((least_length, 0)..)
+            .next()
+            .copied()
     }
 
     /// An emptied page stays with its class, which keeps `free` short, until another size needs the room.
@@ -140,7 +161,8 @@ impl Heap {
                 self.free_pages(index as u64, 1);
             }
         }
-        let is_kept = |offset: u64| matches!(self.pages[(offset / PAGE) as usize], Page::Small { .. });
+        let is_kept =
+            |offset: u64| matches!(self.pages[(offset / PAGE) as usize], Page::Small { .. });
         for class in shrunk_classes {
             let Class { freed, fresh } = &mut self.classes[class];
             freed.retain(|&offset| is_kept(offset));
@@ -164,7 +186,9 @@ impl Heap {
 
     /// The room in the allocated block that starts at `address`.
     pub fn capacity(&self, address: Cell) -> Option<u64> {
-        let offset = (address as u64).checked_sub(self.start).filter(|offset| offset % GRAIN == 0)?;
+        let offset = (address as u64)
+            .checked_sub(self.start)
+            .filter(|offset| offset % GRAIN == 0)?;
         let grain = offset % PAGE / GRAIN;
         match self.pages.get(usize::try_from(offset / PAGE).ok()?)? {
             Page::Small { class, live } if live[grain as usize / 64] >> (grain % 64) & 1 != 0 => {
@@ -218,7 +242,10 @@ mod tests {
     fn every_size_gets_the_smallest_class_that_holds_it() {
         for size in 1..=LARGEST_SMALL {
             let class = class_of(size);
-            assert!(class_size(class) >= size && class_size(class).is_multiple_of(GRAIN), "{size}");
+            assert!(
+                class_size(class) >= size && class_size(class).is_multiple_of(GRAIN),
+                "{size}"
+            );
             assert!(class == 0 || class_size(class - 1) < size, "{size}");
         }
     }
@@ -227,12 +254,28 @@ mod tests {
     fn blocks_never_overlap_while_a_crowded_heap_changes_sizes() {
         let mut heap = Heap::new(0, 9 * PAGE as Cell);
         let mut blocks: Vec<(Cell, u64)> = Vec::new();
-        for (round, size) in [48, 5000, 16, 70_000, 300, 32_768, 48, 20_000].into_iter().cycle().take(64).enumerate() {
-            blocks.extend(std::iter::from_fn(|| heap.allocate(size)).map(|address| (address, size)));
+        for (round, size) in [48, 5000, 16, 70_000, 300, 32_768, 48, 20_000]
+            .into_iter()
+            .cycle()
+            .take(64)
+            .enumerate()
+        {
+            blocks
+                .extend(std::iter::from_fn(|| heap.allocate(size)).map(|address| (address, size)));
             blocks.sort_unstable();
-            assert!(blocks.windows(2).all(|pair| pair[0].0 + pair[0].1 as Cell <= pair[1].0), "round {round}");
+            assert!(
+                blocks
+                    .windows(2)
+                    .all(|pair| pair[0].0 + pair[0].1 as Cell <= pair[1].0),
+                "round {round}"
+            );
             let kept = blocks.swap_remove(round * 7919 % blocks.len());
-            assert!(blocks.drain(..).all(|(address, size)| heap.free(address) >= Some(size)), "round {round}");
+            assert!(
+                blocks
+                    .drain(..)
+                    .all(|(address, size)| heap.free(address) >= Some(size)),
+                "round {round}"
+            );
             blocks.push(kept);
         }
         heap.free(blocks[0].0);

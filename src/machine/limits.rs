@@ -50,7 +50,8 @@ impl Limits {
     /// The first address past data space, where the heap begins.
     pub fn data_space_end(&self) -> Cell {
         let size = self.data_space.unwrap_or((self.memory / 4).min(1024 * MIB));
-        size.clamp(LEAST_DATA_SPACE, MOST_MEMORY).next_multiple_of(heap::PAGE) as Cell
+        size.clamp(LEAST_DATA_SPACE, MOST_MEMORY)
+            .next_multiple_of(heap::PAGE) as Cell
     }
 
     /// Headers and code lie outside flat memory, but are limited in proportion to it.
@@ -77,34 +78,53 @@ impl Limits {
             ("-f", self.float_stack, LEAST_STACK),
             ("-l", self.locals_stack, LEAST_STACK),
         ];
-        sizes.into_iter().find(|(_, size, least)| size < least).map_or(Ok(()), |(flag, size, least)| {
-            Err(Throw::new(
-                throw::INVALID_ARGUMENT,
-                format!("`{flag}` is {size} bytes, but must be at least {}k", least >> 10),
-            ))
-        })
+        sizes
+            .into_iter()
+            .find(|(_, size, least)| size < least)
+            .map_or(Ok(()), |(flag, size, least)| {
+                Err(Throw::new(
+                    throw::INVALID_ARGUMENT,
+                    format!(
+                        "`{flag}` is {size} bytes, but must be at least {}k",
+                        least >> 10
+                    ),
+                ))
+            })
     }
 
     /// Reserves memory and stacks, with less memory if the system refuses. Gives the limits that then hold.
     pub(super) fn reserve(mut self) -> Outcome<(Memory, Limits)> {
         self.refuse_small_sizes()?;
-        let stacks = [self.data_stack, self.return_stack, self.float_stack, self.locals_stack]
-            .map(|bytes| (bytes.min(MOST_STACK) / CELL as u64) as usize);
+        let stacks = [
+            self.data_stack,
+            self.return_stack,
+            self.float_stack,
+            self.locals_stack,
+        ]
+        .map(|bytes| (bytes.min(MOST_STACK) / CELL as u64) as usize);
         self.memory = self.memory.min(MOST_MEMORY);
         if self.data_space.is_some_and(|size| size >= self.memory) {
             self.memory += self.data_space_end() as u64;
         }
         loop {
-            self.memory = self.memory.max(self.data_space_end() as u64 + LEAST_HEAP).next_multiple_of(heap::PAGE);
+            self.memory = self
+                .memory
+                .max(self.data_space_end() as u64 + LEAST_HEAP)
+                .next_multiple_of(heap::PAGE);
             // Under an address-space limit, leave as much again for code, headers and big integers.
-            let attempt =
-                Memory::probe(self.memory * 2).and_then(|()| Memory::new(self.memory, self.data_space_end(), stacks));
+            let attempt = Memory::probe(self.memory * 2)
+                .and_then(|()| Memory::new(self.memory, self.data_space_end(), stacks));
             let smaller = self.memory / 2;
             match attempt {
                 Ok(memory) => return Ok((memory, self)),
-                Err(_) if smaller >= LEAST_FALLBACK && smaller > self.data_space.unwrap_or(0) => self.memory = smaller,
+                Err(_) if smaller >= LEAST_FALLBACK && smaller > self.data_space.unwrap_or(0) => {
+                    self.memory = smaller
+                }
                 Err(error) => {
-                    let message = format!("cannot reserve {} MiB of memory and the stacks: {error}", self.memory / MIB);
+                    let message = format!(
+                        "cannot reserve {} MiB of memory and the stacks: {error}",
+                        self.memory / MIB
+                    );
                     return Err(Throw::new(throw::ALLOCATE_FAILED, message));
                 }
             }

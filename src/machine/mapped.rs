@@ -92,14 +92,19 @@ impl Mapped {
             // SAFETY: the chunk is inside the space, and no range that is in use has a chunk that is not ready.
             let bytes = unsafe { &mut *self.chunk(index) };
             mapping::populate(bytes.as_mut_ptr(), bytes.len());
-            self.file.read(index * CHUNK, bytes).map_err(|error| self.failure("read", &error))?;
+            self.file
+                .read(index * CHUNK, bytes)
+                .map_err(|error| self.failure("read", &error))?;
             self.resident.push(index);
             self.readiness()[index] = Touch::Read as u8;
         }
         if touch == Touch::Write && self.readiness()[index] != touch as u8 {
-            let charge = self.account.charge(2 * CHUNK as u64, "more unsaved changes")?;
+            let charge = self
+                .account
+                .charge(2 * CHUNK as u64, "more unsaved changes")?;
             // SAFETY: the chunk is inside the space.
-            self.originals.insert(index, (unsafe { &*self.chunk(index) }.into(), charge));
+            self.originals
+                .insert(index, (unsafe { &*self.chunk(index) }.into(), charge));
             self.readiness()[index] = touch as u8;
         }
         Ok(())
@@ -108,7 +113,9 @@ impl Mapped {
     fn drop_unchanged(&mut self, in_use: &[(Cell, Cell)]) {
         for index in std::mem::take(&mut self.resident) {
             let start = self.address + (index * CHUNK) as Cell;
-            if in_use.iter().any(|&(address, length)| address < start + CHUNK as Cell && start < address + length) {
+            if in_use.iter().any(|&(address, length)| {
+                address < start + CHUNK as Cell && start < address + length
+            }) {
                 self.resident.push(index);
             } else if self.readiness()[index] == Touch::Read as u8 {
                 self.readiness()[index] = Touch::Nothing as u8;
@@ -125,7 +132,9 @@ impl Mapped {
             let (now, mut at) = (unsafe { &*self.chunk(index) }, 0);
             std::iter::from_fn(move || {
                 let start = (at..now.len()).find(|&at| now[at] != before[at])?;
-                at = (start..now.len()).find(|&at| now[at] == before[at]).unwrap_or(now.len());
+                at = (start..now.len())
+                    .find(|&at| now[at] == before[at])
+                    .unwrap_or(now.len());
                 Some((index * CHUNK + start, &now[start..at]))
             })
         })
@@ -142,19 +151,31 @@ impl MappedFiles {
         let failed = |error: io::Error| Throw::io(&error, &format!("map `{}`", path.display()));
         let (file, length) = PatchedFile::open(path).map_err(failed)?;
         let (address, chunks) = (FIRST_ADDRESS + self.used, length.div_ceil(CHUNK));
-        let space = Mapping::new((chunks as u64).saturating_mul(CHUNK as u64 + 1).max(1)).map_err(failed)?;
+        let space = Mapping::new((chunks as u64).saturating_mul(CHUNK as u64 + 1).max(1))
+            .map_err(failed)?;
         self.used = Some(self.used + ((chunks + 1) * CHUNK) as Cell)
             .filter(|&used| used < FIRST_ADDRESS)
             .ok_or_else(|| failed(io::ErrorKind::OutOfMemory.into()))?;
         let (resident, originals) = Default::default();
-        self.files.push(Mapped { address, length, file, space, resident, originals, account: account.clone() });
+        self.files.push(Mapped {
+            address,
+            length,
+            file,
+            space,
+            resident,
+            originals,
+            account: account.clone(),
+        });
         Ok((address, length as Cell))
     }
 
     /// The start of a range, if it lies in one file and can be made ready. It stays valid for the next few calls.
     #[inline]
     pub(super) fn reach(&mut self, address: Cell, length: Cell, touch: Touch) -> Option<*mut u8> {
-        let which = self.files.iter().position(|file| file.holds(address, length))?;
+        let which = self
+            .files
+            .iter()
+            .position(|file| file.holds(address, length))?;
         let file = &mut self.files[which];
         let offset = (address - file.address) as usize;
         let start = file.space.start().wrapping_add(offset);
@@ -162,7 +183,10 @@ impl MappedFiles {
             self.recent[self.next_recent % RANGES_IN_USE] = (address, length);
             self.next_recent = self.next_recent.wrapping_add(1);
             let chunks = offset / CHUNK..(offset + length as usize).div_ceil(CHUNK);
-            if file.readiness()[chunks.clone()].iter().any(|&ready| ready < touch as u8) {
+            if file.readiness()[chunks.clone()]
+                .iter()
+                .any(|&ready| ready < touch as u8)
+            {
                 self.fault = self.prepare(which, chunks, touch).err();
                 return self.fault.is_none().then_some(start);
             }
@@ -172,24 +196,46 @@ impl MappedFiles {
 
     /// As `reach`, and moves the window to the chunk of the address.
     #[cfg(feature = "jit")]
-    pub(super) fn reach_window(&mut self, address: Cell, length: Cell, touch: Touch) -> Option<*mut u8> {
+    pub(super) fn reach_window(
+        &mut self,
+        address: Cell,
+        length: Cell,
+        touch: Touch,
+    ) -> Option<*mut u8> {
         let pointer = self.reach(address, length, touch)?;
         let (start, (first, size)) = (address & -(CHUNK as Cell), self.whole(address)?);
         let span = ((first + size - start).min(CHUNK as Cell) - 2 * super::CELL + 1).max(0);
-        self.window = Window { start, span, shift: (pointer.expose_provenance() as Cell).wrapping_sub(address) };
+        self.window = Window {
+            start,
+            span,
+            shift: (pointer.expose_provenance() as Cell).wrapping_sub(address),
+        };
         Some(pointer)
     }
 
     #[cold]
-    fn prepare(&mut self, which: usize, mut chunks: std::ops::Range<usize>, touch: Touch) -> Outcome {
+    fn prepare(
+        &mut self,
+        which: usize,
+        mut chunks: std::ops::Range<usize>,
+        touch: Touch,
+    ) -> Outcome {
         if (chunks.len() * CHUNK) as u64 > self.files[which].account.left() / 2 {
             let reason = "this word needs its whole range in memory: give it a smaller view, or raise --memory";
             return Err(Throw::new(throw::ALLOCATE_FAILED, reason));
         }
         let room = (self.files[which].account.left() as usize / CHUNK / 2).min(MOST_RESIDENT);
-        if self.files.iter().map(|file| file.resident.len()).sum::<usize>() >= room {
+        if self
+            .files
+            .iter()
+            .map(|file| file.resident.len())
+            .sum::<usize>()
+            >= room
+        {
             self.window = Window::default();
-            self.files.iter_mut().for_each(|file| file.drop_unchanged(&self.recent));
+            self.files
+                .iter_mut()
+                .for_each(|file| file.drop_unchanged(&self.recent));
         }
         chunks.try_for_each(|index| self.files[which].prepare(index, touch))
     }
@@ -200,20 +246,33 @@ impl MappedFiles {
 
     /// The file that a view lies in.
     fn index_of(&self, address: Cell, length: Cell) -> Outcome<usize> {
-        let refusal = || Throw::of_word(throw::INVALID_ADDRESS, "needs a view of a file that is mapped");
-        self.files.iter().position(|file| file.holds(address, length)).ok_or_else(refusal)
+        let refusal = || {
+            Throw::of_word(
+                throw::INVALID_ADDRESS,
+                "needs a view of a file that is mapped",
+            )
+        };
+        self.files
+            .iter()
+            .position(|file| file.holds(address, length))
+            .ok_or_else(refusal)
     }
 
     /// The view of the whole file that an address lies in.
     pub fn whole(&self, address: Cell) -> Option<(Cell, Cell)> {
-        self.files.iter().find(|file| file.holds(address, 0)).map(|file| (file.address, file.length as Cell))
+        self.files
+            .iter()
+            .find(|file| file.holds(address, 0))
+            .map(|file| (file.address, file.length as Cell))
     }
 
     /// Writes the changed bytes of the file that a view lies in.
     pub fn save(&mut self, address: Cell, length: Cell) -> Outcome {
         let which = self.index_of(address, length)?;
         let file = &mut self.files[which];
-        file.file.patch(file.changes()).map_err(|error| file.failure("save the changes to", &error))?;
+        file.file
+            .patch(file.changes())
+            .map_err(|error| file.failure("save the changes to", &error))?;
         for index in std::mem::take(&mut file.originals).into_keys() {
             file.readiness()[index] = Touch::Read as u8;
             file.resident.push(index);
@@ -223,12 +282,17 @@ impl MappedFiles {
 
     pub fn unmap(&mut self, address: Cell, length: Cell) -> Outcome {
         self.window = Window::default();
-        self.index_of(address, length).map(|which| drop(self.files.remove(which)))
+        self.index_of(address, length)
+            .map(|which| drop(self.files.remove(which)))
     }
 
     /// The files that have unsaved changes.
     #[cfg(feature = "console")]
     pub fn unsaved(&self) -> Vec<std::path::PathBuf> {
-        self.files.iter().filter(|file| file.changes().next().is_some()).map(|file| file.file.path.clone()).collect()
+        self.files
+            .iter()
+            .filter(|file| file.changes().next().is_some())
+            .map(|file| file.file.path.clone())
+            .collect()
     }
 }

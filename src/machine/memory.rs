@@ -42,7 +42,12 @@ unsafe impl Send for Memory {}
 impl Drop for Memory {
     fn drop(&mut self) {
         // SAFETY: `new` made these pointers from boxes.
-        drop(unsafe { (Box::from_raw(self.registers().heap), Box::from_raw(self.registers().mapped)) });
+        drop(unsafe {
+            (
+                Box::from_raw(self.registers().heap),
+                Box::from_raw(self.registers().mapped),
+            )
+        });
     }
 }
 
@@ -56,14 +61,26 @@ impl Memory {
     pub(super) fn new(size: u64, heap_start: Cell, stacks: [usize; 4]) -> io::Result<Self> {
         assert!(size >= DATA_SPACE as u64);
         let stack_cells: usize = stacks.iter().map(|cells| cells + 2 * STACK_SLACK).sum();
-        let mapping = Arc::new(Mapping::near(low_address(), HEADER as u64 + size + stack_cells as u64 * CELL as u64)?);
+        let mapping = Arc::new(Mapping::near(
+            low_address(),
+            HEADER as u64 + size + stack_cells as u64 * CELL as u64,
+        )?);
         let base = mapping.start().wrapping_add(HEADER);
         let mut next = base.wrapping_add(size as usize).cast::<Cell>();
         let heap = Box::new(Heap::new(heap_start, size as Cell));
-        let mut memory = Memory { mapping, base, size };
+        let mut memory = Memory {
+            mapping,
+            base,
+            size,
+        };
         let registers = memory.registers_mut();
         (registers.heap, registers.mapped) = (Box::into_raw(heap), Box::into_raw(Box::default()));
-        [registers.data, registers.returns, registers.float, registers.locals] = stacks.map(|capacity| {
+        [
+            registers.data,
+            registers.returns,
+            registers.float,
+            registers.locals,
+        ] = stacks.map(|capacity| {
             let bottom = next.wrapping_add(STACK_SLACK);
             next = bottom.wrapping_add(capacity + STACK_SLACK);
             // SAFETY: the mapping was sized for this, and owns the registers that hold the stack.
@@ -126,15 +143,21 @@ impl Memory {
     fn locate(&self, address: Cell, length: Cell, touch: Touch) -> Outcome<*mut u8> {
         let ram = Ram { base: self.base };
         // SAFETY: `self` keeps the mapping alive.
-        unsafe { ram.range(address, length).or_else(|| ram.mapped_range(address, length, touch)) }
-            .ok_or_else(|| self.refusal(address, length))
+        unsafe {
+            ram.range(address, length)
+                .or_else(|| ram.mapped_range(address, length, touch))
+        }
+        .ok_or_else(|| self.refusal(address, length))
     }
 
     /// Why a range cannot be used.
     #[cold]
     pub fn refusal(&self, address: Cell, length: Cell) -> Throw {
         self.mapped_fault().unwrap_or_else(|| {
-            Throw::new(throw::INVALID_ADDRESS, format!("invalid memory address: {length} bytes at {address}"))
+            Throw::new(
+                throw::INVALID_ADDRESS,
+                format!("invalid memory address: {length} bytes at {address}"),
+            )
         })
     }
 
@@ -176,13 +199,23 @@ impl Memory {
     #[inline(always)]
     pub(super) fn get(&self, variable: Variable) -> Cell {
         // SAFETY: `new` has seen that memory holds the system variables, which are aligned.
-        Cell::from_le(unsafe { self.base.add(variable.address() as usize).cast::<Cell>().read() })
+        Cell::from_le(unsafe {
+            self.base
+                .add(variable.address() as usize)
+                .cast::<Cell>()
+                .read()
+        })
     }
 
     #[inline(always)]
     pub(super) fn set(&mut self, variable: Variable, value: Cell) {
         // SAFETY: as in `get`.
-        unsafe { self.base.add(variable.address() as usize).cast::<Cell>().write(value.to_le()) }
+        unsafe {
+            self.base
+                .add(variable.address() as usize)
+                .cast::<Cell>()
+                .write(value.to_le())
+        }
     }
 
     pub fn bytes_mut(&mut self, address: Cell, length: Cell) -> Outcome<&mut [u8]> {
@@ -192,12 +225,14 @@ impl Memory {
     }
 
     pub fn write(&mut self, address: Cell, bytes: &[u8]) -> Outcome {
-        self.bytes_mut(address, bytes.len() as Cell).map(|target| target.copy_from_slice(bytes))
+        self.bytes_mut(address, bytes.len() as Cell)
+            .map(|target| target.copy_from_slice(bytes))
     }
 
     pub fn fetch(&self, address: Cell) -> Outcome<Cell> {
         // SAFETY: the range was checked.
-        self.locate(address, CELL, Touch::Read).map(|at| Cell::from_le(unsafe { at.cast::<Cell>().read_unaligned() }))
+        self.locate(address, CELL, Touch::Read)
+            .map(|at| Cell::from_le(unsafe { at.cast::<Cell>().read_unaligned() }))
     }
 
     pub fn store(&mut self, address: Cell, x: Cell) -> Outcome {
@@ -249,7 +284,9 @@ pub struct Ram {
 
 impl Ram {
     /// Stands in where a primitive is known not to touch memory.
-    pub const NONE: Ram = Ram { base: std::ptr::null_mut() };
+    pub const NONE: Ram = Ram {
+        base: std::ptr::null_mut(),
+    };
 
     #[inline(always)]
     pub fn registers(self) -> *mut Registers {
@@ -260,7 +297,8 @@ impl Ram {
     unsafe fn locate<const WIDTH: usize>(self, address: Cell) -> Option<*mut [u8; WIDTH]> {
         // SAFETY: the caller keeps the memory alive.
         let span = unsafe { (*self.registers()).spans[WIDTH.ilog2() as usize] };
-        ((address.wrapping_sub(FIRST_ADDRESS) as u64) < span).then(|| self.base.wrapping_add(address as usize).cast())
+        ((address.wrapping_sub(FIRST_ADDRESS) as u64) < span)
+            .then(|| self.base.wrapping_add(address as usize).cast())
     }
 
     /// Reads `WIDTH` bytes as an unsigned little-endian number.
@@ -276,7 +314,10 @@ impl Ram {
     #[inline(always)]
     pub unsafe fn store<const WIDTH: usize>(self, address: Cell, x: Cell) -> Option<()> {
         // SAFETY: `locate` checked the address.
-        unsafe { self.locate::<WIDTH>(address)?.write(*x.to_le_bytes().first_chunk()?) };
+        unsafe {
+            self.locate::<WIDTH>(address)?
+                .write(*x.to_le_bytes().first_chunk()?)
+        };
         Some(())
     }
 
@@ -317,7 +358,12 @@ impl Ram {
     }
 
     #[cfg(feature = "jit")]
-    pub unsafe fn mapped_window(self, address: Cell, length: Cell, touch: Touch) -> Option<*mut u8> {
+    pub unsafe fn mapped_window(
+        self,
+        address: Cell,
+        length: Cell,
+        touch: Touch,
+    ) -> Option<*mut u8> {
         // SAFETY: as in `mapped_range`.
         unsafe { &mut *(*self.registers()).mapped }.reach_window(address, length, touch)
     }
@@ -344,12 +390,20 @@ impl Ram {
                 return Some(address);
             }
             // Growing by at least a half keeps many small steps linear in time.
-            let generous = if size > capacity { size.max(capacity + capacity / 2) } else { size };
+            let generous = if size > capacity {
+                size.max(capacity + capacity / 2)
+            } else {
+                size
+            };
             let Some(new) = self.allocate(generous).or_else(|| self.allocate(size)) else {
                 return (size <= capacity).then_some(address);
             };
             let length = size.min(capacity) as Cell;
-            std::ptr::copy(self.range(address, length)?, self.range(new, length)?, length as usize);
+            std::ptr::copy(
+                self.range(address, length)?,
+                self.range(new, length)?,
+                length as usize,
+            );
             self.free(address).map(|()| new)
         }
     }

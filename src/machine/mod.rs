@@ -156,12 +156,20 @@ impl Machine {
     }
 
     /// Hands a range of memory to `take` in pieces, so that it may be of any size, and be interrupted.
-    pub fn for_each_piece(&mut self, address: Cell, length: Cell, mut take: impl FnMut(&[u8]) -> Outcome) -> Outcome {
+    pub fn for_each_piece(
+        &mut self,
+        address: Cell,
+        length: Cell,
+        mut take: impl FnMut(&[u8]) -> Outcome,
+    ) -> Outcome {
         const PIECE: Cell = 1 << 20;
         self.memory.check(address, length)?;
         (0..length).step_by(PIECE as usize).try_for_each(|start| {
             self.poll()?;
-            take(self.memory.bytes(address + start, PIECE.min(length - start))?)
+            take(
+                self.memory
+                    .bytes(address + start, PIECE.min(length - start))?,
+            )
         })
     }
 
@@ -183,12 +191,19 @@ impl Machine {
     pub fn base(&self) -> Outcome<u32> {
         match self.get(Variable::Base) {
             base @ 2..=36 => Ok(base as u32),
-            base => Err(Throw::new(throw::INVALID_ARGUMENT, format!("`base` is {base}, but must be from 2 to 36"))),
+            base => Err(Throw::new(
+                throw::INVALID_ARGUMENT,
+                format!("`base` is {base}, but must be from 2 to 36"),
+            )),
         }
     }
 
     pub fn push(&mut self, x: Cell) -> Outcome {
-        self.memory.registers_mut().data.push(x).ok_or_else(|| throw::STACK_OVERFLOW.into())
+        self.memory
+            .registers_mut()
+            .data
+            .push(x)
+            .ok_or_else(|| throw::STACK_OVERFLOW.into())
     }
 
     pub fn pop(&mut self) -> Outcome<Cell> {
@@ -198,7 +213,8 @@ impl Machine {
     /// Pops `N` cells, or none, and gives them deepest first.
     pub fn pop_cells<const N: usize>(&mut self) -> Outcome<[Cell; N]> {
         let data = &mut self.memory.registers_mut().data;
-        data.pop().ok_or_else(|| Throw::underflow(throw::STACK_UNDERFLOW, N as u64, data.depth()))
+        data.pop()
+            .ok_or_else(|| Throw::underflow(throw::STACK_UNDERFLOW, N as u64, data.depth()))
     }
 
     pub fn push_double(&mut self, d: i128) -> Outcome {
@@ -209,16 +225,23 @@ impl Machine {
     /// Pushes a copy of the bytes, on the heap, as a string.
     pub fn push_copy(&mut self, bytes: &[u8]) -> Outcome {
         let address = self.allocate_copy(bytes)?;
-        self.push(address).and_then(|()| self.push(bytes.len() as Cell))
+        self.push(address)
+            .and_then(|()| self.push(bytes.len() as Cell))
     }
 
     pub fn push_float(&mut self, r: f64) -> Outcome {
-        self.memory.registers_mut().float.push(r.to_bits() as Cell).ok_or_else(|| throw::FLOAT_OVERFLOW.into())
+        self.memory
+            .registers_mut()
+            .float
+            .push(r.to_bits() as Cell)
+            .ok_or_else(|| throw::FLOAT_OVERFLOW.into())
     }
 
     pub fn pop_float(&mut self) -> Outcome<f64> {
         let popped = self.memory.registers_mut().float.pop();
-        popped.map(|[bits]| f64::from_bits(bits as u64)).ok_or_else(|| Throw::underflow(throw::FLOAT_UNDERFLOW, 1, 0))
+        popped
+            .map(|[bits]| f64::from_bits(bits as u64))
+            .ok_or_else(|| Throw::underflow(throw::FLOAT_UNDERFLOW, 1, 0))
     }
 
     /// The data stack, deepest cell first.
@@ -244,10 +267,15 @@ impl Machine {
                 self.set(Variable::Dp, new);
                 Ok(here)
             }
-            _ if size < 0 => Err(Throw::new(throw::DICTIONARY_OVERFLOW, "cannot give back more than was allotted")),
+            _ if size < 0 => Err(Throw::new(
+                throw::DICTIONARY_OVERFLOW,
+                "cannot give back more than was allotted",
+            )),
             _ => {
                 let unused = space.end().saturating_sub(here);
-                let message = format!("data space is full: {size} bytes wanted, {unused} unused (raise it with -m)");
+                let message = format!(
+                    "data space is full: {size} bytes wanted, {unused} unused (raise it with -m)"
+                );
                 Err(Throw::new(throw::DICTIONARY_OVERFLOW, message))
             }
         }
@@ -256,7 +284,10 @@ impl Machine {
     pub fn align(&mut self) -> Outcome {
         let padding = self.here().wrapping_neg() & (CELL - 1);
         // Gforth pads with spaces.
-        self.allot(padding).and_then(|start| self.memory.write(start, &[b' '; CELL as usize][..padding as usize]))
+        self.allot(padding).and_then(|start| {
+            self.memory
+                .write(start, &[b' '; CELL as usize][..padding as usize])
+        })
     }
 
     /// Appends a cell to data space and gives its address.
@@ -267,7 +298,10 @@ impl Machine {
 
     /// Copies bytes into a new heap block.
     pub fn allocate_copy(&mut self, bytes: &[u8]) -> Outcome<Cell> {
-        let address = self.memory.allocate(bytes.len() as u64).ok_or_else(|| heap::exhausted(bytes.len() as u64))?;
+        let address = self
+            .memory
+            .allocate(bytes.len() as u64)
+            .ok_or_else(|| heap::exhausted(bytes.len() as u64))?;
         self.memory.write(address, bytes).map(|()| address)
     }
 
@@ -292,7 +326,10 @@ impl Machine {
     /// Throws -21 in a sandbox.
     pub fn permit(&self, what: &str) -> Outcome {
         if self.limits.sandbox {
-            return Err(Throw::new(throw::UNSUPPORTED, format!("the sandbox denies {what}")));
+            return Err(Throw::new(
+                throw::UNSUPPORTED,
+                format!("the sandbox denies {what}"),
+            ));
         }
         Ok(())
     }

@@ -32,9 +32,23 @@ pub fn hash_name(name: &[u8]) -> u32 {
             u64::from(u32::from_le_bytes([a, b, c, d])) << 32
                 | u64::from(rest.last_chunk().map_or(0, |&end| u32::from_le_bytes(end)))
         }
-        [first, ..] => u64::from_le_bytes([first, rest[rest.len() / 2], rest[rest.len() - 1], 0, 0, 0, 0, 0]),
+        [first, ..] => u64::from_le_bytes([
+            first,
+            rest[rest.len() / 2],
+            rest[rest.len() - 1],
+            0,
+            0,
+            0,
+            0,
+            0,
+        ]),
     };
-    let hash = mix(chunks.iter().fold(name.len() as u64, |hash, &chunk| mix(hash, u64::from_le_bytes(chunk))), last);
+    let hash = mix(
+        chunks.iter().fold(name.len() as u64, |hash, &chunk| {
+            mix(hash, u64::from_le_bytes(chunk))
+        }),
+        last,
+    );
     ((hash ^ hash >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32
 }
 
@@ -46,14 +60,19 @@ pub fn is_same(a: &[u8], b: &[u8]) -> bool {
         ([a_first, ..], [b_first, ..]) if a.len() < 4 => {
             a_first == b_first && a[a.len() / 2] == b[a.len() / 2] && a.last() == b.last()
         }
-        _ if a.len() <= 8 => a.first_chunk::<4>() == b.first_chunk() && a.last_chunk::<4>() == b.last_chunk(),
+        _ if a.len() <= 8 => {
+            a.first_chunk::<4>() == b.first_chunk() && a.last_chunk::<4>() == b.last_chunk()
+        }
         _ => a == b,
     }
 }
 
 impl NameIndex {
     pub fn new() -> Self {
-        NameIndex { buckets: vec![END_OF_CHAIN; 4096], links: Vec::with_capacity(4096) }
+        NameIndex {
+            buckets: vec![END_OF_CHAIN; 4096],
+            links: Vec::with_capacity(4096),
+        }
     }
 
     fn bucket(&self, hash: u32) -> usize {
@@ -77,7 +96,13 @@ impl NameIndex {
 
     pub fn insert(&mut self, word: WordId, hash: u32) {
         if word.index() >= self.links.len() {
-            self.links.resize(word.index() + 1, Link { hash: 0, next: UNLINKED });
+            self.links.resize(
+                word.index() + 1,
+                Link {
+                    hash: 0,
+                    next: UNLINKED,
+                },
+            );
         }
         if self.links.len() > self.buckets.len() {
             self.buckets = vec![END_OF_CHAIN; self.buckets.len() * 4];
@@ -97,7 +122,9 @@ impl NameIndex {
             (newer, next) = (Some(next), self.links[next as usize].next);
         }
         self.links[word as usize] = Link { hash, next };
-        *newer.map_or(&mut self.buckets[bucket], |newer| &mut self.links[newer as usize].next) = word;
+        *newer.map_or(&mut self.buckets[bucket], |newer| {
+            &mut self.links[newer as usize].next
+        }) = word;
     }
 
     /// Removes `first` and all later words.

@@ -30,7 +30,12 @@ impl Stack {
     /// # Safety
     /// `capacity` cells from `bottom`, and the slack around them, must stay mapped while the stack lives.
     pub(super) unsafe fn new(bottom: *mut Cell, capacity: usize) -> Self {
-        Stack { top: bottom, floor: bottom, ceiling: bottom.wrapping_add(capacity), bottom }
+        Stack {
+            top: bottom,
+            floor: bottom,
+            ceiling: bottom.wrapping_add(capacity),
+            bottom,
+        }
     }
 
     pub fn depth(&self) -> usize {
@@ -80,7 +85,10 @@ impl Stack {
 
     /// Sets the depth and leaves the cells as they are, so a rise brings back what was popped.
     pub fn rewind(&mut self, depth: usize) {
-        self.top = self.bottom.wrapping_add(depth.min(self.capacity())).max(self.floor);
+        self.top = self
+            .bottom
+            .wrapping_add(depth.min(self.capacity()))
+            .max(self.floor);
     }
 
     /// Sets the depth. Cells that this uncovers are zero, as their old contents differ between the tiers.
@@ -95,7 +103,10 @@ impl Stack {
 
     /// Hides every item from Forth, until `restore` gets the result.
     pub fn protect(&mut self) -> Protected {
-        Protected { top: self.top, floor: std::mem::replace(&mut self.floor, self.top) }
+        Protected {
+            top: self.top,
+            floor: std::mem::replace(&mut self.floor, self.top),
+        }
     }
 
     /// As `restore`, but keeps the depth. Tells whether that is as it was.

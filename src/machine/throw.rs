@@ -83,7 +83,9 @@ const MEANINGS: [&str; 79] = [
 pub fn meaning(code: Cell) -> Option<String> {
     match code {
         -79..=-1 => Some(MEANINGS[(-1 - code) as usize].into()),
-        -1024..OS_ERRORS => Some(crate::host::describe(&io::Error::from_raw_os_error((OS_ERRORS - code) as i32))),
+        -1024..OS_ERRORS => Some(crate::host::describe(&io::Error::from_raw_os_error(
+            (OS_ERRORS - code) as i32,
+        ))),
         _ => None,
     }
 }
@@ -142,7 +144,11 @@ pub struct Throw(Box<Fault>);
 impl Throw {
     #[cold]
     pub fn new(code: Cell, message: impl Into<String>) -> Self {
-        Throw(Box::new(Fault { code, message: Some(message.into()), ..Fault::default() }))
+        Throw(Box::new(Fault {
+            code,
+            message: Some(message.into()),
+            ..Fault::default()
+        }))
     }
 
     /// An error whose message starts with the name of the word at fault, and goes on with `predicate`.
@@ -157,28 +163,53 @@ impl Throw {
     #[cold]
     pub fn refusal(code: Cell, values: &[Cell], reason: &str) -> Self {
         let values: Vec<String> = values.iter().map(Cell::to_string).collect();
-        let given = if values.is_empty() { "failed".into() } else { format!("was given {}", values.join(" ")) };
+        let given = if values.is_empty() {
+            "failed".into()
+        } else {
+            format!("was given {}", values.join(" "))
+        };
         Throw::of_word(code, format!("{given}: {reason}"))
     }
 
     #[cold]
     pub fn underflow(code: Cell, needed: u64, found: usize) -> Self {
-        let item = if code == FLOAT_UNDERFLOW { "float" } else { "cell" };
-        let (plural, meaning) = (if needed == 1 { "" } else { "s" }, meaning(code).unwrap_or_default());
-        Throw::new(code, format!("{meaning}: {CULPRIT} needs {needed} {item}{plural}, but found {found}"))
+        let item = if code == FLOAT_UNDERFLOW {
+            "float"
+        } else {
+            "cell"
+        };
+        let (plural, meaning) = (
+            if needed == 1 { "" } else { "s" },
+            meaning(code).unwrap_or_default(),
+        );
+        Throw::new(
+            code,
+            format!("{meaning}: {CULPRIT} needs {needed} {item}{plural}, but found {found}"),
+        )
     }
 
     #[cold]
     pub fn io(error: &io::Error, action: &str) -> Self {
-        Throw::new(ior(error), format!("cannot {action}: {}", crate::host::describe(error)))
+        Throw::new(
+            ior(error),
+            format!("cannot {action}: {}", crate::host::describe(error)),
+        )
     }
 
     /// Makes this a new throw, in the same memory.
     pub fn restart(&mut self, code: Cell) {
         self.trace.clear();
         self.unwound.clear();
-        let (trace, unwound) = (std::mem::take(&mut self.trace), std::mem::take(&mut self.unwound));
-        *self.0 = Fault { code, trace, unwound, ..Fault::default() };
+        let (trace, unwound) = (
+            std::mem::take(&mut self.trace),
+            std::mem::take(&mut self.unwound),
+        );
+        *self.0 = Fault {
+            code,
+            trace,
+            unwound,
+            ..Fault::default()
+        };
     }
 
     pub fn with_hint(mut self, hint: impl Into<String>) -> Self {
@@ -193,7 +224,10 @@ pub const CULPRIT: char = '\u{fffc}';
 impl From<Cell> for Throw {
     #[cold]
     fn from(code: Cell) -> Self {
-        Throw(Box::new(Fault { code, ..Fault::default() }))
+        Throw(Box::new(Fault {
+            code,
+            ..Fault::default()
+        }))
     }
 }
 

@@ -22,14 +22,19 @@ macro_rules! try_io {
 }
 
 pub fn output_failed(error: io::Error) -> Throw {
-    Throw::new(throw::OUTPUT_ERROR, format!("cannot write the output: {}", host::describe(&error)))
+    Throw::new(
+        throw::OUTPUT_ERROR,
+        format!("cannot write the output: {}", host::describe(&error)),
+    )
 }
 
 impl Machine {
     /// Throws if the host gave up because the machine was asked to stop.
     pub fn unless_stopped<T>(&mut self, result: io::Result<T>) -> IoOutcome<T> {
         match result {
-            Err(error) if host::is_interruption(&error) => self.poll().and(Err(throw::INTERRUPT.into())),
+            Err(error) if host::is_interruption(&error) => {
+                self.poll().and(Err(throw::INTERRUPT.into()))
+            }
             result => Ok(result),
         }
     }
@@ -40,14 +45,19 @@ impl Machine {
         id: Cell,
         action: impl FnOnce(&mut Channel, &Waiter) -> io::Result<T>,
     ) -> IoOutcome<T> {
-        let result = self.files.get(id).and_then(|channel| action(channel, &self.waiter));
+        let result = self
+            .files
+            .get(id)
+            .and_then(|channel| action(channel, &self.waiter));
         self.conclude(id, result)
     }
 
     fn conclude<T>(&mut self, id: Cell, result: io::Result<T>) -> IoOutcome<T> {
         match result {
             // Nobody is left to read the output, so the program ends.
-            Err(error) if error.kind() == io::ErrorKind::BrokenPipe && id == STDOUT => Err(self.unwind(Unwind::Bye(0))),
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe && id == STDOUT => {
+                Err(self.unwind(Unwind::Bye(0)))
+            }
             result => self.unless_stopped(result),
         }
     }
@@ -69,7 +79,11 @@ impl Machine {
             return Ok(Ok(true));
         }
         // Keys that the program does not ask for belong to the line editor.
-        let most = if is_terminal && purpose == Use::Keys { 1 } else { BUFFER };
+        let most = if is_terminal && purpose == Use::Keys {
+            1
+        } else {
+            BUFFER
+        };
         self.on_file(id, |channel, waiter| channel.fill(most, waiter))
     }
 
@@ -86,7 +100,10 @@ impl Machine {
     }
 
     fn consume(&mut self, id: Cell, count: usize) {
-        self.files.find(id).into_iter().for_each(|channel| channel.consume(count));
+        self.files
+            .find(id)
+            .into_iter()
+            .for_each(|channel| channel.consume(count));
     }
 
     /// The next byte, which a terminal passes on as soon as it is typed. `None` at the end.
@@ -117,7 +134,12 @@ impl Machine {
     }
 
     /// Reads into flat memory until the range is full or the file ends. Gives the number of bytes, also after a failure.
-    pub fn read_into(&mut self, id: Cell, address: Cell, length: Cell) -> Outcome<(Cell, io::Result<()>)> {
+    pub fn read_into(
+        &mut self,
+        id: Cell,
+        address: Cell,
+        length: Cell,
+    ) -> Outcome<(Cell, io::Result<()>)> {
         self.memory.check(address, length)?;
         let mut filled = 0;
         while filled < length {
@@ -127,7 +149,8 @@ impl Machine {
                 Err(error) => return Ok((filled, Err(error))),
             };
             if let Some(channel) = self.files.find(id) {
-                self.memory.write(address + filled, &channel.unread()[..count])?;
+                self.memory
+                    .write(address + filled, &channel.unread()[..count])?;
                 channel.consume(count);
             }
             filled += count as Cell;
@@ -160,12 +183,18 @@ impl Machine {
             }
             let window = &available[..available.len().min(limit - line.len())];
             let end = memchr::memchr2(b'\n', b'\r', window);
-            try_io!(line.try_reserve(end.unwrap_or(window.len())).map_err(io::Error::from));
+            try_io!(
+                line.try_reserve(end.unwrap_or(window.len()))
+                    .map_err(io::Error::from)
+            );
             line.extend_from_slice(&window[..end.unwrap_or(window.len())]);
-            let (used, after_cr) = end.map_or((window.len(), false), |end| (end + 1, window[end] == b'\r'));
+            let (used, after_cr) =
+                end.map_or((window.len(), false), |end| (end + 1, window[end] == b'\r'));
             self.consume(id, used);
             // On a terminal, waiting for a line feed would wait for the next key.
-            if after_cr && (id != STDIN || self.files.terminal.is_none()) && try_io!(self.peek(id)?).starts_with(b"\n")
+            if after_cr
+                && (id != STDIN || self.files.terminal.is_none())
+                && try_io!(self.peek(id)?).starts_with(b"\n")
             {
                 self.consume(id, 1);
             }
@@ -184,7 +213,11 @@ impl Machine {
 
     /// Standard error comes after the output that was written before it.
     fn keep_order(&mut self, id: Cell) -> Outcome {
-        if id == STDERR { self.on_file(STDOUT, Channel::flush_quietly).map(drop) } else { Ok(()) }
+        if id == STDERR {
+            self.on_file(STDOUT, Channel::flush_quietly).map(drop)
+        } else {
+            Ok(())
+        }
     }
 
     pub fn write_bytes(&mut self, id: Cell, bytes: &[u8]) -> IoOutcome {
@@ -197,8 +230,14 @@ impl Machine {
         self.memory.check(address, length)?;
         self.keep_order(id)?;
         for start in (0..length.max(1)).step_by(BUFFER) {
-            let piece = self.memory.bytes(address.wrapping_add(start), (length - start).min(BUFFER as Cell))?;
-            let written = self.files.get(id).and_then(|channel| channel.write(piece, &self.waiter));
+            let piece = self.memory.bytes(
+                address.wrapping_add(start),
+                (length - start).min(BUFFER as Cell),
+            )?;
+            let written = self
+                .files
+                .get(id)
+                .and_then(|channel| channel.write(piece, &self.waiter));
             try_io!(self.conclude(id, written)?);
             self.poll()?;
         }
@@ -207,12 +246,14 @@ impl Machine {
 
     /// Writes where `type` does.
     pub fn print(&mut self, bytes: &[u8]) -> Outcome {
-        self.write_bytes(self.get(Variable::Outfile), bytes)?.map_err(output_failed)
+        self.write_bytes(self.get(Variable::Outfile), bytes)?
+            .map_err(output_failed)
     }
 
     pub fn warn(&mut self, message: &str) -> Outcome {
         // A warning that cannot be shown is no reason to stop.
-        self.write_bytes(STDERR, format!("warning: {message}\n").as_bytes()).map(drop)
+        self.write_bytes(STDERR, format!("warning: {message}\n").as_bytes())
+            .map(drop)
     }
 
     /// Gives the wait status of a pipe's program, else 0. A standard stream is only flushed.
@@ -230,17 +271,25 @@ impl Machine {
     /// Writes out every buffer, so that whatever the machine waits for has all that it may need.
     /// A file's failure is kept for the next word on that file.
     pub fn flush_before_waiting(&mut self) -> Outcome {
-        self.files.ids().into_iter().try_for_each(|id| self.on_file(id, Channel::flush_quietly).map(drop))?;
+        self.files
+            .ids()
+            .into_iter()
+            .try_for_each(|id| self.on_file(id, Channel::flush_quietly).map(drop))?;
         self.on_file(STDOUT, Channel::flush)?.map_err(output_failed)
     }
 
     /// Writes out every buffer, and reports one failure. The next call reports the next.
     pub fn flush_all(&mut self) -> Outcome {
         let ids = self.files.ids();
-        ids.iter().try_for_each(|&id| self.on_file(id, Channel::flush_quietly).map(drop))?;
+        ids.iter()
+            .try_for_each(|&id| self.on_file(id, Channel::flush_quietly).map(drop))?;
         for id in ids.into_iter().filter(|&id| !is_standard(id)) {
             if let Err(error) = self.on_file(id, Channel::flush)? {
-                let name = self.files.find(id).map(|channel| channel.name.clone()).unwrap_or_default();
+                let name = self
+                    .files
+                    .find(id)
+                    .map(|channel| channel.name.clone())
+                    .unwrap_or_default();
                 return Err(Throw::io(&error, &format!("write `{}`", name.display())));
             }
         }
@@ -251,7 +300,12 @@ impl Machine {
     pub fn close_all(&mut self) -> Outcome {
         let mut outcome = Ok(());
         for id in self.files.ids() {
-            if self.files.find(id).is_some_and(|channel| channel.feeds_child()) && outcome.is_ok() {
+            if self
+                .files
+                .find(id)
+                .is_some_and(|channel| channel.feeds_child())
+                && outcome.is_ok()
+            {
                 outcome = self.close(id).map(drop);
             }
             self.files.remove(id);
@@ -267,7 +321,12 @@ impl Machine {
         is_long: bool,
         work: impl FnOnce() -> T + Send + 'static,
     ) -> Outcome<T> {
-        let result = if is_long { self.workshop.run(&self.waiter, work) } else { Ok(work()) };
-        self.unless_stopped(result)?.map_err(|error| Throw::io(&error, "wait for the result"))
+        let result = if is_long {
+            self.workshop.run(&self.waiter, work)
+        } else {
+            Ok(work())
+        };
+        self.unless_stopped(result)?
+            .map_err(|error| Throw::io(&error, "wait for the result"))
     }
 }

@@ -104,7 +104,8 @@ impl Open {
             Control::Orig => instr.target().is_some() && instr.arg < 0,
             _ => instr.op == Op::Label,
         };
-        (self.item(kind, index) == item && self.code.get(index).is_some_and(is_valid)).then_some(index)
+        (self.item(kind, index) == item && self.code.get(index).is_some_and(is_valid))
+            .then_some(index)
     }
 
     fn common_scope(&self, mut a: Scope, mut b: Scope) -> Scope {
@@ -118,13 +119,19 @@ impl Open {
     /// Points a forward branch at the label that comes next. Only locals declared on both paths stay visible.
     fn join(&mut self, branch: usize, reachable: bool) {
         let theirs = !self.code[branch].arg as Scope;
-        self.scope = if reachable { self.common_scope(self.scope, theirs) } else { theirs };
+        self.scope = if reachable {
+            self.common_scope(self.scope, theirs)
+        } else {
+            theirs
+        };
         self.code[branch].arg = self.code.len() as Cell;
     }
 
     fn is_reachable(&self) -> bool {
         let exits = |last: &Instr| last.op == Op::Call && last.arg == Op::Exit.word().0.into();
-        self.code.last().is_none_or(|last| last.op != Op::Branch && !exits(last))
+        self.code
+            .last()
+            .is_none_or(|last| last.op != Op::Branch && !exits(last))
     }
 }
 
@@ -144,7 +151,9 @@ impl Compiler {
 
     /// The innermost open definition's word, where it began, and its instructions so far with their places.
     pub fn so_far(&self) -> Option<(WordId, Spot, &[Instr], &[Spot])> {
-        self.open.last().map(|open| (open.word, open.opened, &open.code[..], &open.spots[..]))
+        self.open
+            .last()
+            .map(|open| (open.word, open.opened, &open.code[..], &open.spots[..]))
     }
 
     /// The instruction that a cell stands for, if it is an orig, a dest or a do-sys of the innermost definition.
@@ -152,13 +161,17 @@ impl Compiler {
         const KIND_BITS: Cell = 0xf << 52;
         let (open, index) = (self.open.last()?, cell as u32 as usize);
         let is_item = open.item(Control::Colon, index) | KIND_BITS == cell | KIND_BITS;
-        (is_item && cell != open.item(Control::Colon, 0) && index < open.code.len()).then_some(index)
+        (is_item && cell != open.item(Control::Colon, 0) && index < open.code.len())
+            .then_some(index)
     }
 
     fn top(&mut self) -> Outcome<&mut Open> {
-        self.open
-            .last_mut()
-            .ok_or_else(|| Throw::new(throw::COMPILE_ONLY, "there is no open definition to compile into"))
+        self.open.last_mut().ok_or_else(|| {
+            Throw::new(
+                throw::COMPILE_ONLY,
+                "there is no open definition to compile into",
+            )
+        })
     }
 
     /// Attributes what is compiled next to an immediate word. Gives what `end_group` needs.
@@ -179,7 +192,8 @@ impl Compiler {
     pub fn find_local(&self, name: &[u8]) -> Option<Local> {
         let open = self.open.last().filter(|open| open.scope > 0)?;
         let local_of = |scope: Scope| scope.checked_sub(1).map(|index| open.locals[index]);
-        let mut visible = std::iter::successors(local_of(open.scope), |local| local_of(local.outer));
+        let mut visible =
+            std::iter::successors(local_of(open.scope), |local| local_of(local.outer));
         visible.find(|local| open.slot_names[local.slot].eq_ignore_ascii_case(name))
     }
 }
@@ -187,7 +201,10 @@ impl Compiler {
 impl System {
     pub fn spend_instructions(&mut self, count: usize) -> Outcome {
         if self.compiler.instructions + count > self.limits.code_slots() / 2 {
-            return Err(Throw::new(throw::DICTIONARY_OVERFLOW, "code space is full (raise it with --memory)"));
+            return Err(Throw::new(
+                throw::DICTIONARY_OVERFLOW,
+                "code space is full (raise it with --memory)",
+            ));
         }
         self.compiler.instructions += count;
         Ok(())
@@ -206,7 +223,8 @@ impl System {
     }
 
     pub fn compile_word(&mut self, word: WordId) -> Outcome {
-        self.emit(Op::Call, self.dictionary.resolve(word).0.into()).map(drop)
+        self.emit(Op::Call, self.dictionary.resolve(word).0.into())
+            .map(drop)
     }
 
     pub fn compile_cell(&mut self, x: Cell) -> Outcome {
@@ -249,22 +267,32 @@ impl System {
         if let Literal::Cell(x) = literal {
             return self.compile_cell(x);
         }
-        self.literal_code(literal)?.into_iter().try_for_each(|(op, arg)| self.emit(op, arg).map(drop))
+        self.literal_code(literal)?
+            .into_iter()
+            .try_for_each(|(op, arg)| self.emit(op, arg).map(drop))
     }
 
     /// Compiles code that will compile a literal.
     pub fn postpone_literal(&mut self, literal: Literal) -> Outcome {
-        self.literal_code(literal)?.into_iter().try_for_each(|(op, arg)| match op {
-            Op::Call => self.postpone_word(WordId(arg as u32)),
-            Op::FloatLit => self.emit(op, arg).and_then(|_| self.compile_internal("(fliteral)")),
-            _ => self.emit(op, arg).and_then(|_| self.compile_internal("(literal)")),
-        })
+        self.literal_code(literal)?
+            .into_iter()
+            .try_for_each(|(op, arg)| match op {
+                Op::Call => self.postpone_word(WordId(arg as u32)),
+                Op::FloatLit => self
+                    .emit(op, arg)
+                    .and_then(|_| self.compile_internal("(fliteral)")),
+                _ => self
+                    .emit(op, arg)
+                    .and_then(|_| self.compile_internal("(literal)")),
+            })
     }
 
     pub fn postpone_word(&mut self, word: WordId) -> Outcome {
         match self.compilation_action(word)? {
             Some(action) => self.compile_word(action),
-            None => self.compile_cell(self.dictionary.token(word)).and_then(|()| self.compile_internal("(compile,)")),
+            None => self
+                .compile_cell(self.dictionary.token(word))
+                .and_then(|()| self.compile_internal("(compile,)")),
         }
     }
 
@@ -302,21 +330,32 @@ impl System {
         }
         let open = self.compiler.top()?;
         for branch in std::mem::take(&mut open.leaves) {
-            open.code[branch] = Instr { op: Op::Never, arg: 0, ..open.code[branch] };
+            open.code[branch] = Instr {
+                op: Op::Never,
+                arg: 0,
+                ..open.code[branch]
+            };
         }
         Ok(())
     }
 
     /// Ends the innermost definition, and gives its word and that word's owner.
     pub fn close_definition(&mut self, colon_sys: Cell) -> Outcome<(WordId, WordId)> {
-        if !self.compiler.top()?.leaves.is_empty() && colon_sys == self.compiler.top()?.item(Control::Colon, 0) {
+        if !self.compiler.top()?.leaves.is_empty()
+            && colon_sys == self.compiler.top()?.item(Control::Colon, 0)
+        {
             self.end_stray_leaves()?;
         }
         let open = self.compiler.top()?;
         if colon_sys != open.item(Control::Colon, 0)
-            || open.code.iter().any(|instr| instr.target().is_some() && instr.arg < 0)
+            || open
+                .code
+                .iter()
+                .any(|instr| instr.target().is_some() && instr.arg < 0)
         {
-            let problem = match colon_sys >> 56 == CONTROL_TAG >> 56 || colon_sys == open.item(Control::Colon, 0) {
+            let problem = match colon_sys >> 56 == CONTROL_TAG >> 56
+                || colon_sys == open.item(Control::Colon, 0)
+            {
                 true => "came before the end of an `if`, a loop or a `case`",
                 false => "found the stack changed since the definition began",
             };
@@ -324,13 +363,25 @@ impl System {
         }
         let mut open = self.compiler.open.pop().ok_or(throw::CONTROL_MISMATCH)?;
         open.spots.push(self.spot_in(open.text));
-        let (code, locals, spots) = (open.code[..].into(), open.slot_names.into(), Spots::new(&open.spots));
+        let (code, locals, spots) = (
+            open.code[..].into(),
+            open.slot_names.into(),
+            Spots::new(&open.spots),
+        );
         if open.code.len() <= LONGEST_SPARE {
             open.code.clear();
             open.spots.clear();
             self.compiler.spare = (open.code, open.spots);
         }
-        self.engine.define(open.word, Definition { code, locals, opened: open.opened, spots });
+        self.engine.define(
+            open.word,
+            Definition {
+                code,
+                locals,
+                opened: open.opened,
+                spots,
+            },
+        );
         self.dictionary.word_mut(open.word)?.kind = Kind::Colon;
         self.note_forward_uses(open.word);
         self.set(Variable::State, open.outer_state);
@@ -341,7 +392,12 @@ impl System {
     pub fn abandon_definitions(&mut self, depth: usize) {
         if let Some(outermost) = self.compiler.open.get(depth) {
             self.machine.set(Variable::State, outermost.outer_state);
-            self.compiler.instructions -= self.compiler.open.drain(depth..).map(|open| open.code.len()).sum::<usize>();
+            self.compiler.instructions -= self
+                .compiler
+                .open
+                .drain(depth..)
+                .map(|open| open.code.len())
+                .sum::<usize>();
         }
     }
 
@@ -354,8 +410,9 @@ impl System {
 
     pub fn resolve_forward(&mut self, orig: Cell) -> Outcome {
         let open = self.compiler.top()?;
-        let branch =
-            open.index_of(orig, Control::Orig).ok_or_else(|| mismatch("has no `if`, `else` or `while` to match"))?;
+        let branch = open
+            .index_of(orig, Control::Orig)
+            .ok_or_else(|| mismatch("has no `if`, `else` or `while` to match"))?;
         self.place_label(&[branch])
     }
 
@@ -395,7 +452,9 @@ impl System {
     /// Keeps an orig until the end of the innermost loop.
     pub fn defer_leave(&mut self, orig: Cell) -> Outcome {
         let open = self.compiler.top()?;
-        let branch = open.index_of(orig, Control::Orig).ok_or(throw::CONTROL_MISMATCH)?;
+        let branch = open
+            .index_of(orig, Control::Orig)
+            .ok_or(throw::CONTROL_MISMATCH)?;
         open.leaves.push(branch);
         Ok(())
     }
@@ -411,22 +470,35 @@ impl System {
     /// Declares a local, and compiles the code that gives it its first value.
     pub fn declare_local(&mut self, name: &[u8], kind: LocalKind) -> Outcome {
         let open = self.compiler.top()?;
-        let local = Local { kind, slot: open.slot_names.len(), outer: open.scope };
+        let local = Local {
+            kind,
+            slot: open.slot_names.len(),
+            outer: open.scope,
+        };
         let cells = if kind == LocalKind::Double { 2 } else { 1 };
-        if local.slot + cells > MOST_LOCALS || name.len() > crate::machine::dictionary::LONGEST_NAME {
+        if local.slot + cells > MOST_LOCALS || name.len() > crate::machine::dictionary::LONGEST_NAME
+        {
             return Err(Throw::new(
                 throw::DICTIONARY_OVERFLOW,
                 format!("a word may have {MOST_LOCALS} cells of locals, with names like a word's"),
             ));
         }
-        open.slot_names.extend(std::iter::repeat_n(name.into(), cells));
+        open.slot_names
+            .extend(std::iter::repeat_n(name.into(), cells));
         open.locals.push(local);
         open.scope = open.locals.len();
         self.compile_to_local(local)
     }
 
     pub fn compile_local(&mut self, Local { kind, slot, .. }: Local) -> Outcome {
-        self.emit(if kind == LocalKind::Float { Op::FloatLocal } else { Op::Local }, slot as Cell)?;
+        self.emit(
+            if kind == LocalKind::Float {
+                Op::FloatLocal
+            } else {
+                Op::Local
+            },
+            slot as Cell,
+        )?;
         match kind {
             LocalKind::Double => self.emit(Op::Local, slot as Cell + 1).map(drop),
             LocalKind::Token => self.compile_word(Op::Execute.word()),
@@ -442,12 +514,16 @@ impl System {
             LocalKind::Double => (local.kind, "(2literal)"),
             LocalKind::Cell | LocalKind::Character => (local.kind, "(literal)"),
         };
-        self.compile_local(Local { kind, ..local }).and_then(|()| self.compile_internal(compiler))
+        self.compile_local(Local { kind, ..local })
+            .and_then(|()| self.compile_internal(compiler))
     }
 
     /// Compiles code that pushes the token in a local, where using the local would run it.
     pub fn compile_action_of_local(&mut self, local: Local) -> Outcome {
-        self.compile_local(Local { kind: LocalKind::Cell, ..local })
+        self.compile_local(Local {
+            kind: LocalKind::Cell,
+            ..local
+        })
     }
 
     pub fn compile_to_local(&mut self, Local { kind, slot, .. }: Local) -> Outcome {
@@ -457,7 +533,15 @@ impl System {
             self.emit(Op::Lit, 0xff)?;
             self.compile_word(Op::And.word())?;
         }
-        self.emit(if kind == LocalKind::Float { Op::ToFloatLocal } else { Op::ToLocal }, slot as Cell).map(drop)
+        self.emit(
+            if kind == LocalKind::Float {
+                Op::ToFloatLocal
+            } else {
+                Op::ToLocal
+            },
+            slot as Cell,
+        )
+        .map(drop)
     }
 
     pub fn compile_add_to_local(&mut self, local: Local) -> Outcome {

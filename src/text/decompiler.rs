@@ -24,11 +24,13 @@ pub struct Phrase {
 /// Whether a word closes an indented part, and whether it opens one.
 fn indentation(word: &str) -> (bool, bool) {
     match word {
-        "if" | "?dup-if" | "?dup-0=-if" | "ahead" | "begin" | "case" | "of" | "?of" | "for" => (false, true),
+        "if" | "?dup-if" | "?dup-0=-if" | "ahead" | "begin" | "case" | "of" | "?of" | "for" => {
+            (false, true)
+        }
         "do" | "?do" | "+do" | "u+do" | "-do" | "u-do" => (false, true),
         "else" | "while" | "does>" => (true, true),
-        "then" | "endif" | "until" | "again" | "repeat" | "loop" | "+loop" | "-loop" | "next" | "endcase"
-        | "next-case" => (true, false),
+        "then" | "endif" | "until" | "again" | "repeat" | "loop" | "+loop" | "-loop" | "next"
+        | "endcase" | "next-case" => (true, false),
         "endof" | "contof" => (true, false),
         _ => (false, false),
     }
@@ -72,7 +74,11 @@ impl Decompiler<'_> {
     }
 
     fn word_with_body(&self, body: Cell) -> Option<String> {
-        let word = self.system.dictionary.identify(self.system.memory.fetch(body.checked_sub(CELL)?).ok()?).ok()?;
+        let word = self
+            .system
+            .dictionary
+            .identify(self.system.memory.fetch(body.checked_sub(CELL)?).ok()?)
+            .ok()?;
         (self.system.dictionary.word(word).ok()?.body == body).then(|| self.name(word))
     }
 
@@ -82,8 +88,16 @@ impl Decompiler<'_> {
 
     /// Quotations may use each other many times over, so their instructions share one allowance.
     fn nested(&self, word: WordId) -> Option<Self> {
-        let definition = self.system.engine.definition(word).filter(|_| self.depth < DEEPEST_QUOTATION)?;
-        self.allowance.set(self.allowance.get().checked_sub(definition.code.len() + 1)?);
+        let definition = self
+            .system
+            .engine
+            .definition(word)
+            .filter(|_| self.depth < DEEPEST_QUOTATION)?;
+        self.allowance.set(
+            self.allowance
+                .get()
+                .checked_sub(definition.code.len() + 1)?,
+        );
         Some(Decompiler {
             system: self.system,
             word,
@@ -95,7 +109,11 @@ impl Decompiler<'_> {
 
     fn quotation(&self, word: WordId) -> String {
         let inside = self.part(word).map_or("...".into(), |phrases| {
-            phrases.into_iter().map(|phrase| phrase.text).collect::<Vec<_>>().join(" ")
+            phrases
+                .into_iter()
+                .map(|phrase| phrase.text)
+                .collect::<Vec<_>>()
+                .join(" ")
         });
         format!("[: {inside} ;]")
     }
@@ -108,15 +126,20 @@ impl Decompiler<'_> {
             Op::Lit => match self.system.dictionary.identify(instr.arg) {
                 Ok(word) if self.name(word).is_empty() => self.quotation(word),
                 Ok(word) => format!("['] {}", self.name(word)),
-                Err(_) => {
-                    num_bigint::BigInt::from(instr.arg).to_str_radix(self.system.base().unwrap_or(10)).to_uppercase()
-                }
+                Err(_) => num_bigint::BigInt::from(instr.arg)
+                    .to_str_radix(self.system.base().unwrap_or(10))
+                    .to_uppercase(),
             },
             Op::FloatLit => format!("{:e}", f64::from_bits(instr.arg as u64)),
             Op::Call => match WordId(instr.arg as u32) {
                 word if word == self.word => "recurse".into(),
                 word if self.name(word).is_empty() => format!("{} execute", self.quotation(word)),
-                word if self.system.dictionary.word(word).is_ok_and(|word| word.immediate) => {
+                word if self
+                    .system
+                    .dictionary
+                    .word(word)
+                    .is_ok_and(|word| word.immediate) =>
+                {
                     format!("postpone {}", self.name(word))
                 }
                 word => self.name(word),
@@ -127,36 +150,69 @@ impl Decompiler<'_> {
             Op::Branch => if is_forward { "ahead" } else { "again" }.into(),
             Op::Loop => "loop".into(),
             Op::PlusLoop => "+loop".into(),
-            _ => if first_branches[index]? < index { "then" } else { "begin" }.into(),
+            _ => if first_branches[index]? < index {
+                "then"
+            } else {
+                "begin"
+            }
+            .into(),
         })
     }
 
     /// The instructions of one use of a built-in immediate word, as that use.
     fn group(&self, name: &str, code: &[Instr]) -> Option<String> {
-        let lits: Vec<Cell> = code.iter().filter(|instr| instr.op == Op::Lit).map(|instr| instr.arg).collect();
+        let lits: Vec<Cell> = code
+            .iter()
+            .filter(|instr| instr.op == Op::Lit)
+            .map(|instr| instr.arg)
+            .collect();
         match (name, &lits[..]) {
-            ("s\"" | ".\"" | "abort\"", &[address, length]) => {
-                Some(format!("{name} {}\"", self.system.text(address, length).ok()?))
+            ("s\"" | ".\"" | "abort\"", &[address, length]) => Some(format!(
+                "{name} {}\"",
+                self.system.text(address, length).ok()?
+            )),
+            ("s\\\"" | ".\\\"", &[address, length]) => {
+                Some(format!("{name} {}\"", self.string(address, length)?))
             }
-            ("s\\\"" | ".\\\"", &[address, length]) => Some(format!("{name} {}\"", self.string(address, length)?)),
-            ("sliteral", &[address, length]) => Some(format!("\"{}\"", self.string(address, length)?)),
+            ("sliteral", &[address, length]) => {
+                Some(format!("\"{}\"", self.string(address, length)?))
+            }
             ("c\"", &[address]) => Some(format!(
                 "c\" {}\"",
-                self.system.text(address + 1, self.system.memory.bytes(address, 1).ok()?[0].into()).ok()?
+                self.system
+                    .text(
+                        address + 1,
+                        self.system.memory.bytes(address, 1).ok()?[0].into()
+                    )
+                    .ok()?
             )),
-            ("to" | "+to" | "is" | "action-of", &[body]) => Some(format!("{name} {}", self.word_with_body(body)?)),
+            ("to" | "+to" | "is" | "action-of", &[body]) => {
+                Some(format!("{name} {}", self.word_with_body(body)?))
+            }
             ("to" | "+to", []) => code
                 .last()
                 .filter(|last| matches!(last.op, Op::ToLocal | Op::ToFloatLocal))
                 .map(|last| format!("{name} {}", self.local(last))),
             ("[char]", &[code]) => Some(format!("[char] {}", char::from_u32(code as u32)?)),
-            ("postpone", &[token]) => {
-                Some(format!("postpone {}", self.name(self.system.dictionary.identify(token).ok()?)))
-            }
+            ("postpone", &[token]) => Some(format!(
+                "postpone {}",
+                self.name(self.system.dictionary.identify(token).ok()?)
+            )),
             ("{:" | "{" | "locals|", _) => {
-                let stores = code.iter().rev().filter(|instr| matches!(instr.op, Op::ToLocal | Op::ToFloatLocal));
+                let stores = code
+                    .iter()
+                    .rev()
+                    .filter(|instr| matches!(instr.op, Op::ToLocal | Op::ToFloatLocal));
                 let typed = |instr: &Instr| {
-                    format!("{}{}", if instr.op == Op::ToFloatLocal { "f: " } else { "" }, self.local(instr))
+                    format!(
+                        "{}{}",
+                        if instr.op == Op::ToFloatLocal {
+                            "f: "
+                        } else {
+                            ""
+                        },
+                        self.local(instr)
+                    )
                 };
                 let stores: Vec<String> = stores.map(typed).collect();
                 let names = stores
@@ -167,7 +223,11 @@ impl Decompiler<'_> {
                     Op::FloatLit => Some("0e "),
                     _ => None,
                 });
-                Some(format!("{}{{: {} :}}", zeros.collect::<String>(), names.collect::<Vec<_>>().join(" ")))
+                Some(format!(
+                    "{}{{: {} :}}",
+                    zeros.collect::<String>(),
+                    names.collect::<Vec<_>>().join(" ")
+                ))
             }
             ("leave" | "?leave" | "?exit" | "does>", _) => Some(name.into()),
             _ => (indentation(name) != (false, false)).then(|| name.into()),
@@ -177,19 +237,33 @@ impl Decompiler<'_> {
     fn phrases(&self) -> Vec<Phrase> {
         let (code, mut phrases, mut index) = (&self.definition.code, Vec::new(), 0);
         let mut first_branches = vec![None; code.len() + 1];
-        for (index, target) in code.iter().enumerate().rev().filter_map(|(index, instr)| Some((index, instr.target()?)))
+        for (index, target) in code
+            .iter()
+            .enumerate()
+            .rev()
+            .filter_map(|(index, instr)| Some((index, instr.target()?)))
         {
             first_branches[target] = Some(index);
         }
         while index < code.len() {
             let origin = code[index].origin & !GROUP_START;
-            let is_built_in =
-                code[index].origin & GROUP_START != 0 && (origin as usize) < self.system.dictionary.built_in;
-            let length = 1 + code[index + 1..].iter().take_while(|instr| is_built_in && instr.origin == origin).count();
-            let grouped =
-                is_built_in.then(|| self.group(&self.name(WordId(origin)), &code[index..][..length])).flatten();
-            let big = code.get(index + 1).filter(|next| self.called(next).is_some_and(|name| name == "(big-literal)"));
-            let (text, length) = match (grouped, big.and_then(|_| self.system.bigs.fetch(code[index].arg))) {
+            let is_built_in = code[index].origin & GROUP_START != 0
+                && (origin as usize) < self.system.dictionary.built_in;
+            let length = 1 + code[index + 1..]
+                .iter()
+                .take_while(|instr| is_built_in && instr.origin == origin)
+                .count();
+            let grouped = is_built_in
+                .then(|| self.group(&self.name(WordId(origin)), &code[index..][..length]))
+                .flatten();
+            let big = code.get(index + 1).filter(|next| {
+                self.called(next)
+                    .is_some_and(|name| name == "(big-literal)")
+            });
+            let (text, length) = match (
+                grouped,
+                big.and_then(|_| self.system.bigs.fetch(code[index].arg)),
+            ) {
                 (Some(text), _) => (Some(text), length),
                 (_, Some(n)) => (Some(format!("{n}n")), 2),
                 _ => (self.plain(index, &first_branches), 1),
@@ -208,7 +282,11 @@ impl Decompiler<'_> {
             .filter(|last| last.text == "does>")
             .map(|last| WordId::of_token(self.definition.code[last.index].arg));
         let rest = does.and_then(|word| Some(self.nested(word)?.whole()));
-        phrases.into_iter().map(|phrase| phrase.text).chain(rest.into_iter().flatten()).collect()
+        phrases
+            .into_iter()
+            .map(|phrase| phrase.text)
+            .chain(rest.into_iter().flatten())
+            .collect()
     }
 }
 
@@ -218,10 +296,17 @@ fn indent(head: String, phrases: Vec<String>) -> String {
     for text in phrases {
         let (closes, opens) = indentation(&text);
         level = level.saturating_sub(closes.into());
-        let is_full = lines.last().is_some_and(|line| line.len() + text.len() >= LINE_WIDTH);
+        let is_full = lines
+            .last()
+            .is_some_and(|line| line.len() + text.len() >= LINE_WIDTH);
         match lines.last_mut() {
-            Some(line) if !(fresh || closes || is_full || text == "begin") => *line += &format!(" {text}"),
-            _ => lines.push(format!("{}{text}", "  ".repeat(level.clamp(1, LINE_WIDTH / 4)))),
+            Some(line) if !(fresh || closes || is_full || text == "begin") => {
+                *line += &format!(" {text}")
+            }
+            _ => lines.push(format!(
+                "{}{text}",
+                "  ".repeat(level.clamp(1, LINE_WIDTH / 4))
+            )),
         }
         level += usize::from(opens);
         fresh = closes || opens;
@@ -242,16 +327,23 @@ impl System {
 
     /// The words of a colon definition's source.
     pub fn phrases(&self, word: WordId) -> Vec<Phrase> {
-        self.decompiler(word).map_or_else(Vec::new, |decompiler| decompiler.phrases())
+        self.decompiler(word)
+            .map_or_else(Vec::new, |decompiler| decompiler.phrases())
     }
 
     /// Forth text that defines a word.
     pub fn decompile(&self, word: WordId, effect: &str) -> String {
-        let Ok(header) = self.dictionary.word(word) else { return String::new() };
+        let Ok(header) = self.dictionary.word(word) else {
+            return String::new();
+        };
         let name = self.dictionary.name_text(word);
         let contents = self.memory.fetch(header.body).unwrap_or_default();
         let listing = |head: String, word: WordId| {
-            indent(head, self.decompiler(word).map_or_else(Vec::new, |decompiler| decompiler.whole()))
+            indent(
+                head,
+                self.decompiler(word)
+                    .map_or_else(Vec::new, |decompiler| decompiler.whole()),
+            )
         };
         let text = match header.kind {
             Kind::Colon if name.is_empty() => listing(":noname".into(), word),
@@ -261,11 +353,17 @@ impl System {
             Kind::Host(_) => format!("\\ {name} {effect} is written in Rust"),
             Kind::Constant(x) => format!("{x} constant {name}"),
             Kind::Created => format!("create {name}"),
-            Kind::Does(action) if self.display_name(action) == "value" => format!("{contents} value {name}"),
+            Kind::Does(action) if self.display_name(action) == "value" => {
+                format!("{contents} value {name}")
+            }
             Kind::Does(action) => listing(format!("create {name} does>"), action),
             Kind::Alias(target) => format!("synonym {name} {}", self.display_name(target)),
             Kind::Deferred => {
-                match self.dictionary.identify(contents).map(|action| self.dictionary.name_text(action)) {
+                match self
+                    .dictionary
+                    .identify(contents)
+                    .map(|action| self.dictionary.name_text(action))
+                {
                     Ok(action) if !action.is_empty() && !action.starts_with('(') => {
                         format!("defer {name}  ' {action} is {name}")
                     }
@@ -273,16 +371,31 @@ impl System {
                 }
             }
         };
-        text + if header.immediate && header.kind == Kind::Colon { " immediate\n" } else { "\n" }
+        text + if header.immediate && header.kind == Kind::Colon {
+            " immediate\n"
+        } else {
+            "\n"
+        }
     }
 
     /// Makes a nameless copy of a colon definition that calls `step ( xt index -- )` before each phrase, and
     /// passes the token of each colon definition that it calls through `enter ( xt -- xt' )`.
-    pub fn instrument(&mut self, word: WordId, step: WordId, enter: WordId) -> crate::machine::throw::Outcome<WordId> {
-        let Some(definition) = self.engine.definition(word) else { return Ok(word) };
+    pub fn instrument(
+        &mut self,
+        word: WordId,
+        step: WordId,
+        enter: WordId,
+    ) -> crate::machine::throw::Outcome<WordId> {
+        let Some(definition) = self.engine.definition(word) else {
+            return Ok(word);
+        };
         let call = |word: WordId| Instr::new(Op::Call, word.0.into());
         let token = |word: WordId| Instr::new(Op::Lit, self.dictionary.token(word));
-        let (mut code, mut moved_to, mut phrases) = (Vec::new(), Vec::new(), self.phrases(word).into_iter().peekable());
+        let (mut code, mut moved_to, mut phrases) = (
+            Vec::new(),
+            Vec::new(),
+            self.phrases(word).into_iter().peekable(),
+        );
         let mut spots = Vec::new();
         for (index, &instr) in definition.code.iter().enumerate() {
             moved_to.push(code.len() as Cell);
@@ -291,7 +404,11 @@ impl System {
                 code.extend([token(word), Instr::new(Op::Lit, index as Cell), call(step)]);
             }
             match WordId(instr.arg as u32) {
-                callee if starts_phrase && instr.op == Op::Call && self.engine.definition(callee).is_some() => {
+                callee
+                    if starts_phrase
+                        && instr.op == Op::Call
+                        && self.engine.definition(callee).is_some() =>
+                {
                     code.extend([token(callee), call(enter), call(Op::Execute.word())]);
                 }
                 _ => code.push(Instr { origin: 0, ..instr }),

@@ -11,7 +11,9 @@ impl System {
         self.reclaim();
         self.compiler.doomed = None;
         let is_checked = self.get(Variable::Warnings) != 0 || self.dictionary.has_forwards;
-        let old = is_checked.then(|| self.dictionary.find_in(name, self.dictionary.current)).flatten();
+        let old = is_checked
+            .then(|| self.dictionary.find_in(name, self.dictionary.current))
+            .flatten();
         let forward = old
             .and_then(|old| self.dictionary.word_mut(old).ok())
             .filter(|old| old.is_forward && kind == Kind::Unfinished);
@@ -20,7 +22,9 @@ impl System {
             old.body
         });
         let is_new = old.is_none_or(|old| {
-            self.dictionary.word(old).is_ok_and(|old| old.kind == Kind::Dormant && self.dictionary.is_waking)
+            self.dictionary
+                .word(old)
+                .is_ok_and(|old| old.kind == Kind::Dormant && self.dictionary.is_waking)
         });
         if !is_new
             && forward.is_none()
@@ -29,10 +33,15 @@ impl System {
         {
             self.warn(&format!("redefined `{}`", String::from_utf8_lossy(name)))?;
         }
-        let (body, place) = (self.here().wrapping_add(CELL - 1) & -CELL, self.input.place());
+        let (body, place) = (
+            self.here().wrapping_add(CELL - 1) & -CELL,
+            self.input.place(),
+        );
         self.dictionary.latest = self.dictionary.add(name, kind, body, place)?;
         let token = self.dictionary.token(self.dictionary.latest);
-        forward.map(|action| self.memory.store(action, token)).transpose()?;
+        forward
+            .map(|action| self.memory.store(action, token))
+            .transpose()?;
         Ok(self.dictionary.latest)
     }
 
@@ -44,9 +53,13 @@ impl System {
         let name = self.require_name()?;
         let name: smallvec::SmallVec<[u8; 32]> = self.line()[name].into();
         if !name.is_ascii()
-            && let Some(problem) = decode::look_alike(&name).filter(|problem| problem.contains("space"))
+            && let Some(problem) =
+                decode::look_alike(&name).filter(|problem| problem.contains("space"))
         {
-            return Err(Throw::new(throw::INVALID_NAME, "this name is really several words").with_hint(problem));
+            return Err(
+                Throw::new(throw::INVALID_NAME, "this name is really several words")
+                    .with_hint(problem),
+            );
         }
         self.define(&name, kind)
     }
@@ -56,7 +69,9 @@ impl System {
     pub fn create(&mut self, kind: Kind) -> Outcome<WordId> {
         self.align()?;
         let link = self.allot(CELL)?;
-        let word = self.define_parsed(kind).inspect_err(|_| self.set(Variable::Dp, link))?;
+        let word = self
+            .define_parsed(kind)
+            .inspect_err(|_| self.set(Variable::Dp, link))?;
         let token = self.dictionary.token(word);
         self.memory.store(link, token).map(|()| word)
     }
@@ -93,7 +108,10 @@ impl System {
         let latest = self.dictionary.latest;
         if self.dictionary.is_waking {
             // Nothing has been derived from it yet, and the program's code must stay.
-            return self.dictionary.word_mut(latest).map(|word| word.kind = Kind::Does(action));
+            return self
+                .dictionary
+                .word_mut(latest)
+                .map(|word| word.kind = Kind::Does(action));
         }
         let has_body = matches!(
             self.dictionary.word(latest)?.kind,
@@ -107,12 +125,23 @@ impl System {
             return Err(Throw::new(throw::NOT_CREATED, message));
         }
         let next = WordId(latest.0 + 1);
-        if next.index() < self.dictionary.count() && self.engine.is_running_from(&self.machine, next) {
-            return Err(Throw::new(throw::UNSUPPORTED, "`does>` cannot change a word while a newer one is running"));
+        if next.index() < self.dictionary.count()
+            && self.engine.is_running_from(&self.machine, next)
+        {
+            return Err(Throw::new(
+                throw::UNSUPPORTED,
+                "`does>` cannot change a word while a newer one is running",
+            ));
         }
         // Otherwise a word could be its own action, and preparing it would never end.
-        if !matches!(self.dictionary.word(action)?.kind, Kind::Colon | Kind::Unfinished) {
-            return Err(Throw::new(throw::INVALID_ARGUMENT, "the action of `does>` must be a colon definition"));
+        if !matches!(
+            self.dictionary.word(action)?.kind,
+            Kind::Colon | Kind::Unfinished
+        ) {
+            return Err(Throw::new(
+                throw::INVALID_ARGUMENT,
+                "the action of `does>` must be a colon definition",
+            ));
         }
         self.dictionary.word_mut(latest)?.kind = Kind::Does(action);
         self.engine.invalidate(latest);
@@ -136,9 +165,13 @@ impl System {
         let newer = uses.split_off(uses.partition_point(|&(_, count)| count <= first.index()));
         let mut by_age = newer.clone();
         by_age.sort_unstable();
-        let unused = by_age
-            .into_iter()
-            .fold(first, |first, (user, count)| if user < first { first.max(WordId(count as u32)) } else { first });
+        let unused = by_age.into_iter().fold(first, |first, (user, count)| {
+            if user < first {
+                first.max(WordId(count as u32))
+            } else {
+                first
+            }
+        });
         uses.extend(newer.into_iter().filter(|&(user, _)| user < unused));
         unused
     }
@@ -147,7 +180,10 @@ impl System {
     /// stays valid: its words are only hidden.
     pub fn forget(&mut self, first: WordId, here: Cell) -> Outcome {
         if first.index() < self.dictionary.built_in {
-            return Err(Throw::new(throw::INVALID_FORGET, "built-in words cannot be forgotten"));
+            return Err(Throw::new(
+                throw::INVALID_FORGET,
+                "built-in words cannot be forgotten",
+            ));
         }
         let old_here = self.here();
         self.allot(here.wrapping_sub(old_here))?;
@@ -162,18 +198,32 @@ impl System {
 
     /// Frees the words that a marker hid, unless they are still in use.
     fn reclaim(&mut self) -> bool {
-        let in_use = |&first: &WordId| self.compiler.is_open() || self.engine.is_running_from(&self.machine, first);
-        let Some(first) = self.compiler.doomed.filter(|first| !in_use(first)) else { return false };
+        let in_use = |&first: &WordId| {
+            self.compiler.is_open() || self.engine.is_running_from(&self.machine, first)
+        };
+        let Some(first) = self.compiler.doomed.filter(|first| !in_use(first)) else {
+            return false;
+        };
         self.compiler.doomed = None;
         let first = self.first_unused(first);
-        let words =
-            (first.0..self.dictionary.count() as u32).filter_map(|index| self.dictionary.word(WordId(index)).ok());
-        let first_host =
-            words.filter_map(|word| if let Kind::Host(index) = word.kind { Some(index as usize) } else { None }).min();
+        let words = (first.0..self.dictionary.count() as u32)
+            .filter_map(|index| self.dictionary.word(WordId(index)).ok());
+        let first_host = words
+            .filter_map(|word| {
+                if let Kind::Host(index) = word.kind {
+                    Some(index as usize)
+                } else {
+                    None
+                }
+            })
+            .min();
         self.host_words.truncate(first_host.unwrap_or(usize::MAX));
         self.compiler.instructions -= self.engine.forget(first);
         for index in first.0..self.dictionary.count() as u32 {
-            let copy = self.dictionary.word(WordId(index)).map_or(0, |word| word.name_copy);
+            let copy = self
+                .dictionary
+                .word(WordId(index))
+                .map_or(0, |word| word.name_copy);
             (copy != 0).then(|| self.memory.free(copy));
         }
         self.dictionary.truncate(first);

@@ -35,12 +35,17 @@ pub struct Dormitory {
 impl System {
     /// Makes the documented words of a bundled file dormant ones.
     pub fn add_dormant(&mut self, name: &str) -> Outcome {
-        let index = bundled::find(name).filter(|_| self.dictionary.built_in == 0).ok_or(throw::NO_SUCH_FILE)?;
+        let index = bundled::find(name)
+            .filter(|_| self.dictionary.built_in == 0)
+            .ok_or(throw::NO_SUCH_FILE)?;
         if self.dormitory.files.is_empty() {
             self.dormitory.here = self.allot(DATA_SPACE)?;
         }
-        let (bytes, text, first) =
-            (bundled::FILES[index].1.as_bytes(), self.input.texts.len() as u32, self.dictionary.count());
+        let (bytes, text, first) = (
+            bundled::FILES[index].1.as_bytes(),
+            self.input.texts.len() as u32,
+            self.dictionary.count(),
+        );
         self.input.texts.push(Text {
             name: name.into(),
             bytes: Arc::new(bytes.into()),
@@ -48,10 +53,16 @@ impl System {
             ..Text::default()
         });
         for (line, name) in help::documented_names(bytes) {
-            self.dictionary.add(name, Kind::Dormant, 0, Place { text, line })?;
+            self.dictionary
+                .add(name, Kind::Dormant, 0, Place { text, line })?;
         }
         let words = first as u32..self.dictionary.count() as u32;
-        self.dormitory.files.push(File { bundled: index, text, words, is_awake: false });
+        self.dormitory.files.push(File {
+            bundled: index,
+            text,
+            words,
+            is_awake: false,
+        });
         Ok(())
     }
 
@@ -67,7 +78,10 @@ impl System {
     /// Looks a name up in the search order, and makes its word ready.
     #[inline]
     pub fn find(&mut self, name: Range<usize>) -> Outcome<Option<WordId>> {
-        self.dictionary.find(&self.line()[name]).map(|word| self.awake(word)).transpose()
+        self.dictionary
+            .find(&self.line()[name])
+            .map(|word| self.awake(word))
+            .transpose()
     }
 
     /// Compiles a bundled file now if it is a dormant one, and tells whether it is.
@@ -76,35 +90,50 @@ impl System {
     }
 
     pub fn wake_all(&mut self) -> Outcome {
-        let files: Vec<usize> = self.dormitory.files.iter().map(|file| file.bundled).collect();
-        files.into_iter().try_for_each(|index| self.wake_bundled(index).map(drop))
+        let files: Vec<usize> = self
+            .dormitory
+            .files
+            .iter()
+            .map(|file| file.bundled)
+            .collect();
+        files
+            .into_iter()
+            .try_for_each(|index| self.wake_bundled(index).map(drop))
     }
 
     #[cold]
     fn wake(&mut self, is_wanted: impl Fn(&File) -> bool) -> Outcome<bool> {
-        let Some(index) = self.dormitory.files.iter().position(is_wanted) else { return Ok(false) };
+        let Some(index) = self.dormitory.files.iter().position(is_wanted) else {
+            return Ok(false);
+        };
         let file = &mut self.dormitory.files[index];
         if std::mem::replace(&mut file.is_awake, true) {
             return Ok(true);
         }
         let (text, words) = (file.text, file.words.clone());
-        self.unnoticed(|system| system.compile_text(text)).map(|()| true).inspect_err(|_| {
-            // It can only be for want of room, so the next use tries again.
-            self.dormitory.files[index].is_awake = false;
-            for word in words {
-                let _ = self
-                    .dictionary
-                    .word_mut(WordId(word))
-                    .map(|word| (word.kind, word.hidden) = (Kind::Dormant, false));
-            }
-        })
+        self.unnoticed(|system| system.compile_text(text))
+            .map(|()| true)
+            .inspect_err(|_| {
+                // It can only be for want of room, so the next use tries again.
+                self.dormitory.files[index].is_awake = false;
+                for word in words {
+                    let _ = self
+                        .dictionary
+                        .word_mut(WordId(word))
+                        .map(|word| (word.kind, word.hidden) = (Kind::Dormant, false));
+                }
+            })
     }
 
     fn compile_text(&mut self, text: u32) -> Outcome {
         let bytes = self.input.texts[text as usize].bytes.clone();
         let id = self.add_file(Channel::new(Device::Text(bytes), "", Access::Read))?;
         let outcome = self.as_bundled(true, |system| {
-            system.with_source(Source::new(Origin::File { id, text }), 0, System::interpret_file)
+            system.with_source(
+                Source::new(Origin::File { id, text }),
+                0,
+                System::interpret_file,
+            )
         });
         self.files.remove(id);
         outcome
@@ -114,17 +143,35 @@ impl System {
     fn unnoticed(&mut self, action: impl FnOnce(&mut System) -> Outcome) -> Outcome {
         let _deferral = self.waiter.defer();
         let is_nested = std::mem::replace(&mut self.dictionary.is_waking, true);
-        let here = if is_nested { self.here() } else { self.dormitory.here };
-        let variables = [(Variable::State, 0), (Variable::Dp, here), (Variable::Dpl, -1), (Variable::Warnings, -1)];
+        let here = if is_nested {
+            self.here()
+        } else {
+            self.dormitory.here
+        };
+        let variables = [
+            (Variable::State, 0),
+            (Variable::Dp, here),
+            (Variable::Dpl, -1),
+            (Variable::Warnings, -1),
+        ];
         let saved = variables.map(|(variable, _)| self.get(variable));
-        variables.into_iter().for_each(|(variable, value)| self.set(variable, value));
+        variables
+            .into_iter()
+            .for_each(|(variable, value)| self.set(variable, value));
         let (compiler, latest) = (std::mem::take(&mut self.compiler), self.dictionary.latest);
         let (caught, mirror) = (self.engine.caught.take(), self.order_mirror.take());
         let outcome = action(self);
-        (self.compiler, self.dictionary.latest, self.engine.caught, self.order_mirror) =
-            (compiler, latest, caught, mirror);
+        (
+            self.compiler,
+            self.dictionary.latest,
+            self.engine.caught,
+            self.order_mirror,
+        ) = (compiler, latest, caught, mirror);
         self.dormitory.here = self.here();
-        variables.into_iter().zip(saved).for_each(|((variable, _), value)| self.set(variable, value));
+        variables
+            .into_iter()
+            .zip(saved)
+            .for_each(|((variable, _), value)| self.set(variable, value));
         if is_nested {
             self.machine.set(Variable::Dp, self.dormitory.here);
         }

@@ -38,26 +38,48 @@ const LEFT_OUT: [(&str, &str, &str); 5] = [
 ];
 
 pub fn is_built_in(file: &str) -> bool {
-    file.starts_with("compat/") && file.ends_with(".fs") || BUILT_IN_FILES.split(' ').any(|known| known == file)
+    file.starts_with("compat/") && file.ends_with(".fs")
+        || BUILT_IN_FILES.split(' ').any(|known| known == file)
 }
 
 /// Where an installed Gforth has its library, the newest first.
 pub fn library_folders() -> Vec<PathBuf> {
     let named = host::variable(b"GFORTHPATH").unwrap_or_default();
-    let named = named.split(|&byte| byte == b':').filter(|folder| !folder.is_empty()).map(paths::path_of);
-    let roots = ["/usr/local/share/gforth", "/opt/homebrew/share/gforth", "/usr/share/gforth"];
-    named.chain(roots.into_iter().flat_map(|root| paths::folders_in(Path::new(root)).into_iter().rev())).collect()
+    let named = named
+        .split(|&byte| byte == b':')
+        .filter(|folder| !folder.is_empty())
+        .map(paths::path_of);
+    let roots = [
+        "/usr/local/share/gforth",
+        "/opt/homebrew/share/gforth",
+        "/usr/share/gforth",
+    ];
+    named
+        .chain(
+            roots
+                .into_iter()
+                .flat_map(|root| paths::folders_in(Path::new(root)).into_iter().rev()),
+        )
+        .collect()
 }
 
 /// Why a word is missing, if it is left out on purpose.
 pub fn explain_word(name: &str) -> Option<String> {
-    let has_name = |(_, _, names): &&(_, _, &str)| names.split(' ').any(|known| known.eq_ignore_ascii_case(name));
-    LEFT_OUT.iter().find(has_name).map(|(part, remedy, _)| format!("Octlet leaves out Gforth's {part}: {remedy}"))
+    let has_name = |(_, _, names): &&(_, _, &str)| {
+        names
+            .split(' ')
+            .any(|known| known.eq_ignore_ascii_case(name))
+    };
+    LEFT_OUT
+        .iter()
+        .find(has_name)
+        .map(|(part, remedy, _)| format!("Octlet leaves out Gforth's {part}: {remedy}"))
 }
 
 /// Why a file is missing, if it is one of Gforth's.
 pub fn explain_file(name: &Path, is_installed: bool, is_searched: bool) -> Option<String> {
-    const WELL_KNOWN: &str = "objects.fs oof.fs mini-oof.fs gray.fs regexp.fs complex.fs fft.fs csv.fs i18n.fs";
+    const WELL_KNOWN: &str =
+        "objects.fs oof.fs mini-oof.fs gray.fs regexp.fs complex.fs fft.fs csv.fs i18n.fs";
     let first = name.iter().next()?.to_str()?;
     let remedy = match (is_installed, is_searched) {
         (true, _) => "run with --gforth to search that",

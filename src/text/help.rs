@@ -27,7 +27,11 @@ pub struct Help {
 /// One stack comment from Rust identifiers, in which `_` stands for `-`.
 fn picture(label: &str, [takes, gives]: [&str; 2]) -> String {
     let words = ["(", label, takes, "--", gives, ")"].join(" ");
-    words.split_whitespace().collect::<Vec<_>>().join(" ").replace('_', "-")
+    words
+        .split_whitespace()
+        .collect::<Vec<_>>()
+        .join(" ")
+        .replace('_', "-")
 }
 
 /// The line and the name of each word that a bundled file documents: one whose definition starts in the first column,
@@ -49,7 +53,9 @@ pub fn documented_names(text: &[u8]) -> impl Iterator<Item = (u32, &[u8])> {
 
 /// What follows the first use of `name` in a line.
 fn after_name<'a>(line: &'a [u8], name: &[u8]) -> Option<&'a [u8]> {
-    let found = line.split(|&byte| is_space(byte)).find(|word| word.eq_ignore_ascii_case(name))?;
+    let found = line
+        .split(|&byte| is_space(byte))
+        .find(|word| word.eq_ignore_ascii_case(name))?;
     Some(&line[found.as_ptr().addr() - line.as_ptr().addr() + found.len()..])
 }
 
@@ -57,10 +63,15 @@ fn after_name<'a>(line: &'a [u8], name: &[u8]) -> Option<&'a [u8]> {
 pub(super) fn stack_comments(mut text: &[u8]) -> String {
     let mut comments = Vec::new();
     text = text.trim_ascii_start();
-    while let Some(rest) = text.strip_prefix(b"(").filter(|rest| rest.first().is_some_and(|&byte| is_space(byte)))
+    while let Some(rest) = text
+        .strip_prefix(b"(")
+        .filter(|rest| rest.first().is_some_and(|&byte| is_space(byte)))
         && let Some(end) = memchr::memchr(b')', rest)
     {
-        comments.push(format!("( {} )", String::from_utf8_lossy(rest[..end].trim_ascii())));
+        comments.push(format!(
+            "( {} )",
+            String::from_utf8_lossy(rest[..end].trim_ascii())
+        ));
         // One on the next line describes a step.
         text = &rest[end + 1..];
         text = &text[text.iter().take_while(|byte| b" \t".contains(byte)).count()..];
@@ -71,12 +82,26 @@ pub(super) fn stack_comments(mut text: &[u8]) -> String {
 /// The help in the lines from the one that defines a word.
 fn help_in(mut listing: Vec<&[u8]>, name: &[u8], word_set: String) -> Option<Help> {
     *listing.first_mut()? = after_name(listing[0], name)?;
-    let effect = listing.iter().take(2).find(|line| !line.trim_ascii().is_empty()).map(|line| stack_comments(line));
-    let comments = listing.iter().take_while(|line| !line.is_empty() || line.as_ptr() == listing[0].as_ptr());
-    let comments =
-        comments.map(|line| after_name(line, b"\\G")).skip_while(Option::is_none).map_while(|comment| comment);
-    let description: Vec<_> = comments.map(|comment| String::from_utf8_lossy(comment.trim_ascii())).collect();
-    Some(Help { effect: effect.unwrap_or_default(), description: description.join(" "), word_set })
+    let effect = listing
+        .iter()
+        .take(2)
+        .find(|line| !line.trim_ascii().is_empty())
+        .map(|line| stack_comments(line));
+    let comments = listing
+        .iter()
+        .take_while(|line| !line.is_empty() || line.as_ptr() == listing[0].as_ptr());
+    let comments = comments
+        .map(|line| after_name(line, b"\\G"))
+        .skip_while(Option::is_none)
+        .map_while(|comment| comment);
+    let description: Vec<_> = comments
+        .map(|comment| String::from_utf8_lossy(comment.trim_ascii()))
+        .collect();
+    Some(Help {
+        effect: effect.unwrap_or_default(),
+        description: description.join(" "),
+        word_set,
+    })
 }
 
 /// The documented words of the bundled libraries, loaded or not. Their word set is the name to `require`.
@@ -84,35 +109,57 @@ pub fn library_words() -> impl Iterator<Item = &'static (String, Help)> {
     static WORDS: OnceLock<Vec<(String, Help)>> = OnceLock::new();
     let words_in = |(library, text): (&'static str, &'static str)| {
         documented_names(text.as_bytes()).filter_map(move |(line, name)| {
-            let listing = lines(text.as_bytes()).skip(line as usize - 1).take(LONGEST_LISTING).collect();
-            Some((String::from_utf8_lossy(name).into_owned(), help_in(listing, name, library.into())?))
+            let listing = lines(text.as_bytes())
+                .skip(line as usize - 1)
+                .take(LONGEST_LISTING)
+                .collect();
+            Some((
+                String::from_utf8_lossy(name).into_owned(),
+                help_in(listing, name, library.into())?,
+            ))
         })
     };
-    WORDS.get_or_init(|| bundled::library_files().flat_map(words_in).collect()).iter()
+    WORDS
+        .get_or_init(|| bundled::library_files().flat_map(words_in).collect())
+        .iter()
 }
 
 impl System {
     /// The lines from the one that defines a word up to the next definition.
     fn defining_lines(&self, word: WordId) -> Option<(Place, impl Iterator<Item = &[u8]>)> {
         let place = self.dictionary.word(word).ok()?.place;
-        let text = self.input.texts.get(place.text as usize).filter(|_| place.line > 0)?;
-        let later = (word.0 + 1..).map(WordId).map_while(|id| Some((id, self.dictionary.word(id).ok()?.place)));
+        let text = self
+            .input
+            .texts
+            .get(place.text as usize)
+            .filter(|_| place.line > 0)?;
+        let later = (word.0 + 1..)
+            .map(WordId)
+            .map_while(|id| Some((id, self.dictionary.word(id).ok()?.place)));
         let mut named = later
             .take(LONGEST_LISTING * 8)
             .filter(|&(id, next)| next.text == place.text && !self.dictionary.name(id).is_empty());
-        let length =
-            named.find(|(_, next)| next.line > place.line).map_or(u32::MAX, |(_, next)| next.line - place.line);
-        Some((place, lines(text.starting_at(place.line)).take((length as usize).min(LONGEST_LISTING))))
+        let length = named
+            .find(|(_, next)| next.line > place.line)
+            .map_or(u32::MAX, |(_, next)| next.line - place.line);
+        Some((
+            place,
+            lines(text.starting_at(place.line)).take((length as usize).min(LONGEST_LISTING)),
+        ))
     }
 
     fn help_from_source(&self, word: WordId) -> Option<Help> {
         let (place, listing) = self.defining_lines(word)?;
         let text = &self.input.texts[place.text as usize];
-        let before =
-            &text.bytes[..if text.is_bundled { text.bytes.len() - text.starting_at(place.line).len() } else { 0 }];
+        let before = &text.bytes[..if text.is_bundled {
+            text.bytes.len() - text.starting_at(place.line).len()
+        } else {
+            0
+        }];
         let heading = memchr::memmem::rfind(before, WORD_SET_HEADING.as_bytes());
         let word_set = heading.map_or(text.name.clone(), |at| {
-            String::from_utf8_lossy(first_line(&before[at + WORD_SET_HEADING.len()..]).0).into_owned()
+            String::from_utf8_lossy(first_line(&before[at + WORD_SET_HEADING.len()..]).0)
+                .into_owned()
         });
         help_in(listing.collect(), self.dictionary.name(word), word_set)
     }
@@ -121,7 +168,10 @@ impl System {
     pub fn help_with_inference(&self, word: WordId) -> Help {
         let mut help = self.help(word);
         if help.effect.is_empty() {
-            help.effect = self.inferred_effect(word).map(|effect| effect + INFERRED).unwrap_or_default();
+            help.effect = self
+                .inferred_effect(word)
+                .map(|effect| effect + INFERRED)
+                .unwrap_or_default();
         }
         help
     }
@@ -131,7 +181,9 @@ impl System {
     }
 
     fn inherited_help(&self, word: WordId, models: usize) -> Help {
-        let Ok(header) = self.dictionary.word(word) else { return Help::default() };
+        let Ok(header) = self.dictionary.word(word) else {
+            return Help::default();
+        };
         let declared = |effect: String, help: &str, word_set: &str| Help {
             effect,
             description: help.trim().into(),
@@ -141,14 +193,21 @@ impl System {
             Kind::Primitive(number) => {
                 let info = Op::ALL[number as usize].info();
                 let [data, float, returns] = info.pictures.map(|picture| picture != ["", ""]);
-                let shown =
-                    ["", "F:", "R:"].into_iter().zip(info.pictures).zip([data || !(float || returns), float, returns]);
-                let pictures: Vec<String> =
-                    shown.filter(|&(_, shown)| shown).map(|((label, items), _)| picture(label, items)).collect();
+                let shown = ["", "F:", "R:"].into_iter().zip(info.pictures).zip([
+                    data || !(float || returns),
+                    float,
+                    returns,
+                ]);
+                let pictures: Vec<String> = shown
+                    .filter(|&(_, shown)| shown)
+                    .map(|((label, items), _)| picture(label, items))
+                    .collect();
                 declared(pictures.join(" "), info.help, info.word_set)
             }
             Kind::Host(index) => match &self.host_words[index as usize] {
-                HostWord::Extension(extension) => declared(extension.effect.clone(), &extension.help, "Host program"),
+                HostWord::Extension(extension) => {
+                    declared(extension.effect.clone(), &extension.help, "Host program")
+                }
                 HostWord::BuiltIn(word) => {
                     let effect = match word.notation {
                         "" => picture("", word.picture),
@@ -161,8 +220,15 @@ impl System {
             },
             kind => {
                 let mut help = self.help_from_source(word).unwrap_or_default();
-                let model = header.documented_by.or(if let Kind::Alias(target) = kind { Some(target) } else { None });
-                if let Some(model) = model.filter(|_| models > 0).map(|model| self.inherited_help(model, models - 1)) {
+                let model = header.documented_by.or(if let Kind::Alias(target) = kind {
+                    Some(target)
+                } else {
+                    None
+                });
+                if let Some(model) = model
+                    .filter(|_| models > 0)
+                    .map(|model| self.inherited_help(model, models - 1))
+                {
                     for (own, inherited) in [
                         (&mut help.effect, model.effect),
                         (&mut help.description, model.description),
@@ -184,14 +250,23 @@ impl System {
         let Some((place, listing)) = self.defining_lines(word) else {
             return format!("`{name}` is written in Rust: `help {name}` describes it.\n");
         };
-        let is_colon = self.dictionary.word(word).is_ok_and(|word| word.kind == Kind::Colon);
-        let mut text = format!("{}:{}\n", self.input.texts[place.text as usize].name, place.line);
+        let is_colon = self
+            .dictionary
+            .word(word)
+            .is_ok_and(|word| word.kind == Kind::Colon);
+        let mut text = format!(
+            "{}:{}\n",
+            self.input.texts[place.text as usize].name, place.line
+        );
         let mut ended = false;
         for (number, line) in (place.line..).zip(listing) {
             if ended && after_name(line, b"\\G").is_none() {
                 break;
             }
-            text += &format!("{number:>4} | {}\n", String::from_utf8_lossy(line.trim_ascii_end()));
+            text += &format!(
+                "{number:>4} | {}\n",
+                String::from_utf8_lossy(line.trim_ascii_end())
+            );
             ended |= !is_colon || after_name(line, b";").is_some();
         }
         text

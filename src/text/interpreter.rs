@@ -35,7 +35,9 @@ impl System {
         if !self.refill()? {
             return Ok(false);
         }
-        nested(self, System::interpret).map(|()| true).map_err(|throw| self.note_place(throw))
+        nested(self, System::interpret)
+            .map(|()| true)
+            .map_err(|throw| self.note_place(throw))
     }
 
     /// Whether the program has changed the recognizers.
@@ -65,7 +67,9 @@ impl System {
 
     /// One of the helpers of the bundled source, where programs cannot replace it by accident.
     pub fn internal(&self, name: &str) -> Outcome<WordId> {
-        let word = self.dictionary.find_for(name.as_bytes(), Wordlist::INTERNALS, Author::System);
+        let word = self
+            .dictionary
+            .find_for(name.as_bytes(), Wordlist::INTERNALS, Author::System);
         word.ok_or_else(|| self.undefined(name.as_bytes()))
     }
 
@@ -76,7 +80,11 @@ impl System {
         }
         let (text, compiling) = (&self.line()[name.clone()], self.is_compiling());
         if let Some(local) = self.compiler.find_local(text) {
-            return if compiling { self.compile_local(local) } else { Err(compile_only(text)) };
+            return if compiling {
+                self.compile_local(local)
+            } else {
+                Err(compile_only(text))
+            };
         }
         let Some(word) = self.find(name.clone())? else {
             return match self.literal(name.clone())? {
@@ -100,20 +108,28 @@ impl System {
     }
 
     pub fn interpretation_action(&self, word: WordId) -> Outcome<WordId> {
-        if self.dictionary.word(word)?.compile_only { Err(compile_only(self.dictionary.name(word))) } else { Ok(word) }
+        if self.dictionary.word(word)?.compile_only {
+            Err(compile_only(self.dictionary.name(word)))
+        } else {
+            Ok(word)
+        }
     }
 
     /// Does what `compile,` does.
     pub fn compile_optimised(&mut self, word: WordId) -> Outcome {
         let word = self.dictionary.resolve(word);
-        let Some(optimiser) = self.dictionary.word(word)?.optimiser else { return self.compile_word(word) };
+        let Some(optimiser) = self.dictionary.word(word)?.optimiser else {
+            return self.compile_word(word);
+        };
         self.machine.push(self.machine.dictionary.token(word))?;
         nested(self, |system| system.run(optimiser))
     }
 
     pub fn postpone(&mut self, name: Range<usize>) -> Outcome {
         if self.has_own_recognizers() {
-            return nested(self, |system| system.recognise_in_forth(name, "(postpone-name)"));
+            return nested(self, |system| {
+                system.recognise_in_forth(name, "(postpone-name)")
+            });
         }
         if let Some(local) = self.compiler.find_local(&self.line()[name.clone()]) {
             return self.postpone_local(local);
@@ -123,14 +139,20 @@ impl System {
         }
         match self.literal(name.clone())? {
             Some(literal) => self.postpone_literal(literal),
-            None => nested(self, |system| system.recognise_in_forth(name, "(postpone-name)")),
+            None => nested(self, |system| {
+                system.recognise_in_forth(name, "(postpone-name)")
+            }),
         }
     }
 
     /// The word to run in place of compiling `word`, if it has special compilation semantics.
     pub fn compilation_action(&self, word: WordId) -> Outcome<Option<WordId>> {
         let header = self.dictionary.word(word)?;
-        Ok(if header.immediate { Some(word) } else { header.compiler })
+        Ok(if header.immediate {
+            Some(word)
+        } else {
+            header.compiler
+        })
     }
 
     /// Reads the literal that starts with a name which is not in the dictionary.
@@ -138,8 +160,13 @@ impl System {
         let line = self.line();
         if line[name.start] == b'"' {
             let (bytes, length) = literal::unescape(&line[name.start + 1..])?;
-            let end = name.start + 1 + length.ok_or_else(|| unclosed_string(&line[name.start..]))?;
-            if end >= name.end && line.get(end).is_none_or(|&byte| super::source::is_space(byte)) {
+            let end =
+                name.start + 1 + length.ok_or_else(|| unclosed_string(&line[name.start..]))?;
+            if end >= name.end
+                && line
+                    .get(end)
+                    .is_none_or(|&byte| super::source::is_space(byte))
+            {
                 self.parse_past(end);
                 return Ok(Some(Literal::String(bytes)));
             }
@@ -148,15 +175,22 @@ impl System {
     }
 
     pub fn undefined(&self, name: &[u8]) -> Throw {
-        let mut throw = Throw::new(throw::UNDEFINED_WORD, format!("undefined word `{}`", literal::abbreviate(name)));
-        throw.hint = self.base().err().and_then(|mut bad_base| bad_base.message.take());
+        let mut throw = Throw::new(
+            throw::UNDEFINED_WORD,
+            format!("undefined word `{}`", literal::abbreviate(name)),
+        );
+        throw.hint = self
+            .base()
+            .err()
+            .and_then(|mut bad_base| bad_base.message.take());
         throw
     }
 
     /// Parses a name that must be in the dictionary.
     pub fn parse_word(&mut self) -> Outcome<WordId> {
         let name = self.require_name()?;
-        self.find(name.clone())?.ok_or_else(|| self.undefined(&self.line()[name]))
+        self.find(name.clone())?
+            .ok_or_else(|| self.undefined(&self.line()[name]))
     }
 
     pub fn push_literal(&mut self, literal: Literal) -> Outcome {
@@ -194,7 +228,13 @@ impl System {
 }
 
 fn compile_only(name: &[u8]) -> Throw {
-    Throw::new(throw::COMPILE_ONLY, format!("`{}` only works inside a definition", String::from_utf8_lossy(name)))
+    Throw::new(
+        throw::COMPILE_ONLY,
+        format!(
+            "`{}` only works inside a definition",
+            String::from_utf8_lossy(name)
+        ),
+    )
 }
 
 pub fn unclosed_string(text: &[u8]) -> Throw {

@@ -51,10 +51,17 @@ impl Loader {
 
 /// A bundled file, and the name to show for it.
 fn bundled(name: &Path) -> Option<(Found, String)> {
-    let name: PathBuf = name.components().filter(|part| *part != std::path::Component::CurDir).collect();
+    let name: PathBuf = name
+        .components()
+        .filter(|part| *part != std::path::Component::CurDir)
+        .collect();
     let name = name.to_str()?;
-    bundled::find(if gforth::is_built_in(name) { bundled::BUILT_IN } else { name })
-        .map(|index| (Found::Bundled(index), bundled::FILES[index].0.to_owned()))
+    bundled::find(if gforth::is_built_in(name) {
+        bundled::BUILT_IN
+    } else {
+        name
+    })
+    .map(|index| (Found::Bundled(index), bundled::FILES[index].0.to_owned()))
 }
 
 fn unloadable(name: &str, reason: &str) -> Throw {
@@ -65,43 +72,94 @@ impl System {
     /// Looks beside the including file, in the working directory, on the search path, then among the bundled
     /// files. Gives the file and the name to show for it.
     fn find_source(&self, name: &Path, sandboxed: bool) -> Outcome<(Found, String)> {
-        self.find_source_from(&self.input.texts[self.input.place().text as usize], name, sandboxed)
+        self.find_source_from(
+            &self.input.texts[self.input.place().text as usize],
+            name,
+            sandboxed,
+        )
     }
 
-    fn find_source_from(&self, includer: &Text, name: &Path, sandboxed: bool) -> Outcome<(Found, String)> {
-        let beside = Path::new(&includer.name).parent().unwrap_or(Path::new("")).join(name);
+    fn find_source_from(
+        &self,
+        includer: &Text,
+        name: &Path,
+        sandboxed: bool,
+    ) -> Outcome<(Found, String)> {
+        let beside = Path::new(&includer.name)
+            .parent()
+            .unwrap_or(Path::new(""))
+            .join(name);
         let library = || bundled(name).or_else(|| bundled(&Path::new("lib").join(name)));
         if includer.is_bundled
             && let Some(found) = bundled(&beside).or_else(library)
         {
             return Ok(found);
         }
-        let elsewhere = self.loader.search_path.iter().map(|folder| folder.join(name));
-        let places: Vec<PathBuf> =
-            includer.path.is_some().then_some(beside).into_iter().chain([name.to_owned()]).chain(elsewhere).collect();
-        let suffixed =
-            || SUFFIXES.iter().flat_map(|suffix| places.iter().map(move |place| place.with_added_extension(suffix)));
-        let packed = |place: PathBuf| self.loader.packed.find(&place).map(|(path, _)| path.clone());
+        let elsewhere = self
+            .loader
+            .search_path
+            .iter()
+            .map(|folder| folder.join(name));
+        let places: Vec<PathBuf> = includer
+            .path
+            .is_some()
+            .then_some(beside)
+            .into_iter()
+            .chain([name.to_owned()])
+            .chain(elsewhere)
+            .collect();
+        let suffixed = || {
+            SUFFIXES.iter().flat_map(|suffix| {
+                places
+                    .iter()
+                    .map(move |place| place.with_added_extension(suffix))
+            })
+        };
+        let packed = |place: PathBuf| {
+            self.loader
+                .packed
+                .find(&place)
+                .map(|(path, _)| path.clone())
+        };
         if !self.loader.packed.files.is_empty()
             && let Some(path) = places.iter().cloned().chain(suffixed()).find_map(packed)
         {
             return Ok((Found::Packed(path.clone()), path.display().to_string()));
         }
         if sandboxed {
-            return library().ok_or(()).or_else(|()| self.permit("files").and(Err(throw::NO_SUCH_FILE.into())));
+            return library()
+                .ok_or(())
+                .or_else(|()| self.permit("files").and(Err(throw::NO_SUCH_FILE.into())));
         }
         let on_disk = |candidate: PathBuf| {
-            let canonical = paths::canonical(&candidate).filter(|_| !name.as_os_str().is_empty())?;
-            Some((Found::Disk(canonical), candidate.components().collect::<PathBuf>().display().to_string()))
+            let canonical =
+                paths::canonical(&candidate).filter(|_| !name.as_os_str().is_empty())?;
+            Some((
+                Found::Disk(canonical),
+                candidate
+                    .components()
+                    .collect::<PathBuf>()
+                    .display()
+                    .to_string(),
+            ))
         };
-        let in_gforth = || gforth::library_folders().into_iter().find_map(|folder| on_disk(folder.join(name)));
+        let in_gforth = || {
+            gforth::library_folders()
+                .into_iter()
+                .find_map(|folder| on_disk(folder.join(name)))
+        };
         (places.iter().cloned().find_map(on_disk).or_else(library))
             .or_else(|| suffixed().find_map(on_disk))
             .or_else(|| self.loader.is_gforth.then(in_gforth).flatten())
             .ok_or_else(|| {
-                let mut throw = Throw::new(throw::NO_SUCH_FILE, format!("cannot find the file `{}`", name.display()));
-                throw.hint = decode::look_alike(name.as_os_str().as_encoded_bytes())
-                    .or_else(|| gforth::explain_file(name, in_gforth().is_some(), self.loader.is_gforth));
+                let mut throw = Throw::new(
+                    throw::NO_SUCH_FILE,
+                    format!("cannot find the file `{}`", name.display()),
+                );
+                throw.hint =
+                    decode::look_alike(name.as_os_str().as_encoded_bytes()).or_else(|| {
+                        gforth::explain_file(name, in_gforth().is_some(), self.loader.is_gforth)
+                    });
                 throw
             })
     }
@@ -110,14 +168,19 @@ impl System {
     fn read_source(&mut self, id: Cell, name: &str) -> Outcome<Vec<u8>> {
         let failed = |error: std::io::Error| Throw::io(&error, &format!("load `{name}`"));
         let (largest, mut bytes) = (self.limits.longest_line(), Vec::new());
-        self.read_more(id, FIRST_LOOK, &mut bytes)?.map_err(failed)?;
+        self.read_more(id, FIRST_LOOK, &mut bytes)?
+            .map_err(failed)?;
         if bytes.len() >= FIRST_LOOK {
             if !matches!(bytes[..2], [0xff, 0xfe] | [0xfe, 0xff]) {
                 self.decode(&bytes, name)?;
             }
-            self.read_more(id, largest + 1, &mut bytes)?.map_err(failed)?;
+            self.read_more(id, largest + 1, &mut bytes)?
+                .map_err(failed)?;
             if bytes.len() > largest {
-                return Err(unloadable(name, "it is larger than a quarter of memory (raise that with --memory)"));
+                return Err(unloadable(
+                    name,
+                    "it is larger than a quarter of memory (raise that with --memory)",
+                ));
             }
         }
         self.decode(&bytes, name)
@@ -131,7 +194,9 @@ impl System {
             self.flush_before_waiting()?;
         }
         let opened = Channel::open(path, Access::Read, None, &self.waiter);
-        let file = self.unless_stopped(opened)?.map_err(|error| Throw::io(&error, &format!("load `{name}`")))?;
+        let file = self
+            .unless_stopped(opened)?
+            .map_err(|error| Throw::io(&error, &format!("load `{name}`")))?;
         let id = self.add_file(file)?;
         let bytes = self.read_source(id, name);
         self.files.remove(id);
@@ -141,12 +206,21 @@ impl System {
     /// A file that is loaded again and again is kept once.
     fn share(&self, bytes: Vec<u8>) -> SharedText {
         const RECENT: usize = 64;
-        let same = self.input.texts.iter().skip(1).rev().take(RECENT).find(|text| text.bytes[..] == bytes[..]);
+        let same = self
+            .input
+            .texts
+            .iter()
+            .skip(1)
+            .rev()
+            .take(RECENT)
+            .find(|text| text.bytes[..] == bytes[..]);
         same.map_or_else(|| Arc::new(bytes.into()), |text| text.bytes.clone())
     }
 
     fn decode(&self, bytes: &[u8], name: &str) -> Outcome<Vec<u8>> {
-        decode::decode(bytes, self.loader.windows_1252).map(Cow::into_owned).map_err(|reason| unloadable(name, &reason))
+        decode::decode(bytes, self.loader.windows_1252)
+            .map(Cow::into_owned)
+            .map_err(|reason| unloadable(name, &reason))
     }
 
     /// Interprets a file; if `once`, only if that has not happened yet.
@@ -157,7 +231,11 @@ impl System {
         {
             return Ok(());
         }
-        if once && self.loader.included.contains_key(&found) { Ok(()) } else { self.load(found, name) }
+        if once && self.loader.included.contains_key(&found) {
+            Ok(())
+        } else {
+            self.load(found, name)
+        }
     }
 
     /// Interprets a file that the host names, which a sandbox does not deny.
@@ -167,39 +245,67 @@ impl System {
     }
 
     pub fn include_bundled(&mut self, name: &str) -> Outcome {
-        let (found, name) =
-            bundled(Path::new(name)).or_else(|| bundled(&Path::new("lib").join(name))).ok_or(throw::NO_SUCH_FILE)?;
+        let (found, name) = bundled(Path::new(name))
+            .or_else(|| bundled(&Path::new("lib").join(name)))
+            .ok_or(throw::NO_SUCH_FILE)?;
         let is_dormant = matches!(found, Found::Bundled(index) if self.wake_bundled(index)?);
-        if is_dormant || self.loader.included.contains_key(&found) { Ok(()) } else { self.load(found, name) }
+        if is_dormant || self.loader.included.contains_key(&found) {
+            Ok(())
+        } else {
+            self.load(found, name)
+        }
     }
 
     fn load(&mut self, found: Found, name: String) -> Outcome {
         let text = match &found {
             Found::Bundled(index) => {
                 let bytes = Arc::new(bundled::FILES[*index].1.as_bytes().into());
-                Text { name, bytes, is_bundled: true, ..Text::default() }
+                Text {
+                    name,
+                    bytes,
+                    is_bundled: true,
+                    ..Text::default()
+                }
             }
             Found::Disk(path) | Found::Packed(path) => {
                 let is_same = |source: &&Source| matches!(source.origin, Origin::File { text, .. } if self.input.texts[text as usize].path.as_ref() == Some(path));
                 if self.input.sources().filter(is_same).count() >= MOST_SELF_INCLUSIONS {
-                    let throw = Throw::new(throw::RETURN_OVERFLOW, format!("`{name}` includes itself without end"));
+                    let throw = Throw::new(
+                        throw::RETURN_OVERFLOW,
+                        format!("`{name}` includes itself without end"),
+                    );
                     return Err(throw.with_hint("`require` loads a file only once"));
                 }
-                let bytes = match self.loader.packed.find(path).filter(|_| matches!(found, Found::Packed(_))) {
+                let bytes = match self
+                    .loader
+                    .packed
+                    .find(path)
+                    .filter(|_| matches!(found, Found::Packed(_)))
+                {
                     Some((_, bytes)) => self.decode(bytes, &name)?,
                     None => self.read_path(path, &name)?,
                 };
-                Text { bytes: self.share(bytes), name, path: Some(path.clone()), ..Text::default() }
+                Text {
+                    bytes: self.share(bytes),
+                    name,
+                    path: Some(path.clone()),
+                    ..Text::default()
+                }
             }
         };
         let is_new = !self.loader.included.contains_key(&found);
-        self.loader.included.entry(found.clone()).or_insert(self.machine.dictionary.count());
+        self.loader
+            .included
+            .entry(found.clone())
+            .or_insert(self.machine.dictionary.count());
         let outcome = match text.is_bundled {
             // A library's own parts share its search order.
             true if self.dictionary.built_in > 0
                 && !(self.dictionary.author == Author::Library && bundled::is_part(&text.name)) =>
             {
-                self.as_bundled(false, |system| system.with_text(text, System::interpret_file))
+                self.as_bundled(false, |system| {
+                    system.with_text(text, System::interpret_file)
+                })
             }
             _ => self.with_text(text, System::interpret_file),
         };
@@ -213,13 +319,27 @@ impl System {
 
     /// Lets `action` load bundled source in the base and the search order that it is written for, whatever the program
     /// works in.
-    pub(super) fn as_bundled(&mut self, is_system: bool, action: impl FnOnce(&mut System) -> Outcome) -> Outcome {
+    pub(super) fn as_bundled(
+        &mut self,
+        is_system: bool,
+        action: impl FnOnce(&mut System) -> Outcome,
+    ) -> Outcome {
         let (base, dictionary) = (self.get(Variable::Base), &mut self.machine.dictionary);
-        let (author, top) =
-            if is_system { (Author::System, Wordlist::INTERNALS) } else { (Author::Library, Wordlist::FORTH) };
-        let outer = (dictionary.author, dictionary.current, dictionary.order.clone());
-        (dictionary.author, dictionary.current, dictionary.order) =
-            (author, Wordlist::FORTH, vec![Wordlist::ROOT, Wordlist::FORTH, top]);
+        let (author, top) = if is_system {
+            (Author::System, Wordlist::INTERNALS)
+        } else {
+            (Author::Library, Wordlist::FORTH)
+        };
+        let outer = (
+            dictionary.author,
+            dictionary.current,
+            dictionary.order.clone(),
+        );
+        (dictionary.author, dictionary.current, dictionary.order) = (
+            author,
+            Wordlist::FORTH,
+            vec![Wordlist::ROOT, Wordlist::FORTH, top],
+        );
         self.set(Variable::Base, 10);
         let outcome = action(self);
         self.set(Variable::Base, base);
@@ -230,13 +350,18 @@ impl System {
 
     /// Whether `require` would skip a file.
     pub fn is_included(&self, name: &Path) -> bool {
-        self.find_source(name, self.limits.sandbox).is_ok_and(|(found, _)| self.loader.included.contains_key(&found))
+        self.find_source(name, self.limits.sandbox)
+            .is_ok_and(|(found, _)| self.loader.included.contains_key(&found))
     }
 
     /// As `source_path`, for a name in a file that is not being loaded.
     #[cfg(feature = "console")]
     pub fn source_path_from(&self, includer: &Path, name: &Path) -> Outcome<Option<PathBuf>> {
-        let includer = Text { name: includer.display().to_string(), path: Some(includer.into()), ..Text::default() };
+        let includer = Text {
+            name: includer.display().to_string(),
+            path: Some(includer.into()),
+            ..Text::default()
+        };
         let (found, name) = self.find_source_from(&includer, name, false)?;
         Ok(matches!(found, Found::Disk(_)).then(|| name.into()))
     }
@@ -253,28 +378,64 @@ impl System {
 
     /// The files on disk that have been loaded.
     pub fn included_paths(&self) -> impl Iterator<Item = &Path> {
-        self.loader.included.keys().filter_map(|found| if let Found::Disk(path) = found { Some(&**path) } else { None })
+        self.loader.included.keys().filter_map(|found| {
+            if let Found::Disk(path) = found {
+                Some(&**path)
+            } else {
+                None
+            }
+        })
     }
 
     /// Makes the rest of an open file the input source for `action`, and closes it.
-    pub fn with_open_file(&mut self, id: Cell, action: impl FnOnce(&mut System) -> Outcome) -> Outcome {
-        let path = self.files.find(id).map(|file| file.name.clone()).filter(|_| !is_standard(id));
-        let name = path.as_ref().map_or("<file>".into(), |path| path.display().to_string());
-        let bytes = self.read_source(id, &name).inspect_err(|_| drop(self.files.remove(id)))?;
-        let text = Text { bytes: self.share(bytes), name, path, ..Text::default() };
+    pub fn with_open_file(
+        &mut self,
+        id: Cell,
+        action: impl FnOnce(&mut System) -> Outcome,
+    ) -> Outcome {
+        let path = self
+            .files
+            .find(id)
+            .map(|file| file.name.clone())
+            .filter(|_| !is_standard(id));
+        let name = path
+            .as_ref()
+            .map_or("<file>".into(), |path| path.display().to_string());
+        let bytes = self
+            .read_source(id, &name)
+            .inspect_err(|_| drop(self.files.remove(id)))?;
+        let text = Text {
+            bytes: self.share(bytes),
+            name,
+            path,
+            ..Text::default()
+        };
         self.with_text_as(text, Some(id).filter(|&id| !is_standard(id)), action)
     }
 
     /// Makes a text the input source for `action`, as a file that stands before its first line.
-    pub fn with_text(&mut self, text: Text, action: impl FnOnce(&mut System) -> Outcome) -> Outcome {
+    pub fn with_text(
+        &mut self,
+        text: Text,
+        action: impl FnOnce(&mut System) -> Outcome,
+    ) -> Outcome {
         self.with_text_as(text, None, action)
     }
 
     /// The text takes the place of the open file that it was read from, if there is one.
-    fn with_text_as(&mut self, text: Text, file: Option<Cell>, action: impl FnOnce(&mut System) -> Outcome) -> Outcome {
+    fn with_text_as(
+        &mut self,
+        text: Text,
+        file: Option<Cell>,
+        action: impl FnOnce(&mut System) -> Outcome,
+    ) -> Outcome {
         let is_kept_already = text.is_bundled || Arc::strong_count(&text.bytes) > 1;
-        let size = size_of::<Text>() + 2 * text.name.len() + if is_kept_already { 0 } else { text.bytes.len() };
-        let charge = self.account.charge(size as u64, &format!("`{}`", text.name))?;
+        let size = size_of::<Text>()
+            + 2 * text.name.len()
+            + if is_kept_already { 0 } else { text.bytes.len() };
+        let charge = self
+            .account
+            .charge(size as u64, &format!("`{}`", text.name))?;
         let channel = Channel::new(Device::Text(text.bytes.clone()), &text.name, Access::Read);
         let id = match file.and_then(|id| Some((id, self.files.find(id)?))) {
             Some((id, file)) => {
@@ -283,20 +444,34 @@ impl System {
             }
             None => self.add_file(channel)?,
         };
-        let origin = Origin::File { id, text: self.input.texts.len() as u32 };
-        self.input.texts.push(Text { birth: self.machine.dictionary.count(), charge, ..text });
+        let origin = Origin::File {
+            id,
+            text: self.input.texts.len() as u32,
+        };
+        self.input.texts.push(Text {
+            birth: self.machine.dictionary.count(),
+            charge,
+            ..text
+        });
         let outcome = self.with_source(Source::new(origin), 0, action);
         self.files.remove(id);
-        self.input.drop_texts_without_words(self.machine.dictionary.count());
+        self.input
+            .drop_texts_without_words(self.machine.dictionary.count());
         outcome
     }
 
     /// Half of the lines that load at boot are comments, and in bundled source `\` cannot have been redefined.
     fn skip_bundled_comments(&mut self) {
         let (machine, source) = (&mut self.machine, &mut self.input.current);
-        let Origin::File { id, .. } = source.origin else { return };
-        let Some(file) = machine.files.find(id) else { return };
-        while let [b'\n', ..] | [b'\\', b' ', ..] | [b' ', b' ', b'\\', b'G', b' ', ..] = file.unread() {
+        let Origin::File { id, .. } = source.origin else {
+            return;
+        };
+        let Some(file) = machine.files.find(id) else {
+            return;
+        };
+        while let [b'\n', ..] | [b'\\', b' ', ..] | [b' ', b' ', b'\\', b'G', b' ', ..] =
+            file.unread()
+        {
             file.consume(first_line(file.unread()).1);
             source.line += 1;
         }
@@ -320,17 +495,31 @@ impl System {
         self.interpret_lines()?;
         if let Some(&line) = self.input.current.open_conditionals.last() {
             // Gforth accepts this, and all of the text has been interpreted, so it is no error.
-            let file = self.input.texts[self.input.place().text as usize].name.clone();
-            self.warn(&format!("`{file}` ends inside the `[if]` or `[else]` of line {line}: is a `[then]` missing?"))?;
+            let file = self.input.texts[self.input.place().text as usize]
+                .name
+                .clone();
+            self.warn(&format!(
+                "`{file}` ends inside the `[if]` or `[else]` of line {line}: is a `[then]` missing?"
+            ))?;
         }
         self.check_closed(depth, "the file")
     }
 
     /// Throws if more than `depth` definitions are open now that `input` has ended.
     pub fn check_closed(&self, depth: usize, input: &str) -> Outcome {
-        let Some(word) = self.compiler.owner().filter(|_| self.compiler.depth() > depth) else { return Ok(()) };
-        let (name, line) = (self.display_name(word), self.dictionary.word(word)?.place.line);
-        let message = format!("{input} ends inside the definition of `{name}`, which began on line {line}");
+        let Some(word) = self
+            .compiler
+            .owner()
+            .filter(|_| self.compiler.depth() > depth)
+        else {
+            return Ok(());
+        };
+        let (name, line) = (
+            self.display_name(word),
+            self.dictionary.word(word)?.place.line,
+        );
+        let message =
+            format!("{input} ends inside the definition of `{name}`, which began on line {line}");
         Err(Throw::new(throw::END_OF_FILE, message).with_hint("is a `;` missing?"))
     }
 }

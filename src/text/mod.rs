@@ -101,8 +101,10 @@ impl System {
     /// Tells `catch` the depth of the big stack and the number of open definitions, and `source` the line.
     /// Only Rust changes those.
     pub fn publish_marks(&mut self) {
-        self.machine.set(Variable::SourceAddress, self.input.current.address);
-        self.machine.set(Variable::SourceLength, self.input.current.length);
+        self.machine
+            .set(Variable::SourceAddress, self.input.current.address);
+        self.machine
+            .set(Variable::SourceLength, self.input.current.length);
         self.machine.memory.registers_mut().host_marks =
             (self.bigs.stack().len() << OPEN_BITS | self.compiler.depth()) as Cell;
     }
@@ -110,14 +112,19 @@ impl System {
     /// Applies what a program has stored in `context` and `current`, and makes those hold the truth again.
     #[inline]
     pub fn follow_mirror(&mut self) -> Outcome {
-        self.order_mirror.map_or(Ok(()), |mirrored| self.compare_mirror(mirrored))
+        self.order_mirror
+            .map_or(Ok(()), |mirrored| self.compare_mirror(mirrored))
     }
 
     #[cold]
     fn compare_mirror(&mut self, mirrored: [Cell; 2]) -> Outcome {
         let variables = [Variable::Context, Variable::Current];
         let changed = |at: usize| Some(self.get(variables[at])).filter(|&id| id != mirrored[at]);
-        let [context, current] = [0, 1].map(|at| changed(at).map(|id| self.dictionary.wordlist(id)).transpose());
+        let [context, current] = [0, 1].map(|at| {
+            changed(at)
+                .map(|id| self.dictionary.wordlist(id))
+                .transpose()
+        });
         let dictionary = &mut self.machine.dictionary;
         if let (Ok(Some(wordlist)), Some(top)) = (&context, dictionary.order.last_mut()) {
             *top = *wordlist;
@@ -125,8 +132,14 @@ impl System {
         if let Ok(Some(wordlist)) = current {
             dictionary.current = wordlist;
         }
-        let truth = [dictionary.order.last().map_or(0, |top| top.id()), dictionary.current.id()];
-        variables.into_iter().zip(truth).for_each(|(variable, id)| self.set(variable, id));
+        let truth = [
+            dictionary.order.last().map_or(0, |top| top.id()),
+            dictionary.current.id(),
+        ];
+        variables
+            .into_iter()
+            .zip(truth)
+            .for_each(|(variable, id)| self.set(variable, id));
         self.order_mirror = Some(truth);
         context.and(current).map(drop)
     }
@@ -148,11 +161,17 @@ impl System {
 
     /// Prints through `type`, which the program may have redirected. Without room on the heap, it prints directly.
     pub fn type_out(&mut self, bytes: &[u8]) -> Outcome {
-        let word = self.dictionary.find_for(b"type", Wordlist::FORTH, Author::System);
-        let Some((word, address)) = word.and_then(|word| Some((word, self.allocate_copy(bytes).ok()?))) else {
+        let word = self
+            .dictionary
+            .find_for(b"type", Wordlist::FORTH, Author::System);
+        let Some((word, address)) =
+            word.and_then(|word| Some((word, self.allocate_copy(bytes).ok()?)))
+        else {
             return self.print(bytes);
         };
-        let pushed = self.push(address).and_then(|()| self.push(bytes.len() as Cell));
+        let pushed = self
+            .push(address)
+            .and_then(|()| self.push(bytes.len() as Cell));
         let outcome = pushed.and_then(|()| crate::engine::nested(self, |system| system.run(word)));
         self.memory.free(address);
         outcome
@@ -164,7 +183,14 @@ impl System {
         let address = match self.dictionary.word(word)?.name_copy {
             0 => self.allocate_copy(&name)?,
             // Names are matched without regard to case, so a program may change that.
-            address if self.memory.bytes(address, name.len() as Cell)?.eq_ignore_ascii_case(&name) => address,
+            address
+                if self
+                    .memory
+                    .bytes(address, name.len() as Cell)?
+                    .eq_ignore_ascii_case(&name) =>
+            {
+                address
+            }
             address => self.memory.write(address, &name).map(|()| address)?,
         };
         self.dictionary.word_mut(word)?.name_copy = address;
@@ -173,14 +199,25 @@ impl System {
 
     /// The command's name for 0, else an argument that is not used yet.
     pub fn argument(&self, index: Cell) -> Option<&[u8]> {
-        let count = self.get(Variable::Argc).clamp(0, self.arguments.len() as Cell);
-        let position = if index == 0 { 0 } else { self.arguments.len() as Cell - count + index.clamp(0, count) };
-        self.arguments.get(position as usize).filter(|_| index >= 0).map(Vec::as_slice)
+        let count = self
+            .get(Variable::Argc)
+            .clamp(0, self.arguments.len() as Cell);
+        let position = if index == 0 {
+            0
+        } else {
+            self.arguments.len() as Cell - count + index.clamp(0, count)
+        };
+        self.arguments
+            .get(position as usize)
+            .filter(|_| index >= 0)
+            .map(Vec::as_slice)
     }
 
     /// The word that an execution token runs.
     pub fn word_of(&self, token: Cell) -> Outcome<WordId> {
-        self.dictionary.identify(token).map(|word| self.dictionary.resolve(word))
+        self.dictionary
+            .identify(token)
+            .map(|word| self.dictionary.resolve(word))
     }
 }
 
@@ -213,7 +250,10 @@ impl Host for System {
             HostWord::Extension(extension) => {
                 // An extension cannot run Forth, so the lock is always free.
                 let extension = extension.clone();
-                (extension.body.lock().unwrap_or_else(std::sync::PoisonError::into_inner))(self)
+                (extension
+                    .body
+                    .lock()
+                    .unwrap_or_else(std::sync::PoisonError::into_inner))(self)
             }
         };
         self.publish_marks();

@@ -37,14 +37,21 @@ impl Text {
     pub fn starting_at(&self, line: u32) -> &[u8] {
         let (bytes, before) = (&self.bytes[..], (line as usize).saturating_sub(1));
         let mut marks = self.line_index.0.borrow_mut();
-        let from_mark = |marks: &[usize], count: usize| bytes.get(marks[..count].last().map_or(0, |&at| at)..);
+        let from_mark =
+            |marks: &[usize], count: usize| bytes.get(marks[..count].last().map_or(0, |&at| at)..);
         while marks.len() < before / LINES_PER_MARK {
-            match skip_lines(from_mark(&marks, marks.len()).unwrap_or_default(), LINES_PER_MARK) {
+            match skip_lines(
+                from_mark(&marks, marks.len()).unwrap_or_default(),
+                LINES_PER_MARK,
+            ) {
                 [] => return &[],
                 rest => marks.push(bytes.len() - rest.len()),
             }
         }
-        skip_lines(from_mark(&marks, before / LINES_PER_MARK).unwrap_or_default(), before % LINES_PER_MARK)
+        skip_lines(
+            from_mark(&marks, before / LINES_PER_MARK).unwrap_or_default(),
+            before % LINES_PER_MARK,
+        )
     }
 }
 
@@ -54,13 +61,25 @@ fn excerpt(file: String, line: u32, text: &[u8], span: Range<usize>) -> Excerpt 
     let column = String::from_utf8_lossy(&text[..start]).chars().count() + (span.start - start) + 1;
     let shown = start.saturating_sub(EXCERPT_MARGIN)..text.len().min(end + EXCERPT_MARGIN);
     let span = start - shown.start..end - shown.start;
-    Excerpt { file, line, column, text: text[shown].to_vec(), span, is_file: true }
+    Excerpt {
+        file,
+        line,
+        column,
+        text: text[shown].to_vec(),
+        span,
+        is_file: true,
+    }
 }
 
 fn block_excerpt(block: i64, text: &[u8], span: Range<usize>) -> Excerpt {
     let row = span.start / BLOCK_LINE;
     let text = text.chunks(BLOCK_LINE).nth(row).unwrap_or_default();
-    excerpt(format!("<block {block}>"), row as u32 + 1, text, span.start % BLOCK_LINE..span.end - row * BLOCK_LINE)
+    excerpt(
+        format!("<block {block}>"),
+        row as u32 + 1,
+        text,
+        span.start % BLOCK_LINE..span.end - row * BLOCK_LINE,
+    )
 }
 
 impl System {
@@ -69,9 +88,10 @@ impl System {
     pub fn spot_in(&self, wanted: u32) -> Spot {
         let source = &self.input.current;
         match source.origin {
-            Origin::File { text, .. } if text == wanted => {
-                Spot { line: source.line, offset: source.name.start as u32 & !Spot::IN_BLOCK }
-            }
+            Origin::File { text, .. } if text == wanted => Spot {
+                line: source.line,
+                offset: source.name.start as u32 & !Spot::IN_BLOCK,
+            },
             _ => self.spot_further_out(wanted),
         }
     }
@@ -82,7 +102,10 @@ impl System {
             match (source.origin, self.get(Variable::Blk)) {
                 (Origin::File { text, .. }, _) if text == wanted => Some(Spot { line, offset }),
                 (Origin::User, _) if wanted == SESSION => Some(Spot { line, offset }),
-                (Origin::Block, block @ 1..) => Some(Spot { line: block as u32, offset: offset | Spot::IN_BLOCK }),
+                (Origin::Block, block @ 1..) => Some(Spot {
+                    line: block as u32,
+                    offset: offset | Spot::IN_BLOCK,
+                }),
                 _ => None,
             }
         });
@@ -91,7 +114,9 @@ impl System {
 
     /// The text that a word was defined in.
     pub fn text_of(&self, word: WordId) -> Option<&Text> {
-        self.input.texts.get(self.dictionary.word(word).ok()?.place.text as usize)
+        self.input
+            .texts
+            .get(self.dictionary.word(word).ok()?.place.text as usize)
     }
 
     /// The line at a spot of a word's definition, with the name there marked. Blocks are not kept, so give no text.
@@ -102,8 +127,17 @@ impl System {
         }
         let text = self.text_of(word).filter(|_| spot.line > 0)?;
         let line = first_line(text.starting_at(spot.line)).0;
-        let length = line.iter().skip(start).take_while(|&&byte| !is_space(byte)).count();
-        Some(excerpt(text.name.clone(), spot.line, line, start..start + length))
+        let length = line
+            .iter()
+            .skip(start)
+            .take_while(|&&byte| !is_space(byte))
+            .count();
+        Some(excerpt(
+            text.name.clone(),
+            spot.line,
+            line,
+            start..start + length,
+        ))
     }
 
     /// Adds the place where the interpreter stands to a throw that leaves the current input source.
@@ -120,10 +154,15 @@ impl System {
     fn current_excerpt(&self) -> Excerpt {
         let (source, line) = (&self.input.current, self.line());
         match source.origin {
-            Origin::String => Excerpt { is_file: false, ..excerpt("<evaluate>".into(), 1, line, source.name.clone()) },
+            Origin::String => Excerpt {
+                is_file: false,
+                ..excerpt("<evaluate>".into(), 1, line, source.name.clone())
+            },
             Origin::Block => block_excerpt(self.get(Variable::Blk), line, source.name.clone()),
             Origin::User | Origin::File { .. } => {
-                let file = self.input.texts[self.input.place().text as usize].name.clone();
+                let file = self.input.texts[self.input.place().text as usize]
+                    .name
+                    .clone();
                 excerpt(file, source.line, line, source.name.clone())
             }
         }

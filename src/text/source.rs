@@ -69,11 +69,19 @@ pub struct Source {
 
 impl Source {
     pub fn new(origin: Origin) -> Self {
-        Source { origin, ..Source::default() }
+        Source {
+            origin,
+            ..Source::default()
+        }
     }
 
     pub fn string(address: Cell, length: Cell) -> Self {
-        Source { origin: Origin::String, address, length, ..Source::default() }
+        Source {
+            origin: Origin::String,
+            address,
+            length,
+            ..Source::default()
+        }
     }
 }
 
@@ -87,8 +95,16 @@ pub struct Input {
 
 impl Default for Input {
     fn default() -> Self {
-        let session = Text { name: "<stdin>".into(), ..Text::default() };
-        Input { current: Source::default(), outer: Vec::new(), texts: vec![session], session_line: (0, 0) }
+        let session = Text {
+            name: "<stdin>".into(),
+            ..Text::default()
+        };
+        Input {
+            current: Source::default(),
+            outer: Vec::new(),
+            texts: vec![session],
+            session_line: (0, 0),
+        }
     }
 }
 
@@ -101,8 +117,14 @@ impl Input {
     /// The line being read in the innermost file, or in standard input.
     pub fn place(&self) -> Place {
         let place = |source: &Source| match source.origin {
-            Origin::File { text, .. } => Some(Place { text, line: source.line }),
-            Origin::User => Some(Place { text: SESSION, line: source.line }),
+            Origin::File { text, .. } => Some(Place {
+                text,
+                line: source.line,
+            }),
+            Origin::User => Some(Place {
+                text: SESSION,
+                line: source.line,
+            }),
             _ => None,
         };
         self.sources().find_map(place).unwrap_or_default()
@@ -111,16 +133,28 @@ impl Input {
     /// Drops the newest texts, as far as none of their words are older than `count`.
     pub fn drop_texts_without_words(&mut self, count: usize) {
         let in_use = self.place().text as usize + 1;
-        while self.texts.len() > in_use && self.texts.pop_if(|text| text.birth >= count).is_some() {}
+        while self.texts.len() > in_use && self.texts.pop_if(|text| text.birth >= count).is_some() {
+        }
         // A text that is still being read may yet define words.
-        self.texts.iter_mut().rev().take_while(|text| text.birth > count).for_each(|text| text.birth = count);
+        self.texts
+            .iter_mut()
+            .rev()
+            .take_while(|text| text.birth > count)
+            .for_each(|text| text.birth = count);
     }
 }
 
 /// Splits off the first line, which may end in LF, CR LF or CR. Gives it and the length with its ending.
 pub fn first_line(text: &[u8]) -> (&[u8], usize) {
     match memchr::memchr2(b'\n', b'\r', text) {
-        Some(end) => (&text[..end], end + if text[end..].starts_with(b"\r\n") { 2 } else { 1 }),
+        Some(end) => (
+            &text[..end],
+            end + if text[end..].starts_with(b"\r\n") {
+                2
+            } else {
+                1
+            },
+        ),
         None => (text, text.len()),
     }
 }
@@ -131,9 +165,17 @@ pub fn is_space(byte: u8) -> bool {
 
 impl System {
     /// Runs `action` with another input source, and notes the place in any throw that passes.
-    pub fn with_source(&mut self, source: Source, block: Cell, action: impl FnOnce(&mut System) -> Outcome) -> Outcome {
+    pub fn with_source(
+        &mut self,
+        source: Source,
+        block: Cell,
+        action: impl FnOnce(&mut System) -> Outcome,
+    ) -> Outcome {
         let saved = [Variable::ToIn, Variable::Blk].map(|variable| (variable, self.get(variable)));
-        let source = Source { open_loops: self.input.current.open_loops, ..source };
+        let source = Source {
+            open_loops: self.input.current.open_loops,
+            ..source
+        };
         let outer = std::mem::replace(&mut self.input.current, source);
         self.input.outer.push(outer);
         self.set(Variable::ToIn, 0);
@@ -143,15 +185,20 @@ impl System {
         let finished = std::mem::replace(&mut self.input.current, outer);
         self.memory.free(finished.buffer.0);
         if outcome.is_err() {
-            self.dictionary.order.retain(|&wordlist| Some(wordlist) != finished.guarded);
+            self.dictionary
+                .order
+                .retain(|&wordlist| Some(wordlist) != finished.guarded);
         }
-        saved.into_iter().for_each(|(variable, value)| self.set(variable, value));
+        saved
+            .into_iter()
+            .for_each(|(variable, value)| self.set(variable, value));
         outcome
     }
 
     #[inline(always)]
     pub fn line(&self) -> &[u8] {
-        self.memory.bytes_or_empty(self.input.current.address, self.input.current.length)
+        self.memory
+            .bytes_or_empty(self.input.current.address, self.input.current.length)
     }
 
     /// Where parsing goes on. A `>in` outside the line counts as its end.
@@ -171,7 +218,10 @@ impl System {
 
     /// A stretch of the line as a Forth string.
     pub fn parsed(&self, span: Range<usize>) -> (Cell, Cell) {
-        (self.input.current.address.wrapping_add(span.start as Cell), span.len() as Cell)
+        (
+            self.input.current.address.wrapping_add(span.start as Cell),
+            span.len() as Cell,
+        )
     }
 
     /// Parses the next name, which is empty at the end of the line.
@@ -196,7 +246,10 @@ impl System {
     pub fn require_name(&mut self) -> Outcome<Range<usize>> {
         let name = self.parse_name();
         if name.is_empty() {
-            Err(Throw::of_word(throw::MISSING_NAME, "needs a name after it, on the same line"))
+            Err(Throw::of_word(
+                throw::MISSING_NAME,
+                "needs a name after it, on the same line",
+            ))
         } else {
             Ok(name)
         }
@@ -206,14 +259,20 @@ impl System {
     pub fn parse(&mut self, delimiter: char) -> (Range<usize>, bool) {
         let (line, start) = (self.line(), self.parse_position());
         let found = match delimiter {
-            ' ' => line[start..].iter().position(|&byte| is_space(byte)).map(|at| (at, 1)),
+            ' ' => line[start..]
+                .iter()
+                .position(|&byte| is_space(byte))
+                .map(|at| (at, 1)),
             '\0'..='\x7f' => memchr::memchr(delimiter as u8, &line[start..]).map(|at| (at, 1)),
             // In a legacy code page, a character is one byte.
             '\u{80}'..='\u{ff}' if str::from_utf8(&line[start..]).is_err() => {
                 memchr::memchr(delimiter as u8, &line[start..]).map(|at| (at, 1))
             }
-            _ => memchr::memmem::find(&line[start..], delimiter.encode_utf8(&mut [0; 4]).as_bytes())
-                .map(|at| (at, delimiter.len_utf8())),
+            _ => memchr::memmem::find(
+                &line[start..],
+                delimiter.encode_utf8(&mut [0; 4]).as_bytes(),
+            )
+            .map(|at| (at, delimiter.len_utf8())),
         };
         let (end, size) = found.map_or((line.len(), 1), |(length, size)| (start + length, size));
         self.parse_past(end + size - 1);
@@ -239,7 +298,10 @@ impl System {
             let size = (length + length / 2).max(1024);
             self.memory.free(address);
             self.input.current.buffer = (0, 0);
-            address = self.memory.allocate(size as u64).ok_or_else(|| crate::machine::heap::exhausted(size as u64))?;
+            address = self
+                .memory
+                .allocate(size as u64)
+                .ok_or_else(|| crate::machine::heap::exhausted(size as u64))?;
             self.input.current.buffer = (address, size);
         }
         let source = &mut self.input.current;
@@ -253,8 +315,12 @@ impl System {
         match self.input.current.origin {
             Origin::String | Origin::Block => return Ok(false),
             Origin::File { id, .. } => {
-                let Some(file) = self.files.find(id) else { return Ok(false) };
-                let Some(text) = file.text().cloned() else { return Ok(false) };
+                let Some(file) = self.files.find(id) else {
+                    return Ok(false);
+                };
+                let Some(text) = file.text().cloned() else {
+                    return Ok(false);
+                };
                 let start = text.len() - file.unread().len();
                 let (line, used) = first_line(&text[start..]);
                 if used == 0 {
@@ -272,7 +338,8 @@ impl System {
                     return self.end_of_input();
                 }
                 if line.len() == longest {
-                    let message = "a line is longer than a quarter of memory (raise that with --memory)";
+                    let message =
+                        "a line is longer than a quarter of memory (raise that with --memory)";
                     return Err(Throw::new(throw::ALLOCATE_FAILED, message));
                 }
                 let line = super::decode::trim_marks(&line);
@@ -287,7 +354,8 @@ impl System {
     /// Reads a line of standard input in place of the current one, whatever the source is.
     pub fn query(&mut self) -> Outcome {
         let (mut line, longest) = (Vec::new(), self.limits.longest_line());
-        self.read_line(STDIN, longest, &mut line)?.map_err(|error| Throw::io(&error, "read standard input"))?;
+        self.read_line(STDIN, longest, &mut line)?
+            .map_err(|error| Throw::io(&error, "read standard input"))?;
         self.set_line(&line)
     }
 
@@ -306,10 +374,15 @@ impl System {
         let text = Arc::make_mut(bytes).to_mut();
         // Without room, `help` and error reports do without the later lines.
         let wanted = (2 * (text.len() + line.len() + 1) as u64).saturating_sub(charge.bytes());
-        if charge.bytes() + wanted > self.machine.limits.memory / 8 || !charge.add(&self.machine.account, wanted) {
+        if charge.bytes() + wanted > self.machine.limits.memory / 8
+            || !charge.add(&self.machine.account, wanted)
+        {
             return self.input.session_line = (text.len(), usize::MAX);
         }
-        let is_help = text[start..].trim_ascii_start().get(..2).is_some_and(|start| start.eq_ignore_ascii_case(b"\\g"));
+        let is_help = text[start..]
+            .trim_ascii_start()
+            .get(..2)
+            .is_some_and(|start| start.eq_ignore_ascii_case(b"\\g"));
         if words_before == count && !is_help && start < text.len() {
             text.truncate(start);
             text.push(b'\n');

@@ -12,7 +12,8 @@ fn distance(a: &[u8], b: &[u8]) -> usize {
 
 impl System {
     pub fn suggest(&self, name: &[u8]) -> Option<String> {
-        if let Some(problem) = decode::look_alike(name).or_else(|| gforth::explain_word(&String::from_utf8_lossy(name)))
+        if let Some(problem) = decode::look_alike(name)
+            .or_else(|| gforth::explain_word(&String::from_utf8_lossy(name)))
         {
             return Some(problem);
         }
@@ -22,20 +23,36 @@ impl System {
             .position(|&byte| byte == b'"')
             .filter(|&quote| quote + 1 < name.len() && is_known(&name[..=quote]))
         {
-            return Some(format!("put a space after `{}`", String::from_utf8_lossy(&name[..=quote])));
+            return Some(format!(
+                "put a space after `{}`",
+                String::from_utf8_lossy(&name[..=quote])
+            ));
         }
-        let unloaded: Vec<_> = help::library_words().filter(|(name, _)| !is_known(name.as_bytes())).collect();
-        if let Some((_, help)) = unloaded.iter().find(|(known, _)| known.as_bytes().eq_ignore_ascii_case(name)) {
+        let unloaded: Vec<_> = help::library_words()
+            .filter(|(name, _)| !is_known(name.as_bytes()))
+            .collect();
+        if let Some((_, help)) = unloaded
+            .iter()
+            .find(|(known, _)| known.as_bytes().eq_ignore_ascii_case(name))
+        {
             return Some(match self.is_included(help.word_set.as_ref()) {
-                true => format!("`{}` has it, but not in the present search order", help.word_set),
+                true => format!(
+                    "`{}` has it, but not in the present search order",
+                    help.word_set
+                ),
                 false => format!("it needs `require {}`", help.word_set),
             });
         }
         let reach = (name.len() / 3).clamp(1, 3);
-        let candidates = self.dictionary.visible().map(|word| self.dictionary.name(word));
+        let candidates = self
+            .dictionary
+            .visible()
+            .map(|word| self.dictionary.name(word));
         let candidates = candidates.chain(unloaded.iter().map(|(name, _)| name.as_bytes()));
         let close = candidates.filter(|candidate| candidate.len().abs_diff(name.len()) <= reach);
-        let mut ranked: Vec<(usize, &[u8])> = close.map(|candidate| (distance(name, candidate), candidate)).collect();
+        let mut ranked: Vec<(usize, &[u8])> = close
+            .map(|candidate| (distance(name, candidate), candidate))
+            .collect();
         let best = ranked
             .iter()
             .map(|&(edits, _)| edits)
@@ -48,12 +65,18 @@ impl System {
             .iter()
             .take(MOST_SUGGESTIONS)
             .map(|&(_, name)| {
-                let library =
-                    unloaded.iter().find(|(known, _)| known.as_bytes() == name).map(|(_, help)| &help.word_set);
+                let library = unloaded
+                    .iter()
+                    .find(|(known, _)| known.as_bytes() == name)
+                    .map(|(_, help)| &help.word_set);
                 let need = library
                     .filter(|library| !self.is_included(library.as_ref()))
                     .map(|library| format!(" (after `require {library}`)"));
-                format!("`{}`{}", String::from_utf8_lossy(name), need.unwrap_or_default())
+                format!(
+                    "`{}`{}",
+                    String::from_utf8_lossy(name),
+                    need.unwrap_or_default()
+                )
             })
             .collect();
         Some(format!("did you mean {}?", names.join(" or ")))

@@ -18,7 +18,9 @@ const LONG_POWER_BITS: u64 = 1 << 12;
 const LONG_GCD_BITS: u64 = 1 << 17;
 
 fn operands<const N: usize>(f: &System) -> Outcome<[&BigInt; N]> {
-    f.bigs.top(N as u64).map(|operands| std::array::from_fn(|index| &operands[index]))
+    f.bigs
+        .top(N as u64)
+        .map(|operands| std::array::from_fn(|index| &operands[index]))
 }
 
 fn put<const N: usize>(f: &mut System, result: BigInt) -> Outcome {
@@ -28,7 +30,10 @@ fn put<const N: usize>(f: &mut System, result: BigInt) -> Outcome {
 }
 
 /// Replaces the top `N` big integers with a result. If that fails they stay.
-fn replace<const N: usize>(f: &mut System, compute: impl FnOnce(&System, [&BigInt; N]) -> Outcome<BigInt>) -> Outcome {
+fn replace<const N: usize>(
+    f: &mut System,
+    compute: impl FnOnce(&System, [&BigInt; N]) -> Outcome<BigInt>,
+) -> Outcome {
     compute(f, operands(f)?).and_then(|result| put::<N>(f, result))
 }
 
@@ -47,15 +52,27 @@ fn slowly<const N: usize, T: Send + 'static>(
 }
 
 /// The top big integer as text. It is dropped.
-pub fn format(f: &mut System, to_text: impl FnOnce(&BigInt) -> String + Send + 'static) -> Outcome<(Cell, Cell)> {
-    let text = slowly(f, |_, [n]| Ok(n.bits() > LONG_BITS / 4), move |[n]| to_text(n))?;
+pub fn format(
+    f: &mut System,
+    to_text: impl FnOnce(&BigInt) -> String + Send + 'static,
+) -> Outcome<(Cell, Cell)> {
+    let text = slowly(
+        f,
+        |_, [n]| Ok(n.bits() > LONG_BITS / 4),
+        move |[n]| to_text(n),
+    )?;
     f.bigs.pop::<1>().and_then(|_| f.transient(text.as_bytes()))
 }
 
 fn divide(f: &mut System) -> Outcome<(BigInt, BigInt)> {
-    let is_long =
-        |a: &BigInt, b: &BigInt| b.bits().saturating_mul(a.bits().saturating_sub(b.bits())) > LONG_BITS * LONG_BITS;
-    slowly(f, |_, [a, b]| Ok(is_long(a, divisor(b)?)), |[a, b]| a.div_mod_floor(b))
+    let is_long = |a: &BigInt, b: &BigInt| {
+        b.bits().saturating_mul(a.bits().saturating_sub(b.bits())) > LONG_BITS * LONG_BITS
+    };
+    slowly(
+        f,
+        |_, [a, b]| Ok(is_long(a, divisor(b)?)),
+        |[a, b]| a.div_mod_floor(b),
+    )
 }
 
 fn multiply(f: &mut System) -> Outcome<BigInt> {
@@ -70,12 +87,20 @@ fn shuffle<const N: usize>(f: &mut System, order: &[usize]) -> Outcome {
     let mut items = f.bigs.pop::<N>()?;
     order.iter().enumerate().try_for_each(|(place, &index)| {
         let is_last_use = !order[place + 1..].contains(&index);
-        f.bigs.push(if is_last_use { std::mem::take(&mut items[index]) } else { items[index].clone() })
+        f.bigs.push(if is_last_use {
+            std::mem::take(&mut items[index])
+        } else {
+            items[index].clone()
+        })
     })
 }
 
 fn brief(n: &BigInt) -> String {
-    if n.bits() <= 256 { format!("{n}n") } else { format!("a number of {} bits", n.bits()) }
+    if n.bits() <= 256 {
+        format!("{n}n")
+    } else {
+        format!("a number of {} bits", n.bits())
+    }
 }
 
 fn refuse(code: Cell, n: &BigInt, reason: &str) -> Throw {
@@ -83,23 +108,44 @@ fn refuse(code: Cell, n: &BigInt, reason: &str) -> Throw {
 }
 
 fn divisor(n: &BigInt) -> Outcome<&BigInt> {
-    if n.is_zero() { Err(refuse(throw::DIVISION_BY_ZERO, n, "division by zero")) } else { Ok(n) }
+    if n.is_zero() {
+        Err(refuse(throw::DIVISION_BY_ZERO, n, "division by zero"))
+    } else {
+        Ok(n)
+    }
 }
 
 fn not_negative<'a>(n: &'a BigInt, role: &str) -> Outcome<&'a BigInt> {
-    if n.is_negative() { Err(refuse(throw::INVALID_ARGUMENT, n, &format!("{role} cannot be negative"))) } else { Ok(n) }
+    if n.is_negative() {
+        Err(refuse(
+            throw::INVALID_ARGUMENT,
+            n,
+            &format!("{role} cannot be negative"),
+        ))
+    } else {
+        Ok(n)
+    }
 }
 
 fn power(f: &mut System) -> Outcome<BigInt> {
     let check = |f: &System, [base, exponent]: [&BigInt; 2]| {
         not_negative(exponent, "an exponent")?;
         let dropped = base.bits().saturating_sub(64);
-        let logarithm = (base.magnitude() >> dropped).to_f64().unwrap_or(1.0).max(1.0).log2() + dropped as f64;
+        let logarithm = (base.magnitude() >> dropped)
+            .to_f64()
+            .unwrap_or(1.0)
+            .max(1.0)
+            .log2()
+            + dropped as f64;
         let bits = (logarithm * exponent.to_f64().unwrap_or(f64::INFINITY)) as u64;
         f.bigs.admit(bits).map(|()| bits > LONG_BITS)
     };
     slowly(f, check, |[base, exponent]| match base.bits() {
-        0 | 1 => base.pow(if exponent.is_zero() { 0 } else { 2 - u32::from(exponent.is_odd()) }),
+        0 | 1 => base.pow(if exponent.is_zero() {
+            0
+        } else {
+            2 - u32::from(exponent.is_odd())
+        }),
         _ => num_traits::Pow::pow(base, exponent.magnitude()),
     })
 }
@@ -107,7 +153,10 @@ fn power(f: &mut System) -> Outcome<BigInt> {
 /// A large one goes bit by bit, as it could otherwise keep an abandoned thread busy for years.
 fn power_mod(f: &mut System) -> Outcome {
     let [base, exponent, modulus] = f.bigs.pop()?;
-    let (exponent, modulus) = (not_negative(&exponent, "an exponent")?, Arc::new(divisor(&modulus)?.clone()));
+    let (exponent, modulus) = (
+        not_negative(&exponent, "an exponent")?,
+        Arc::new(divisor(&modulus)?.clone()),
+    );
     if modulus.bits().max(exponent.bits()) <= LONG_POWER_BITS {
         return f.bigs.push(base.modpow(exponent, &modulus));
     }
@@ -122,7 +171,9 @@ fn power_mod(f: &mut System) -> Outcome {
         let (factor, modulus) = (exponent.bit(bit).then(|| base.clone()), modulus.clone());
         result = f.compute(modulus.bits() > LONG_BITS, move || {
             let square = (&result * &result).mod_floor(&modulus);
-            factor.into_iter().fold(square, |square, factor| (square * &*factor).mod_floor(&modulus))
+            factor.into_iter().fold(square, |square, factor| {
+                (square * &*factor).mod_floor(&modulus)
+            })
         })?;
     }
     f.bigs.push(result)
@@ -140,7 +191,9 @@ fn gcd(f: &mut System) -> Outcome {
 }
 
 fn parse(f: &mut System, address: Cell, length: Cell) -> Outcome<bool> {
-    let Some(digits) = digits(f, address, length)? else { return Ok(false) };
+    let Some(digits) = digits(f, address, length)? else {
+        return Ok(false);
+    };
     f.bigs.admit(digits.least_bits())?;
     let n = f.compute(digits.least_bits() > LONG_BITS, move || digits.to_big())?;
     f.bigs.push(n).map(|()| true)
@@ -148,17 +201,21 @@ fn parse(f: &mut System, address: Cell, length: Cell) -> Outcome<bool> {
 
 fn digits(f: &System, address: Cell, length: Cell) -> Outcome<Option<Digits>> {
     let text = f.memory.bytes(address, length)?;
-    f.account.charge(2 * length as u64, "these digits").map(|_| Digits::from_data(text))
+    f.account
+        .charge(2 * length as u64, "these digits")
+        .map(|_| Digits::from_data(text))
 }
 
 fn narrow<T>(f: &mut System, size: &str, convert: fn(&BigInt) -> Option<T>) -> Outcome<T> {
     let n = &f.bigs.top(1)?[0];
-    let narrowed = convert(n).ok_or_else(|| refuse(throw::OUT_OF_RANGE, n, &format!("it does not fit {size}")))?;
+    let narrowed = convert(n)
+        .ok_or_else(|| refuse(throw::OUT_OF_RANGE, n, &format!("it does not fit {size}")))?;
     f.bigs.pop::<1>().map(|_| narrowed)
 }
 
 fn shift_count(u: Cell) -> Outcome<u64> {
-    u64::try_from(u).map_err(|_| Throw::refusal(throw::INVALID_ARGUMENT, &[u], "a shift cannot be negative"))
+    u64::try_from(u)
+        .map_err(|_| Throw::refusal(throw::INVALID_ARGUMENT, &[u], "a shift cannot be negative"))
 }
 
 /// Pushes the unsigned number that bytes in memory stand for.
@@ -185,7 +242,13 @@ fn fetch(f: &mut System, address: Cell) -> Outcome {
     let n = f
         .bigs
         .fetch(address)
-        .ok_or_else(|| Throw::refusal(throw::INVALID_ADDRESS, &[address], "no big integer is stored there"))?
+        .ok_or_else(|| {
+            Throw::refusal(
+                throw::INVALID_ADDRESS,
+                &[address],
+                "no big integer is stored there",
+            )
+        })?
         .clone();
     f.bigs.push(n)
 }

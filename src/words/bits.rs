@@ -11,8 +11,12 @@ use crate::text::System;
 /// The throw of a cell word. `twin` would have had a result.
 fn refuse(error: BitError, values: &[Cell], twin: &str) -> Throw {
     match error {
-        BitError::TooWide(_) => Throw::refusal(throw::OUT_OF_RANGE, values, "the result needs more than 64 bits")
-            .with_hint(format!("use `big-{twin}`")),
+        BitError::TooWide(_) => Throw::refusal(
+            throw::OUT_OF_RANGE,
+            values,
+            "the result needs more than 64 bits",
+        )
+        .with_hint(format!("use `big-{twin}`")),
         _ => Throw::refusal(throw::INVALID_ARGUMENT, values, error.reason()),
     }
 }
@@ -25,21 +29,37 @@ fn join_list(
     cells_each: u64,
     join: impl FnOnce(Cell, &[Cell]) -> BitResult<u64>,
 ) -> Outcome<Cell> {
-    let needed =
-        natural(count).map_err(|error| refuse(error, &[count], name))?.saturating_mul(cells_each).saturating_add(1);
+    let needed = natural(count)
+        .map_err(|error| refuse(error, &[count], name))?
+        .saturating_mul(cells_each)
+        .saturating_add(1);
     let stack = f.stack();
-    let start = stack
-        .len()
-        .checked_sub(needed as usize)
-        .ok_or_else(|| Throw::underflow(throw::STACK_UNDERFLOW, needed.saturating_add(1), stack.len() + 1))?;
-    let shown = || if needed <= 8 { [&stack[start..], &[count]].concat() } else { vec![stack[start], count] };
-    let joined = join(stack[start], &stack[start + 1..]).map_err(|error| refuse(error, &shown(), name))?;
+    let start = stack.len().checked_sub(needed as usize).ok_or_else(|| {
+        Throw::underflow(
+            throw::STACK_UNDERFLOW,
+            needed.saturating_add(1),
+            stack.len() + 1,
+        )
+    })?;
+    let shown = || {
+        if needed <= 8 {
+            [&stack[start..], &[count]].concat()
+        } else {
+            vec![stack[start], count]
+        }
+    };
+    let joined =
+        join(stack[start], &stack[start + 1..]).map_err(|error| refuse(error, &shown(), name))?;
     f.memory.registers_mut().data.resize(start);
     Ok(joined as Cell)
 }
 
 fn atom(n: &BigInt) -> BitResult<&BigUint> {
-    if n.sign() == Sign::Minus { Err(BitError::Negative) } else { Ok(n.magnitude()) }
+    if n.sign() == Sign::Minus {
+        Err(BitError::Negative)
+    } else {
+        Ok(n.magnitude())
+    }
 }
 
 /// Computes from the top `count` big integers and the limit of size, then drops them. `values` are for the message.
@@ -53,7 +73,9 @@ fn consume_integers<T>(
     let result = compute(integers, f.bigs.most_bits()).map_err(|error| {
         match (integers.iter().find(|n| atom(n).is_err()), error) {
             (Some(negative), _) => refuse_negative(negative),
-            (None, BitError::TooWide(bits)) => Throw::refusal(throw::OUT_OF_RANGE, values, &f.bigs.excess(bits)),
+            (None, BitError::TooWide(bits)) => {
+                Throw::refusal(throw::OUT_OF_RANGE, values, &f.bigs.excess(bits))
+            }
             (None, _) => refuse(error, values, ""),
         }
     })?;
@@ -63,8 +85,15 @@ fn consume_integers<T>(
 }
 
 fn refuse_negative(n: &BigInt) -> Throw {
-    let shown = if n.bits() <= 128 { format!("{n}n") } else { "a negative big integer".into() };
-    Throw::of_word(throw::INVALID_ARGUMENT, format!("was given {shown}: {}", BitError::Negative.reason()))
+    let shown = if n.bits() <= 128 {
+        format!("{n}n")
+    } else {
+        "a negative big integer".into()
+    };
+    Throw::of_word(
+        throw::INVALID_ARGUMENT,
+        format!("was given {shown}: {}", BitError::Negative.reason()),
+    )
 }
 
 /// Like `consume_integers`, but `compute` only runs if all are atoms.
@@ -75,7 +104,10 @@ fn consume<T>(
     compute: impl FnOnce(&[BigInt], u64) -> BitResult<T>,
 ) -> Outcome<T> {
     consume_integers(f, values, count, |atoms, limit| {
-        atoms.iter().try_for_each(|n| atom(n).map(drop)).and_then(|()| compute(atoms, limit))
+        atoms
+            .iter()
+            .try_for_each(|n| atom(n).map(drop))
+            .and_then(|()| compute(atoms, limit))
     })
 }
 
@@ -92,12 +124,21 @@ fn twin<const N: usize>(
 }
 
 /// A twin that joins a list of atoms. `width_of` takes an atom's index and value.
-fn join_atoms(f: &mut System, values: [Cell; 2], width_of: BitResult<impl Fn(usize, &BigUint) -> u64>) -> Outcome {
+fn join_atoms(
+    f: &mut System,
+    values: [Cell; 2],
+    width_of: BitResult<impl Fn(usize, &BigUint) -> u64>,
+) -> Outcome {
     let count = natural(values[1]).map_err(|error| refuse(error, &values, ""))?;
     let result = consume_integers(f, &values, count, |integers, limit| {
         let (width_of, mut signs) = (width_of?, Ok(()));
-        let atoms = integers.iter().map_while(|n| atom(n).inspect_err(|&error| signs = Err(error)).ok());
-        let joined = big::join(atoms.enumerate().map(|(index, u)| (width_of(index, u), u)), limit);
+        let atoms = integers
+            .iter()
+            .map_while(|n| atom(n).inspect_err(|&error| signs = Err(error)).ok());
+        let joined = big::join(
+            atoms.enumerate().map(|(index, u)| (width_of(index, u), u)),
+            limit,
+        );
         signs.and(joined)
     })?;
     f.bigs.push(result)
@@ -107,7 +148,9 @@ fn big_can(f: &mut System, count: Cell) -> Outcome {
     let mut sizes = Vec::new();
     join_list(f, "can", count, 1, |bloq, steps| {
         sizes.reserve_exact(steps.len());
-        steps.iter().try_for_each(|&step| width(bloq, step).map(|size| sizes.push(size)))?;
+        steps
+            .iter()
+            .try_for_each(|&step| width(bloq, step).map(|size| sizes.push(size)))?;
         natural(bloq)
     })
     .and_then(|bloq| join_atoms(f, [bloq, count], Ok(|index, _: &_| sizes[index])))
@@ -119,7 +162,9 @@ fn width(bloq: Cell, count: Cell) -> BitResult<u64> {
 
 fn can(bloq: Cell, pairs: &[Cell]) -> BitResult<u64> {
     let pairs = pairs.as_chunks::<2>().0.iter();
-    pairs.clone().try_fold(natural(bloq)?, |_, &[step, _]| natural(step))?;
+    pairs
+        .clone()
+        .try_fold(natural(bloq)?, |_, &[step, _]| natural(step))?;
     cell::join(pairs.map(|&[step, u]| (span(bloq as u64, step as u64), u as u64)))
 }
 

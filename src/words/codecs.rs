@@ -32,7 +32,9 @@ struct Input {
 
 impl Input {
     fn new(f: &Machine, address: Cell, length: Cell) -> Outcome<Self> {
-        f.memory.check(address, length).map(|()| Input { address, length })
+        f.memory
+            .check(address, length)
+            .map(|()| Input { address, length })
     }
 
     fn next_piece(self, f: &mut Machine) -> Outcome<&[u8]> {
@@ -63,8 +65,14 @@ struct Output {
 
 impl Output {
     /// Gives the block that `fill` has filled, or frees it if that throws.
-    fn build<T>(f: &mut Machine, fill: impl FnOnce(&mut Machine, &mut Output) -> Outcome<T>) -> Outcome<(Output, T)> {
-        let mut output = Output { address: f.allocate_copy(&[])?, length: 0 };
+    fn build<T>(
+        f: &mut Machine,
+        fill: impl FnOnce(&mut Machine, &mut Output) -> Outcome<T>,
+    ) -> Outcome<(Output, T)> {
+        let mut output = Output {
+            address: f.allocate_copy(&[])?,
+            length: 0,
+        };
         match fill(f, &mut output) {
             Ok(result) => Ok((output, result)),
             Err(throw) => {
@@ -76,7 +84,10 @@ impl Output {
 
     fn append(&mut self, f: &mut Machine, bytes: &[u8]) -> Outcome {
         let length = self.length as u64 + bytes.len() as u64;
-        self.address = f.memory.resize(self.address, length).ok_or_else(|| heap::exhausted(length))?;
+        self.address = f
+            .memory
+            .resize(self.address, length)
+            .ok_or_else(|| heap::exhausted(length))?;
         f.memory.write(self.address + self.length, bytes)?;
         self.length = length as Cell;
         Ok(())
@@ -97,10 +108,15 @@ impl Inflation<'_> {
         loop {
             buffer.clear();
             let read_before = stream.total_in();
-            let status = stream.decompress_vec(self.input.next_piece(self.f)?, &mut buffer, FlushDecompress::None);
+            let status = stream.decompress_vec(
+                self.input.next_piece(self.f)?,
+                &mut buffer,
+                FlushDecompress::None,
+            );
             let read = (stream.total_in() - read_before) as usize;
             self.input.skip(read);
-            let allowed = (self.limit - self.output.length as u64).min(buffer.len() as u64) as usize;
+            let allowed =
+                (self.limit - self.output.length as u64).min(buffer.len() as u64) as usize;
             if let Err(full) = self.output.append(self.f, &buffer[..allowed]) {
                 return Ok(Err(full.code));
             }
@@ -138,13 +154,20 @@ impl Inflation<'_> {
                 return Ok(Err(reason));
             }
         }
-        let contents = Input { address: self.output.address + start, length: self.output.length - start };
+        let contents = Input {
+            address: self.output.address + start,
+            length: self.output.length - start,
+        };
         let expected = [crc32(self.f, 0, contents)?, contents.length as u32].map(u32::to_le_bytes);
         let Some(&trailer) = self.input.next_piece(self.f)?.first_chunk::<GZIP_TRAILER>() else {
             return Ok(Err(CUT_SHORT));
         };
         self.input.skip(GZIP_TRAILER);
-        Ok(if trailer == expected.as_flattened() { Ok(()) } else { Err(CORRUPT) })
+        Ok(if trailer == expected.as_flattened() {
+            Ok(())
+        } else {
+            Err(CORRUPT)
+        })
     }
 
     /// Only the header is left to `GzDecoder`, which would drop the bytes that come before a fault in the stream.
@@ -152,9 +175,18 @@ impl Inflation<'_> {
         let bytes = self.input.next_piece(self.f)?;
         let mut decoder = GzDecoder::new(bytes);
         if decoder.header().is_none() {
-            let is_cut = decoder.read(&mut [0]).is_err_and(|error| error.kind() == io::ErrorKind::UnexpectedEof);
-            let starts_right = bytes.iter().zip(GZIP_MAGIC).all(|(found, magic)| found == magic);
-            return Ok(Err(if is_cut && starts_right { CUT_SHORT } else { CORRUPT }));
+            let is_cut = decoder
+                .read(&mut [0])
+                .is_err_and(|error| error.kind() == io::ErrorKind::UnexpectedEof);
+            let starts_right = bytes
+                .iter()
+                .zip(GZIP_MAGIC)
+                .all(|(found, magic)| found == magic);
+            return Ok(Err(if is_cut && starts_right {
+                CUT_SHORT
+            } else {
+                CORRUPT
+            }));
         }
         let used = bytes.len() - decoder.into_inner().len();
         self.input.skip(used);
@@ -163,14 +195,28 @@ impl Inflation<'_> {
 }
 
 /// Gives the output's address and length, how much input was used, and an I/O result.
-fn decompress(f: &mut Machine, operands: [Cell; 3], method: fn(&mut Inflation) -> Decoded) -> Outcome<[Cell; 4]> {
+fn decompress(
+    f: &mut Machine,
+    operands: [Cell; 3],
+    method: fn(&mut Inflation) -> Decoded,
+) -> Outcome<[Cell; 4]> {
     let [address, length, limit] = operands;
     let input = Input::new(f, address, length)?;
     let (output, (rest, ending)) = Output::build(f, |f, output| {
-        let mut inflation = Inflation { f, input, output, limit: limit as u64 };
+        let mut inflation = Inflation {
+            f,
+            input,
+            output,
+            limit: limit as u64,
+        };
         method(&mut inflation).map(|ending| (inflation.input, ending))
     })?;
-    Ok([output.address, output.length, length - rest.length, ending.err().unwrap_or(0)])
+    Ok([
+        output.address,
+        output.length,
+        length - rest.length,
+        ending.err().unwrap_or(0),
+    ])
 }
 
 /// Runs through raw DEFLATE without keeping the result. Gives the input used, the result's size and CRC-32, and an I/O result.
@@ -180,7 +226,8 @@ fn survey(f: &mut Machine, address: Cell, length: Cell, limit: u64) -> Outcome<[
     let ending = loop {
         buffer.clear();
         let read_before = stream.total_in();
-        let status = stream.decompress_vec(input.next_piece(f)?, &mut buffer, FlushDecompress::None);
+        let status =
+            stream.decompress_vec(input.next_piece(f)?, &mut buffer, FlushDecompress::None);
         input.skip((stream.total_in() - read_before) as usize);
         hasher.update(&buffer);
         match status {
@@ -191,7 +238,12 @@ fn survey(f: &mut Machine, address: Cell, length: Cell, limit: u64) -> Outcome<[
             Ok(_) => {}
         }
     };
-    Ok([stream.total_in() as Cell, stream.total_out() as Cell, hasher.finalize().into(), ending])
+    Ok([
+        stream.total_in() as Cell,
+        stream.total_out() as Cell,
+        hasher.finalize().into(),
+        ending,
+    ])
 }
 
 fn crc32(f: &mut Machine, so_far: u32, input: Input) -> Outcome<u32> {
@@ -207,7 +259,12 @@ fn sha256(f: &mut Machine, input: Input) -> Outcome<(Cell, Cell)> {
     Ok((f.allocate_copy(&digest)?, digest.len() as Cell))
 }
 
-fn encode(f: &mut Machine, address: Cell, length: Cell, encoding: &Encoding) -> Outcome<(Cell, Cell)> {
+fn encode(
+    f: &mut Machine,
+    address: Cell,
+    length: Cell,
+    encoding: &Encoding,
+) -> Outcome<(Cell, Cell)> {
     let mut input = Input::new(f, address, length)?;
     let (output, ()) = Output::build(f, |f, output| {
         while input.length > 0 {
@@ -231,14 +288,26 @@ struct Notation {
     padding: Option<u8>,
 }
 
-static HEX: Notation =
-    Notation { name: "hex", digits: LazyLock::new(|| data_encoding::HEXLOWER_PERMISSIVE), group: 2, padding: None };
-static BASE64: Notation =
-    Notation { name: "base64", digits: LazyLock::new(base64_of_both_alphabets), group: 4, padding: Some(b'=') };
+static HEX: Notation = Notation {
+    name: "hex",
+    digits: LazyLock::new(|| data_encoding::HEXLOWER_PERMISSIVE),
+    group: 2,
+    padding: None,
+};
+static BASE64: Notation = Notation {
+    name: "base64",
+    digits: LazyLock::new(base64_of_both_alphabets),
+    group: 4,
+    padding: Some(b'='),
+};
 
 fn base64_of_both_alphabets() -> Encoding {
     let mut rules = data_encoding::BASE64_NOPAD.specification();
-    (rules.translate.from, rules.translate.to, rules.check_trailing_bits) = ("-_".into(), "+/".into(), false);
+    (
+        rules.translate.from,
+        rules.translate.to,
+        rules.check_trailing_bits,
+    ) = ("-_".into(), "+/".into(), false);
     rules.encoding().unwrap_or(data_encoding::BASE64_NOPAD)
 }
 
@@ -257,7 +326,11 @@ impl Notation {
                     }
                 }
                 input.skip(piece.len());
-                let ready = if input.length > 0 { digits.len() - digits.len() % self.group } else { digits.len() };
+                let ready = if input.length > 0 {
+                    digits.len() - digits.len() % self.group
+                } else {
+                    digits.len()
+                };
                 let bytes = self.bytes_of(&digits[..ready], &offsets)?;
                 output.append(f, &bytes)?;
                 digits.drain(..ready);
@@ -272,19 +345,29 @@ impl Notation {
     fn bytes_of(&self, digits: &[u8], offsets: &[Cell]) -> Outcome<Vec<u8>> {
         let (mut bytes, mut start) = (Vec::new(), 0);
         for run in digits.split(|&digit| Some(digit) == self.padding) {
-            bytes.extend(self.digits.decode(run).map_err(|error| self.refusal(error, run, &offsets[start..]))?);
+            bytes.extend(
+                self.digits
+                    .decode(run)
+                    .map_err(|error| self.refusal(error, run, &offsets[start..]))?,
+            );
             start += run.len() + 1;
         }
         Ok(bytes)
     }
 
     fn refusal(&self, error: DecodeError, digits: &[u8], offsets: &[Cell]) -> Throw {
-        let (digit, offset) = (digits[error.position].escape_ascii(), offsets[error.position]);
+        let (digit, offset) = (
+            digits[error.position].escape_ascii(),
+            offsets[error.position],
+        );
         let fault = match error.kind {
             DecodeKind::Symbol => format!("no digit of {}", self.name),
             _ => "not enough for a byte".into(),
         };
-        Throw::of_word(throw::INVALID_ARGUMENT, format!("found `{digit}` at offset {offset}, which is {fault}"))
+        Throw::of_word(
+            throw::INVALID_ARGUMENT,
+            format!("found `{digit}` at offset {offset}, which is {fault}"),
+        )
     }
 }
 

@@ -10,11 +10,18 @@ use crate::text::literal::Literal;
 
 /// The item of a small table that the bundled source names by number.
 fn choice<T: Copy>(table: &[(&str, T)], number: Cell) -> Outcome<T> {
-    table.get(number as usize).map(|&(_, item)| item).ok_or_else(|| throw::INVALID_ARGUMENT.into())
+    table
+        .get(number as usize)
+        .map(|&(_, item)| item)
+        .ok_or_else(|| throw::INVALID_ARGUMENT.into())
 }
 
-const BRANCHES: [(&str, Op); 4] =
-    [("always", Op::Branch), ("on-false", Op::If), ("on-loop", Op::Loop), ("on-+loop", Op::PlusLoop)];
+const BRANCHES: [(&str, Op); 4] = [
+    ("always", Op::Branch),
+    ("on-false", Op::If),
+    ("on-loop", Op::Loop),
+    ("on-+loop", Op::PlusLoop),
+];
 const LOCALS: [(&str, LocalKind); 5] = [
     ("cell-local", LocalKind::Cell),
     ("double-local", LocalKind::Double),
@@ -25,9 +32,15 @@ const LOCALS: [(&str, LocalKind); 5] = [
 
 fn end_definition(f: &mut System, colon_sys: Cell) -> Outcome {
     if f.compiler.owner().is_some_and(|owner| {
-        f.dictionary.word(owner).is_ok_and(|word| word.documented_by.is_some()) && f.dictionary.name(owner).is_empty()
+        f.dictionary
+            .word(owner)
+            .is_ok_and(|word| word.documented_by.is_some())
+            && f.dictionary.name(owner).is_empty()
     }) {
-        return Err(Throw::of_word(throw::CONTROL_MISMATCH, "came before the `;]` of a quotation"));
+        return Err(Throw::of_word(
+            throw::CONTROL_MISMATCH,
+            "came before the `;]` of a quotation",
+        ));
     }
     let (_, owner) = f.close_definition(colon_sys)?;
     f.dictionary.word_mut(owner)?.hidden = false;
@@ -47,7 +60,8 @@ fn does(f: &mut System) -> Outcome<Cell> {
     let colon_sys = f.pop()?;
     let state = f.get(Variable::State);
     let (_, owner) = f.close_definition(colon_sys)?;
-    f.open_definition(action, owner).inspect(|_| f.set(Variable::State, state))
+    f.open_definition(action, owner)
+        .inspect(|_| f.set(Variable::State, state))
 }
 
 /// Adds a word without a body that is like `model`, and is hidden until `reveal`.
@@ -56,12 +70,19 @@ fn create_from(f: &mut System, model: WordId, fetch: WordId) -> Outcome {
     let kind = match model.kind {
         Kind::Constant(_) if f.dictionary.word(fetch)?.kind == Kind::Colon => Kind::Does(fetch),
         Kind::Created | Kind::Does(_) | Kind::Deferred => model.kind,
-        _ => return Err(Throw::of_word(throw::NOT_CREATED, "needs a word that has a body")),
+        _ => {
+            return Err(Throw::of_word(
+                throw::NOT_CREATED,
+                "needs a word that has a body",
+            ));
+        }
     };
     let word = f.create(kind)?;
     let header = f.dictionary.word_mut(word)?;
-    (header.immediate, header.compile_only, header.hidden) = (model.immediate, model.compile_only, true);
-    (header.compiler, header.setter, header.optimiser) = (model.compiler, model.setter, model.optimiser);
+    (header.immediate, header.compile_only, header.hidden) =
+        (model.immediate, model.compile_only, true);
+    (header.compiler, header.setter, header.optimiser) =
+        (model.compiler, model.setter, model.optimiser);
     Ok(())
 }
 
@@ -78,9 +99,15 @@ const LOCAL_USES: [(&str, LocalUse); 6] = [
 
 /// The names by which the bundled source chooses from the tables here.
 pub fn constants() -> impl Iterator<Item = (&'static str, Cell)> {
-    let names = [&BRANCHES.map(|(name, _)| name)[..], &LOCALS.map(|(name, _)| name), &LOCAL_USES.map(|(name, _)| name)]
-        .map(<[_]>::to_vec);
-    names.into_iter().flat_map(|names| names.into_iter().zip(0..))
+    let names = [
+        &BRANCHES.map(|(name, _)| name)[..],
+        &LOCALS.map(|(name, _)| name),
+        &LOCAL_USES.map(|(name, _)| name),
+    ]
+    .map(<[_]>::to_vec);
+    names
+        .into_iter()
+        .flat_map(|names| names.into_iter().zip(0..))
 }
 
 /// Adds a word that does what `target` does. As a synonym, it also compiles as `target` does.
@@ -106,7 +133,10 @@ fn setter(f: &System, word: WordId) -> Outcome<WordId> {
     let refusal = || {
         Throw::of_word(
             throw::INVALID_NAME,
-            format!("cannot change `{}`: it is no value or deferred word", f.display_name(word)),
+            format!(
+                "cannot change `{}`: it is no value or deferred word",
+                f.display_name(word)
+            ),
         )
     };
     f.dictionary.word(word)?.setter.ok_or_else(refusal)
@@ -114,7 +144,10 @@ fn setter(f: &System, word: WordId) -> Outcome<WordId> {
 
 fn latest(f: &mut System) -> Outcome<&mut crate::machine::dictionary::Word> {
     if f.dictionary.latest.index() < f.dictionary.built_in && !f.dictionary.is_waking {
-        return Err(Throw::of_word(throw::UNSUPPORTED, "needs a definition before it"));
+        return Err(Throw::of_word(
+            throw::UNSUPPORTED,
+            "needs a definition before it",
+        ));
     }
     f.machine.dictionary.word_mut(f.machine.dictionary.latest)
 }

@@ -13,7 +13,10 @@ fn message(f: &System, address: Cell, length: Cell) -> Outcome<String> {
 
 /// Most of these are caught at once, so each takes over the memory of the one before.
 fn failure(f: &mut System, code: Cell, address: Cell, length: Cell) -> Outcome<Throw> {
-    let bytes = f.machine.memory.bytes(address, length.min(LONGEST_MESSAGE))?;
+    let bytes = f
+        .machine
+        .memory
+        .bytes(address, length.min(LONGEST_MESSAGE))?;
     let mut throw = f.engine.caught.take().unwrap_or_else(|| code.into());
     let mut message = throw.message.take().unwrap_or_default();
     message.clear();
@@ -30,7 +33,10 @@ fn nonzero(code: Cell) -> Cell {
 
 fn new_exception(f: &mut System, message: String) -> Outcome<Cell> {
     if f.exceptions.len() >= MOST_EXCEPTIONS {
-        return Err(Throw::new(throw::DICTIONARY_OVERFLOW, "too many exceptions"));
+        return Err(Throw::new(
+            throw::DICTIONARY_OVERFLOW,
+            "too many exceptions",
+        ));
     }
     f.exceptions.push(message);
     Ok(throw::FIRST_PROGRAM_CODE + 1 - f.exceptions.len() as Cell)

@@ -31,7 +31,9 @@ pub fn with_ior(result: io::Result<Cell>) -> (Cell, Cell) {
 
 pub fn path(f: &System, address: Cell, length: Cell) -> Outcome<PathBuf> {
     f.permit("files")?;
-    Ok(paths::path_of(f.memory.bytes(address, length.min(1 << 16))?))
+    Ok(paths::path_of(
+        f.memory.bytes(address, length.min(1 << 16))?,
+    ))
 }
 
 /// Gives the result code of an action on a path, and keeps the path for the report, should that code be thrown.
@@ -51,15 +53,27 @@ pub fn access(method: Cell) -> io::Result<Access> {
 }
 
 /// Gives a channel its file id, and an I/O result.
-pub fn admit(f: &mut System, action: &str, path: &Path, opened: io::Result<Channel>) -> Outcome<(Cell, Cell)> {
+pub fn admit(
+    f: &mut System,
+    action: &str,
+    path: &Path,
+    opened: io::Result<Channel>,
+) -> Outcome<(Cell, Cell)> {
     Ok(match f.unless_stopped(opened)? {
-        Ok(channel) => f.add_file(channel).map_or_else(|full| (0, f.engine.caught.insert(full).code), |id| (id, 0)),
+        Ok(channel) => f
+            .add_file(channel)
+            .map_or_else(|full| (0, f.engine.caught.insert(full).code), |id| (id, 0)),
         Err(error) => (0, on_path(f, action, path, Err(error))),
     })
 }
 
 fn open(f: &mut System, path: PathBuf, method: Cell, create: bool) -> Outcome<(Cell, Cell)> {
-    if let Some((_, bytes)) = f.loader.packed.find(&path).filter(|_| !create && method & !1 == READ_ONLY) {
+    if let Some((_, bytes)) = f
+        .loader
+        .packed
+        .find(&path)
+        .filter(|_| !create && method & !1 == READ_ONLY)
+    {
         let file = Channel::new(Device::Text(bytes.clone()), &path, Access::Read);
         return admit(f, "open", &path, Ok(file));
     }
@@ -67,14 +81,28 @@ fn open(f: &mut System, path: PathBuf, method: Cell, create: bool) -> Outcome<(C
         f.flush_before_waiting()?;
     }
     let denied = (method >> DENIED_SHIFT) as u32;
-    let permissions = create.then_some(if denied == 0 { USUAL_PERMISSIONS } else { !denied & 0o777 });
-    let access = access(method).map(|access| if create && access == Access::Read { Access::Both } else { access });
+    let permissions = create.then_some(if denied == 0 {
+        USUAL_PERMISSIONS
+    } else {
+        !denied & 0o777
+    });
+    let access = access(method).map(|access| {
+        if create && access == Access::Read {
+            Access::Both
+        } else {
+            access
+        }
+    });
     let opened = access.and_then(|access| Channel::open(&path, access, permissions, &f.waiter));
     admit(f, if create { "create" } else { "open" }, &path, opened)
 }
 
 fn unsigned(low: Cell, high: Cell) -> io::Result<u64> {
-    if high == 0 && low >= 0 { Ok(low as u64) } else { Err(Errno::INVAL.into()) }
+    if high == 0 && low >= 0 {
+        Ok(low as u64)
+    } else {
+        Err(Errno::INVAL.into())
+    }
 }
 
 fn read_line(f: &mut System, address: Cell, room: Cell, id: Cell) -> Outcome<(Cell, Cell, Cell)> {
@@ -94,7 +122,8 @@ fn read_line(f: &mut System, address: Cell, room: Cell, id: Cell) -> Outcome<(Ce
 fn is_at_end(f: &mut System, id: Cell) -> Outcome<bool> {
     // This word has no I/O result, and a write that failed must not pass in silence.
     if f.files.find(id).is_some() {
-        f.on_file(id, Channel::flush)?.map_err(|error| Throw::io(&error, "write the file"))?;
+        f.on_file(id, Channel::flush)?
+            .map_err(|error| Throw::io(&error, "write the file"))?;
     }
     Ok(f.peek(id)?.map_or(true, <[u8]>::is_empty))
 }
@@ -103,7 +132,9 @@ fn save_view(f: &mut System, address: Cell, length: Cell, path: &Path) -> Outcom
     let failed = |error| Throw::io(&error, &format!("save `{}`", path.display()));
     f.memory.check(address, length)?;
     let mut replacement = Replacement::new(path, USUAL_PERMISSIONS).map_err(failed)?;
-    f.for_each_piece(address, length, |piece| replacement.write(piece).map_err(failed))?;
+    f.for_each_piece(address, length, |piece| {
+        replacement.write(piece).map_err(failed)
+    })?;
     replacement.finish().map_err(failed)
 }
 
@@ -113,7 +144,15 @@ fn read_folder(f: &mut System, address: Cell, room: Cell, id: Cell) -> Outcome<(
         Ok(Some(name)) => {
             let length = name.len().min(room as usize);
             f.memory.write(address, &name[..length])?;
-            (length as Cell, -1, if length < name.len() { throw::ior(&Errno::NAMETOOLONG.into()) } else { 0 })
+            (
+                length as Cell,
+                -1,
+                if length < name.len() {
+                    throw::ior(&Errno::NAMETOOLONG.into())
+                } else {
+                    0
+                },
+            )
         }
         other => (0, 0, ior(other)),
     })
@@ -121,11 +160,16 @@ fn read_folder(f: &mut System, address: Cell, room: Cell, id: Cell) -> Outcome<(
 
 fn working_folder(f: &mut System, address: Cell, room: Cell) -> Outcome<(Cell, Cell)> {
     f.permit("files")?;
-    let folder = paths::working_folder().unwrap_or_default().into_os_string().into_encoded_bytes();
+    let folder = paths::working_folder()
+        .unwrap_or_default()
+        .into_os_string()
+        .into_encoded_bytes();
     if folder.len() as Cell > room || folder.is_empty() {
         return Ok((0, 0));
     }
-    f.memory.write(address, &folder).map(|()| (address, folder.len() as Cell))
+    f.memory
+        .write(address, &folder)
+        .map(|()| (address, folder.len() as Cell))
 }
 
 words! { f;

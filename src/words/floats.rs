@@ -11,13 +11,19 @@ fn represent(r: f64, digits: &mut [u8]) -> Cell {
     if !r.is_finite() {
         digits.fill(b' ');
         let name: &[u8] = if r.is_nan() { b"nan" } else { b"inf" };
-        digits.iter_mut().zip(name).for_each(|(digit, &letter)| *digit = letter);
+        digits
+            .iter_mut()
+            .zip(name)
+            .for_each(|(digit, &letter)| *digit = letter);
         return 0;
     }
     let text = format!("{:.*e}", digits.len().clamp(1, MOST_DIGITS) - 1, r.abs());
     let (significand, exponent) = text.split_once('e').unwrap_or_default();
     digits.fill(b'0');
-    digits.iter_mut().zip(significand.bytes().filter(u8::is_ascii_digit)).for_each(|(digit, found)| *digit = found);
+    digits
+        .iter_mut()
+        .zip(significand.bytes().filter(u8::is_ascii_digit))
+        .for_each(|(digit, found)| *digit = found);
     exponent.parse::<Cell>().unwrap_or(0) + 1
 }
 

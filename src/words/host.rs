@@ -19,7 +19,8 @@ const LONGEST_ARGUMENT: Cell = 1 << 22;
 fn sleep(f: &mut System, time: Duration) -> Outcome {
     f.flush_before_waiting()?;
     let slept = f.waiter.sleep(time);
-    f.unless_stopped(slept)?.map_err(|error| Throw::io(&error, "wait"))
+    f.unless_stopped(slept)?
+        .map_err(|error| Throw::io(&error, "wait"))
 }
 
 /// Makes the standard streams and the files ready for another program, and gives its command.
@@ -28,27 +29,44 @@ fn hand_over(f: &mut System, address: Cell, length: Cell) -> Outcome<Vec<u8>> {
     f.flush_before_waiting()?;
     f.files.prepare_terminal(Use::Nothing);
     let _ = f.files.find(STDIN).map(Channel::give_back_unread);
-    Ok(f.memory.bytes(address, length.min(LONGEST_ARGUMENT))?.to_vec())
+    Ok(f.memory
+        .bytes(address, length.min(LONGEST_ARGUMENT))?
+        .to_vec())
 }
 
 /// Runs a shell command and gives its wait status.
 fn shell(f: &mut System, address: Cell, length: Cell) -> Outcome<Cell> {
-    let status = Child::start(&hand_over(f, address, length)?).and_then(|child| child.wait(&f.waiter));
+    let status =
+        Child::start(&hand_over(f, address, length)?).and_then(|child| child.wait(&f.waiter));
     // Ctrl-C reaches the child too, which may have ended of it first.
     f.poll()?;
-    Ok(f.unless_stopped(status)?.map_err(|error| Throw::io(&error, "run the shell"))?.into())
+    Ok(f.unless_stopped(status)?
+        .map_err(|error| Throw::io(&error, "run the shell"))?
+        .into())
 }
 
 fn open_pipe(f: &mut System, address: Cell, length: Cell, method: Cell) -> Outcome<(Cell, Cell)> {
     let command = hand_over(f, address, length)?;
-    let one_way =
-        access(method).and_then(|access| if access == Access::Both { Err(Errno::INVAL.into()) } else { Ok(access) });
-    admit(f, "run", &paths::path_of(&command), one_way.and_then(|access| Channel::pipe(&command, access)))
+    let one_way = access(method).and_then(|access| {
+        if access == Access::Both {
+            Err(Errno::INVAL.into())
+        } else {
+            Ok(access)
+        }
+    });
+    admit(
+        f,
+        "run",
+        &paths::path_of(&command),
+        one_way.and_then(|access| Channel::pipe(&command, access)),
+    )
 }
 
 /// A copy that lasts, or `0 0`.
 fn lasting(f: &mut System, bytes: Option<Vec<u8>>) -> Outcome<(Cell, Cell)> {
-    bytes.map_or(Ok((0, 0)), |bytes| Ok((f.allocate_copy(&bytes)?, bytes.len() as Cell)))
+    bytes.map_or(Ok((0, 0)), |bytes| {
+        Ok((f.allocate_copy(&bytes)?, bytes.len() as Cell))
+    })
 }
 
 words! { f;

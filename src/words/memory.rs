@@ -5,12 +5,23 @@ use crate::machine::{Cell, flag};
 use crate::text::System;
 
 /// The offset of a needle in a range of any size.
-fn find(f: &mut System, address: Cell, length: Cell, needle: Cell, size: Cell) -> Outcome<Option<Cell>> {
+fn find(
+    f: &mut System,
+    address: Cell,
+    length: Cell,
+    needle: Cell,
+    size: Cell,
+) -> Outcome<Option<Cell>> {
     const PIECE: Cell = 1 << 22;
-    f.memory.check(address, length).and_then(|()| f.memory.check(needle, size))?;
+    f.memory
+        .check(address, length)
+        .and_then(|()| f.memory.check(needle, size))?;
     for start in (0..=length - size).step_by(PIECE as usize) {
         f.poll()?;
-        let piece = f.memory.bytes(address.wrapping_add(start), (length - start).min(PIECE + size))?;
+        let piece = f.memory.bytes(
+            address.wrapping_add(start),
+            (length - start).min(PIECE + size),
+        )?;
         if let Some(offset) = memchr::memmem::find(piece, f.memory.bytes(needle, size)?) {
             return Ok(Some(start + offset as Cell));
         }

@@ -54,7 +54,13 @@ use crate::text::{HostWord, System};
 
 /// Puts the primitives, the words in Rust and the constants that the bundled source needs in the dictionary.
 pub fn install(system: &mut System) -> Outcome {
-    let wordlist_of = |word_set: &str| if word_set == "Internal" { Wordlist::INTERNALS } else { Wordlist::FORTH };
+    let wordlist_of = |word_set: &str| {
+        if word_set == "Internal" {
+            Wordlist::INTERNALS
+        } else {
+            Wordlist::FORTH
+        }
+    };
     for &op in Op::ALL {
         system.dictionary.current = wordlist_of(op.info().word_set);
         system.define(op.info().name.as_bytes(), Kind::Primitive(op as u16))?;
@@ -94,16 +100,31 @@ pub fn install(system: &mut System) -> Outcome {
         ("(denied-shift)", files::DENIED_SHIFT.into()),
         ("(gforth?)", crate::machine::flag(system.loader.is_gforth)),
         ("(empty-mark)", crate::machine::registers::EMPTY_MARK),
-        ("(locals-cells)", system.memory.registers().locals.capacity() as Cell),
+        (
+            "(locals-cells)",
+            system.memory.registers().locals.capacity() as Cell,
+        ),
         ("(catch-mark)", crate::engine::CATCH_MARK),
         ("(data-space)", crate::machine::DATA_SPACE),
         ("(data-space-end)", system.limits.data_space_end()),
-        ("(stack-cells)", system.memory.registers().data.capacity() as Cell),
-        ("(return-cells)", system.memory.registers().returns.capacity() as Cell),
-        ("(float-cells)", system.memory.registers().float.capacity() as Cell),
+        (
+            "(stack-cells)",
+            system.memory.registers().data.capacity() as Cell,
+        ),
+        (
+            "(return-cells)",
+            system.memory.registers().returns.capacity() as Cell,
+        ),
+        (
+            "(float-cells)",
+            system.memory.registers().float.capacity() as Cell,
+        ),
         ("(memory)", system.memory.size()),
         ("(most-locals)", crate::text::compiler::MOST_LOCALS as Cell),
-        ("(longest-order)", crate::machine::dictionary::LONGEST_ORDER as Cell),
+        (
+            "(longest-order)",
+            crate::machine::dictionary::LONGEST_ORDER as Cell,
+        ),
     ];
     system.dictionary.current = Wordlist::INTERNALS;
     for (name, value) in constants
@@ -115,7 +136,10 @@ pub fn install(system: &mut System) -> Outcome {
         system.define(name.as_bytes(), Kind::Constant(value))?;
     }
     for &(name, code) in throw::NAMED {
-        system.define(format!("#{}", name.to_ascii_lowercase().replace('_', "-")).as_bytes(), Kind::Constant(code))?;
+        system.define(
+            format!("#{}", name.to_ascii_lowercase().replace('_', "-")).as_bytes(),
+            Kind::Constant(code),
+        )?;
     }
     system.dictionary.order = vec![Wordlist::ROOT, Wordlist::FORTH, Wordlist::INTERNALS];
     Ok(())

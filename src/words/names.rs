@@ -12,7 +12,9 @@ fn token_or_zero(f: &System, word: Option<WordId>) -> Cell {
 }
 
 fn awake_token(f: &mut System, word: Option<WordId>) -> Outcome<Cell> {
-    word.map(|word| f.awake(word)).transpose().map(|word| token_or_zero(f, word))
+    word.map(|word| f.awake(word))
+        .transpose()
+        .map(|word| token_or_zero(f, word))
 }
 
 fn set_order(f: &mut System, count: Cell) -> Outcome {

@@ -44,8 +44,13 @@ fn reposition(f: &mut System, position: Cell, line: Cell) -> Outcome<bool> {
     if (source.position as Cell, source.line.into()) == (position, line) {
         return Ok(true);
     }
-    let Origin::File { id, .. } = source.origin else { return Ok(false) };
-    let found = f.on_file(id, |file, waiter| file.reposition(position as u64, waiter))?.is_ok() && f.refill()?;
+    let Origin::File { id, .. } = source.origin else {
+        return Ok(false);
+    };
+    let found = f
+        .on_file(id, |file, waiter| file.reposition(position as u64, waiter))?
+        .is_ok()
+        && f.refill()?;
     f.input.current.line = line as u32;
     // The jump may have left an `[if]`.
     f.input.current.open_conditionals.clear();
@@ -57,7 +62,9 @@ fn add_folder(f: &mut System, address: Cell, length: Cell) -> Outcome {
     f.permit("files")?;
     let name = f.memory.bytes(address, length)?;
     if name.len() > LONGEST_PATH || f.loader.search_path.len() >= MOST_FOLDERS {
-        let message = format!("the search path holds {MOST_FOLDERS} folders, with names of {LONGEST_PATH} bytes");
+        let message = format!(
+            "the search path holds {MOST_FOLDERS} folders, with names of {LONGEST_PATH} bytes"
+        );
         return Err(Throw::new(throw::DICTIONARY_OVERFLOW, message));
     }
     f.loader.search_path.push(path_of(name));

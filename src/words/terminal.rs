@@ -10,20 +10,28 @@ use crate::text::System;
 
 fn key(f: &mut System) -> Outcome<Cell> {
     let id = f.get(Variable::Infile);
-    let key = f.read_key(id)?.map_err(|error| Throw::io(&error, "read a key"))?;
-    key.map(Cell::from).ok_or_else(|| Throw::of_word(throw::END_OF_FILE, "found the end of the input"))
+    let key = f
+        .read_key(id)?
+        .map_err(|error| Throw::io(&error, "read a key"))?;
+    key.map(Cell::from)
+        .ok_or_else(|| Throw::of_word(throw::END_OF_FILE, "found the end of the input"))
 }
 
 fn peek_key(f: &mut System, index: Cell) -> Outcome<Option<u8>> {
     const FARTHEST: usize = 64;
     let id = f.get(Variable::Infile);
-    f.peek_key(id, FARTHEST.min(index as usize))?.map_err(|error| Throw::io(&error, "read a key"))
+    f.peek_key(id, FARTHEST.min(index as usize))?
+        .map_err(|error| Throw::io(&error, "read a key"))
 }
 
 /// Reads a line, and drops what does not fit.
 fn accept(f: &mut System, address: Cell, room: Cell) -> Outcome<Cell> {
     f.memory.check(address, room)?;
-    let (id, most, mut line) = (f.get(Variable::Infile), f.limits.longest_line().min(room as usize), Vec::new());
+    let (id, most, mut line) = (
+        f.get(Variable::Infile),
+        f.limits.longest_line().min(room as usize),
+        Vec::new(),
+    );
     let found = f.read_line(id, most, &mut line)?;
     // Programs for Gforth count on this to leave their loop.
     if f.loader.is_gforth && id == STDIN && matches!(found, Ok(false)) {
@@ -39,7 +47,12 @@ fn accept(f: &mut System, address: Cell, room: Cell) -> Outcome<Cell> {
 
 /// Rows and columns of the terminal, or a common size if there is none.
 pub fn window(f: &System) -> (u16, u16) {
-    f.files.stream(STDOUT).descriptor().ok().and_then(|descriptor| descriptor.window()).unwrap_or((24, 80))
+    f.files
+        .stream(STDOUT)
+        .descriptor()
+        .ok()
+        .and_then(|descriptor| descriptor.window())
+        .unwrap_or((24, 80))
 }
 
 words! { f;

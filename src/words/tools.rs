@@ -12,38 +12,81 @@ use crate::text::{System, report};
 /// Fills lines of the window's width with words.
 fn wrap(f: &System, indent: &str, text: &str) -> String {
     let filled = report::wrap(indent, indent, text, usize::from(window(f).1) - 1);
-    if text.trim().is_empty() { String::new() } else { filled + "\n" }
+    if text.trim().is_empty() {
+        String::new()
+    } else {
+        filled + "\n"
+    }
 }
 
 fn entry(f: &System, name: &str, help: Help, note: &str) -> String {
-    let paragraphs = [("", format!("{name} {}", help.effect)), ("  ", help.description), ("  ", note.into())];
-    paragraphs.iter().map(|(indent, text)| wrap(f, indent, text)).collect()
+    let paragraphs = [
+        ("", format!("{name} {}", help.effect)),
+        ("  ", help.description),
+        ("  ", note.into()),
+    ];
+    paragraphs
+        .iter()
+        .map(|(indent, text)| wrap(f, indent, text))
+        .collect()
 }
 
 fn describe(f: &System, name: &[u8]) -> Outcome<String> {
     let Some(word) = f.dictionary.find(name) else {
-        let found = library_words().find(|(known, _)| known.as_bytes().eq_ignore_ascii_case(name)).cloned();
+        let found = library_words()
+            .find(|(known, _)| known.as_bytes().eq_ignore_ascii_case(name))
+            .cloned();
         let (name, help) = found.ok_or_else(|| f.undefined(name))?;
-        return Ok(entry(f, &name, help.clone(), &format!("It needs `require {}`.", help.word_set)));
+        return Ok(entry(
+            f,
+            &name,
+            help.clone(),
+            &format!("It needs `require {}`.", help.word_set),
+        ));
     };
     let help = f.help_with_inference(word);
-    let origin = if word.index() < f.dictionary.built_in { "Word set:" } else { "From" };
-    let immediate = if f.dictionary.word(word)?.immediate { "Immediate." } else { "" };
-    Ok(entry(f, &f.dictionary.name_text(word), help.clone(), &format!("{origin} {}. {immediate}", help.word_set)))
+    let origin = if word.index() < f.dictionary.built_in {
+        "Word set:"
+    } else {
+        "From"
+    };
+    let immediate = if f.dictionary.word(word)?.immediate {
+        "Immediate."
+    } else {
+        ""
+    };
+    Ok(entry(
+        f,
+        &f.dictionary.name_text(word),
+        help.clone(),
+        &format!("{origin} {}. {immediate}", help.word_set),
+    ))
 }
 
 /// A line for each word that has the text in its name or description, those with it in their name first.
 fn apropos(f: &System, text: &str) -> String {
-    let (text, width) = (text.to_lowercase(), usize::from(window(f).1).saturating_sub(1));
+    let (text, width) = (
+        text.to_lowercase(),
+        usize::from(window(f).1).saturating_sub(1),
+    );
     let mut found: Vec<(bool, String)> = Vec::new();
-    let loaded = f.dictionary.visible().map(|word| (f.dictionary.name_text(word), f.help(word), String::new()));
-    let unloaded = library_words().filter(|(name, _)| f.dictionary.find(name.as_bytes()).is_none()).cloned();
-    for (name, help, need) in
-        loaded.chain(unloaded.map(|(name, help)| (name, help.clone(), format!("(require {}) ", help.word_set))))
-    {
+    let loaded = f
+        .dictionary
+        .visible()
+        .map(|word| (f.dictionary.name_text(word), f.help(word), String::new()));
+    let unloaded = library_words()
+        .filter(|(name, _)| f.dictionary.find(name.as_bytes()).is_none())
+        .cloned();
+    for (name, help, need) in loaded.chain(
+        unloaded.map(|(name, help)| (name, help.clone(), format!("(require {}) ", help.word_set))),
+    ) {
         let in_name = name.to_lowercase().contains(&text);
         if in_name || help.description.to_lowercase().contains(&text) {
-            let summary = if help.description.is_empty() { help.effect } else { help.description };
+            let summary = if help.description.is_empty() {
+                help.effect
+            } else {
+                help.description
+            };
             found.push((!in_name, format!("{name:<14} {need}{summary}")));
         }
     }
@@ -62,23 +105,42 @@ fn apropos(f: &System, text: &str) -> String {
 /// The help of every built-in word, as Markdown.
 fn glossary(f: &System) -> String {
     let mut sets: BTreeMap<String, BTreeMap<String, Help>> = BTreeMap::new();
-    for word in f.dictionary.words_in(Wordlist::FORTH, None).filter(|word| word.index() < f.dictionary.built_in) {
+    for word in f
+        .dictionary
+        .words_in(Wordlist::FORTH, None)
+        .filter(|word| word.index() < f.dictionary.built_in)
+    {
         let help = f.help(word);
-        sets.entry(help.word_set.clone()).or_default().entry(f.dictionary.name_text(word)).or_insert(help);
+        sets.entry(help.word_set.clone())
+            .or_default()
+            .entry(f.dictionary.name_text(word))
+            .or_insert(help);
     }
     for (name, help) in library_words().cloned() {
-        sets.entry(format!("require {}", help.word_set)).or_default().entry(name).or_insert(help);
+        sets.entry(format!("require {}", help.word_set))
+            .or_default()
+            .entry(name)
+            .or_insert(help);
     }
     let anchor = |set: &str| set.to_lowercase().replace(' ', "-").replace(['.', '/'], "");
     let cell = |text: &str| text.replace('|', "\\|");
     let mut text =
         "# Glossary\n\nEvery built-in word, and those of the bundled libraries, as `help` describes it. `octlet -e '.glossary bye'` writes this page.\n\n"
             .to_owned();
-    text += &sets.keys().map(|set| format!("[{set}](#{})", anchor(set))).collect::<Vec<_>>().join(" · ");
+    text += &sets
+        .keys()
+        .map(|set| format!("[{set}](#{})", anchor(set)))
+        .collect::<Vec<_>>()
+        .join(" · ");
     for (set, words) in sets {
         text += &format!("\n\n## {set}\n\n| word | stack | description |\n|---|---|---|");
         words.iter().for_each(|(name, help)| {
-            text += &format!("\n| `{}` | `{}` | {} |", cell(name), cell(&help.effect), cell(&help.description))
+            text += &format!(
+                "\n| `{}` | `{}` | {} |",
+                cell(name),
+                cell(&help.effect),
+                cell(&help.description)
+            )
         });
     }
     text + "\n"
@@ -86,10 +148,21 @@ fn glossary(f: &System) -> String {
 
 /// The line of source that a step of a word is in, with the step marked.
 fn step_source(f: &System, word: WordId, index: usize) -> Option<String> {
-    let excerpt =
-        f.excerpt_at(word, f.engine.definition(word)?.spots.get(index)?).filter(|excerpt| !excerpt.text.is_empty())?;
-    let story = Story { excerpt: Some(excerpt), ..Story::default() }.lay_out("", Some(window(f).1.into()));
-    Some(story.lines().filter(|line| !["", "|"].contains(&line.trim())).map(|line| format!("{line}\n")).collect())
+    let excerpt = f
+        .excerpt_at(word, f.engine.definition(word)?.spots.get(index)?)
+        .filter(|excerpt| !excerpt.text.is_empty())?;
+    let story = Story {
+        excerpt: Some(excerpt),
+        ..Story::default()
+    }
+    .lay_out("", Some(window(f).1.into()));
+    Some(
+        story
+            .lines()
+            .filter(|line| !["", "|"].contains(&line.trim()))
+            .map(|line| format!("{line}\n"))
+            .collect(),
+    )
 }
 
 words! { f;

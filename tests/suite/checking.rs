@@ -11,22 +11,68 @@ fn warnings(source: &str) -> Vec<String> {
 #[test]
 fn each_kind_of_mistake_gets_one_warning_with_its_place() {
     for (source, headline, place) in [
-        (": t ( a b -- c )  over + ;", "differs from its comment", "1:3"),
+        (
+            ": t ( a b -- c )  over + ;",
+            "differs from its comment",
+            "1:3",
+        ),
         (": t ( a -- b )  + ;", "differs from its comment", "1:3"),
-        (": t ( F: a b -- c )  fover f+ ;", "differs from its comment", "1:3"),
-        (": t ( B: a -- b )  big-dup ;", "differs from its comment", "1:3"),
-        (": t ( \"name\" -- )  parse-name drop ;", "differs from its comment", "1:3"),
-        (": t {: a b -- c :}  a b ;", "differs from its comment", "1:3"),
-        (": helper 2dup + ;\n: t ( a b -- c )  helper ;", "differs from its comment", "2:3"),
-        (": t ( n -- )  create ,\n  does> ( -- n ) @ dup dup ;", "differs from its comment", "2:3"),
-        (": t ( n -- n )\n  dup 0< if exit then\n  dup ;", "disagree about the stack", "3:7"),
-        (": t ( n -- m )\n  try 1 swap / iferror then endtry ;", "disagree about the stack", "2:36"),
+        (
+            ": t ( F: a b -- c )  fover f+ ;",
+            "differs from its comment",
+            "1:3",
+        ),
+        (
+            ": t ( B: a -- b )  big-dup ;",
+            "differs from its comment",
+            "1:3",
+        ),
+        (
+            ": t ( \"name\" -- )  parse-name drop ;",
+            "differs from its comment",
+            "1:3",
+        ),
+        (
+            ": t {: a b -- c :}  a b ;",
+            "differs from its comment",
+            "1:3",
+        ),
+        (
+            ": helper 2dup + ;\n: t ( a b -- c )  helper ;",
+            "differs from its comment",
+            "2:3",
+        ),
+        (
+            ": t ( n -- )  create ,\n  does> ( -- n ) @ dup dup ;",
+            "differs from its comment",
+            "2:3",
+        ),
+        (
+            ": t ( n -- n )\n  dup 0< if exit then\n  dup ;",
+            "disagree about the stack",
+            "3:7",
+        ),
+        (
+            ": t ( n -- m )\n  try 1 swap / iferror then endtry ;",
+            "disagree about the stack",
+            "2:36",
+        ),
         (": t ( n -- )\n  0 do i loop ;", "a loop in `t`", "2:10"),
-        (": t ( n -- )\n  9 0 do dup i = if drop exit then loop drop ;", "return stack of `t`", "2:26"),
+        (
+            ": t ( n -- )\n  9 0 do dup i = if drop exit then loop drop ;",
+            "return stack of `t`",
+            "2:26",
+        ),
     ] {
         let found = warnings(source);
-        let is_right = |warning: &String| warning.contains(headline) && warning.contains(&format!("<eval>:{place}\n"));
-        assert!(found.len() == 1 && is_right(&found[0]), "{source}\n{}", found.join("\n"));
+        let is_right = |warning: &String| {
+            warning.contains(headline) && warning.contains(&format!("<eval>:{place}\n"))
+        };
+        assert!(
+            found.len() == 1 && is_right(&found[0]),
+            "{source}\n{}",
+            found.join("\n")
+        );
     }
 }
 
@@ -68,7 +114,16 @@ fn see_and_help_show_the_effect_of_a_word_without_a_comment() {
 #[test]
 fn the_libraries_can_be_found_before_they_are_loaded() {
     let mut machine = Machine::new();
-    assert!(machine.run("help zip-extract").contains("require formats/zip.fs"));
+    assert!(
+        machine
+            .run("help zip-extract")
+            .contains("require formats/zip.fs")
+    );
     assert!(machine.run("apropos layout:").contains("layout.fs"));
-    assert!(machine.fail("layout: x").to_string().contains("require layout.fs"));
+    assert!(
+        machine
+            .fail("layout: x")
+            .to_string()
+            .contains("require layout.fs")
+    );
 }

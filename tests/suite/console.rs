@@ -18,17 +18,33 @@ fn console(folder: &Folder) -> Terminal {
 #[test]
 fn lines_are_edited_and_answered_with_ok_and_the_stacks() {
     let mut terminal = console(&Folder::new());
-    terminal.send("3 + .x\x7f\x012 \r").expect("> 2 3 + .\n5  ok\n>");
-    terminal.send("hex ff 1e decimal 1.5e 9n hex\r").expect(" ok  <2> FF 1E  F: <1> 1.5  B: <1> 9\n>");
-    terminal.send(".\" héé\x1b[D\x7f→\x05\" clearstack fdrop big-drop\r").expect("h→é ok\n>");
+    terminal
+        .send("3 + .x\x7f\x012 \r")
+        .expect("> 2 3 + .\n5  ok\n>");
+    terminal
+        .send("hex ff 1e decimal 1.5e 9n hex\r")
+        .expect(" ok  <2> FF 1E  F: <1> 1.5  B: <1> 9\n>");
+    terminal
+        .send(".\" héé\x1b[D\x7f→\x05\" clearstack fdrop big-drop\r")
+        .expect("h→é ok\n>");
 }
 
 #[test]
 fn the_prompt_shows_an_open_definition() {
     let mut terminal = console(&Folder::new());
-    terminal.send(": cube\r").expect("> : cube\n|").send("dup dup * * ;\r").expect("| dup dup * * ;\n ok\n>");
-    terminal.send("3 cube . locate cube\r").expect("27 <stdin>:1\n   1 | : cube\n   2 | dup dup * * ;\n ok\n>");
-    terminal.send(": unwanted\r").expect("\n|").send("\x03").expect("\n>");
+    terminal
+        .send(": cube\r")
+        .expect("> : cube\n|")
+        .send("dup dup * * ;\r")
+        .expect("| dup dup * * ;\n ok\n>");
+    terminal
+        .send("3 cube . locate cube\r")
+        .expect("27 <stdin>:1\n   1 | : cube\n   2 | dup dup * * ;\n ok\n>");
+    terminal
+        .send(": unwanted\r")
+        .expect("\n|")
+        .send("\x03")
+        .expect("\n>");
 }
 
 #[test]
@@ -61,7 +77,10 @@ fn a_line_is_coloured_as_it_is_typed_unless_no_color_is_set() {
     let colours = |no_color: &str| {
         let folder = Folder::new();
         let mut terminal = Terminal::start(folder.octlet().env("NO_COLOR", no_color), 10, 80);
-        terminal.expect("\n>").send("dup 3#B \"a b\" ( c ) nope").expect("nope");
+        terminal
+            .expect("\n>")
+            .send("dup 3#B \"a b\" ( c ) nope")
+            .expect("nope");
         [2, 6, 13, 18, 22].map(|column| terminal.screen().cell(1, column).unwrap().fgcolor())
     };
     assert_eq!(colours(""), [6, 3, 2, 8, 1].map(Color::Idx));
@@ -93,14 +112,23 @@ fn history_is_shared_by_consoles_and_searched_in_later_runs() {
 fn history_in_format_1_opens_whole() {
     let folder = Folder::new();
     let mut terminal = console(folder.write(HISTORY, ": é<\\n>8 . ;\né\n"));
-    terminal.send(UP).expect("> é").send(UP).expect("> : é\n  8 . ;");
+    terminal
+        .send(UP)
+        .expect("> é")
+        .send(UP)
+        .expect("> : é\n  8 . ;");
 }
 
 #[test]
 fn a_home_that_cannot_be_written_is_no_error() {
     let folder = Folder::new();
     let mut terminal = console(folder.write(".local", "a file where a folder should be"));
-    terminal.send("1 .\r").expect("> 1 .\n1  ok\n>").send(UP).expect("1  ok\n> 1 .").send("\x15\x04");
+    terminal
+        .send("1 .\r")
+        .expect("> 1 .\n1  ok\n>")
+        .send(UP)
+        .expect("1  ok\n> 1 .")
+        .send("\x15\x04");
     assert!(terminal.wait_for_exit().success() && !terminal.text().contains("error"));
 }
 
@@ -112,42 +140,67 @@ fn many_lines_can_be_pasted_or_typed_ahead() {
         .expect("[then] a a")
         .send("\r")
         .expect("1 1  ok\n>");
-    terminal.send("100 ms 2 .\r: b\r3 . ;\rb\r").expect("> b\n3  ok\n>");
+    terminal
+        .send("100 ms 2 .\r: b\r3 . ;\rb\r")
+        .expect("> b\n3  ok\n>");
 }
 
 #[test]
 fn ctrl_c_stops_a_word_and_an_error_keeps_the_dictionary() {
     let mut terminal = console(&Folder::new());
-    terminal.send(": spin .\" go\" cr begin again ; spin\r").expect("\ngo");
+    terminal
+        .send(": spin .\" go\" cr begin again ; spin\r")
+        .expect("\ngo");
     std::thread::sleep(std::time::Duration::from_millis(100));
     terminal.send("\x03").expect("called from <stdin>:1:32\n>");
     assert!(terminal.text().contains("error: interrupted (-28)"));
-    terminal.send("1 2 : broken spni\r").expect("did you mean `spin`?\n>").send("' spin 0<> .\r").expect("-1  ok\n>");
+    terminal
+        .send("1 2 : broken spni\r")
+        .expect("did you mean `spin`?\n>")
+        .send("' spin 0<> .\r")
+        .expect("-1  ok\n>");
 }
 
 #[test]
 fn a_program_reads_keys_and_lines_and_moves_the_cursor() {
     let mut terminal = console(&Folder::new());
-    terminal.send(".\" ready\" key . ekey k-up = . ekey k-f5 k-ctrl-mask or = . key? . form . .\r").expect("\nready");
-    terminal.send("a\x1b[A\x1b[15;5~").expect("ready97 -1 -1 0 80 40  ok\n>");
+    terminal
+        .send(".\" ready\" key . ekey k-up = . ekey k-f5 k-ctrl-mask or = . key? . form . .\r")
+        .expect("\nready");
+    terminal
+        .send("a\x1b[A\x1b[15;5~")
+        .expect("ready97 -1 -1 0 80 40  ok\n>");
     terminal
         .send(".\" name? \" pad 20 accept pad swap type\r")
         .expect("\nname?")
         .wait_until("line mode", |terminal| terminal.is_in_line_mode());
     terminal.send("Adx\x7fa\r").expect("name? Ada\nAda ok\n>");
-    terminal.send("page 5 2 at-xy 2 foreground .\" X\" plain-text\r").expect("\n\n     X ok\n>");
-    assert_eq!(terminal.screen().cell(2, 5).unwrap().fgcolor(), Color::Idx(2));
+    terminal
+        .send("page 5 2 at-xy 2 foreground .\" X\" plain-text\r")
+        .expect("\n\n     X ok\n>");
+    assert_eq!(
+        terminal.screen().cell(2, 5).unwrap().fgcolor(),
+        Color::Idx(2)
+    );
 }
 
 #[test]
 fn a_dumb_or_silent_terminal_gets_plain_lines() {
     let folder = Folder::new();
     let mut dumb = Terminal::start(folder.octlet().env("TERM", "dumb"), 10, 80);
-    dumb.expect("\n>").send("2 3 + .\r").expect("> 2 3 + .\n5  ok\n>").send("\x04");
+    dumb.expect("\n>")
+        .send("2 3 + .\r")
+        .expect("> 2 3 + .\n5  ok\n>")
+        .send("\x04");
     assert!(dumb.wait_for_exit().success() && !dumb.raw.contains(&0x1b));
     let mut silent = Terminal::start(&mut folder.octlet(), 10, 80);
     silent.answers_queries = false;
-    silent.expect("`bye`.").send("6 7 * .\r").expect("42  ok\n>").send("1 .\r").expect("> 1 .\n1  ok\n>");
+    silent
+        .expect("`bye`.")
+        .send("6 7 * .\r")
+        .expect("42  ok\n>")
+        .send("1 .\r")
+        .expect("> 1 .\n1  ok\n>");
 }
 
 #[test]
@@ -168,7 +221,11 @@ fn the_terminal_is_restored_on_every_way_out() {
         }
         let status = terminal.wait_for_exit();
         assert!(
-            if before_signal.is_empty() { status.success() } else { status.signal() == Some(libc::SIGTERM) },
+            if before_signal.is_empty() {
+                status.success()
+            } else {
+                status.signal() == Some(libc::SIGTERM)
+            },
             "{keys:?}: {status}"
         );
         assert!(terminal.is_in_line_mode(), "{keys:?}");
@@ -187,5 +244,9 @@ fn help_and_words_fit_a_narrow_window() {
         .expect(" ok\n>")
         .send("help rol:fe words pad 20 dump\r")
         .expect("....\n ok\n>");
-    assert!((0..600).all(|row| !terminal.screen().row_wrapped(row)), "{}", terminal.text());
+    assert!(
+        (0..600).all(|row| !terminal.screen().row_wrapped(row)),
+        "{}",
+        terminal.text()
+    );
 }

@@ -22,24 +22,36 @@ fn summary(machine: &mut Machine, format: &str, file: &[u8]) -> Result<String, E
 fn elf_is_read_in_both_classes_and_byte_orders() {
     let mut machine = machine();
     for (is_wide, is_big) in [(false, false), (false, true), (true, false), (true, true)] {
-        let (class, order, code) =
-            (if is_wide { 64 } else { 32 }, if is_big { "big" } else { "little" }, if is_wide { 0x78 } else { 0x54 });
+        let (class, order, code) = (
+            if is_wide { 64 } else { 32 },
+            if is_big { "big" } else { "little" },
+            if is_wide { 0x78 } else { 0x54 },
+        );
         let expected = format!(
             "ELF{class} {order}-endian EXEC for PowerPC entry point 0x1234 sections: type address offset size 0 NULL 0x0 0x0 0x0 \
              1 .text PROGBITS 0x1234 {code:#x} 0x4 2 .shstrtab STRTAB 0x0 {:#x} 0x11 \
              segments: flags address offset file size memory size 0 LOAD R-X 0x1234 {code:#x} 0x4 0x10",
             code + 4
         );
-        assert_eq!(fold(&summary(&mut machine, "elf", &fixtures::elf(is_wide, is_big)).unwrap()), expected);
+        assert_eq!(
+            fold(&summary(&mut machine, "elf", &fixtures::elf(is_wide, is_big)).unwrap()),
+            expected
+        );
         machine.push(fixtures::elf(is_wide, is_big)).unwrap();
-        assert_eq!(machine.run("2dup \".text\" elf-find-section . type \".data\" elf-find-section ."), "-1 CODE0 ");
+        assert_eq!(
+            machine.run("2dup \".text\" elf-find-section . type \".data\" elf-find-section ."),
+            "-1 CODE0 "
+        );
     }
 }
 
 #[test]
 fn a_device_tree_prints_as_source() {
     let expected = "/dts-v1/;\n/memreserve/ 0x1000 0x20;\n\n/ {\n\tcompatible = \"a,b\", \"cd\";\n\n\tuart@10 {\n\t\treg = <0x10 0xff>;\n\t\tmac = [01 AB 03];\n\t\ton;\n\t};\n};\n";
-    assert_eq!(summary(&mut machine(), "fdt", &fixtures::fdt()).unwrap(), expected);
+    assert_eq!(
+        summary(&mut machine(), "fdt", &fixtures::fdt()).unwrap(),
+        expected
+    );
 }
 
 #[test]
@@ -58,11 +70,22 @@ fn png_chunks_are_listed_and_their_crcs_checked() {
 fn partition_tables_are_listed() {
     let mut machine = machine();
     let expected = "MBR, disk 0xcafe 1 start 20 sectors 10 type 0x83 bootable 2 start 1 sectors 9 type 0x5 5 start 3 sectors 1 type 0x83 6 start 5 sectors 2 type 0x82";
-    assert_eq!(fold(&summary(&mut machine, "gpt", &fixtures::mbr(0)).unwrap()), expected);
-    assert!(summary(&mut machine, "gpt", &fixtures::mbr(1)).unwrap_err().message().ends_with("in a circle"));
+    assert_eq!(
+        fold(&summary(&mut machine, "gpt", &fixtures::mbr(0)).unwrap()),
+        expected
+    );
+    assert!(
+        summary(&mut machine, "gpt", &fixtures::mbr(1))
+            .unwrap_err()
+            .message()
+            .ends_with("in a circle")
+    );
     let expected = "GPT, disk FFFFFFFF-FFFF-FFFF-0000-000000000000, sectors of 512 bytes 1 start 34 sectors 66 name \"é\\x07😀\" \
                     type 04030201-0605-0807-090A-0B0C0D0E0F10 id 14131211-1615-1817-191A-1B1C1D1E1F20";
-    assert_eq!(fold(&summary(&mut machine, "gpt", &fixtures::gpt()).unwrap()), expected);
+    assert_eq!(
+        fold(&summary(&mut machine, "gpt", &fixtures::gpt()).unwrap()),
+        expected
+    );
 }
 
 #[test]
@@ -78,8 +101,9 @@ fn a_truncated_or_damaged_file_gives_a_clean_result_or_names_a_field() {
     ];
     for (format, file) in files {
         let truncated = (0..file.len()).map(|length| file[..length].to_vec());
-        let damaged = (0..file.len())
-            .flat_map(|index| [0, 0x1b, 0xff].map(|byte| [&file[..index], &[byte], &file[index + 1..]].concat()));
+        let damaged = (0..file.len()).flat_map(|index| {
+            [0, 0x1b, 0xff].map(|byte| [&file[..index], &[byte], &file[index + 1..]].concat())
+        });
         for (number, variant) in truncated.chain(damaged).enumerate() {
             match summary(&mut machine, format, &variant) {
                 Ok(output) => assert!(

@@ -12,8 +12,8 @@ const PATIENCE: Duration = Duration::from_millis(20);
 /// No small file may take a reader this long.
 const READING_PATIENCE: Duration = Duration::from_secs(20);
 pub const FORMATS: [&str; 16] = [
-    "elf", "fat", "fdt", "gpt", "gzip", "jpeg", "macho", "mp4", "pcap", "pe", "png", "sqlite", "tar", "wasm", "wav",
-    "zip",
+    "elf", "fat", "fdt", "gpt", "gzip", "jpeg", "macho", "mp4", "pcap", "pe", "png", "sqlite",
+    "tar", "wasm", "wav", "zip",
 ];
 const EXTREMES: [&str; 32] = [
     "0",
@@ -52,7 +52,8 @@ const EXTREMES: [&str; 32] = [
 
 /// Runs an action, and halts the machine if that takes too long. One thread watches all machines.
 fn watched<T>(forth: &mut Forth, patience: Duration, action: impl FnOnce(&mut Forth) -> T) -> T {
-    static WATCHED: Mutex<Vec<(std::thread::ThreadId, Instant, Interrupter)>> = Mutex::new(Vec::new());
+    static WATCHED: Mutex<Vec<(std::thread::ThreadId, Instant, Interrupter)>> =
+        Mutex::new(Vec::new());
     static WATCHDOG: Once = Once::new();
     WATCHDOG.call_once(|| {
         std::thread::spawn(|| {
@@ -68,9 +69,15 @@ fn watched<T>(forth: &mut Forth, patience: Duration, action: impl FnOnce(&mut Fo
         });
     });
     let thread = std::thread::current().id();
-    WATCHED.lock().unwrap().push((thread, Instant::now() + patience, forth.interrupter()));
+    WATCHED
+        .lock()
+        .unwrap()
+        .push((thread, Instant::now() + patience, forth.interrupter()));
     let result = action(forth);
-    WATCHED.lock().unwrap().retain(|(owner, ..)| *owner != thread);
+    WATCHED
+        .lock()
+        .unwrap()
+        .retain(|(owner, ..)| *owner != thread);
     result
 }
 
@@ -85,8 +92,17 @@ fn tier_of(mode: u8) -> Tier {
 }
 
 fn small(tier: Tier) -> Builder {
-    let builder = Forth::builder().sandbox(true).tier(tier).memory(1 << 23).big_bits(1 << 14).input(&b"1 2\nkeys"[..]);
-    builder.data_stack(1 << 14).return_stack(1 << 14).float_stack(1 << 12).locals_stack(1 << 14)
+    let builder = Forth::builder()
+        .sandbox(true)
+        .tier(tier)
+        .memory(1 << 23)
+        .big_bits(1 << 14)
+        .input(&b"1 2\nkeys"[..]);
+    builder
+        .data_stack(1 << 14)
+        .return_stack(1 << 14)
+        .float_stack(1 << 12)
+        .locals_stack(1 << 14)
 }
 
 /// A machine that serves many inputs, since a boot takes far longer than most of them.
@@ -105,10 +121,17 @@ impl Reused {
     fn new(tier: Tier, prelude: &str) -> Self {
         let output = Capture::new();
         let mut forth = small(tier).output(output.clone()).build().unwrap();
-        let quietly =
-            ": quietly ( c-addr u -- )  over >r ['] evaluate catch if clearstacks postpone [ then r> free drop ;";
-        forth.eval(&format!("{prelude} {quietly} marker fresh-start")).unwrap();
-        Reused { quietly: forth.find("quietly").unwrap(), forth, output, tier, uses: 0 }
+        let quietly = ": quietly ( c-addr u -- )  over >r ['] evaluate catch if clearstacks postpone [ then r> free drop ;";
+        forth
+            .eval(&format!("{prelude} {quietly} marker fresh-start"))
+            .unwrap();
+        Reused {
+            quietly: forth.find("quietly").unwrap(),
+            forth,
+            output,
+            tier,
+            uses: 0,
+        }
     }
 
     /// Forgets the last input, and tells whether the machine is then fit for the next.
@@ -116,7 +139,11 @@ impl Reused {
         const RESET: &str = "[ decimal fresh-start marker fresh-start clearstacks";
         self.uses += 1;
         self.output.take_string();
-        let reset = |forth: &mut Forth| forth.eval(RESET).and_then(|()| forth.eval(":noname 1 10 + . ; execute"));
+        let reset = |forth: &mut Forth| {
+            forth
+                .eval(RESET)
+                .and_then(|()| forth.eval(":noname 1 10 + . ; execute"))
+        };
         self.uses < Self::MOST_USES
             && watched(&mut self.forth, PATIENCE, reset).is_ok()
             && self.output.take_string() == "11 "
@@ -127,15 +154,25 @@ impl Reused {
 fn run(mode: u8, prelude: &'static str, pieces: impl Iterator<Item = Vec<u8>>) {
     thread_local!(static MACHINES: RefCell<Vec<(&'static str, Reused)>> = RefCell::default());
     MACHINES.with_borrow_mut(|machines| {
-        let known = machines.iter().position(|(known, machine)| *known == prelude && machine.tier == tier_of(mode));
-        let mut machine = known.map_or_else(|| Reused::new(tier_of(mode), prelude), |at| machines.swap_remove(at).1);
+        let known = machines
+            .iter()
+            .position(|(known, machine)| *known == prelude && machine.tier == tier_of(mode));
+        let mut machine = known.map_or_else(
+            || Reused::new(tier_of(mode), prelude),
+            |at| machines.swap_remove(at).1,
+        );
         watched(&mut machine.forth, PATIENCE, |forth| {
             // A report takes longer than most inputs, so only some errors get one.
-            let run_piece =
-                |piece: Vec<u8>| match piece.iter().fold(0, |sum, byte| sum ^ byte) % 8 == 0 || prelude == CHECKED {
-                    true => forth.eval_named("<fuzz>", &piece).err(),
-                    false => forth.push(piece).and_then(|()| forth.call(machine.quietly)).err(),
-                };
+            let run_piece = |piece: Vec<u8>| match piece.iter().fold(0, |sum, byte| sum ^ byte) % 8
+                == 0
+                || prelude == CHECKED
+            {
+                true => forth.eval_named("<fuzz>", &piece).err(),
+                false => forth
+                    .push(piece)
+                    .and_then(|()| forth.call(machine.quietly))
+                    .err(),
+            };
             for error in pieces.take(32).filter_map(run_piece) {
                 assert!(error.to_string().starts_with("error: "));
                 if error.kind() == ErrorKind::Halted {
@@ -144,7 +181,13 @@ fn run(mode: u8, prelude: &'static str, pieces: impl Iterator<Item = Vec<u8>>) {
             }
         });
         if prelude == CHECKED {
-            assert!(machine.forth.check_stacks().iter().all(|warning| warning.starts_with("warning: ")));
+            assert!(
+                machine
+                    .forth
+                    .check_stacks()
+                    .iter()
+                    .all(|warning| warning.starts_with("warning: "))
+            );
         }
         if machine.reset() {
             machines.push((prelude, machine));
@@ -171,10 +214,25 @@ pub fn check(data: &[u8]) {
 
 /// Any bytes as a literal, in some base, or as the data of a word that parses.
 pub fn literal(data: &[u8]) {
-    const READERS: [&str; 9] =
-        ["parse-int", "parse-big", "int?/s8", ">float", "snumber?", "0 0 2swap >number", "x-width", "data-int", "cord"];
-    const USES: [(&str, &str); 3] = [("", " .s"), (": t ", " ; see t t"), (": p postpone ", " ; immediate : u p ; u")];
-    let [base, choice, text @ ..] = data else { return };
+    const READERS: [&str; 9] = [
+        "parse-int",
+        "parse-big",
+        "int?/s8",
+        ">float",
+        "snumber?",
+        "0 0 2swap >number",
+        "x-width",
+        "data-int",
+        "cord",
+    ];
+    const USES: [(&str, &str); 3] = [
+        ("", " .s"),
+        (": t ", " ; see t t"),
+        (": p postpone ", " ; immediate : u p ; u"),
+    ];
+    let [base, choice, text @ ..] = data else {
+        return;
+    };
     let source = match usize::from(choice % 12) {
         index @ ..3 => [USES[index].0.as_bytes(), text, USES[index].1.as_bytes()].concat(),
         index => format!("\"{}\" {}", escaped(text), READERS[index - 3]).into_bytes(),
@@ -184,13 +242,22 @@ pub fn literal(data: &[u8]) {
 }
 
 fn escaped(bytes: &[u8]) -> String {
-    bytes.iter().take(1000).map(|byte| format!("\\x{byte:02x}")).collect()
+    bytes
+        .iter()
+        .take(1000)
+        .map(|byte| format!("\\x{byte:02x}"))
+        .collect()
 }
 
 /// A machine with the words that `read_in` calls.
 pub fn formats_machine() -> (Forth, Capture) {
     let output = Capture::new();
-    let mut forth = Forth::builder().sandbox(true).memory(1 << 28).output(output.clone()).build().unwrap();
+    let mut forth = Forth::builder()
+        .sandbox(true)
+        .memory(1 << 28)
+        .output(output.clone())
+        .build()
+        .unwrap();
     let words = "require formats/all.fs  1 20 lshift inflate-limit !
         : read-with { file size name length xt -- faults }
           file size in-file name length format-named xt execute  name free throw  file free throw ;
@@ -202,12 +269,21 @@ pub fn formats_machine() -> (Forth, Capture) {
 
 /// Prints a file in a style, which must not throw. Gives the number of faults.
 fn read_in(style: &str, forth: &mut Forth, output: &Capture, format: &str, file: &[u8]) -> i64 {
-    forth.push(file.to_vec()).and_then(|()| forth.push(format.to_owned())).unwrap();
+    forth
+        .push(file.to_vec())
+        .and_then(|()| forth.push(format.to_owned()))
+        .unwrap();
     let word = forth.find(style).unwrap();
     watched(forth, READING_PATIENCE, |forth| forth.call(word))
         .unwrap_or_else(|error| panic!("{format} {file:?}: {error}"));
-    let (faults, text) = (forth.pop().unwrap(), String::from_utf8(output.take()).expect("the output is UTF-8"));
-    assert!(!text.contains(|c: char| c.is_control() && c != '\n'), "{format} {file:?}");
+    let (faults, text) = (
+        forth.pop().unwrap(),
+        String::from_utf8(output.take()).expect("the output is UTF-8"),
+    );
+    assert!(
+        !text.contains(|c: char| c.is_control() && c != '\n'),
+        "{format} {file:?}"
+    );
     if style == "as-json"
         && let Err(error) = serde_json::from_str::<serde::de::IgnoredAny>(&text)
     {
@@ -227,8 +303,10 @@ pub fn read_as(forth: &mut Forth, output: &Capture, format: &str, file: &[u8]) -
 pub fn formats(data: &[u8]) {
     thread_local!(static MACHINE: RefCell<(Forth, Capture)> = RefCell::new(formats_machine()));
     let [choice, file @ ..] = data else { return };
-    let (style, format) =
-        (["as-tree", "as-json"][usize::from(choice >> 7)], FORMATS[usize::from(*choice) % FORMATS.len()]);
+    let (style, format) = (
+        ["as-tree", "as-json"][usize::from(choice >> 7)],
+        FORMATS[usize::from(*choice) % FORMATS.len()],
+    );
     MACHINE.with_borrow_mut(|(forth, output)| read_in(style, forth, output, format, file));
 }
 
@@ -243,14 +321,26 @@ const DECLARATIONS: &str = "1#B uint: a|2#B int: b|3#b uint: @|5#b int: @|9#B ui
 
 /// A layout of up to eight phrases, and any bytes as its record.
 pub fn layouts(data: &[u8]) {
-    let Some((choices, record)) = data.split_at_checked(8) else { return };
+    let Some((choices, record)) = data.split_at_checked(8) else {
+        return;
+    };
     let phrases: Vec<&str> = DECLARATIONS.split('|').collect();
     let phrase = |(index, &choice): (usize, &u8)| {
-        phrases.get(usize::from(choice % 64)).unwrap_or(&"").replace('@', &format!("f{index}"))
+        phrases
+            .get(usize::from(choice % 64))
+            .unwrap_or(&"")
+            .replace('@', &format!("f{index}"))
     };
-    let declaration = choices.iter().enumerate().map(phrase).collect::<Vec<_>>().join(" ");
+    let declaration = choices
+        .iter()
+        .enumerate()
+        .map(phrase)
+        .collect::<Vec<_>>()
+        .join(" ");
     let record = escaped(record);
-    let start = format!("layout: l 1#B uint: a 1#B int: b {declaration} ;layout  : it \"{record}\" in-file l ;");
+    let start = format!(
+        "layout: l 1#B uint: a 1#B int: b {declaration} ;layout  : it \"{record}\" in-file l ;"
+    );
     let uses = [
         "it .tree",
         "it .json-as",
@@ -260,7 +350,14 @@ pub fn layouts(data: &[u8]) {
         "it \"f2[1]\" .part",
     ];
     let prelude = "require layout.fs  layout: inner 1#B uint: n the n bytes: data ;layout";
-    run(0, prelude, [start.as_str()].into_iter().chain(uses).map(|piece| piece.as_bytes().to_vec()));
+    run(
+        0,
+        prelude,
+        [start.as_str()]
+            .into_iter()
+            .chain(uses)
+            .map(|piece| piece.as_bytes().to_vec()),
+    );
 }
 
 /// The name of every built-in word, helpers included.
@@ -268,8 +365,17 @@ pub fn names() -> &'static [String] {
     static NAMES: OnceLock<Vec<String>> = OnceLock::new();
     NAMES.get_or_init(|| {
         let output = Capture::new();
-        Forth::builder().output(output.clone()).build().unwrap().eval("words also internals words").unwrap();
-        output.take_string().split_whitespace().map(String::from).collect()
+        Forth::builder()
+            .output(output.clone())
+            .build()
+            .unwrap()
+            .eval("words also internals words")
+            .unwrap();
+        output
+            .take_string()
+            .split_whitespace()
+            .map(String::from)
+            .collect()
     })
 }
 
@@ -282,7 +388,12 @@ pub fn words(data: &[u8]) {
     };
     let line = |choices: &[[u8; 2]]| {
         let text = choices.iter().map(phrase).collect::<Vec<_>>().join(" ");
-        if mode & 4 == 0 { text } else { format!(":noname {text} ; execute") }.into_bytes()
+        if mode & 4 == 0 {
+            text
+        } else {
+            format!(":noname {text} ; execute")
+        }
+        .into_bytes()
     };
     let start = format!(
         "also internals {}",
@@ -291,6 +402,12 @@ pub fn words(data: &[u8]) {
     run(
         *mode,
         "",
-        std::iter::once(start.into_bytes()).chain(choices.as_chunks().0.split(|[kind, _]| *kind >= 240).map(line)),
+        std::iter::once(start.into_bytes()).chain(
+            choices
+                .as_chunks()
+                .0
+                .split(|[kind, _]| *kind >= 240)
+                .map(line),
+        ),
     );
 }

@@ -33,13 +33,22 @@ const FLOATS: &str = "0e|1e|-1e|0.5e|3e|1e10|-2.5e-3|1e19|1e308|0e 0e f/";
 
 /// Code with the cells and the floats that it takes and gives.
 const PHRASES: &[(&str, [i32; 4])] = &[
-    ("v1 @|v2 @|value1|depth|area 8 + @|near-end c@|area 3 + l@", [0, 1, 0, 0]),
+    (
+        "v1 @|v2 @|value1|depth|area 8 + @|near-end c@|area 3 + l@",
+        [0, 1, 0, 0],
+    ),
     (
         "drop|v1 !|v2 +!|to value1|area 9 + c!|area 8 + !|area 4 + !|.|15 and 65 + emit|3 and 0= 7 and throw",
         [1, 0, 0, 0],
     ),
-    ("dup|inside 2@|s>d|dup 1+|0 pick|7 /mod|16 /mod|-3 /mod", [1, 2, 0, 0]),
-    ("1+|1-|2*|2/|negate|abs|invert|0=|0<|0>|0<>|cells|cell+|aligned|la1+|wa1+|/l*|add7|deferred|chars", [1, 1, 0, 0]),
+    (
+        "dup|inside 2@|s>d|dup 1+|0 pick|7 /mod|16 /mod|-3 /mod",
+        [1, 2, 0, 0],
+    ),
+    (
+        "1+|1-|2*|2/|negate|abs|invert|0=|0<|0>|0<>|cells|cell+|aligned|la1+|wa1+|/l*|add7|deferred|chars",
+        [1, 1, 0, 0],
+    ),
     (
         "inside @|inside c@|inside w@|inside <l@|inside cell+ @|@|c@|4096 + c@|255 and 4000 + c@|?dup 0= if 5 then|?dup if 1+ else 9 then",
         [1, 1, 0, 0],
@@ -68,7 +77,10 @@ const PHRASES: &[(&str, [i32; 4])] = &[
         "355 113 */|0 10 um/mod +|s>d 7 fm/mod xor|s>d -7 sm/rem -|s>d -7 fm/mod -|s>d v1 @ 7 and 4 - fm/mod +|s>d v2 @ 3 and 2 - sm/rem +|0 v1 @ 2 - um/mod +|3 v2 @ 7 and 5 - */|dup um* 1000003 um/mod +|s>d 9 sm/rem +|255 and area 200 rot scan nip|0 swap 31 and area + area ?do i c@ + loop|0 swap 127 and area + area +do i 2@ > if i @ + then 8 +loop|0 swap 15 and 4090 + 4105 do i c@ + -1 +loop|$ffff and 77777 swap 1+ /mod +|drop ['] add7 >body @",
         [1, 1, 0, 0],
     ),
-    ("+|-|*|and|or|xor|min|max|=|<>|<|>|<=|>=|u<|u>|u<=|u>=|nip|la+|xa+|wa+|ca+|rol", [2, 1, 0, 0]),
+    (
+        "+|-|*|and|or|xor|min|max|=|<>|<|>|<=|>=|u<|u>|u<=|u>=|nip|la+|xa+|wa+|ca+|rol",
+        [2, 1, 0, 0],
+    ),
     (
         "/|mod|lshift|rshift|arshift|63 and lshift|63 and rshift|1 or /|1 or mod|0= swap 0< and|0> swap 0= or|add/s8|mul/u16|sub/s32",
         [2, 1, 0, 0],
@@ -81,7 +93,10 @@ const PHRASES: &[(&str, [i32; 4])] = &[
         "255 and 8 + allocate throw tuck ! dup @ swap free +|allocate over free + + +|255 and allocate drop dup free swap free + +|free +",
         [2, 1, 0, 0],
     ),
-    ("swap|m*|um*|/mod|1 roll|tuck +|2>r 2r@ 2r> 2drop|>r 1+ r>", [2, 2, 0, 0]),
+    (
+        "swap|m*|um*|/mod|1 roll|tuck +|2>r 2r@ 2r> 2drop|>r 1+ r>",
+        [2, 2, 0, 0],
+    ),
     ("over|tuck|1 pick|2dup +|dup 1 and pick", [2, 3, 0, 0]),
     (
         "2drop|inside !|inside c!|inside w!|inside l!|inside +!|1023 and !|inside swap inside 9 move|inside 5 rot fill|inside swap inside 20 cmove|inside swap inside 3 move|inside swap inside 61 move|inside 27 rot fill|4095 and 64 rot fill|4095 and 4070 + swap inside 40 move",
@@ -93,8 +108,14 @@ const PHRASES: &[(&str, [i32; 4])] = &[
     ("d+|d-|2nip|dmax", [4, 2, 0, 0]),
     ("2swap|3 roll|2over d< +|2over d+", [4, 4, 0, 0]),
     ("s>f|float-at f@|s>d d>f", [1, 0, 0, 1]),
-    ("fnegate|fabs|fsqrt|floor|fround|fsin|f2*|fdup f*", [0, 0, 1, 1]),
-    ("f+|f-|f*|f/|fmin|fmax|fnip|fnegate fswap fnegate f*|fnegate f+|fnegate f-", [0, 0, 2, 1]),
+    (
+        "fnegate|fabs|fsqrt|floor|fround|fsin|f2*|fdup f*",
+        [0, 0, 1, 1],
+    ),
+    (
+        "f+|f-|f*|f/|fmin|fmax|fnip|fnegate fswap fnegate f*|fnegate f+|fnegate f-",
+        [0, 0, 2, 1],
+    ),
     ("fover|ftuck", [0, 0, 2, 3]),
     ("f<|f=|f<=|f>", [0, 1, 2, 0]),
     ("f>s|f0<|f0=", [0, 1, 1, 0]),
@@ -141,23 +162,44 @@ impl Generator {
 
     /// Brings the stacks to the given depths.
     fn settle(&mut self, depths: &mut Depths, wanted: Depths) {
-        (wanted.cells..depths.cells).for_each(|left| self.say_one(if left > 0 { "+|xor|drop" } else { "v2 +!" }));
+        (wanted.cells..depths.cells)
+            .for_each(|left| self.say_one(if left > 0 { "+|xor|drop" } else { "v2 +!" }));
         (depths.cells..wanted.cells).for_each(|_| self.say_one(NUMBERS));
         (wanted.floats..depths.floats).for_each(|_| self.say_one("fdrop|floats-area f!"));
         (depths.floats..wanted.floats).for_each(|_| self.say_one(FLOATS));
         *depths = wanted;
     }
 
-    fn apply(&mut self, code: &str, [takes, gives, takes_floats, gives_floats]: [i32; 4], depths: &mut Depths) {
-        self.settle(depths, Depths { cells: depths.cells.max(takes), floats: depths.floats.max(takes_floats) });
+    fn apply(
+        &mut self,
+        code: &str,
+        [takes, gives, takes_floats, gives_floats]: [i32; 4],
+        depths: &mut Depths,
+    ) {
+        self.settle(
+            depths,
+            Depths {
+                cells: depths.cells.max(takes),
+                floats: depths.floats.max(takes_floats),
+            },
+        );
         self.say(code);
-        *depths = Depths { cells: depths.cells + gives - takes, floats: depths.floats + gives_floats - takes_floats };
+        *depths = Depths {
+            cells: depths.cells + gives - takes,
+            floats: depths.floats + gives_floats - takes_floats,
+        };
     }
 
     /// Code that leaves the depths as they are.
     fn balanced(&mut self, depths: Depths, scope: &Scope) {
         let mut inner = depths;
-        self.sequence(&mut inner, Scope { nesting: scope.nesting + 1, ..scope.clone() });
+        self.sequence(
+            &mut inner,
+            Scope {
+                nesting: scope.nesting + 1,
+                ..scope.clone()
+            },
+        );
         self.settle(&mut inner, depths);
     }
 
@@ -165,7 +207,11 @@ impl Generator {
     fn structure(&mut self, pattern: &str, takes: i32, depths: &mut Depths, scope: &Scope) {
         self.apply("", [takes, 0, 0, 0], depths);
         for word in pattern.split(' ') {
-            if word == "_" { self.balanced(*depths, scope) } else { self.say(word) }
+            if word == "_" {
+                self.balanced(*depths, scope)
+            } else {
+                self.say(word)
+            }
         }
     }
 
@@ -177,11 +223,18 @@ impl Generator {
             ),
             3..6 => (
                 "3 and 0 ?do _ loop|drop 3 0 do _ loop|7 and 0 +do _ 3 +loop|3 and 0 swap do _ -1 +loop|3 and 1+ 6 swap do _ i +loop|3 and for _ next|drop -5 0 do _ -2 +loop|15 and 0 ?do _ loop|3 and 0 swap -do _ 1 -loop",
-                Scope { loops: scope.loops + 1, ..scope.clone() },
+                Scope {
+                    loops: scope.loops + 1,
+                    ..scope.clone()
+                },
             ),
             _ => (
                 ">r _ r> v1 +!|3 and 1+ >r begin _ r> 1- dup >r 0= until rdrop|3 and >r begin r@ while _ r> 1- >r repeat rdrop|3 and 1+ >r ahead begin _ [ 1 cs-roll ] then _ r> 1- dup >r 0= until rdrop|2 >r 1 and if begin _ [ 1 cs-roll ] then _ r> 1- dup >r 1 < until rdrop",
-                Scope { loops: 0, holds_items: true, ..scope.clone() },
+                Scope {
+                    loops: 0,
+                    holds_items: true,
+                    ..scope.clone()
+                },
             ),
         };
         let pattern = self.random.phrase(patterns);
@@ -193,13 +246,23 @@ impl Generator {
         if scope.loops > 0 && self.random.one_in(2) {
             return self.say("leave then");
         }
-        self.settle(&mut depths.clone(), Depths { cells: self.results, floats: 0 });
+        self.settle(
+            &mut depths.clone(),
+            Depths {
+                cells: self.results,
+                floats: 0,
+            },
+        );
         self.say(&("unloop ".repeat(scope.loops) + "exit then"));
     }
 
     fn local(&mut self, depths: &mut Depths, scope: &mut Scope) {
         if scope.locals.is_empty() || self.random.one_in(4) {
-            let name = format!("{}{}", self.random.phrase("cell|cell|float"), self.text.len());
+            let name = format!(
+                "{}{}",
+                self.random.phrase("cell|cell|float"),
+                self.text.len()
+            );
             let is_float = name.starts_with('f');
             self.apply(
                 &format!("{{: {} {name} :}}", if is_float { "f:" } else { "" }),
@@ -208,7 +271,10 @@ impl Generator {
             );
             return scope.locals.push(name);
         }
-        let (name, verb) = (&scope.locals[self.random.below(scope.locals.len())], self.random.phrase("||to|+to"));
+        let (name, verb) = (
+            &scope.locals[self.random.below(scope.locals.len())],
+            self.random.phrase("||to|+to"),
+        );
         let mut effect = [0; 4];
         effect[2 * usize::from(name.starts_with('f')) + usize::from(verb.is_empty())] = 1;
         self.apply(&format!("{verb} {name}"), effect, depths);
@@ -222,16 +288,31 @@ impl Generator {
                 6..10 => self.local(depths, &mut scope),
                 10..14 if !self.words.is_empty() => {
                     let index = self.random.below(self.words.len());
-                    let (call, (takes, gives)) =
-                        (self.random.phrase("w#|w#|w#|['] w# execute|['] w# catch v1 +!"), self.words[index]);
-                    self.apply(&call.replace('#', &index.to_string()), [takes, gives, 0, 0], depths);
+                    let (call, (takes, gives)) = (
+                        self.random
+                            .phrase("w#|w#|w#|['] w# execute|['] w# catch v1 +!"),
+                        self.words[index],
+                    );
+                    self.apply(
+                        &call.replace('#', &index.to_string()),
+                        [takes, gives, 0, 0],
+                        depths,
+                    );
                 }
                 14..17 if scope.loops > 0 => {
-                    let index = self.random.phrase(if scope.loops > 1 { "i|j|i'" } else { "i|r@|i'" });
+                    let index =
+                        self.random
+                            .phrase(if scope.loops > 1 { "i|j|i'" } else { "i|r@|i'" });
                     self.apply(index, [0, 1, 0, 0], depths);
                 }
                 17 if self.random.one_in(2) => self.say_one(MISCHIEF),
-                18..21 => self.settle(depths, Depths { cells: depths.cells + 1, ..*depths }),
+                18..21 => self.settle(
+                    depths,
+                    Depths {
+                        cells: depths.cells + 1,
+                        ..*depths
+                    },
+                ),
                 _ => {
                     let (phrases, effect) = self.random.pick(PHRASES);
                     let phrase = self.random.phrase(phrases);
@@ -243,7 +324,13 @@ impl Generator {
 
     fn word(&mut self) {
         let (takes, gives) = (self.random.below(4) as i32, self.random.below(4) as i32);
-        let (mut depths, recurses) = (Depths { cells: takes, floats: 0 }, self.random.one_in(8));
+        let (mut depths, recurses) = (
+            Depths {
+                cells: takes,
+                floats: 0,
+            },
+            self.random.one_in(8),
+        );
         self.results = gives;
         self.say(&format!("\n: w{}", self.words.len()));
         self.sequence(&mut depths, Scope::default());
@@ -254,7 +341,13 @@ impl Generator {
             self.settle(&mut inner, depths);
             self.say("then");
         }
-        self.settle(&mut depths, Depths { cells: gives, floats: 0 });
+        self.settle(
+            &mut depths,
+            Depths {
+                cells: gives,
+                floats: 0,
+            },
+        );
         self.say(";");
         self.words.push((takes, gives));
     }
@@ -269,12 +362,20 @@ pub fn program(seed: u64) -> (String, Vec<String>) {
         results: 0,
     };
     (0..1 + generator.random.below(3)).for_each(|_| generator.word());
-    let Generator { mut random, text, words, .. } = generator;
+    let Generator {
+        mut random,
+        text,
+        words,
+        ..
+    } = generator;
     let last = words.len() - 1;
     let mut run = || {
         let count = (words[last].0 + random.pick(&[0, 0, 0, 1, 3, -1])).max(0);
         let arguments: Vec<&str> = (0..count).map(|_| random.phrase(NUMBERS)).collect();
-        format!("3 fuel ! {} ['] w{last} catch . report", arguments.join(" "))
+        format!(
+            "3 fuel ! {} ['] w{last} catch . report",
+            arguments.join(" ")
+        )
     };
     (text, vec![run(), run(), run()])
 }

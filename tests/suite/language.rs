@@ -7,15 +7,24 @@ use crate::support::{Machine, TIERS, project};
 fn run_test_file(name: &str) {
     for tier in TIERS {
         let folder = tempfile::tempdir().unwrap();
-        let mut machine =
-            Machine::with(Forth::builder().tier(tier).input(&b"ab\xc3\xa9\x1b[A\x1b[15;5~typed line\nrest"[..]));
+        let mut machine = Machine::with(
+            Forth::builder()
+                .tier(tier)
+                .input(&b"ab\xc3\xa9\x1b[A\x1b[15;5~typed line\nrest"[..]),
+        );
         machine.run(&format!(
             "require tester.fs  : scratch ( c-addr u -- c-addr2 u2 ) s\" {}/\" 2swap s+ ;",
             folder.path().display()
         ));
         machine.run(": prints ( i*x xt c-addr u -- j*x flag ) 2>r $tmp 2r> str= ;  : throws ( c-addr u -- n ) ['] evaluate catch dup if nip nip then ;");
-        machine.include(project(&format!("tests/forth/{name}.fs"))).unwrap_or_else(|error| panic!("{tier:?}: {error}"));
-        assert_eq!(machine.run("decimal #errors ? #tests @ 0> . depth ."), "0 -1 0 ", "{tier:?}");
+        machine
+            .include(project(&format!("tests/forth/{name}.fs")))
+            .unwrap_or_else(|error| panic!("{tier:?}: {error}"));
+        assert_eq!(
+            machine.run("decimal #errors ? #tests @ 0> . depth ."),
+            "0 -1 0 ",
+            "{tier:?}"
+        );
     }
 }
 
@@ -33,10 +42,16 @@ test_files! { core control double exception facility file block floating locals 
 fn run_table(name: &str) {
     let table = std::fs::read_to_string(project(&format!("tests/cases/{name}.tsv"))).unwrap();
     for row in table.lines().filter(|row| !row.starts_with('#')) {
-        let [_, source, expected] = row.split('\t').collect::<Vec<_>>()[..] else { panic!("{row}") };
+        let [_, source, expected] = row.split('\t').collect::<Vec<_>>()[..] else {
+            panic!("{row}")
+        };
         for tier in TIERS {
             let mut machine = Machine::with(
-                Forth::builder().tier(tier).data_stack(1 << 16).return_stack(1 << 16).float_stack(1 << 16),
+                Forth::builder()
+                    .tier(tier)
+                    .data_stack(1 << 16)
+                    .return_stack(1 << 16)
+                    .float_stack(1 << 16),
             );
             let outcome = machine.outcome(source);
             assert!(
@@ -66,7 +81,8 @@ fn gforths_words_give_what_gforth_does() {
 fn the_tester_reports_a_wrong_result() {
     let output = Machine::new().run("require tester.fs\nT{ 1 2 + 1e 5n -> 4 }T #errors ?");
     assert!(
-        output.starts_with("<eval>:2: expected 4 but found 3 1.0000000000000000E0 5 big") && output.ends_with("\n1 "),
+        output.starts_with("<eval>:2: expected 4 but found 3 1.0000000000000000E0 5 big")
+            && output.ends_with("\n1 "),
         "{output}"
     );
 }

@@ -15,13 +15,33 @@ fn machine() -> Machine {
 }
 
 /// The record after a field is written one bit at a time.
-fn written(record: &[u8], start: usize, bits: usize, most_significant_first: bool, value: &BigInt) -> Vec<u8> {
+fn written(
+    record: &[u8],
+    start: usize,
+    bits: usize,
+    most_significant_first: bool,
+    value: &BigInt,
+) -> Vec<u8> {
     let mut record = record.to_vec();
     for index in 0..bits {
-        let (at, set) =
-            (start + index, value.bit(if most_significant_first { bits - 1 - index } else { index } as u64));
-        let mask = if most_significant_first { 0x80 >> (at % 8) } else { 1 << (at % 8) };
-        record[at / 8] = if set { record[at / 8] | mask } else { record[at / 8] & !mask };
+        let (at, set) = (
+            start + index,
+            value.bit(if most_significant_first {
+                bits - 1 - index
+            } else {
+                index
+            } as u64),
+        );
+        let mask = if most_significant_first {
+            0x80 >> (at % 8)
+        } else {
+            1 << (at % 8)
+        };
+        record[at / 8] = if set {
+            record[at / 8] | mask
+        } else {
+            record[at / 8] & !mask
+        };
     }
     record
 }
@@ -31,7 +51,11 @@ fn a_field_reads_back_what_was_written_and_leaves_its_neighbours_alone() {
     let machine = RefCell::new(machine());
     let (starts, widths) = (
         prop_oneof![0..40usize, Just(8)],
-        prop_oneof![1..=64usize, (1..=8usize).prop_map(|bytes| bytes * 8), 65..200usize],
+        prop_oneof![
+            1..=64usize,
+            (1..=8usize).prop_map(|bytes| bytes * 8),
+            65..200usize
+        ],
     );
     let inputs = (
         starts,
@@ -41,14 +65,14 @@ fn a_field_reads_back_what_was_written_and_leaves_its_neighbours_alone() {
         vec(any::<u8>(), 96),
         vec(any::<u8>(), 25),
     );
-    let property = |(start, bits, [signed, big_bytes, big_bits, at_run_time], index, record, seed): (
-        usize,
-        usize,
-        [bool; 4],
-        Option<usize>,
-        Vec<u8>,
-        Vec<u8>,
-    )| {
+    let property = |(
+        start,
+        bits,
+        [signed, big_bytes, big_bits, at_run_time],
+        index,
+        record,
+        seed,
+    ): (usize, usize, [bool; 4], Option<usize>, Vec<u8>, Vec<u8>)| {
         let machine = &mut *machine.borrow_mut();
         let value = (BigInt::from_signed_bytes_le(&seed) & ((BigInt::from(1) << bits) - 1))
             - (BigInt::from(u8::from(signed)) << (bits - 1));
@@ -59,35 +83,69 @@ fn a_field_reads_back_what_was_written_and_leaves_its_neighbours_alone() {
         } else {
             "little-endian"
         };
-        let (bit_order, kind) =
-            (if big_bits { "msb-first" } else { "lsb-first" }, if signed { "int:" } else { "uint:" });
-        let (array, item) = index.map_or(("", String::new()), |index| ("3 items", index.to_string()));
-        let (suffix, print) = if bits > 64 { ("n", "big.") } else { ("", if signed { "." } else { "u." }) };
+        let (bit_order, kind) = (
+            if big_bits { "msb-first" } else { "lsb-first" },
+            if signed { "int:" } else { "uint:" },
+        );
+        let (array, item) =
+            index.map_or(("", String::new()), |index| ("3 items", index.to_string()));
+        let (suffix, print) = if bits > 64 {
+            ("n", "big.")
+        } else {
+            ("", if signed { "." } else { "u." })
+        };
         machine.run(&format!("marker m layout: l {byte_order} {bit_order} {start}#b padding {bits}#b {kind} f {array} ;layout {} order ! record", -i8::from(big_bytes)));
         let address = machine.pop().unwrap();
         machine.write(address, &record).unwrap();
         prop_assert_eq!(
-            machine.run(&format!("{value}{suffix} r {item} l.f!  r {item} l.f {print}")),
+            machine.run(&format!(
+                "{value}{suffix} r {item} l.f!  r {item} l.f {print}"
+            )),
             format!("{value} ")
         );
-        let is_big = if (start | bits) % 8 == 0 { big_bytes } else { big_bits };
+        let is_big = if (start | bits) % 8 == 0 {
+            big_bytes
+        } else {
+            big_bits
+        };
         prop_assert_eq!(
             machine.read(address, 96).unwrap(),
-            written(&record, start + index.unwrap_or(0) * bits, bits, is_big, &value)
+            written(
+                &record,
+                start + index.unwrap_or(0) * bits,
+                bits,
+                is_big,
+                &value
+            )
         );
         if bits != 64 {
             let too_large = BigInt::from(1) << (bits - usize::from(signed));
-            prop_assert_eq!(machine.fail(&format!("{too_large}{suffix} r {item} l.f!")).code(), -11);
             prop_assert_eq!(
                 machine
-                    .fail(&format!("{}{suffix} r {item} l.f!", if signed { -too_large - 1 } else { BigInt::from(-1) }))
+                    .fail(&format!("{too_large}{suffix} r {item} l.f!"))
+                    .code(),
+                -11
+            );
+            prop_assert_eq!(
+                machine
+                    .fail(&format!(
+                        "{}{suffix} r {item} l.f!",
+                        if signed {
+                            -too_large - 1
+                        } else {
+                            BigInt::from(-1)
+                        }
+                    ))
                     .code(),
                 -11
             );
         }
         prop_assert_eq!(
             machine
-                .fail(&format!("record {} {item} l.f", (start + (index.unwrap_or(0) + 1) * bits).div_ceil(8) - 1))
+                .fail(&format!(
+                    "record {} {item} l.f",
+                    (start + (index.unwrap_or(0) + 1) * bits).div_ceil(8) - 1
+                ))
                 .code(),
             -9
         );
@@ -130,7 +188,9 @@ fn a_record_prints_as_a_table() {
 "#;
     assert_eq!(machine.run("r mixed check-record mixed .record"), table);
     assert_eq!(
-        machine.run("/mixed . mixed layout-size .offset r mixed.x f. r mixed.y f. r 1 mixed.corners .view"),
+        machine.run(
+            "/mixed . mixed layout-size .offset r mixed.x f. r mixed.y f. r 1 mixed.corners .view"
+        ),
         "33 33#B 1.5 -0.25 <4:0000FFFE> "
     );
 }
@@ -140,19 +200,51 @@ fn faults_name_the_field_and_its_offset() {
     let mut machine = machine();
     machine.run(MIXED);
     let faults = [
-        ("record 10 mixed.y", -9, "`mixed.y` at offset 8#B is cut short: its record needs 16 bytes for it, but has 10"),
+        (
+            "record 10 mixed.y",
+            -9,
+            "`mixed.y` at offset 8#B is cut short: its record needs 16 bytes for it, but has 10",
+        ),
         (
             "r in-file 95 view+ point.x",
             -9,
             "`point.x` at offset 95#B is cut short: its record needs 2 bytes for it, but has 1",
         ),
-        ("r 3 mixed.levels", -9, "`mixed.levels` at offset 30#B has no item 3 among its 3"),
-        ("16 r mixed.style!", -11, "`mixed.style` at offset 28#b holds 4#b, and the value does not fit"),
-        ("1e39 r mixed.x!", -11, "`mixed.x` at offset 4#B holds 4#B, and the value does not fit"),
-        ("\"too long\" r mixed.name!", -11, "`mixed.name` at offset 16#B holds 6#B, and the value does not fit"),
-        ("3 r mixed.version!", -24, "`mixed.version` at offset 2#B must be 2"),
-        ("r 1 view+ mixed check-record", -24, "`mixed.magic` at offset 1#B must be \"OK\""),
-        ("layout: bad 3#b padding 1#B text: t", -24, "bytes, text and records must start and end on a byte"),
+        (
+            "r 3 mixed.levels",
+            -9,
+            "`mixed.levels` at offset 30#B has no item 3 among its 3",
+        ),
+        (
+            "16 r mixed.style!",
+            -11,
+            "`mixed.style` at offset 28#b holds 4#b, and the value does not fit",
+        ),
+        (
+            "1e39 r mixed.x!",
+            -11,
+            "`mixed.x` at offset 4#B holds 4#B, and the value does not fit",
+        ),
+        (
+            "\"too long\" r mixed.name!",
+            -11,
+            "`mixed.name` at offset 16#B holds 6#B, and the value does not fit",
+        ),
+        (
+            "3 r mixed.version!",
+            -24,
+            "`mixed.version` at offset 2#B must be 2",
+        ),
+        (
+            "r 1 view+ mixed check-record",
+            -24,
+            "`mixed.magic` at offset 1#B must be \"OK\"",
+        ),
+        (
+            "layout: bad 3#b padding 1#B text: t",
+            -24,
+            "bytes, text and records must start and end on a byte",
+        ),
         ("layout: bad 2#B float: f", -24, "a float is 4#B or 8#B"),
     ];
     for (source, code, message) in faults {

@@ -14,13 +14,20 @@ use crate::support::project;
 
 /// Types each line of a transcript that has a prompt, and gives the transcript that results.
 fn replay(terminal: &mut Terminal, transcript: &str) -> String {
-    let at_prompt = |terminal: &mut Terminal| terminal.raw.ends_with(b"\n> ") || terminal.raw.ends_with(b"\n| ");
+    let at_prompt = |terminal: &mut Terminal| {
+        terminal.raw.ends_with(b"\n> ") || terminal.raw.ends_with(b"\n| ")
+    };
     let start = terminal.wait_until("a prompt", at_prompt).raw.len() - 2;
-    for typed in transcript.lines().filter_map(|line| line.strip_prefix("> ").or(line.strip_prefix("| "))) {
+    for typed in transcript
+        .lines()
+        .filter_map(|line| line.strip_prefix("> ").or(line.strip_prefix("| ")))
+    {
         let before = terminal.raw.len();
         terminal
             .send(&format!("{typed}\r"))
-            .wait_until(typed, |terminal| terminal.raw.len() > before && at_prompt(terminal));
+            .wait_until(typed, |terminal| {
+                terminal.raw.len() > before && at_prompt(terminal)
+            });
     }
     String::from_utf8_lossy(&terminal.raw[start..terminal.raw.len() - 2])
         .lines()
@@ -31,9 +38,17 @@ fn replay(terminal: &mut Terminal, transcript: &str) -> String {
 fn run_commands(folder: &Folder, block: &str) -> String {
     let run = |command: &str| {
         let output = folder.shell(&format!("{{ {command}\n}} 2>&1")).output;
-        format!("$ {command}\n") + &output.lines().map(|line| line.trim_end().to_owned() + "\n").collect::<String>()
+        format!("$ {command}\n")
+            + &output
+                .lines()
+                .map(|line| line.trim_end().to_owned() + "\n")
+                .collect::<String>()
     };
-    block.lines().filter_map(|line| line.strip_prefix("$ ")).map(run).collect()
+    block
+        .lines()
+        .filter_map(|line| line.strip_prefix("$ "))
+        .map(run)
+        .collect()
 }
 
 /// The page with each example's real results.
@@ -43,7 +58,10 @@ fn performed(page: &str) -> String {
     folder
         .write("dot.png", &image)
         .write("docs/dot.png", &image)
-        .write("firmware.bin", [&[0xff; 4096], &image[..], &[0; 99]].concat());
+        .write(
+            "firmware.bin",
+            [&[0xff; 4096], &image[..], &[0; 99]].concat(),
+        );
     folder
         .write("notes.zip", fixtures::zip(false))
         .write("office.pcap", fixtures::pcap(30))
@@ -62,7 +80,13 @@ fn performed(page: &str) -> String {
     };
     page.split("```")
         .enumerate()
-        .map(|(index, part)| if index % 2 == 0 { part.into() } else { perform(part) })
+        .map(|(index, part)| {
+            if index % 2 == 0 {
+                part.into()
+            } else {
+                perform(part)
+            }
+        })
         .collect::<Vec<_>>()
         .join("```")
 }
@@ -82,7 +106,10 @@ fn every_example_does_what_its_page_shows() {
             continue;
         }
         assert_eq!(
-            performed.lines().zip(page.lines()).find(|(found, shown)| found != shown),
+            performed
+                .lines()
+                .zip(page.lines())
+                .find(|(found, shown)| found != shown),
             None,
             "{}",
             path.display()

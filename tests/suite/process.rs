@@ -26,22 +26,38 @@ pub struct Ran {
 
 impl Ran {
     pub fn ok(output: &str) -> Self {
-        Ran { status: Some(0), output: output.into(), errors: String::new() }
+        Ran {
+            status: Some(0),
+            output: output.into(),
+            errors: String::new(),
+        }
     }
 
     #[track_caller]
     pub fn assert_fails(&self, message: &str) {
-        assert!(self.status == Some(1) && self.errors.contains(message), "expected `{message}` in {self:?}");
+        assert!(
+            self.status == Some(1) && self.errors.contains(message),
+            "expected `{message}` in {self:?}"
+        );
     }
 }
 
 pub fn finish(command: &mut Command, input: &[u8]) -> Ran {
-    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child = command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
     // The command may end without reading.
     let _ = child.stdin.take().unwrap().write_all(input);
     let ran = child.wait_with_output().unwrap();
     let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-    Ran { status: ran.status.code(), output: text(&ran.stdout), errors: text(&ran.stderr) }
+    Ran {
+        status: ran.status.code(),
+        output: text(&ran.stdout),
+        errors: text(&ran.stderr),
+    }
 }
 
 pub fn signal(child: &Child, number: libc::c_int) {
@@ -78,7 +94,11 @@ impl Folder {
     }
 
     fn command(&self, program: &str) -> Command {
-        let path = format!("{}:{}", Path::new(OCTLET).parent().unwrap().display(), std::env::var("PATH").unwrap());
+        let path = format!(
+            "{}:{}",
+            Path::new(OCTLET).parent().unwrap().display(),
+            std::env::var("PATH").unwrap()
+        );
         let mut command = Command::new(program);
         command
             .current_dir(self.0.path())
@@ -117,8 +137,16 @@ pub struct Terminal {
 
 impl Terminal {
     pub fn start(command: &mut Command, rows: u16, columns: u16) -> Self {
-        let (mut master, mut slave, size) =
-            (0, 0, libc::winsize { ws_row: rows, ws_col: columns, ws_xpixel: 0, ws_ypixel: 0 });
+        let (mut master, mut slave, size) = (
+            0,
+            0,
+            libc::winsize {
+                ws_row: rows,
+                ws_col: columns,
+                ws_xpixel: 0,
+                ws_ypixel: 0,
+            },
+        );
         // SAFETY: the pointers outlive the calls, and the two descriptors are new.
         let (master, slave) = unsafe {
             assert_eq!(
@@ -146,8 +174,12 @@ impl Terminal {
             });
             (File::from_raw_fd(master), File::from_raw_fd(slave))
         };
-        let child =
-            command.stdin(slave.try_clone().unwrap()).stdout(slave.try_clone().unwrap()).stderr(slave).spawn().unwrap();
+        let child = command
+            .stdin(slave.try_clone().unwrap())
+            .stdout(slave.try_clone().unwrap())
+            .stderr(slave)
+            .spawn()
+            .unwrap();
         Terminal {
             child,
             master,
@@ -170,15 +202,26 @@ impl Terminal {
 
     /// Takes in what the command writes within a moment, and tells whether there was anything.
     fn pump(&mut self) -> bool {
-        let (mut request, mut buffer) =
-            (libc::pollfd { fd: self.master.as_raw_fd(), events: libc::POLLIN, revents: 0 }, [0; 4096]);
+        let (mut request, mut buffer) = (
+            libc::pollfd {
+                fd: self.master.as_raw_fd(),
+                events: libc::POLLIN,
+                revents: 0,
+            },
+            [0; 4096],
+        );
         let count =
             // SAFETY: the request outlives the call.
             if unsafe { libc::poll(&mut request, 1, 20) } > 0 { self.master.read(&mut buffer).unwrap_or(0) } else { 0 };
         self.screen.process(&buffer[..count]);
         self.raw.extend(&buffer[..count]);
         while self.answers_queries
-            && self.queries_seen < self.raw.windows(4).filter(|window| window == b"\x1b[6n").count()
+            && self.queries_seen
+                < self
+                    .raw
+                    .windows(4)
+                    .filter(|window| window == b"\x1b[6n")
+                    .count()
         {
             let (row, column) = self.screen().cursor_position();
             self.queries_seen += 1;
@@ -201,10 +244,18 @@ impl Terminal {
     }
 
     #[track_caller]
-    pub fn wait_until(&mut self, what: &str, mut condition: impl FnMut(&mut Self) -> bool) -> &mut Self {
+    pub fn wait_until(
+        &mut self,
+        what: &str,
+        mut condition: impl FnMut(&mut Self) -> bool,
+    ) -> &mut Self {
         let start = Instant::now();
         while !condition(self) {
-            assert!(start.elapsed() < PATIENCE, "waited for {what:?}, but the screen is:\n{}", self.text());
+            assert!(
+                start.elapsed() < PATIENCE,
+                "waited for {what:?}, but the screen is:\n{}",
+                self.text()
+            );
             self.pump();
         }
         self
@@ -218,7 +269,9 @@ impl Terminal {
 
     #[track_caller]
     pub fn wait_for_exit(&mut self) -> ExitStatus {
-        self.wait_until("the end", |terminal| terminal.child.try_wait().unwrap().is_some());
+        self.wait_until("the end", |terminal| {
+            terminal.child.try_wait().unwrap().is_some()
+        });
         while self.pump() {}
         self.child.wait().unwrap()
     }
@@ -227,9 +280,14 @@ impl Terminal {
         // SAFETY: the mode is plain data.
         let mut mode: libc::termios = unsafe { std::mem::zeroed() };
         // SAFETY: the mode outlives the call.
-        assert_eq!(unsafe { libc::tcgetattr(self.master.as_raw_fd(), &mut mode) }, 0);
+        assert_eq!(
+            unsafe { libc::tcgetattr(self.master.as_raw_fd(), &mut mode) },
+            0
+        );
         let wanted = libc::ICANON | libc::ECHO | libc::ISIG;
-        mode.c_lflag & wanted == wanted && mode.c_oflag & libc::OPOST != 0 && !self.screen().bracketed_paste()
+        mode.c_lflag & wanted == wanted
+            && mode.c_oflag & libc::OPOST != 0
+            && !self.screen().bracketed_paste()
     }
 }
 

@@ -1,6 +1,9 @@
 //! What users had in the first release, ef15675. The files in `tests/released` were written by it.
 
-use octlet::{BigInt, Builder, Capture, Context, Error, ErrorKind, Forth, Interrupter, Place, Tier, Value, Word};
+use octlet::{
+    BigInt, Builder, Capture, Context, Error, ErrorKind, Forth, Interrupter, Place, Tier, Value,
+    Word,
+};
 
 use crate::process::{Folder, Ran, Terminal};
 use crate::support::{Machine, project};
@@ -18,7 +21,10 @@ fn every_word_and_library_is_still_there() {
         if library != "-" {
             machine.run(&format!("require {library}"));
         }
-        let missing: Vec<&str> = words.split_whitespace().filter(|word| machine.find(word).is_none()).collect();
+        let missing: Vec<&str> = words
+            .split_whitespace()
+            .filter(|word| machine.find(word).is_none())
+            .collect();
         assert_eq!(missing, [""; 0], "{library}");
     }
 }
@@ -29,7 +35,10 @@ fn every_flag_is_still_taken() {
         --data-stack-size 128e -r 1M --return-stack-size 1M -f 1M --fp-stack-size 1M -l 1M --locals-stack-size 1M \
         --big-bits 1k --no-jit --jit-all --perf-map --evaluate 1 -e .";
     let folder = Folder::new();
-    assert_eq!(folder.run(&flags.split_whitespace().collect::<Vec<_>>()), Ran::ok("1 "));
+    assert_eq!(
+        folder.run(&flags.split_whitespace().collect::<Vec<_>>()),
+        Ran::ok("1 ")
+    );
     for flag in ["-h", "--help", "-v", "--version", "--jit-stats"] {
         assert_eq!(folder.run(&[flag]).status, Some(0), "{flag}");
     }
@@ -39,7 +48,9 @@ fn every_flag_is_still_taken() {
 fn its_block_file_opens_whole() {
     let folder = Folder::new();
     assert_eq!(
-        folder.write("blocks.fb", released("blocks.fb")).run(&["-e", "1 load 2 block 4 type"]),
+        folder
+            .write("blocks.fb", released("blocks.fb"))
+            .run(&["-e", "1 load 2 block 4 type"]),
         Ran::ok("1 2 last")
     );
     assert_eq!(folder.read("blocks.fb"), released("blocks.fb"));
@@ -48,15 +59,30 @@ fn its_block_file_opens_whole() {
 #[test]
 fn its_history_opens_whole() {
     let (folder, name) = (Folder::new(), ".local/state/octlet/history");
-    let mut terminal = Terminal::start(&mut folder.write(name, released("history")).octlet(), 40, 80);
-    terminal.expect("\n>").send("\x1b[A\x1b[A\r").expect("héllo ok\n>").send("\x04").wait_for_exit();
+    let mut terminal = Terminal::start(
+        &mut folder.write(name, released("history")).octlet(),
+        40,
+        80,
+    );
+    terminal
+        .expect("\n>")
+        .send("\x1b[A\x1b[A\r")
+        .expect("héllo ok\n>")
+        .send("\x04")
+        .wait_for_exit();
     assert!(folder.read(name).starts_with(&released("history")));
 }
 
 #[test]
 fn its_rust_api_keeps_its_types_and_meaning() -> Result<(), Error> {
     fn round_trip<T: Value + Clone + PartialEq + std::fmt::Debug>(forth: &mut Forth, value: T) {
-        assert_eq!(forth.push(value.clone()).and_then(|()| forth.pop::<T>()).unwrap(), value);
+        assert_eq!(
+            forth
+                .push(value.clone())
+                .and_then(|()| forth.pop::<T>())
+                .unwrap(),
+            value
+        );
     }
     fn is_send(_: &impl Send) {}
 
@@ -69,26 +95,54 @@ fn its_rust_api_keeps_its_types_and_meaning() -> Result<(), Error> {
         Builder::locals_stack,
         Builder::big_bits,
     ];
-    let switches: [fn(Builder, bool) -> Builder; 3] = [Builder::sandbox, Builder::windows_1252, Builder::perf_map];
-    let builder = sizes.iter().fold(Forth::builder().memory(1 << 26), |builder, size| size(builder, 1 << 20));
-    let builder = switches.iter().fold(builder.host_stack(1 << 19), |builder, switch| switch(builder, false));
-    let builder = builder.tier(Tier::Threaded).arguments(["name", "first"]).search_path(["."]).input(&b"5 ."[..]);
-    let mut forth = builder.output(output.clone()).errors(errors.clone()).build()?;
+    let switches: [fn(Builder, bool) -> Builder; 3] =
+        [Builder::sandbox, Builder::windows_1252, Builder::perf_map];
+    let builder = sizes
+        .iter()
+        .fold(Forth::builder().memory(1 << 26), |builder, size| {
+            size(builder, 1 << 20)
+        });
+    let builder = switches
+        .iter()
+        .fold(builder.host_stack(1 << 19), |builder, switch| {
+            switch(builder, false)
+        });
+    let builder = builder
+        .tier(Tier::Threaded)
+        .arguments(["name", "first"])
+        .search_path(["."])
+        .input(&b"5 ."[..]);
+    let mut forth = builder
+        .output(output.clone())
+        .errors(errors.clone())
+        .build()?;
     is_send(&forth);
 
     let copy = |context: &mut Context| {
         let address: i64 = context.pop()?;
         let bytes = context.read(address, 1)?.to_vec();
-        context.write(address + 1, &bytes).and(context.print("copied ")).and(context.push(address))
+        context
+            .write(address + 1, &bytes)
+            .and(context.print("copied "))
+            .and(context.push(address))
     };
     let word: Word = forth.define("copy", "( addr -- addr )", "Copy a byte.", copy)?;
     forth.eval("pad")?;
     let pad: i64 = forth.stack()[0];
     forth.write(pad, b"x").and(forth.call(word))?;
-    assert_eq!((forth.read(pad, 2)?, forth.find("copy")), (&b"xx"[..], Some(word)));
-    assert_eq!((forth.interpret_input_line()?, forth.next_argument()), (true, Some(b"first".to_vec())));
+    assert_eq!(
+        (forth.read(pad, 2)?, forth.find("copy")),
+        (&b"xx"[..], Some(word))
+    );
+    assert_eq!(
+        (forth.interpret_input_line()?, forth.next_argument()),
+        (true, Some(b"first".to_vec()))
+    );
     forth.flush()?;
-    assert_eq!((output.take_string(), errors.take()), ("copied 5 ".into(), Vec::new()));
+    assert_eq!(
+        (output.take_string(), errors.take()),
+        ("copied 5 ".into(), Vec::new())
+    );
     round_trip(&mut forth, true);
     round_trip(&mut forth, -1_i128);
     round_trip(&mut forth, 1.5_f64);
@@ -97,16 +151,24 @@ fn its_rust_api_keeps_its_types_and_meaning() -> Result<(), Error> {
 
     let error = forth.eval_named("name", b": t 0 @ ;\n t").unwrap_err();
     let place: Place = error.place().unwrap();
-    assert_eq!((error.code(), error.kind(), place.line, place.column), (-9, ErrorKind::Throw, 2, 2));
+    assert_eq!(
+        (error.code(), error.kind(), place.line, place.column),
+        (-9, ErrorKind::Throw, 2, 2)
+    );
     assert_eq!(error.backtrace(), ["t"]);
     assert_eq!(Error::new(-24, "why").message(), "why");
     assert_eq!(forth.include("no such file").unwrap_err().code(), -38);
     assert_eq!(forth.eval("3 (bye)").unwrap_err().kind(), ErrorKind::Bye(3));
-    let stops: [(fn(&Interrupter), _); 2] =
-        [(Interrupter::interrupt, ErrorKind::Throw), (Interrupter::halt, ErrorKind::Halted)];
+    let stops: [(fn(&Interrupter), _); 2] = [
+        (Interrupter::interrupt, ErrorKind::Throw),
+        (Interrupter::halt, ErrorKind::Halted),
+    ];
     for (stop, kind) in stops {
         stop(&forth.interrupter());
-        assert_eq!(forth.eval(": spin begin again ; spin").unwrap_err().kind(), kind);
+        assert_eq!(
+            forth.eval(": spin begin again ; spin").unwrap_err().kind(),
+            kind
+        );
     }
     assert!(!forth.jit_stats().is_empty());
     Ok(())

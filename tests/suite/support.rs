@@ -5,7 +5,12 @@ use std::path::{Path, PathBuf};
 
 use octlet::{Builder, Capture, Error, Forth, Tier};
 
-pub const TIERS: [Tier; 4] = [Tier::Unoptimised, Tier::Threaded, Tier::Native, Tier::EagerNative];
+pub const TIERS: [Tier; 4] = [
+    Tier::Unoptimised,
+    Tier::Threaded,
+    Tier::Native,
+    Tier::EagerNative,
+];
 
 pub fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
@@ -13,7 +18,9 @@ pub fn project(path: &str) -> PathBuf {
 
 /// The tier that `OCTLET_TEST_TIER` asks for, as the command's option for it.
 pub fn tier_option() -> Option<String> {
-    std::env::var("OCTLET_TEST_TIER").ok().filter(|option| !option.is_empty())
+    std::env::var("OCTLET_TEST_TIER")
+        .ok()
+        .filter(|option| !option.is_empty())
 }
 
 pub fn fold(text: &str) -> String {
@@ -40,7 +47,10 @@ impl Machine {
 
     pub fn with(builder: Builder) -> Self {
         let output = Capture::new();
-        Machine { forth: builder.output(output.clone()).build().unwrap(), output }
+        Machine {
+            forth: builder.output(output.clone()).build().unwrap(),
+            output,
+        }
     }
 
     pub fn try_run(&mut self, source: &str) -> Result<String, Error> {
@@ -51,7 +61,8 @@ impl Machine {
 
     #[track_caller]
     pub fn run(&mut self, source: &str) -> String {
-        self.try_run(source).unwrap_or_else(|error| panic!("{source}\n{error}"))
+        self.try_run(source)
+            .unwrap_or_else(|error| panic!("{source}\n{error}"))
     }
 
     #[track_caller]
@@ -61,7 +72,10 @@ impl Machine {
 
     /// The output with its white space folded, or `throws N`.
     pub fn outcome(&mut self, source: &str) -> String {
-        self.try_run(source).map_or_else(|error| format!("throws {}", error.code()), |output| fold(&output))
+        self.try_run(source).map_or_else(
+            |error| format!("throws {}", error.code()),
+            |output| fold(&output),
+        )
     }
 }
 
@@ -82,7 +96,12 @@ impl DerefMut for Machine {
 /// The same cases in every run.
 pub fn seeded(cases: u32) -> proptest::test_runner::TestRunner {
     use proptest::test_runner::{Config, RngSeed, TestRunner};
-    TestRunner::new(Config { cases, rng_seed: RngSeed::Fixed(2012), failure_persistence: None, ..Config::default() })
+    TestRunner::new(Config {
+        cases,
+        rng_seed: RngSeed::Fixed(2012),
+        failure_persistence: None,
+        ..Config::default()
+    })
 }
 
 /// SplitMix64.

@@ -14,13 +14,23 @@ fn prepared(builder: Builder) -> Machine {
 }
 
 fn prepared_with(builder: Builder, return_bytes: u64) -> Machine {
-    let mut machine = Machine::with(builder.data_stack(STACK_BYTES).return_stack(return_bytes).memory(1 << 28));
+    let mut machine = Machine::with(
+        builder
+            .data_stack(STACK_BYTES)
+            .return_stack(return_bytes)
+            .memory(1 << 28),
+    );
     machine.run(PRELUDE);
     machine
 }
 
 /// The output, with the stacks and throw codes in it, and the memory, after running the program `rounds` times.
-fn observe(machine: &mut Machine, definitions: &str, runs: &[String], rounds: usize) -> (String, Vec<u8>) {
+fn observe(
+    machine: &mut Machine,
+    definitions: &str,
+    runs: &[String],
+    rounds: usize,
+) -> (String, Vec<u8>) {
     machine.run(&format!("reset {definitions}"));
     let source = match rounds {
         1 => runs.join("\n").replace("[']", "'"),
@@ -37,23 +47,40 @@ fn observe(machine: &mut Machine, definitions: &str, runs: &[String], rounds: us
 /// gives other results in one and the same tier, when its code lies elsewhere or its return stack is longer.
 fn shows_the_return_stack(definitions: &str, runs: &[String], rounds: usize) -> bool {
     let after_padding = |slots: usize| {
-        let mut machine = prepared_with(Forth::builder().tier(Tier::Unoptimised), STACK_BYTES + 8 * slots as u64);
-        machine.run(&format!(": padding {} ; padding", "0 drop ".repeat(slots / 2)));
+        let mut machine = prepared_with(
+            Forth::builder().tier(Tier::Unoptimised),
+            STACK_BYTES + 8 * slots as u64,
+        );
+        machine.run(&format!(
+            ": padding {} ; padding",
+            "0 drop ".repeat(slots / 2)
+        ));
         observe(&mut machine, definitions, runs, rounds)
     };
     let first = after_padding(0);
-    [4, 8, 28, 1236].into_iter().any(|slots| after_padding(slots) != first)
+    [4, 8, 28, 1236]
+        .into_iter()
+        .any(|slots| after_padding(slots) != first)
 }
 
 fn compare(seeds: std::ops::Range<u64>, tiers: &[Tier], rounds: usize) {
-    let new_machines = || tiers.iter().map(|&tier| prepared(Forth::builder().tier(tier))).collect();
+    let new_machines = || {
+        tiers
+            .iter()
+            .map(|&tier| prepared(Forth::builder().tier(tier)))
+            .collect()
+    };
     let mut machines: Vec<Machine> = new_machines();
     let (count, mut left_out) = (seeds.end - seeds.start, 0);
     for seed in seeds {
         let (definitions, runs) = program(seed);
-        let results: Vec<_> =
-            machines.iter_mut().map(|machine| observe(machine, &definitions, &runs, rounds)).collect();
-        if results.iter().any(|result| *result != results[0]) && shows_the_return_stack(&definitions, &runs, rounds) {
+        let results: Vec<_> = machines
+            .iter_mut()
+            .map(|machine| observe(machine, &definitions, &runs, rounds))
+            .collect();
+        if results.iter().any(|result| *result != results[0])
+            && shows_the_return_stack(&definitions, &runs, rounds)
+        {
             left_out += 1;
             // Their heaps may now differ too.
             machines = new_machines();
@@ -61,15 +88,26 @@ fn compare(seeds: std::ops::Range<u64>, tiers: &[Tier], rounds: usize) {
         }
         for (tier, (output, memory)) in tiers.iter().zip(&results) {
             let context = || format!("seed {seed}, {tier:?}:\n{definitions}\n{}", runs.join("\n"));
-            let difference = output.lines().zip(results[0].0.lines()).find(|(found, expected)| found != expected);
+            let difference = output
+                .lines()
+                .zip(results[0].0.lines())
+                .find(|(found, expected)| found != expected);
             assert_eq!(difference, None, "{}", context());
-            assert!(output.len() == results[0].0.len() && *memory == results[0].1, "{}", context());
+            assert!(
+                output.len() == results[0].0.len() && *memory == results[0].1,
+                "{}",
+                context()
+            );
         }
     }
     println!("{left_out} of {count} programs show the return stack, and were left out");
     assert!(left_out <= 1 + count / 1000);
     for machine in machines {
-        assert!(!machine.jit_stats().contains("Cranelift failed"), "{}", machine.jit_stats());
+        assert!(
+            !machine.jit_stats().contains("Cranelift failed"),
+            "{}",
+            machine.jit_stats()
+        );
     }
 }
 
@@ -78,7 +116,11 @@ fn compare(seeds: std::ops::Range<u64>, tiers: &[Tier], rounds: usize) {
 fn generated_programs_do_the_same_in_every_tier() {
     let seeds = std::env::var("OCTLET_SEEDS").unwrap_or("0..1500".into());
     let (first, end) = seeds.split_once("..").expect("OCTLET_SEEDS is FIRST..END");
-    compare(first.parse().unwrap()..end.parse().unwrap(), &[Tier::Unoptimised, Tier::Threaded, Tier::EagerNative], 1);
+    compare(
+        first.parse().unwrap()..end.parse().unwrap(),
+        &[Tier::Unoptimised, Tier::Threaded, Tier::EagerNative],
+        1,
+    );
 }
 
 #[test]
@@ -90,14 +132,20 @@ fn generated_programs_do_the_same_while_they_get_hot() {
 #[test]
 #[cfg(feature = "jit")]
 fn generated_programs_also_compile_for_aarch64() {
-    let mut machine = prepared(Forth::builder().tier(Tier::EagerNative).rehearse_for("aarch64-unknown-linux-gnu"));
+    let mut machine = prepared(
+        Forth::builder()
+            .tier(Tier::EagerNative)
+            .rehearse_for("aarch64-unknown-linux-gnu"),
+    );
     for (definitions, runs) in (0..300).map(program) {
         observe(&mut machine, &definitions, &runs, 1);
     }
     machine.run(": last 1 ; last");
     let stats = machine.jit_stats();
     assert!(
-        stats.contains("\n  last ") && !stats.contains("Cranelift failed") && !stats.contains("relocation"),
+        stats.contains("\n  last ")
+            && !stats.contains("Cranelift failed")
+            && !stats.contains("relocation"),
         "{stats}"
     );
 }
@@ -115,7 +163,10 @@ fn an_interrupt_stops_every_kind_of_endless_loop() {
         "0 >in !",
         "100000000 ms",
     ];
-    for (tier, source) in TIERS.into_iter().flat_map(|tier| loops.map(|source| (tier, source))) {
+    for (tier, source) in TIERS
+        .into_iter()
+        .flat_map(|tier| loops.map(|source| (tier, source)))
+    {
         let mut machine = Machine::in_tier(tier);
         let interrupter = machine.interrupter();
         let stopper = std::thread::spawn(move || {
@@ -138,7 +189,9 @@ fn catch_cannot_swallow_a_halt() {
             interrupter.halt();
         });
         assert_eq!(
-            machine.fail(": spin begin again ; : t begin ['] spin catch drop again ; t").kind(),
+            machine
+                .fail(": spin begin again ; : t begin ['] spin catch drop again ; t")
+                .kind(),
             ErrorKind::Halted
         );
     }
@@ -148,11 +201,22 @@ fn catch_cannot_swallow_a_halt() {
 fn recursion_goes_as_deep_as_the_return_stack_and_no_deeper() {
     for tier in TIERS {
         let mut machine = Machine::in_tier(tier);
-        assert_eq!(machine.run(": sum dup if dup 1- recurse + then ; 1000000 sum ."), "500000500000 ");
+        assert_eq!(
+            machine.run(": sum dup if dup 1- recurse + then ; 1000000 sum ."),
+            "500000500000 "
+        );
         let error = machine.fail(": runaway recurse 1 ; runaway");
         assert_eq!((error.code(), &error.backtrace()[0][..]), (-5, "runaway"));
-        assert_eq!(machine.fail("variable v : t v @ catch throw ; ' t v ! t").code(), -5);
-        assert_eq!(machine.fail(": e s\" e2\" evaluate ; : e2 e 1 ; e2").code(), -5);
+        assert_eq!(
+            machine
+                .fail("variable v : t v @ catch throw ; ' t v ! t")
+                .code(),
+            -5
+        );
+        assert_eq!(
+            machine.fail(": e s\" e2\" evaluate ; : e2 e 1 ; e2").code(),
+            -5
+        );
     }
 }
 
@@ -160,7 +224,11 @@ fn recursion_goes_as_deep_as_the_return_stack_and_no_deeper() {
 fn backtraces_name_inlined_and_compiled_words() {
     let source = ": inner @ ; : middle inner 1+ ; defer hook ' middle is hook : outer 3000000 0 do i 2999999 < pad and hook drop loop ; outer";
     for tier in TIERS {
-        assert_eq!(Machine::in_tier(tier).fail(source).backtrace(), ["inner", "middle", "hook", "outer"], "{tier:?}");
+        assert_eq!(
+            Machine::in_tier(tier).fail(source).backtrace(),
+            ["inner", "middle", "hook", "outer"],
+            "{tier:?}"
+        );
     }
 }
 
@@ -176,36 +244,68 @@ fn a_marker_drops_the_code_that_it_outdates() {
             );
         }
         assert_eq!(machine.fail("total").code(), -21);
-        assert_eq!(machine.fail("marker m : k 1 ; ' k dup is hook total drop m is hook total").code(), -9);
-        assert_eq!(machine.run("marker m : late 5 ; : t 0 100000 0 do late + loop m late + ; t ."), "500005 ");
+        assert_eq!(
+            machine
+                .fail("marker m : k 1 ; ' k dup is hook total drop m is hook total")
+                .code(),
+            -9
+        );
+        assert_eq!(
+            machine.run("marker m : late 5 ; : t 0 100000 0 do late + loop m late + ; t ."),
+            "500005 "
+        );
     }
 }
 
 #[test]
 fn a_word_whose_effect_depends_on_its_data_works_on_a_shallow_stack() {
     let source = ": maybe dup 1000 mod 0= if true else drop false then ; : use if drop then 0 drop ; : t 3000000 0 do i maybe use loop depth . ; t";
-    TIERS.into_iter().for_each(|tier| assert_eq!(Machine::in_tier(tier).run(source), "0 "));
+    TIERS
+        .into_iter()
+        .for_each(|tier| assert_eq!(Machine::in_tier(tier).run(source), "0 "));
 }
 
 #[test]
-#[cfg(all(feature = "jit", target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64")))]
+#[cfg(all(
+    feature = "jit",
+    target_os = "linux",
+    any(target_arch = "x86_64", target_arch = "aarch64")
+))]
 fn compiled_code_is_never_writable_and_the_statistics_name_it() {
     let mut machine = Machine::in_tier(Tier::EagerNative);
-    machine.run(&format!(": long here {} drop ; : t long ; t", "1+ dup + ".repeat(3000)));
+    machine.run(&format!(
+        ": long here {} drop ; : t long ; t",
+        "1+ dup + ".repeat(3000)
+    ));
     let stats = machine.jit_stats();
-    assert!(stats.contains("\n  t ") && stats.contains("long: it is too long"), "{stats}");
-    assert!(!std::fs::read_to_string("/proc/self/maps").unwrap().contains(" rwx"));
+    assert!(
+        stats.contains("\n  t ") && stats.contains("long: it is too long"),
+        "{stats}"
+    );
+    assert!(
+        !std::fs::read_to_string("/proc/self/maps")
+            .unwrap()
+            .contains(" rwx")
+    );
 }
 
 #[test]
 fn an_underflow_leaves_the_same_cells_however_literals_are_merged() {
     let source = ": t drop 3 + 4 + 5 + ; 1 ' t catch . .  : u dup 3 + 4 + 5 + ; 1 u . .";
-    TIERS.into_iter().for_each(|tier| assert_eq!(Machine::in_tier(tier).run(source), "-4 3 13 1 ", "{tier:?}"));
+    TIERS
+        .into_iter()
+        .for_each(|tier| assert_eq!(Machine::in_tier(tier).run(source), "-4 3 13 1 ", "{tier:?}"));
 }
 
 #[test]
 fn a_fault_in_an_inlined_target_of_execute_is_the_same_after_a_coroutine() {
     let source = ": co r> r> swap >r >r ;  : partner co ;  : taker partner co ;
         : fails depth 0 / ;  : t taker ['] fails execute 2 . ;  t";
-    TIERS.into_iter().for_each(|tier| assert_eq!(Machine::in_tier(tier).outcome(source), "throws -10", "{tier:?}"));
+    TIERS.into_iter().for_each(|tier| {
+        assert_eq!(
+            Machine::in_tier(tier).outcome(source),
+            "throws -10",
+            "{tier:?}"
+        )
+    });
 }

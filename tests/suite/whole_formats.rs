@@ -14,8 +14,13 @@ fn machine() -> Machine {
 
 fn fields(machine: &mut Machine, format: &str, file: &[u8]) -> Value {
     machine.push(file.to_vec()).unwrap();
-    let mut found: Value = serde_json::from_str(&machine.run("2dup .json drop free throw")).unwrap();
-    assert_eq!((&found["format"], &found["errors"]), (&json!(format), &Value::Null), "{found}");
+    let mut found: Value =
+        serde_json::from_str(&machine.run("2dup .json drop free throw")).unwrap();
+    assert_eq!(
+        (&found["format"], &found["errors"]),
+        (&json!(format), &Value::Null),
+        "{found}"
+    );
     found["fields"].take()
 }
 
@@ -50,7 +55,11 @@ fn each_format_is_identified_and_gives_its_fields() {
     for (format, file) in fixtures::all() {
         let fields = fields(&mut machine, format, &file);
         for (path, value) in expected[format].as_object().unwrap() {
-            assert_eq!(fields.pointer(path), Some(value), "{format} {path}: {fields}");
+            assert_eq!(
+                fields.pointer(path),
+                Some(value),
+                "{format} {path}: {fields}"
+            );
         }
     }
 }
@@ -60,7 +69,9 @@ fn a_member_is_extracted_with_and_without_zip64() {
     let mut machine = machine();
     for is_zip64 in [false, true] {
         machine.push(fixtures::zip(is_zip64)).unwrap();
-        let output = machine.run("require formats/zip.fs  2dup zip count-faults . \"docs/notes.txt\" zip-extract type");
+        let output = machine.run(
+            "require formats/zip.fs  2dup zip count-faults . \"docs/notes.txt\" zip-extract type",
+        );
         assert_eq!(output.as_bytes(), [b"0 ", NOTES].concat());
     }
 }
@@ -68,10 +79,16 @@ fn a_member_is_extracted_with_and_without_zip64() {
 #[test]
 fn every_truncation_and_many_mutations_give_a_tree_and_valid_json() {
     let (mut random, (mut forth, output)) = (Random(4), formats_machine());
-    for (format, file) in fixtures::all().into_iter().chain([("zip", fixtures::zip(true))]) {
+    for (format, file) in fixtures::all()
+        .into_iter()
+        .chain([("zip", fixtures::zip(true))])
+    {
         assert_eq!(read_as(&mut forth, &output, format, &file), 0, "{format}");
-        (0..file.len()).for_each(|length| _ = read_as(&mut forth, &output, format, &file[..length]));
-        let used: Vec<usize> = (0..file.len()).filter(|&at| file[at.saturating_sub(4)..=at] != [0; 5]).collect();
+        (0..file.len())
+            .for_each(|length| _ = read_as(&mut forth, &output, format, &file[..length]));
+        let used: Vec<usize> = (0..file.len())
+            .filter(|&at| file[at.saturating_sub(4)..=at] != [0; 5])
+            .collect();
         for _ in 0..400 {
             let mut mutant = file.clone();
             for _ in 0..=random.below(3) {
@@ -87,8 +104,15 @@ fn every_truncation_and_many_mutations_give_a_tree_and_valid_json() {
 fn a_file_that_is_cut_short_is_marked_as_damaged() {
     let (mut forth, output) = formats_machine();
     for (format, file) in fixtures::all() {
-        let kept = if format == "tar" { 520 } else { file.len() * 2 / 3 };
-        assert!(read_as(&mut forth, &output, format, &file[..kept]) > 0, "{format}");
+        let kept = if format == "tar" {
+            520
+        } else {
+            file.len() * 2 / 3
+        };
+        assert!(
+            read_as(&mut forth, &output, format, &file[..kept]) > 0,
+            "{format}"
+        );
     }
 }
 
@@ -142,7 +166,11 @@ fn a_written_field_reads_back_and_no_other_byte_changes() {
             machine.run(&format!(
                 "in-file 2constant file  : whole file \"{format}\" format-named ;  : path whole \"{path}\" ;"
             ));
-            assert_eq!(machine.run(&format!("{value} path field!  path field@ .")), format!("{value} "), "{path}");
+            assert_eq!(
+                machine.run(&format!("{value} path field!  path field@ .")),
+                format!("{value} "),
+                "{path}"
+            );
             machine.run("file  path field-bytes swap file drop - swap");
             let (size, start): (usize, usize) = (machine.pop().unwrap(), machine.pop().unwrap());
             let changed: Vec<u8> = machine.pop().unwrap();
@@ -151,7 +179,11 @@ fn a_written_field_reads_back_and_no_other_byte_changes() {
                 (&file[..start], &file[start + size..]),
                 "{path}"
             );
-            assert_eq!(machine.run("whole update-checksums  whole count-faults ."), "0 ", "{path}");
+            assert_eq!(
+                machine.run("whole update-checksums  whole count-faults ."),
+                "0 ",
+                "{path}"
+            );
         }
     }
 }
@@ -159,12 +191,21 @@ fn a_written_field_reads_back_and_no_other_byte_changes() {
 #[test]
 fn oddities_are_named() {
     let mut machine = machine();
-    let mut tree = |file: &[u8]| machine.push(file.to_vec()).map(|()| machine.run(".show")).unwrap();
+    let mut tree = |file: &[u8]| {
+        machine
+            .push(file.to_vec())
+            .map(|()| machine.run(".show"))
+            .unwrap()
+    };
     let png = fixtures::png();
     assert!(tree(&png[..png.len() - 12]).contains("ends without an IEND chunk"));
     assert!(tree(&[&png[..], b"more"].concat()).contains("bytes after the IEND chunk"));
-    assert!(tree(&[&png[..8], b"\0\0\0\0CgBI\0\0\0\0", &png[8..]].concat()).contains("Apple's CgBI variant"));
     assert!(
-        tree(&[b"#!/bin/sh\n", &fixtures::zip(false)[..]].concat()).contains("other data comes before the archive")
+        tree(&[&png[..8], b"\0\0\0\0CgBI\0\0\0\0", &png[8..]].concat())
+            .contains("Apple's CgBI variant")
+    );
+    assert!(
+        tree(&[b"#!/bin/sh\n", &fixtures::zip(false)[..]].concat())
+            .contains("other data comes before the archive")
     );
 }

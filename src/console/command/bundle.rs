@@ -52,21 +52,34 @@ impl Bundle {
     pub fn of_this_command() -> Option<io::Result<Self>> {
         let start = Some(u64::from_le_bytes(*place().last_chunk()?)).filter(|&start| start != 0)?;
         let mut bytes = Vec::new();
-        let read = own_file()
-            .and_then(|mut file| file.seek(io::SeekFrom::Start(start)).and_then(|_| file.read_to_end(&mut bytes)));
+        let read = own_file().and_then(|mut file| {
+            file.seek(io::SeekFrom::Start(start))
+                .and_then(|_| file.read_to_end(&mut bytes))
+        });
         Some(read.and_then(|_| Bundle::decode(&bytes).ok_or(io::Error::other("they are damaged"))))
     }
 
     fn decode(bytes: &[u8]) -> Option<Self> {
         let mut strings = strings(bytes).map(<[u8]>::to_vec);
-        let options = strings.by_ref().take_while(|option| !option.is_empty()).map(OsString::from_vec).collect();
-        let files: Vec<(PathBuf, _)> =
-            std::iter::from_fn(|| Some((OsString::from_vec(strings.next()?).into(), Arc::new(strings.next()?.into()))))
-                .collect();
+        let options = strings
+            .by_ref()
+            .take_while(|option| !option.is_empty())
+            .map(OsString::from_vec)
+            .collect();
+        let files: Vec<(PathBuf, _)> = std::iter::from_fn(|| {
+            Some((
+                OsString::from_vec(strings.next()?).into(),
+                Arc::new(strings.next()?.into()),
+            ))
+        })
+        .collect();
         let main = files.first()?.0.clone();
         Some(Bundle {
             options,
-            packed: Packed { files: files.into_iter().collect(), home: main.parent()?.into() },
+            packed: Packed {
+                files: files.into_iter().collect(),
+                home: main.parent()?.into(),
+            },
             main,
         })
     }
@@ -100,7 +113,8 @@ fn loaded_names(text: &[u8]) -> Vec<&[u8]> {
                 }
                 [b'"', ..] => {
                     line = &start[1..];
-                    string = through(&mut line, |byte| byte == b'"').map(|length| &start[1..][..length]);
+                    string =
+                        through(&mut line, |byte| byte == b'"').map(|length| &start[1..][..length]);
                 }
                 _ => {}
             }
@@ -117,13 +131,19 @@ fn failure(action: &str, path: &Path) -> impl Fn(io::Error) -> Error + use<> {
 
 /// The files and all that they load, by their names.
 fn collect(session: &mut Session, files: &[OsString]) -> Result<BTreeMap<PathBuf, Vec<u8>>, Error> {
-    let (mut collected, mut pending) = (BTreeMap::new(), files.iter().map(PathBuf::from).collect::<Vec<_>>());
+    let (mut collected, mut pending) = (
+        BTreeMap::new(),
+        files.iter().map(PathBuf::from).collect::<Vec<_>>(),
+    );
     while let Some(path) = pending.pop() {
         if collected.contains_key(&tidy(&path)) {
             continue;
         }
         let bytes = std::fs::read(&path).map_err(failure("read", &path))?;
-        for name in loaded_names(&decode(&bytes, false).unwrap_or_default()).into_iter().map(path_of) {
+        for name in loaded_names(&decode(&bytes, false).unwrap_or_default())
+            .into_iter()
+            .map(path_of)
+        {
             match session.with(|forth| forth.0.source_path_from(&path, &name)) {
                 Ok(found) => pending.extend(found),
                 Err(_) => session.complain(&format!(
@@ -139,26 +159,55 @@ fn collect(session: &mut Session, files: &[OsString]) -> Result<BTreeMap<PathBuf
 }
 
 /// Writes an executable that runs the first file with these options.
-pub fn make(session: &mut Session, options: &[OsString], out: &Path, files: &[OsString]) -> Result<(), Error> {
+pub fn make(
+    session: &mut Session,
+    options: &[OsString],
+    out: &Path,
+    files: &[OsString],
+) -> Result<(), Error> {
     let mut collected = collect(session, files)?;
-    if collected.keys().any(|path| paths::canonical(path) == paths::canonical(out)) {
-        return Err(Error::new(throw::FILE_ERROR, format!("`{}` is one of the program's own files", out.display())));
+    if collected
+        .keys()
+        .any(|path| paths::canonical(path) == paths::canonical(out))
+    {
+        return Err(Error::new(
+            throw::FILE_ERROR,
+            format!("`{}` is one of the program's own files", out.display()),
+        ));
     }
     let mut bytes = Vec::new();
-    own_file().and_then(|mut file| file.read_to_end(&mut bytes)).map_err(failure("read", "octlet".as_ref()))?;
+    own_file()
+        .and_then(|mut file| file.read_to_end(&mut bytes))
+        .map_err(failure("read", "octlet".as_ref()))?;
     let (tag, start) = (memchr::memmem::find(&bytes, &place()), bytes.len() as u64);
-    let tag =
-        tag.ok_or_else(|| Error::new(throw::UNSUPPORTED, "this executable is compressed, so it cannot be copied"))?;
+    let tag = tag.ok_or_else(|| {
+        Error::new(
+            throw::UNSUPPORTED,
+            "this executable is compressed, so it cannot be copied",
+        )
+    })?;
     bytes[tag + TAG_LENGTH..][..8].copy_from_slice(&start.to_le_bytes());
     let main = collected.remove_entry(&tidy(files[0].as_ref()));
-    let options =
-        options.iter().map(|option| option.as_encoded_bytes()).filter(|option| !option.is_empty()).chain([&[][..]]);
-    let files = main.iter().map(|(path, bytes)| (path, bytes)).chain(&collected);
-    for string in options.chain(files.flat_map(|(path, bytes)| [path.as_os_str().as_encoded_bytes(), bytes])) {
+    let options = options
+        .iter()
+        .map(|option| option.as_encoded_bytes())
+        .filter(|option| !option.is_empty())
+        .chain([&[][..]]);
+    let files = main
+        .iter()
+        .map(|(path, bytes)| (path, bytes))
+        .chain(&collected);
+    for string in
+        options.chain(files.flat_map(|(path, bytes)| [path.as_os_str().as_encoded_bytes(), bytes]))
+    {
         bytes.extend((string.len() as u64).to_le_bytes().iter().chain(string));
     }
     let write = |mut file: Replacement| {
-        file.write(&bytes).and_then(|()| file.finish()).and_then(|()| paths::make_executable(out))
+        file.write(&bytes)
+            .and_then(|()| file.finish())
+            .and_then(|()| paths::make_executable(out))
     };
-    Replacement::new(out, 0o777).and_then(write).map_err(failure("write", out))
+    Replacement::new(out, 0o777)
+        .and_then(write)
+        .map_err(failure("write", out))
 }

@@ -9,31 +9,53 @@ use crate::{Error, ErrorKind, Forth, bundled};
 
 /// A program that ends itself has still been loaded.
 fn unless_ended(result: Result<(), Error>) -> Result<(), Error> {
-    result
-        .or_else(|error| if matches!(error.kind(), ErrorKind::Bye(0) | ErrorKind::Quit) { Ok(()) } else { Err(error) })
+    result.or_else(|error| {
+        if matches!(error.kind(), ErrorKind::Bye(0) | ErrorKind::Quit) {
+            Ok(())
+        } else {
+            Err(error)
+        }
+    })
 }
 
 /// A copy of one of Octlet's own files cannot be loaded twice, so the one that is built in stands for it.
 fn bundled_twin(file: &Path) -> Option<&'static str> {
-    let mut twins = bundled::FILES.iter().filter(|(name, _)| file.ends_with(name));
-    twins.find(|(_, text)| std::fs::read(file).is_ok_and(|bytes| bytes == text.as_bytes())).map(|&(name, _)| name)
+    let mut twins = bundled::FILES
+        .iter()
+        .filter(|(name, _)| file.ends_with(name));
+    twins
+        .find(|(_, text)| std::fs::read(file).is_ok_and(|bytes| bytes == text.as_bytes()))
+        .map(|&(name, _)| name)
 }
 
 /// Loads the files, and warns of each word whose stack is out of order.
 pub fn check(session: &mut Session, files: &[OsString]) -> Result<(), Error> {
-    let twins: Vec<Option<&str>> = files.iter().map(|file| bundled_twin(file.as_ref())).collect();
+    let twins: Vec<Option<&str>> = files
+        .iter()
+        .map(|file| bundled_twin(file.as_ref()))
+        .collect();
     let load = |forth: &mut Forth| {
         forth.eval("warnings off")?;
-        files.iter().zip(&twins).try_for_each(|(file, twin)| match twin {
-            Some(name) => bundled::library_of(name).map_or(Ok(()), |library| forth.require_bundled(library)),
-            None => unless_ended(forth.include(file)),
-        })?;
-        if twins.iter().any(Option::is_some) { forth.attempt(|system| system.wake_all()) } else { Ok(()) }
+        files
+            .iter()
+            .zip(&twins)
+            .try_for_each(|(file, twin)| match twin {
+                Some(name) => bundled::library_of(name)
+                    .map_or(Ok(()), |library| forth.require_bundled(library)),
+                None => unless_ended(forth.include(file)),
+            })?;
+        if twins.iter().any(Option::is_some) {
+            forth.attempt(|system| system.wake_all())
+        } else {
+            Ok(())
+        }
     };
     let loaded = session.with(load);
     let warnings = session.with(|Forth(system)| {
         let is_chosen = |word: WordId| {
-            system.text_of(word).is_some_and(|text| !text.is_bundled || twins.contains(&Some(&text.name)))
+            system
+                .text_of(word)
+                .is_some_and(|text| !text.is_bundled || twins.contains(&Some(&text.name)))
         };
         system.check_stacks(is_chosen)
     });
@@ -63,10 +85,18 @@ pub fn test(forth: &mut Forth, file: &Path, tally: &mut Tally) -> Result<(), Err
     let names = ["#tests", "#errors"];
     let ours = names.map(|name| address(forth, name));
     let result = unless_ended(forth.include(file));
-    for ((name, ours), total) in names.into_iter().zip(ours).zip([&mut tally.tests, &mut tally.failures]) {
+    for ((name, ours), total) in names
+        .into_iter()
+        .zip(ours)
+        .zip([&mut tally.tests, &mut tally.failures])
+    {
         // The file may bring a tester of its own.
         let theirs = address(forth, name).filter(|&theirs| Some(theirs) != ours);
-        *total += ours.into_iter().chain(theirs).filter_map(|address| forth.0.memory.fetch(address).ok()).sum::<i64>();
+        *total += ours
+            .into_iter()
+            .chain(theirs)
+            .filter_map(|address| forth.0.memory.fetch(address).ok())
+            .sum::<i64>();
     }
     result
 }

@@ -53,7 +53,8 @@ Tiers:
 ";
 
 /// Options of Gforth's engine, which mean nothing here: those with a value, and those without.
-const IGNORED_WITH_VALUE: &str = "-i --image-file --appl-image --ss-number --ss-states --code-block-size";
+const IGNORED_WITH_VALUE: &str =
+    "-i --image-file --appl-image --ss-number --ss-states --code-block-size";
 const IGNORED: &str = "--no-rc --no-0rc --die-on-signal --ignore-async-signals --debug --debug-mcheck -D --diag \
     --dynamic --no-dynamic --no-dynamic-image --no-super --ss-greedy --ss-min-codesize --ss-min-ls --ss-min-lsu \
     --ss-min-nexts --tpa-noequiv --tpa-noautomaton --tpa-trace --print-metrics --print-nonreloc --print-prims \
@@ -86,7 +87,10 @@ pub struct Options {
 
 /// A number without a unit counts bytes, or cells as in Gforth.
 fn parse_size(text: &str, counts_cells: bool) -> Option<u64> {
-    let (digits, suffix) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let (digits, suffix) = text.split_at(
+        text.find(|c: char| !c.is_ascii_digit())
+            .unwrap_or(text.len()),
+    );
     let shift = match suffix {
         "" if counts_cells => 3,
         "" | "b" => 0,
@@ -97,7 +101,11 @@ fn parse_size(text: &str, counts_cells: bool) -> Option<u64> {
         "T" | "t" => 40,
         _ => return None,
     };
-    digits.parse::<u64>().ok()?.checked_mul(1 << shift).filter(|&size| size > 0)
+    digits
+        .parse::<u64>()
+        .ok()?
+        .checked_mul(1 << shift)
+        .filter(|&size| size > 0)
 }
 
 pub fn is_evaluate(argument: &[u8]) -> bool {
@@ -110,15 +118,27 @@ pub fn is_ignored(name: &str) -> bool {
 }
 
 fn value(parser: &mut Parser, name: &str) -> Result<OsString, String> {
-    parser.value().map_err(|_| format!("`{name}` needs a value"))
+    parser
+        .value()
+        .map_err(|_| format!("`{name}` needs a value"))
 }
 
 impl Options {
     fn size(&self, parser: &mut Parser, name: &str) -> Result<u64, String> {
-        let (text, is_gforths) = (value(parser, name)?, self.is_gforth && !["--memory", "--big-bits"].contains(&name));
+        let (text, is_gforths) = (
+            value(parser, name)?,
+            self.is_gforth && !["--memory", "--big-bits"].contains(&name),
+        );
         let size = text.to_str().and_then(|text| parse_size(text, is_gforths));
-        let size = size.ok_or(format!("`{name}` needs a size such as 64M, not `{}`", text.display()))?;
-        Ok(if is_gforths { size.max(LEAST_FOR_GFORTH) } else { size })
+        let size = size.ok_or(format!(
+            "`{name}` needs a size such as 64M, not `{}`",
+            text.display()
+        ))?;
+        Ok(if is_gforths {
+            size.max(LEAST_FOR_GFORTH)
+        } else {
+            size
+        })
     }
 
     fn take_setting(&mut self, parser: &mut Parser, name: &str) -> Result<(), String> {
@@ -145,13 +165,20 @@ impl Options {
         Ok(())
     }
 
-    fn take(&mut self, parser: &mut Parser, name: &str, path: &mut Vec<std::path::PathBuf>) -> Result<(), String> {
+    fn take(
+        &mut self,
+        parser: &mut Parser,
+        name: &str,
+        path: &mut Vec<std::path::PathBuf>,
+    ) -> Result<(), String> {
         match name {
             "-h" | "--help" => self.mode = Mode::Print(USAGE.into()),
             "-v" | "--version" if self.is_gforth => {
                 self.mode = Mode::Print(format!("gforth {}\n", crate::text::GFORTH_VERSION))
             }
-            "-v" | "--version" => self.mode = Mode::Print(format!("octlet {}\n", env!("CARGO_PKG_VERSION"))),
+            "-v" | "--version" => {
+                self.mode = Mode::Print(format!("octlet {}\n", env!("CARGO_PKG_VERSION")))
+            }
             "--script" | "--check" | "--test" | "--bundle" if self.mode != Mode::Interpret => {
                 return Err(format!("`{name}` does not go with the option before it"));
             }
@@ -164,13 +191,20 @@ impl Options {
             "-p" | "--path" => path.extend(std::env::split_paths(&value(parser, name)?)),
             "--timeout" => {
                 let text = value(parser, name)?;
-                let time = text.to_str().and_then(|text| Duration::try_from_secs_f64(text.parse().ok()?).ok());
-                let refusal = format!("`--timeout` needs a positive number of seconds, not `{}`", text.display());
+                let time = text
+                    .to_str()
+                    .and_then(|text| Duration::try_from_secs_f64(text.parse().ok()?).ok());
+                let refusal = format!(
+                    "`--timeout` needs a positive number of seconds, not `{}`",
+                    text.display()
+                );
                 self.timeout = Some(time.filter(|time| !time.is_zero()).ok_or(refusal)?);
             }
             _ if Viewing::has_option(name) => {
                 let attached = parser.optional_value();
-                self.viewing.take(name, attached, || parser.raw_args().ok()?.next_if(Viewing::is_value))?;
+                self.viewing.take(name, attached, || {
+                    parser.raw_args().ok()?.next_if(Viewing::is_value)
+                })?;
             }
             _ => self.take_setting(parser, name)?,
         }
@@ -180,15 +214,23 @@ impl Options {
     /// The first argument is the command's name.
     pub fn parse(arguments: &[OsString]) -> Result<Self, String> {
         let command = arguments.first().cloned().unwrap_or_default();
-        let name = Path::new(&command).file_name().unwrap_or_default().as_encoded_bytes();
-        let mut options =
-            Options { is_gforth: name == b"gforth" || name.starts_with(b"gforth-"), ..Options::default() };
+        let name = Path::new(&command)
+            .file_name()
+            .unwrap_or_default()
+            .as_encoded_bytes();
+        let mut options = Options {
+            is_gforth: name == b"gforth" || name.starts_with(b"gforth-"),
+            ..Options::default()
+        };
         let (mut parser, mut path) = (Parser::from_args(arguments.iter().skip(1)), Vec::new());
         while !matches!(options.mode, Mode::Print(_)) {
             if let Some(mut ahead) = parser.try_raw_args() {
-                let is_option = |next: &[u8]| next.len() > 1 && next.starts_with(b"-") && !is_evaluate(next);
+                let is_option =
+                    |next: &[u8]| next.len() > 1 && next.starts_with(b"-") && !is_evaluate(next);
                 if ahead.next_if(|next| next == "--").is_some()
-                    || !ahead.peek().is_some_and(|next| is_option(next.as_encoded_bytes()))
+                    || !ahead
+                        .peek()
+                        .is_some_and(|next| is_option(next.as_encoded_bytes()))
                 {
                     options.rest = ahead.collect();
                     break;
@@ -207,17 +249,28 @@ impl Options {
             _ => 0,
         };
         if options.rest.len() < needed {
-            return Err(["a file to load is missing", "`--bundle` needs the executable to make, and a file"]
-                [needed - 1]
+            return Err([
+                "a file to load is missing",
+                "`--bundle` needs the executable to make, and a file",
+            ][needed - 1]
                 .into());
         }
-        path.extend(std::env::var_os("OCTLET_PATH").iter().flat_map(std::env::split_paths));
+        path.extend(
+            std::env::var_os("OCTLET_PATH")
+                .iter()
+                .flat_map(std::env::split_paths),
+        );
         let own = match options.mode {
             Mode::Interpret => [&[command][..], &options.rest].concat(),
             Mode::Script => options.rest.clone(),
             _ => vec![command],
         };
-        let builder = std::mem::take(&mut options.builder).gforth(options.is_gforth).search_path(path);
-        Ok(Options { builder: builder.arguments(own.into_iter().map(OsString::into_vec)), ..options })
+        let builder = std::mem::take(&mut options.builder)
+            .gforth(options.is_gforth)
+            .search_path(path);
+        Ok(Options {
+            builder: builder.arguments(own.into_iter().map(OsString::into_vec)),
+            ..options
+        })
     }
 }

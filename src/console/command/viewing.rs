@@ -6,7 +6,11 @@ use std::os::unix::ffi::OsStringExt;
 use crate::{Error, Forth};
 
 /// Each option, and the word `( c-addr u format-addr format-u -- )` that does its work.
-const ACTIONS: [(&str, &str); 3] = [("--show", "(show-file)"), ("--json", "(json-file)"), ("--open", "(open-file)")];
+const ACTIONS: [(&str, &str); 3] = [
+    ("--show", "(show-file)"),
+    ("--json", "(json-file)"),
+    ("--open", "(open-file)"),
+];
 
 #[derive(Default)]
 pub struct Viewing {
@@ -33,7 +37,9 @@ impl Viewing {
         let value = attached.or_else(next);
         match ACTIONS.into_iter().find(|&(option, _)| option == name) {
             None => self.format = Some(value.ok_or("`--format` needs a value")?),
-            Some(_) if self.action.is_some() => return Err(format!("`{name}` does not go with the option before it")),
+            Some(_) if self.action.is_some() => {
+                return Err(format!("`{name}` does not go with the option before it"));
+            }
             action => (self.action, self.file) = (action, value),
         }
         Ok(())
@@ -51,12 +57,19 @@ impl Viewing {
         const MISSING_NAME: i64 = crate::machine::throw::MISSING_NAME;
         let Some((option, word)) = self.action else {
             return self.format.map_or(Ok(true), |_| {
-                Err(Error::new(MISSING_NAME, "`--format` needs `--show`, `--json` or `--open`"))
+                Err(Error::new(
+                    MISSING_NAME,
+                    "`--format` needs `--show`, `--json` or `--open`",
+                ))
             });
         };
-        let file = self.file.ok_or_else(|| Error::new(MISSING_NAME, format!("`{option}` needs a file")))?;
+        let file = self
+            .file
+            .ok_or_else(|| Error::new(MISSING_NAME, format!("`{option}` needs a file")))?;
         forth.require_bundled("formats/all.fs")?;
-        forth.push(file.into_vec()).and(forth.push(self.format.unwrap_or_default().into_vec()))?;
+        forth
+            .push(file.into_vec())
+            .and(forth.push(self.format.unwrap_or_default().into_vec()))?;
         forth.call_internal(word).map(|()| option == "--open")
     }
 }

@@ -63,14 +63,22 @@ impl Queue {
 impl Profile {
     /// The part of the word to compile next: all of it, else its outermost loop around the hot spot that has no unit.
     fn next_part(&self, shape: &Shape) -> Option<Option<Range<usize>>> {
-        let is_new = |index: usize| self.units.iter().all(|&(slot, _)| slot != shape.start + index as u32);
-        let mut loops =
-            shape.loops.iter().filter(|range| range.contains(&self.hot_spot) && shape.depths[range.start].is_some());
+        let is_new = |index: usize| {
+            self.units
+                .iter()
+                .all(|&(slot, _)| slot != shape.start + index as u32)
+        };
+        let mut loops = shape
+            .loops
+            .iter()
+            .filter(|range| range.contains(&self.hot_spot) && shape.depths[range.start].is_some());
         let the_loop = loops.find(|range| is_new(range.start));
         let is_whole_new = is_new(0) && shape.stands_alone();
         match the_loop {
             // A loop at the very start is entered just as the word is.
-            Some(range) if range.start > 0 && (self.calls < REPEATED || !is_whole_new) => Some(Some(range.clone())),
+            Some(range) if range.start > 0 && (self.calls < REPEATED || !is_whole_new) => {
+                Some(Some(range.clone()))
+            }
             _ => is_whole_new.then_some(None),
         }
     }
@@ -88,15 +96,27 @@ impl Engine {
             let start = self.threaded(&machine.dictionary, word).ok()?;
             let shape = Shape::new(kind, self.entry(word).body.clone()?, start);
             let shape = shape
-                .map_err(|reason| self.native.units.stats.rejected(machine.dictionary.name_text(word), reason))
+                .map_err(|reason| {
+                    self.native
+                        .units
+                        .stats
+                        .rejected(machine.dictionary.name_text(word), reason)
+                })
                 .ok();
-            *self.profile(word) = Profile { shape: shape.map(Arc::new), is_analysed: true, ..Profile::default() };
+            *self.profile(word) = Profile {
+                shape: shape.map(Arc::new),
+                is_analysed: true,
+                ..Profile::default()
+            };
         }
         self.profile(word).shape.clone()
     }
 
     pub(super) fn reject(&mut self, machine: &Machine, word: WordId, reason: &str) {
-        self.native.units.stats.rejected(machine.dictionary.name_text(word), reason);
+        self.native
+            .units
+            .stats
+            .rejected(machine.dictionary.name_text(word), reason);
         self.profile(word).shape = None;
     }
 
@@ -137,30 +157,51 @@ impl Engine {
     }
 
     /// The call that led to a slot, if it is likely to inline the slot's word. `depth` counts cells that are already passed.
-    fn inlining_caller(&mut self, machine: &Machine, shape: &Shape, index: usize, depth: &mut usize) -> Option<u32> {
+    fn inlining_caller(
+        &mut self,
+        machine: &Machine,
+        shape: &Shape,
+        index: usize,
+        depth: &mut usize,
+    ) -> Option<u32> {
         *depth += shape.depths[index]?.0 as usize + 1;
-        let address = machine.memory.registers().returns.unprotected().iter().rev().nth(*depth - 1)?;
+        let address = machine
+            .memory
+            .registers()
+            .returns
+            .unprotected()
+            .iter()
+            .rev()
+            .nth(*depth - 1)?;
         let call = self.code.returns_to(*address)? - 1;
         let is_small = shape.size <= SMALL_CALLEE && shape.loops.is_empty();
-        (is_small && self.instr_at(call)?.op == Op::Call && self.shape(machine, self.code.owner(call)?).is_some())
-            .then_some(call)
+        (is_small
+            && self.instr_at(call)?.op == Op::Call
+            && self.shape(machine, self.code.owner(call)?).is_some())
+        .then_some(call)
     }
 
     pub(in crate::engine) fn sample(&mut self, machine: &Machine, mut slot: u32) {
         self.native.queue.samples += 1;
-        let is_warm =
-            self.tier == Tier::EagerNative || self.tier == Tier::Native && self.native.queue.samples > WARM_UP;
+        let is_warm = self.tier == Tier::EagerNative
+            || self.tier == Tier::Native && self.native.queue.samples > WARM_UP;
         if !is_warm || self.native.units.unavailable.is_some() {
             return;
         }
         let mut depth = 0;
         for remaining in (0..4).rev() {
-            let Some((word, shape)) = self.code.owner(slot).and_then(|word| Some((word, self.shape(machine, word)?)))
+            let Some((word, shape)) = self
+                .code
+                .owner(slot)
+                .and_then(|word| Some((word, self.shape(machine, word)?)))
             else {
                 break;
             };
             let index = (slot - shape.start) as usize;
-            match self.inlining_caller(machine, &shape, index, &mut depth).filter(|_| remaining > 0) {
+            match self
+                .inlining_caller(machine, &shape, index, &mut depth)
+                .filter(|_| remaining > 0)
+            {
                 Some(call) => slot = call,
                 None => return self.warm(machine, word, index),
             }
@@ -207,26 +248,42 @@ impl Engine {
     }
 
     fn take_hottest(&mut self) -> Option<WordId> {
-        let heat = |word: WordId| self.entries[word.index()].profile.as_ref().map_or(0, |profile| profile.heat);
+        let heat = |word: WordId| {
+            self.entries[word.index()]
+                .profile
+                .as_ref()
+                .map_or(0, |profile| profile.heat)
+        };
         let candidates = &mut self.native.queue.candidates;
-        let hottest = candidates.swap_remove((0..candidates.len()).max_by_key(|&index| heat(candidates[index]))?);
+        let hottest = candidates
+            .swap_remove((0..candidates.len()).max_by_key(|&index| heat(candidates[index]))?);
         // What was hot a while ago may since have been inlined into a caller.
         for word in candidates.clone() {
             self.profile(word).heat = self.profile(word).heat / 4 * 3;
         }
-        (self.profile(hottest).heat, self.profile(hottest).is_candidate) = (0, false);
+        (
+            self.profile(hottest).heat,
+            self.profile(hottest).is_candidate,
+        ) = (0, false);
         Some(hottest)
     }
 
     fn submit(&mut self, machine: &Machine, word: WordId) {
         let profile = self.profile(word);
-        let Some((part, shape)) = profile.shape.clone().and_then(|shape| Some((profile.next_part(&shape)?, shape)))
+        let Some((part, shape)) = profile
+            .shape
+            .clone()
+            .and_then(|shape| Some((profile.next_part(&shape)?, shape)))
         else {
             return;
         };
         let plan = self.plan(machine, word, &shape, part);
         let callees: Vec<WordId> = plan.looked_up_words().collect();
-        let job = Job { plan, unit_id: self.native.units.next_unit_id(), epoch: self.native.units.epoch };
+        let job = Job {
+            plan,
+            unit_id: self.native.units.next_unit_id(),
+            epoch: self.native.units.epoch,
+        };
         if let Some(resources) = self.native.units.resources(machine) {
             for callee in callees {
                 resources.set_callable(callee, threaded_callable(callee));
@@ -240,14 +297,27 @@ impl Engine {
     /// Installs what the compiler has finished; if `wait`, all that it was given.
     fn collect(&mut self, machine: &Machine, wait: bool) {
         while !self.native.queue.in_the_works.is_empty() {
-            let Some(finished) =
-                self.native.units.resources.as_ref().and_then(|resources| resources.compiler.take(wait))
+            let Some(finished) = self
+                .native
+                .units
+                .resources
+                .as_ref()
+                .and_then(|resources| resources.compiler.take(wait))
             else {
                 return;
             };
-            let Finished { origin, unit_id, epoch, result } = finished;
+            let Finished {
+                origin,
+                unit_id,
+                epoch,
+                result,
+            } = finished;
             self.native.queue.in_the_works.pop_front();
-            if let Some(profile) = self.entries.get_mut(origin.word.index()).and_then(|entry| entry.profile.as_mut()) {
+            if let Some(profile) = self
+                .entries
+                .get_mut(origin.word.index())
+                .and_then(|entry| entry.profile.as_mut())
+            {
                 profile.is_in_the_works = false;
             }
             match result {

@@ -16,25 +16,54 @@ fn counted(count: i32, item: &str) -> String {
 }
 
 fn describe_drift(drift: Depths) -> String {
-    let stacks = drift.into_iter().zip(["cell", "float", "big integer"]).filter(|&(change, _)| change != 0);
+    let stacks = drift
+        .into_iter()
+        .zip(["cell", "float", "big integer"])
+        .filter(|&(change, _)| change != 0);
     let changes = stacks.map(|(change, item)| {
-        format!("{} {}", if change > 0 { "leaves" } else { "takes" }, counted(change.abs(), item))
+        format!(
+            "{} {}",
+            if change > 0 { "leaves" } else { "takes" },
+            counted(change.abs(), item)
+        )
     });
     changes.collect::<Vec<_>>().join(" and ")
 }
 
 /// What is wrong, the instruction to show for it if not the word's name, and the label there.
-fn diagnose(name: &str, findings: &Findings, comment: Option<&Comment>) -> Option<(String, Option<usize>, String)> {
+fn diagnose(
+    name: &str,
+    findings: &Findings,
+    comment: Option<&Comment>,
+) -> Option<(String, Option<usize>, String)> {
     if let Some((index, cells)) = findings.leftover {
-        let label = format!("it returns here with {} on the return stack", counted(cells as i32, "cell"));
-        return Some((format!("the return stack of `{name}` is out of balance"), Some(index), label));
+        let label = format!(
+            "it returns here with {} on the return stack",
+            counted(cells as i32, "cell")
+        );
+        return Some((
+            format!("the return stack of `{name}` is out of balance"),
+            Some(index),
+            label,
+        ));
     }
-    let (comment, mut nets) = (comment?, findings.endings.iter().map(|(ending, _)| ending.net()).collect::<Vec<_>>());
+    let (comment, mut nets) = (
+        comment?,
+        findings
+            .endings
+            .iter()
+            .map(|(ending, _)| ending.net())
+            .collect::<Vec<_>>(),
+    );
     match findings.unbalanced_loops[..] {
         [] => {}
         [(index, drift)] => {
             let label = format!("each round {}", describe_drift(drift));
-            return Some((format!("a loop in `{name}` leaves the stack out of balance"), Some(index), label));
+            return Some((
+                format!("a loop in `{name}` leaves the stack out of balance"),
+                Some(index),
+                label,
+            ));
         }
         // One loop may take what another has left.
         _ => return None,
@@ -42,11 +71,17 @@ fn diagnose(name: &str, findings: &Findings, comment: Option<&Comment>) -> Optio
     let (ending, index, do_others_fit) = comment.misfit(findings)?;
     nets.sort_unstable();
     nets.dedup();
-    let said = format!("{}, but its comment says {}", ending.picture(), comment.text);
+    let said = format!(
+        "{}, but its comment says {}",
+        ending.picture(),
+        comment.text
+    );
     match (do_others_fit, nets.len()) {
-        (false, _) => {
-            Some((format!("the stack effect of `{name}` differs from its comment"), None, format!("it is {said}")))
-        }
+        (false, _) => Some((
+            format!("the stack effect of `{name}` differs from its comment"),
+            None,
+            format!("it is {said}"),
+        )),
         (true, ..=2) => Some((
             format!("the paths through `{name}` disagree about the stack"),
             Some(index),
@@ -60,23 +95,43 @@ fn diagnose(name: &str, findings: &Findings, comment: Option<&Comment>) -> Optio
 impl System {
     /// The stack comment after a definition's name, or after the `does>`, `:noname` or `[:` that began it.
     pub(super) fn comment_of(&self, word: WordId) -> Option<Comment> {
-        let (spot, name) = (self.engine.definition(word)?.opened, self.dictionary.name(word));
-        let (before, from) = self.text_of(word)?.starting_at(spot.line).split_at_checked(spot.offset as usize)?;
+        let (spot, name) = (
+            self.engine.definition(word)?.opened,
+            self.dictionary.name(word),
+        );
+        let (before, from) = self
+            .text_of(word)?
+            .starting_at(spot.line)
+            .split_at_checked(spot.offset as usize)?;
         let from = &from[..from.len().min(FARTHEST_COMMENT)];
         let (opener, rest) = from.split_at(from.iter().position(|&byte| is_space(byte))?);
         let is_for_child = name.is_empty() && opener.eq_ignore_ascii_case(b"does>");
         // Another defining word may add code of its own.
         let is_plain = match name {
             [] => is_for_child || opener.eq_ignore_ascii_case(b":noname"),
-            _ => opener == name && before.trim_ascii_end().rsplit(|&byte| is_space(byte)).next() == Some(b":"),
+            _ => {
+                opener == name
+                    && before
+                        .trim_ascii_end()
+                        .rsplit(|&byte| is_space(byte))
+                        .next()
+                        == Some(b":")
+            }
         };
         // The comment of an immediate word may well describe the code that it compiles.
-        let header = self.dictionary.word(word).ok().filter(|header| is_plain && !header.immediate)?;
+        let header = self
+            .dictionary
+            .word(word)
+            .ok()
+            .filter(|header| is_plain && !header.immediate)?;
         let rest = String::from_utf8_lossy(rest.trim_ascii_start());
         let mut comment = match rest.split_whitespace().next()? {
-            "{" | "{:" => {
-                Comment::of_locals(&rest[..=rest.find('}')?].split_whitespace().collect::<Vec<_>>().join(" "))?
-            }
+            "{" | "{:" => Comment::of_locals(
+                &rest[..=rest.find('}')?]
+                    .split_whitespace()
+                    .collect::<Vec<_>>()
+                    .join(" "),
+            )?,
             _ => Comment::parse(&crate::text::help::stack_comments(rest.as_bytes()))?,
         };
         comment.is_for_child = is_for_child;
@@ -93,12 +148,26 @@ impl System {
             if findings.leftover.is_some() && self.help(word).effect.to_lowercase().contains("r:") {
                 return None;
             }
-            let (message, index, label) = diagnose(&self.display_name(word), &findings, comment.as_ref())?;
+            let (message, index, label) =
+                diagnose(&self.display_name(word), &findings, comment.as_ref())?;
             let definition = self.engine.definition(word)?;
-            let excerpt =
-                self.excerpt_at(word, index.and_then(|index| definition.spots.get(index)).unwrap_or(definition.opened));
-            Some(Story { message, hint: Some(label), excerpt, ..Story::default() })
+            let excerpt = self.excerpt_at(
+                word,
+                index
+                    .and_then(|index| definition.spots.get(index))
+                    .unwrap_or(definition.opened),
+            );
+            Some(Story {
+                message,
+                hint: Some(label),
+                excerpt,
+                ..Story::default()
+            })
         };
-        (0..self.dictionary.count() as u32).map(WordId).filter(|&word| is_chosen(word)).filter_map(check).collect()
+        (0..self.dictionary.count() as u32)
+            .map(WordId)
+            .filter(|&word| is_chosen(word))
+            .filter_map(check)
+            .collect()
     }
 }

@@ -34,11 +34,19 @@ impl Findings {
         for (ending, _) in &self.endings {
             match endings.iter_mut().find(|known| known.net() == ending.net()) {
                 Some(known) if known.takes >= ending.takes => known.top = known.top.or(ending.top),
-                Some(known) => *known = Ending { top: known.top.or(ending.top), ..*ending },
+                Some(known) => {
+                    *known = Ending {
+                        top: known.top.or(ending.top),
+                        ..*ending
+                    }
+                }
                 None => endings.push(*ending),
             }
         }
-        Effect { endings, parses: self.parses }
+        Effect {
+            endings,
+            parses: self.parses,
+        }
     }
 }
 
@@ -59,7 +67,8 @@ impl Walk<'_, '_> {
     }
 
     fn label(&mut self, index: usize, mut path: Path) -> Option<()> {
-        let is_inside = |round: &Round| (round.head..=self.loop_ends[round.head].unwrap_or(0)).contains(&index);
+        let is_inside =
+            |round: &Round| (round.head..=self.loop_ends[round.head].unwrap_or(0)).contains(&index);
         path.rounds.retain(is_inside);
         if self.loop_ends[index].is_some() && path.rounds.iter().all(|round| round.head != index) {
             let count = match path.returns[..] {
@@ -69,11 +78,18 @@ impl Walk<'_, '_> {
                 _ => None,
             };
             let count = count.filter(|count| (1..MOST_ITEMS).contains(count));
-            path.rounds.push(Round { head: index, depths: path.depths, returns: path.returns.len(), count });
+            path.rounds.push(Round {
+                head: index,
+                depths: path.depths,
+                returns: path.returns.len(),
+                count,
+            });
         }
         let arrived = &mut self.arrived[index];
         match arrived.iter_mut().find(|known| known.is_like(&path)) {
-            Some(known) => self.pending.extend(known.merge(&path).then(|| (index + 1, known.clone()))),
+            Some(known) => self
+                .pending
+                .extend(known.merge(&path).then(|| (index + 1, known.clone()))),
             None => {
                 arrived.push(path.clone());
                 self.pending.push((index + 1, path));
@@ -84,16 +100,31 @@ impl Walk<'_, '_> {
 
     /// How much a round of the loop that starts at `head` has changed the depths.
     fn drift(path: &Path, head: usize) -> Option<(&Round, Depths)> {
-        let round = path.rounds.iter().find(|round| round.head == head && round.returns == path.returns.len())?;
-        Some((round, [0, 1, 2].map(|stack| path.depths[stack] - round.depths[stack])))
+        let round = path
+            .rounds
+            .iter()
+            .find(|round| round.head == head && round.returns == path.returns.len())?;
+        Some((
+            round,
+            [0, 1, 2].map(|stack| path.depths[stack] - round.depths[stack]),
+        ))
     }
 
     fn branch(&mut self, index: usize, path: Option<Path>) -> Option<()> {
-        let (target, Some(path)) = (self.code[index].target()?, path) else { return Some(()) };
-        match if target > index { [0; 3] } else { Self::drift(&path, target)?.1 } {
+        let (target, Some(path)) = (self.code[index].target()?, path) else {
+            return Some(());
+        };
+        match if target > index {
+            [0; 3]
+        } else {
+            Self::drift(&path, target)?.1
+        } {
             [0, 0, 0] => self.pending.push((target, path)),
-            _ if self.findings.unbalanced_loops.iter().any(|&(known, _)| self.code[known].target() == Some(target)) => {
-            }
+            _ if self
+                .findings
+                .unbalanced_loops
+                .iter()
+                .any(|&(known, _)| self.code[known].target() == Some(target)) => {}
             drift => self.findings.unbalanced_loops.push((index, drift)),
         }
         Some(())
@@ -102,11 +133,14 @@ impl Walk<'_, '_> {
     fn end_of_round(&mut self, index: usize, mut path: Path) -> Option<()> {
         *path.returns.last_mut()? = Value::Unknown;
         let (round, drift) = Self::drift(&path, self.code[index].target()?)?;
-        let is_straight = self.code[round.head + 1..index].iter().all(|instr| instr.target().is_none());
+        let is_straight = self.code[round.head + 1..index]
+            .iter()
+            .all(|instr| instr.target().is_none());
         match round.count.filter(|_| drift != [0; 3]) {
             Some(count) if is_straight && self.code[index].op == Op::Loop => {
                 for (stack, drift) in drift.into_iter().enumerate() {
-                    let total = Some(drift * (count - 1)).filter(|total| total.abs() < MOST_ITEMS)?;
+                    let total =
+                        Some(drift * (count - 1)).filter(|total| total.abs() < MOST_ITEMS)?;
                     path.change(stack, (-total).max(0), total.max(0));
                 }
             }
@@ -120,8 +154,10 @@ impl Walk<'_, '_> {
 
     fn finish(&mut self, index: usize, path: &Path) -> Option<()> {
         self.findings.endings.push((path.ending(), index));
-        self.findings.leftover =
-            self.findings.leftover.or((!path.returns.is_empty()).then_some((index, path.returns.len())));
+        self.findings.leftover = self
+            .findings
+            .leftover
+            .or((!path.returns.is_empty()).then_some((index, path.returns.len())));
         Some(())
     }
 
@@ -129,17 +165,34 @@ impl Walk<'_, '_> {
     fn rearrange(op: Op, names: u32, path: &mut Path) -> Option<()> {
         let (info, effect) = (op.info(), op.info().effect);
         let cells = path.pop_named(effect.data.need as usize, names);
-        let returns = path.returns.split_off(path.returns.len().checked_sub(effect.returns.need as usize)?);
-        let [data_names, _, return_names] = info.pictures.map(|picture| picture.map(str::split_whitespace));
-        let taken: Vec<(&str, Value)> =
-            data_names[0].clone().zip(cells).chain(return_names[0].clone().zip(returns)).collect();
+        let returns = path.returns.split_off(
+            path.returns
+                .len()
+                .checked_sub(effect.returns.need as usize)?,
+        );
+        let [data_names, _, return_names] = info
+            .pictures
+            .map(|picture| picture.map(str::split_whitespace));
+        let taken: Vec<(&str, Value)> = data_names[0]
+            .clone()
+            .zip(cells)
+            .chain(return_names[0].clone().zip(returns))
+            .collect();
         let value_of = |name: &str| {
-            let same = taken.iter().find(|(known, _)| *known == name && info.class == Class::Shuffle);
+            let same = taken
+                .iter()
+                .find(|(known, _)| *known == name && info.class == Class::Shuffle);
             same.map_or(Value::Unknown, |&(_, value)| value)
         };
-        data_names[1].clone().for_each(|name| path.push(value_of(name)));
+        data_names[1]
+            .clone()
+            .for_each(|name| path.push(value_of(name)));
         path.returns.extend(return_names[1].clone().map(value_of));
-        path.change(1, effect.float.need as i32, (effect.float.need + effect.float.net) as i32);
+        path.change(
+            1,
+            effect.float.need as i32,
+            (effect.float.need + effect.float.net) as i32,
+        );
         Some(())
     }
 
@@ -150,7 +203,9 @@ impl Walk<'_, '_> {
             Op::Never => return Some(()),
             Op::SetReturnMark => return None,
             Op::Execute => {
-                let Value::Known(token) = path.pop() else { return None };
+                let Value::Known(token) = path.pop() else {
+                    return None;
+                };
                 return self.call(index, self.analyst.system.word_of(token).ok()?, path);
             }
             Op::Throw => {
@@ -169,9 +224,14 @@ impl Walk<'_, '_> {
                 path.push(flag);
             }
             Op::Pick | Op::Roll => {
-                let Value::Known(depth @ 0..32) = path.pop() else { return None };
+                let Value::Known(depth @ 0..32) = path.pop() else {
+                    return None;
+                };
                 let cells = path.pop_named(depth as usize + 1, names);
-                cells[usize::from(op == Op::Roll)..].iter().chain(&cells[..1]).for_each(|&value| path.push(value));
+                cells[usize::from(op == Op::Roll)..]
+                    .iter()
+                    .chain(&cells[..1])
+                    .for_each(|&value| path.push(value));
             }
             // A word that asks for a depth adapts to it.
             Op::Depth | Op::FloatDepth => return None,
@@ -185,22 +245,30 @@ impl Walk<'_, '_> {
         if let Kind::Primitive(number) = dictionary.word(word).ok()?.kind {
             return self.primitive(index, Op::ALL[number as usize], path);
         }
-        let is_called = |name: &[u8]| word.index() < dictionary.built_in && dictionary.name(word) == name;
+        let is_called =
+            |name: &[u8]| word.index() < dictionary.built_in && dictionary.name(word) == name;
         // Its comment cannot say that the code of a throw is not zero.
         if is_called(b"(try)") {
             let mut thrown = path.clone();
-            [Value::NotZero, Value::Known(0)].into_iter().for_each(|value| thrown.push(value));
+            [Value::NotZero, Value::Known(0)]
+                .into_iter()
+                .for_each(|value| thrown.push(value));
             path.push(Value::NotZero);
             self.go(index + 1, Some(thrown));
             return self.go(index + 1, Some(path));
         }
         let mut flag = None;
         if is_called(b"catch") {
-            let Value::Known(token) = path.pop() else { return None };
+            let Value::Known(token) = path.pop() else {
+                return None;
+            };
             let mut thrown = path.clone();
             thrown.apply(&Ending::pushing(1, Value::NotZero));
             self.go(index + 1, Some(thrown));
-            (word, flag) = (self.analyst.system.word_of(token).ok()?, Some(Value::Known(0)));
+            (word, flag) = (
+                self.analyst.system.word_of(token).ok()?,
+                Some(Value::Known(0)),
+            );
         }
         let effect = self.analyst.effect(word)?;
         self.findings.parses |= effect.parses;
@@ -214,11 +282,20 @@ impl Walk<'_, '_> {
     }
 
     fn step(&mut self, index: usize, mut path: Path) -> Option<()> {
-        let Some(&instr) = self.code.get(index) else { return self.finish(index, &path) };
+        let Some(&instr) = self.code.get(index) else {
+            return self.finish(index, &path);
+        };
         match instr.op {
             Op::Label => return self.label(index, path),
             Op::Call => {
-                return self.call(index, self.analyst.system.dictionary.resolve(WordId(instr.arg as u32)), path);
+                return self.call(
+                    index,
+                    self.analyst
+                        .system
+                        .dictionary
+                        .resolve(WordId(instr.arg as u32)),
+                    path,
+                );
             }
             Op::Branch => return self.branch(index, Some(path)),
             Op::If => {
@@ -232,7 +309,10 @@ impl Walk<'_, '_> {
             }
             Op::Lit => path.push(Value::Known(instr.arg)),
             Op::Local => path.push(path.locals[instr.arg as usize]),
-            Op::ToLocal => path.locals[instr.arg as usize] = path.pop_named(1, index as u32 * NAMES_PER_STEP)[0],
+            Op::ToLocal => {
+                path.locals[instr.arg as usize] =
+                    path.pop_named(1, index as u32 * NAMES_PER_STEP)[0]
+            }
             op => Self::rearrange(op, 0, &mut path)?,
         }
         self.go(index + 1, Some(path))
@@ -244,7 +324,11 @@ pub fn follow(analyst: &mut Analyst, word: WordId) -> Option<Findings> {
     let code = &definition.code[..];
     let mut loop_ends = vec![None; code.len()];
     for (index, instr) in code.iter().enumerate() {
-        instr.target().filter(|&head| head <= index).into_iter().for_each(|head| loop_ends[head] = Some(index));
+        instr
+            .target()
+            .filter(|&head| head <= index)
+            .into_iter()
+            .for_each(|head| loop_ends[head] = Some(index));
     }
     let pending = vec![(0, Path::new(definition.locals.len()))];
     let mut walk = Walk {
@@ -256,7 +340,9 @@ pub fn follow(analyst: &mut Analyst, word: WordId) -> Option<Findings> {
         findings: Findings::default(),
     };
     for _ in 0..(code.len() + 1) * MOST_STEPS_PER_INSTRUCTION {
-        let Some((index, path)) = walk.pending.pop() else { return Some(walk.findings) };
+        let Some((index, path)) = walk.pending.pop() else {
+            return Some(walk.findings);
+        };
         if path.depths.iter().any(|depth| depth.abs() > MOST_ITEMS) {
             return None;
         }

@@ -38,7 +38,14 @@ struct Effect {
 }
 
 /// The words written in Rust that never return.
-const NEVER_RETURN: [&str; 6] = ["quit", "(bye)", "(fail)", "(refuse)", "(undefined)", "(left-out)"];
+const NEVER_RETURN: [&str; 6] = [
+    "quit",
+    "(bye)",
+    "(fail)",
+    "(refuse)",
+    "(undefined)",
+    "(left-out)",
+];
 /// How many callees are followed at once. Checking goes from old words to new, so it seldom needs many.
 const DEEPEST: usize = 60;
 
@@ -59,7 +66,11 @@ impl Ending {
     }
 
     fn pushing(cells: i32, top: Value) -> Self {
-        Ending { takes: [0; 3], gives: [cells, 0, 0], top }
+        Ending {
+            takes: [0; 3],
+            gives: [cells, 0, 0],
+            top,
+        }
     }
 
     /// As a stack comment.
@@ -73,8 +84,13 @@ impl Ending {
         };
         let is_used = |at: usize| self.takes[at] + self.gives[at] > 0;
         let shown = (0..3).filter(|&at| is_used(at) || at == 0 && !is_used(1) && !is_used(2));
-        let pictures =
-            shown.map(|at| stack([("", "x"), ("F: ", "r"), ("B: ", "a")][at], self.takes[at], self.gives[at]));
+        let pictures = shown.map(|at| {
+            stack(
+                [("", "x"), ("F: ", "r"), ("B: ", "a")][at],
+                self.takes[at],
+                self.gives[at],
+            )
+        });
         pictures.collect::<Vec<_>>().join(" ")
     }
 }
@@ -95,11 +111,20 @@ impl Effect {
 
 impl<'a> Analyst<'a> {
     fn new(system: &'a System) -> Self {
-        Analyst { system, effects: KnownEffects::default(), active: Vec::new() }
+        Analyst {
+            system,
+            effects: KnownEffects::default(),
+            active: Vec::new(),
+        }
     }
 
     fn declared(&self, word: WordId) -> Option<Effect> {
-        let header = self.system.dictionary.word(word).ok().filter(|header| !header.immediate)?;
+        let header = self
+            .system
+            .dictionary
+            .word(word)
+            .ok()
+            .filter(|header| !header.immediate)?;
         Comment::parse(&self.system.help(word).effect)?.effect(header.is_bundled())
     }
 
@@ -115,17 +140,28 @@ impl<'a> Analyst<'a> {
 
     /// Whether the only way out of a word is through a last call that never returns, whatever comes before.
     fn ends_in_throw(&mut self, word: WordId) -> bool {
-        let Some([before @ .., last]) = self.system.engine.definition(word).map(|definition| &definition.code[..])
+        let Some([before @ .., last]) = self
+            .system
+            .engine
+            .definition(word)
+            .map(|definition| &definition.code[..])
         else {
             return false;
         };
-        let callee =
-            |instr: &Instr| (instr.op == Op::Call).then(|| self.system.dictionary.resolve(WordId(instr.arg as u32)));
-        let may_return = before.iter().any(|instr| instr.op == Op::Exit || callee(instr) == Some(Op::Exit.word()));
-        let last = callee(last).filter(|&last| !may_return && last != word && self.active.len() < DEEPEST);
+        let callee = |instr: &Instr| {
+            (instr.op == Op::Call).then(|| self.system.dictionary.resolve(WordId(instr.arg as u32)))
+        };
+        let may_return = before
+            .iter()
+            .any(|instr| instr.op == Op::Exit || callee(instr) == Some(Op::Exit.word()));
+        let last =
+            callee(last).filter(|&last| !may_return && last != word && self.active.len() < DEEPEST);
         self.active.push(word);
         let throws = last.is_some_and(|last| {
-            last == Op::Never.word() || self.effect(last).is_some_and(|effect| effect.endings.is_empty())
+            last == Op::Never.word()
+                || self
+                    .effect(last)
+                    .is_some_and(|effect| effect.endings.is_empty())
         });
         self.active.pop();
         throws
@@ -140,16 +176,25 @@ impl<'a> Analyst<'a> {
                 .then(Effect::default)
                 .or_else(|| self.declared(word).filter(|_| is_bundled));
         };
-        let is_disputed =
-            !is_bundled && self.system.comment_of(word).is_some_and(|comment| comment.misfit(&findings).is_some());
+        let is_disputed = !is_bundled
+            && self
+                .system
+                .comment_of(word)
+                .is_some_and(|comment| comment.misfit(&findings).is_some());
         (!is_disputed).then(|| findings.effect())
     }
 
     fn known_effects(&self, word: WordId) -> &KnownEffects {
         let dictionary = &self.system.dictionary;
-        let is_final =
-            word.index() < dictionary.built_in && dictionary.word(word).is_ok_and(|word| word.kind != Kind::Dormant);
-        if is_final { &self.system.built_in_effects } else { &self.effects }
+        let is_final = word.index() < dictionary.built_in
+            && dictionary
+                .word(word)
+                .is_ok_and(|word| word.kind != Kind::Dormant);
+        if is_final {
+            &self.system.built_in_effects
+        } else {
+            &self.effects
+        }
     }
 
     fn effect(&mut self, word: WordId) -> Option<Arc<Effect>> {
@@ -160,7 +205,12 @@ impl<'a> Analyst<'a> {
         if self.active.contains(&word) {
             return self.system.comment_of(word)?.effect(false).map(Arc::new);
         }
-        let pushes = |top| Some(Effect { endings: vec![Ending::pushing(1, top)], parses: false });
+        let pushes = |top| {
+            Some(Effect {
+                endings: vec![Ending::pushing(1, top)],
+                parses: false,
+            })
+        };
         let effect = match self.system.dictionary.word(word).ok()?.kind {
             Kind::Constant(x) => pushes(Value::Known(x)),
             Kind::Created => pushes(Value::NotZero),
@@ -171,15 +221,27 @@ impl<'a> Analyst<'a> {
             }
             _ => self.declared(word),
         };
-        self.known_effects(word).0.borrow_mut().entry(word).or_insert(effect.map(Arc::new)).clone()
+        self.known_effects(word)
+            .0
+            .borrow_mut()
+            .entry(word)
+            .or_insert(effect.map(Arc::new))
+            .clone()
     }
 }
 
 impl System {
     /// A stack comment for a colon definition, if its code always has the same effect.
     pub fn inferred_effect(&self, word: WordId) -> Option<String> {
-        let effect = Analyst::new(self).findings(word).filter(Findings::is_sound)?.effect();
+        let effect = Analyst::new(self)
+            .findings(word)
+            .filter(Findings::is_sound)?
+            .effect();
         let deepest = effect.endings.iter().max_by_key(|ending| ending.takes)?;
-        effect.endings.iter().all(|ending| ending.net() == deepest.net()).then(|| deepest.picture())
+        effect
+            .endings
+            .iter()
+            .all(|ending| ending.net() == deepest.net())
+            .then(|| deepest.picture())
     }
 }

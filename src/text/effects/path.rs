@@ -30,7 +30,10 @@ impl Value {
     pub fn tested(self, is_for_zero: bool) -> Value {
         match (self, self.truth()) {
             (_, Some(truth)) => Value::Known(-Cell::from(truth != is_for_zero)),
-            (Value::Like { name, is_inverse }, _) => Value::Like { name, is_inverse: is_inverse != is_for_zero },
+            (Value::Like { name, is_inverse }, _) => Value::Like {
+                name,
+                is_inverse: is_inverse != is_for_zero,
+            },
             _ => Value::Unknown,
         }
     }
@@ -68,7 +71,10 @@ pub struct Path {
 
 impl Path {
     pub fn new(locals: usize) -> Self {
-        Path { locals: vec![Value::Unknown; locals], ..Path::default() }
+        Path {
+            locals: vec![Value::Unknown; locals],
+            ..Path::default()
+        }
     }
 
     /// Takes and gives items whose values do not matter.
@@ -76,8 +82,10 @@ impl Path {
         self.lowest[stack] = self.lowest[stack].min(self.depths[stack] - takes);
         self.depths[stack] += gives - takes;
         if stack == 0 {
-            self.cells.truncate(self.cells.len().saturating_sub(takes as usize));
-            self.cells.extend(std::iter::repeat_n(Value::Unknown, gives as usize));
+            self.cells
+                .truncate(self.cells.len().saturating_sub(takes as usize));
+            self.cells
+                .extend(std::iter::repeat_n(Value::Unknown, gives as usize));
         }
     }
 
@@ -95,17 +103,28 @@ impl Path {
     /// Pops cells, and gives them deepest first. Those that nothing is known of get names, from `first_name` on.
     pub fn pop_named(&mut self, count: usize, first_name: u32) -> Vec<Value> {
         let mut values: Vec<Value> = (0..count).map(|_| self.pop()).collect();
-        for (name, value) in (first_name..).zip(&mut values).filter(|(_, value)| **value == Value::Unknown) {
+        for (name, value) in (first_name..)
+            .zip(&mut values)
+            .filter(|(_, value)| **value == Value::Unknown)
+        {
             // In a loop, the name may still be on a cell of the round before.
             self.rewrite(name, |_| Value::Unknown);
-            *value = Value::Like { name, is_inverse: false };
+            *value = Value::Like {
+                name,
+                is_inverse: false,
+            };
         }
         values.reverse();
         values
     }
 
     fn rewrite(&mut self, wanted: u32, new: impl Fn(bool) -> Value) {
-        for value in self.cells.iter_mut().chain(&mut self.returns).chain(&mut self.locals) {
+        for value in self
+            .cells
+            .iter_mut()
+            .chain(&mut self.returns)
+            .chain(&mut self.locals)
+        {
             if let Value::Like { name, is_inverse } = *value
                 && name == wanted
             {
@@ -116,9 +135,18 @@ impl Path {
 
     /// This path where a cell is not zero, or where it is; `None` if that cannot be.
     pub fn assuming(&self, value: Value, truth: bool) -> Option<Path> {
-        let mut path = value.truth().is_none_or(|known| known == truth).then(|| self.clone())?;
+        let mut path = value
+            .truth()
+            .is_none_or(|known| known == truth)
+            .then(|| self.clone())?;
         if let Value::Like { name, is_inverse } = value {
-            path.rewrite(name, |other| if truth == (other == is_inverse) { Value::NotZero } else { Value::Known(0) });
+            path.rewrite(name, |other| {
+                if truth == (other == is_inverse) {
+                    Value::NotZero
+                } else {
+                    Value::Known(0)
+                }
+            });
         }
         Some(path)
     }
@@ -131,7 +159,12 @@ impl Path {
     }
 
     pub fn ending(&self) -> Ending {
-        let top = self.cells.last().copied().filter(|top| top.truth().is_some()).unwrap_or(Value::Unknown);
+        let top = self
+            .cells
+            .last()
+            .copied()
+            .filter(|top| top.truth().is_some())
+            .unwrap_or(Value::Unknown);
         Ending {
             takes: self.lowest.map(|lowest| -lowest),
             gives: [0, 1, 2].map(|at| self.depths[at] - self.lowest[at]),
@@ -142,7 +175,8 @@ impl Path {
     /// Whether two paths that meet can go on as one.
     pub fn is_like(&self, other: &Path) -> bool {
         let same_round = |(a, b): (&Round, &Round)| (a.head, a.depths) == (b.head, b.depths);
-        (self.depths, self.returns.len(), self.rounds.len()) == (other.depths, other.returns.len(), other.rounds.len())
+        (self.depths, self.returns.len(), self.rounds.len())
+            == (other.depths, other.returns.len(), other.rounds.len())
             && self.rounds.iter().zip(&other.rounds).all(same_round)
     }
 
@@ -150,11 +184,17 @@ impl Path {
     pub fn merge(&mut self, other: &Path) -> bool {
         let before = self.clone();
         self.lowest = [0, 1, 2].map(|stack| self.lowest[stack].min(other.lowest[stack]));
-        self.cells.drain(..self.cells.len().saturating_sub(other.cells.len()));
-        for (ours, theirs) in
-            [(&mut self.cells, &other.cells), (&mut self.returns, &other.returns), (&mut self.locals, &other.locals)]
-        {
-            ours.iter_mut().rev().zip(theirs.iter().rev()).for_each(|(value, &other)| *value = value.or(other));
+        self.cells
+            .drain(..self.cells.len().saturating_sub(other.cells.len()));
+        for (ours, theirs) in [
+            (&mut self.cells, &other.cells),
+            (&mut self.returns, &other.returns),
+            (&mut self.locals, &other.locals),
+        ] {
+            ours.iter_mut()
+                .rev()
+                .zip(theirs.iter().rev())
+                .for_each(|(value, &other)| *value = value.or(other));
         }
         *self != before
     }

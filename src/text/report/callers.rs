@@ -32,9 +32,15 @@ pub struct Callers(Vec<Step>);
 
 impl System {
     fn step(&self, engine::Frame { word, index }: engine::Frame) -> Option<Step> {
-        self.dictionary.word(word).ok().filter(|header| !header.is_bundled())?;
+        self.dictionary
+            .word(word)
+            .ok()
+            .filter(|header| !header.is_bundled())?;
         let spot = self.engine.definition(word)?.spots.get(index)?;
-        Some(Step::Word(self.display_name(word), self.excerpt_at(word, spot)?))
+        Some(Step::Word(
+            self.display_name(word),
+            self.excerpt_at(word, spot)?,
+        ))
     }
 
     pub(super) fn callers(&self, throw: &Throw) -> Callers {
@@ -43,7 +49,12 @@ impl System {
             match slot {
                 0 => steps.extend(sources.next().map(Step::Source)),
                 TRACE_GAP => steps.push(Step::Gap(throw.omitted)),
-                _ => steps.extend(self.engine.frames_at(slot).into_iter().filter_map(|frame| self.step(frame))),
+                _ => steps.extend(
+                    self.engine
+                        .frames_at(slot)
+                        .into_iter()
+                        .filter_map(|frame| self.step(frame)),
+                ),
             }
         }
         Callers(steps)
@@ -83,7 +94,10 @@ fn abridged(lines: Vec<(String, usize)>) -> Vec<String> {
 impl Callers {
     pub fn frames(&self) -> Vec<Frame> {
         let frame = |step: &Step| match step {
-            Step::Word(word, excerpt) => Some(Frame { word: word.clone(), place: Place::of(excerpt) }),
+            Step::Word(word, excerpt) => Some(Frame {
+                word: word.clone(),
+                place: Place::of(excerpt),
+            }),
             _ => None,
         };
         self.0.iter().filter_map(frame).collect()
@@ -92,14 +106,19 @@ impl Callers {
     /// The index of the step that gets the caret.
     fn culprit(&self, throw: &Throw) -> Option<usize> {
         let is_about_input = throw.message.is_some() && ABOUT_INPUT.contains(&throw.code);
-        let source = self.0.iter().position(|step| matches!(step, Step::Source(_)));
+        let source = self
+            .0
+            .iter()
+            .position(|step| matches!(step, Step::Source(_)));
         let innermost = self.0.iter().position(|step| !matches!(step, Step::Gap(_)));
         source.filter(|_| is_about_input).or(innermost)
     }
 
     /// The excerpt for the caret, and a note for each other step.
     pub fn told(&self, throw: &Throw) -> (Option<Excerpt>, Vec<String>) {
-        let Some(culprit) = self.culprit(throw) else { return (None, Vec::new()) };
+        let Some(culprit) = self.culprit(throw) else {
+            return (None, Vec::new());
+        };
         let (mut marked, mut lines) = (None, Vec::new());
         for (index, step) in self.0.iter().enumerate() {
             let how = match index.checked_sub(1).map(|inner| &self.0[inner]) {
@@ -114,7 +133,9 @@ impl Callers {
                     lines.push((format!("in `{name}`"), 1));
                 }
                 Step::Source(excerpt) if index == culprit => marked = Some(excerpt.clone()),
-                Step::Word(name, excerpt) => lines.push((format!("{how} {} in `{name}`", at(excerpt)), 1)),
+                Step::Word(name, excerpt) => {
+                    lines.push((format!("{how} {} in `{name}`", at(excerpt)), 1))
+                }
                 Step::Source(outer) if how == "included from" => {
                     lines.push((format!("{how} {}:{}", outer.file, outer.line), 1))
                 }

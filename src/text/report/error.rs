@@ -20,7 +20,11 @@ pub struct Place {
 
 impl Place {
     pub(super) fn of(excerpt: &Excerpt) -> Self {
-        Place { file: excerpt.file.clone(), line: excerpt.line, column: excerpt.column }
+        Place {
+            file: excerpt.file.clone(),
+            line: excerpt.line,
+            column: excerpt.column,
+        }
     }
 }
 
@@ -66,9 +70,22 @@ pub(super) struct Report {
 impl Error {
     /// An error for a word written in Rust to return. Forth sees it as a throw of `code`, or of -1 if that is 0.
     pub fn new(code: i64, message: impl Into<String>) -> Self {
-        let (code, story) = (if code == 0 { -1 } else { code }, Story { message: message.into(), ..Story::default() });
+        let (code, story) = (
+            if code == 0 { -1 } else { code },
+            Story {
+                message: message.into(),
+                ..Story::default()
+            },
+        );
         let (frames, backtrace) = Default::default();
-        Error(Box::new(Report { kind: ErrorKind::Throw, code, story, place: None, frames, backtrace }))
+        Error(Box::new(Report {
+            kind: ErrorKind::Throw,
+            code,
+            story,
+            place: None,
+            frames,
+            backtrace,
+        }))
     }
 
     #[cfg(feature = "console")]
@@ -120,7 +137,11 @@ impl fmt::Display for Error {
 impl From<Throw> for Error {
     /// For a throw that is reported without a system to name its words.
     fn from(mut throw: Throw) -> Self {
-        let message = throw.message.take().or_else(|| throw::meaning(throw.code)).unwrap_or_default();
+        let message = throw
+            .message
+            .take()
+            .or_else(|| throw::meaning(throw.code))
+            .unwrap_or_default();
         Error::new(throw.code, message.replace(CULPRIT, "the word"))
     }
 }

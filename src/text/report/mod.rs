@@ -17,7 +17,11 @@ impl System {
     /// A word's name; for a quotation or `does>` part, that of the word it is in.
     pub fn display_name(&self, word: WordId) -> String {
         let owners = std::iter::successors(Some(word), |&part| {
-            self.dictionary.word(part).ok()?.documented_by.filter(|&owner| owner < part)
+            self.dictionary
+                .word(part)
+                .ok()?
+                .documented_by
+                .filter(|&owner| owner < part)
         });
         owners
             .map(|word| self.dictionary.name_text(word))
@@ -27,36 +31,55 @@ impl System {
 
     /// Whether a word is a hidden part of the bundled source.
     fn is_helper(&self, word: WordId) -> bool {
-        let (Ok(header), name) = (self.dictionary.word(word), self.dictionary.name(word)) else { return false };
-        let is_public =
-            !name.is_empty() && (header.wordlist == Wordlist::FORTH || header.wordlist == self.dictionary.current);
+        let (Ok(header), name) = (self.dictionary.word(word), self.dictionary.name(word)) else {
+            return false;
+        };
+        let is_public = !name.is_empty()
+            && (header.wordlist == Wordlist::FORTH || header.wordlist == self.dictionary.current);
         header.is_bundled() && !is_public
     }
 
     /// The built-in word that the program itself used, of which the one that failed may be only a part.
     fn blamed(&self, throw: &Throw) -> Option<WordId> {
-        let frames =
-            throw.trace.iter().map(|&slot| self.engine.frames_at(slot)).take_while(|frames| !frames.is_empty());
+        let frames = throw
+            .trace
+            .iter()
+            .map(|&slot| self.engine.frames_at(slot))
+            .take_while(|frames| !frames.is_empty());
         // What fails under `catch` is no part of it.
         let built_in = frames
             .flatten()
             .map(|frame| frame.word)
-            .take_while(|&word| word.index() < self.dictionary.built_in && self.dictionary.name(word) != b"catch");
-        throw.culprit.into_iter().chain(built_in).filter(|&word| !self.is_helper(word)).last()
+            .take_while(|&word| {
+                word.index() < self.dictionary.built_in && self.dictionary.name(word) != b"catch"
+            });
+        throw
+            .culprit
+            .into_iter()
+            .chain(built_in)
+            .filter(|&word| !self.is_helper(word))
+            .last()
     }
 
     pub fn meaning(&self, code: Cell) -> String {
         let own = usize::try_from(throw::FIRST_PROGRAM_CODE.saturating_sub(code))
             .ok()
             .and_then(|index| self.exceptions.get(index));
-        own.cloned().or_else(|| throw::meaning(code)).unwrap_or_else(|| "uncaught exception".into())
+        own.cloned()
+            .or_else(|| throw::meaning(code))
+            .unwrap_or_else(|| "uncaught exception".into())
     }
 
     /// A throw's message and hint, with the names filled in.
     pub fn explain(&self, throw: &Throw) -> (String, Option<String>) {
         let blamed = self.blamed(throw);
-        let name = blamed.map_or("this word".into(), |word| format!("`{}`", self.display_name(word)));
-        let mut message = throw.message.clone().unwrap_or_else(|| self.meaning(throw.code));
+        let name = blamed.map_or("this word".into(), |word| {
+            format!("`{}`", self.display_name(word))
+        });
+        let mut message = throw
+            .message
+            .clone()
+            .unwrap_or_else(|| self.meaning(throw.code));
         let mut hint = throw.hint.clone();
         if let Some(start) = message.find(CULPRIT) {
             // The counts are those of the word that failed, so they do not describe a word that contains it.
@@ -73,7 +96,9 @@ impl System {
         } else if throw.names_word {
             message = format!("{name} {message}");
         }
-        if let (throw::UNDEFINED_WORD, None, Some(excerpt)) = (throw.code, &hint, throw.excerpts.first()) {
+        if let (throw::UNDEFINED_WORD, None, Some(excerpt)) =
+            (throw.code, &hint, throw.excerpts.first())
+        {
             hint = match self.follows_defining_word() {
                 true => Some("is a `;` missing before this definition?".into()),
                 false => self.suggest(&excerpt.text[excerpt.span.clone()]),
@@ -84,16 +109,35 @@ impl System {
 
     /// Whether the last word compiled is one that defines the name after it, as happens when a `;` is missing.
     fn follows_defining_word(&self) -> bool {
-        const DEFINERS: [&str; 8] = [":", "create", "variable", "constant", "value", "defer", "2variable", "fvariable"];
-        let last = self.compiler.so_far().and_then(|(_, _, code, _)| code.last()).filter(|last| last.op == Op::Call);
-        last.is_some_and(|last| DEFINERS.contains(&&*self.dictionary.name_text(WordId(last.arg as u32))))
+        const DEFINERS: [&str; 8] = [
+            ":",
+            "create",
+            "variable",
+            "constant",
+            "value",
+            "defer",
+            "2variable",
+            "fvariable",
+        ];
+        let last = self
+            .compiler
+            .so_far()
+            .and_then(|(_, _, code, _)| code.last())
+            .filter(|last| last.op == Op::Call);
+        last.is_some_and(|last| {
+            DEFINERS.contains(&&*self.dictionary.name_text(WordId(last.arg as u32)))
+        })
     }
 
     /// The start of the control structure or definition whose missing end is the likely cause of a throw.
     fn unclosed(&self, throw: &Throw) -> Option<(Excerpt, String)> {
         let (word, opened, _, spots) = self.compiler.so_far()?;
         let structure = match throw.code {
-            throw::CONTROL_MISMATCH => self.stack().iter().rev().find_map(|&cell| self.compiler.instruction_of(cell)),
+            throw::CONTROL_MISMATCH => self
+                .stack()
+                .iter()
+                .rev()
+                .find_map(|&cell| self.compiler.instruction_of(cell)),
             throw::END_OF_FILE => None,
             throw::UNDEFINED_WORD if self.follows_defining_word() => None,
             _ => return None,
@@ -112,12 +156,22 @@ impl System {
     pub fn report(&self, mut throw: Throw) -> Error {
         throw.abridge();
         let (message, hint) = self.explain(&throw);
-        let running = throw.trace.iter().flat_map(|&slot| self.engine.frames_at(slot)).map(|frame| frame.word);
+        let running = throw
+            .trace
+            .iter()
+            .flat_map(|&slot| self.engine.frames_at(slot))
+            .map(|frame| frame.word);
         let mut words: Vec<WordId> = running.filter(|&word| !self.is_helper(word)).collect();
-        if words.iter().all(|word| word.index() < self.dictionary.built_in) {
+        if words
+            .iter()
+            .all(|word| word.index() < self.dictionary.built_in)
+        {
             words.clear();
         }
-        let backtrace = words.into_iter().map(|word| self.display_name(word)).collect();
+        let backtrace = words
+            .into_iter()
+            .map(|word| self.display_name(word))
+            .collect();
         let kind = match self.unwinding {
             None => ErrorKind::Throw,
             Some(Unwind::Bye(status)) => ErrorKind::Bye(status),
@@ -126,8 +180,25 @@ impl System {
         };
         let callers = self.callers(&throw);
         let (excerpt, notes) = callers.told(&throw);
-        let story = Story { message, hint, excerpt, related: self.unclosed(&throw), notes };
-        let place = throw.excerpts.iter().find(|excerpt| excerpt.is_file).map(Place::of);
-        Error(Box::new(error::Report { kind, code: throw.code, story, place, frames: callers.frames(), backtrace }))
+        let story = Story {
+            message,
+            hint,
+            excerpt,
+            related: self.unclosed(&throw),
+            notes,
+        };
+        let place = throw
+            .excerpts
+            .iter()
+            .find(|excerpt| excerpt.is_file)
+            .map(Place::of);
+        Error(Box::new(error::Report {
+            kind,
+            code: throw.code,
+            story,
+            place,
+            frames: callers.frames(),
+            backtrace,
+        }))
     }
 }

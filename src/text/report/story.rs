@@ -41,7 +41,9 @@ fn fitting(characters: impl Iterator<Item = char>, width: usize) -> Vec<char> {
 
 /// Fills lines of `width` columns with words. The first line starts with `lead`, and the others with `indent`.
 pub fn wrap(lead: &str, indent: &str, text: &str, width: usize) -> String {
-    let width = width.max(NARROWEST).max(lead.width().max(indent.width()) + 2);
+    let width = width
+        .max(NARROWEST)
+        .max(lead.width().max(indent.width()) + 2);
     let (mut filled, mut used, mut is_fresh) = (lead.to_owned(), lead.width(), true);
     for mut word in text.split_whitespace() {
         while !word.is_empty() {
@@ -50,7 +52,9 @@ pub fn wrap(lead: &str, indent: &str, text: &str, width: usize) -> String {
                 (used, is_fresh) = (indent.width(), true);
             }
             let gap = if is_fresh { "" } else { " " };
-            let piece: String = fitting(word.chars(), width - used - gap.len()).into_iter().collect();
+            let piece: String = fitting(word.chars(), width - used - gap.len())
+                .into_iter()
+                .collect();
             word = &word[piece.len()..];
             filled += &format!("{gap}{piece}");
             (used, is_fresh) = (used + gap.len() + piece.width(), false);
@@ -71,7 +75,10 @@ fn keep_start(text: &str, width: usize) -> String {
 }
 
 fn keep_end(text: &str, width: usize) -> String {
-    keep_start(&text.chars().rev().collect::<String>(), width).chars().rev().collect()
+    keep_start(&text.chars().rev().collect::<String>(), width)
+        .chars()
+        .rev()
+        .collect()
 }
 
 struct Page {
@@ -85,7 +92,10 @@ impl Page {
     /// Adds text after a sign in the margin.
     fn paragraph(&mut self, lead: String, text: &str) {
         let (text, indent) = (printable(text), " ".repeat(lead.len().max(2)));
-        self.lines.push(self.width.map_or_else(|| format!("{lead}{text}"), |width| wrap(&lead, &indent, &text, width)));
+        self.lines.push(self.width.map_or_else(
+            || format!("{lead}{text}"),
+            |width| wrap(&lead, &indent, &text, width),
+        ));
     }
 
     fn note(&mut self, text: &str) {
@@ -93,23 +103,52 @@ impl Page {
     }
 
     fn excerpt(&mut self, arrow: &str, excerpt: &Excerpt, label: Option<&str>) {
-        let Excerpt { file, line, column, text, span, .. } = excerpt;
-        self.paragraph(format!("{}{arrow} ", self.margin), &format!("{file}:{line}:{column}"));
+        let Excerpt {
+            file,
+            line,
+            column,
+            text,
+            span,
+            ..
+        } = excerpt;
+        self.paragraph(
+            format!("{}{arrow} ", self.margin),
+            &format!("{file}:{line}:{column}"),
+        );
         if text.is_empty() {
             return label.into_iter().for_each(|label| self.note(label));
         }
         let shown = |bytes: &[u8]| printable(&String::from_utf8_lossy(bytes));
-        let room = self.width.unwrap_or(usize::MAX).max(NARROWEST).saturating_sub(self.margin.len() + 3);
+        let room = self
+            .width
+            .unwrap_or(usize::MAX)
+            .max(NARROWEST)
+            .saturating_sub(self.margin.len() + 3);
         let marked = keep_start(&shown(&text[span.clone()]), room);
         let (after, room) = (shown(&text[span.end..]), room - marked.width());
-        let before = keep_end(&shown(&text[..span.start]), room - after.trim_end().width().min(room / 3));
+        let before = keep_end(
+            &shown(&text[..span.start]),
+            room - after.trim_end().width().min(room / 3),
+        );
         let after = keep_start(after.trim_end(), room - before.width());
         let (margin, digits) = (&self.margin, self.margin.len());
-        let carets = format!("{margin} | {}{}", " ".repeat(before.width()), "^".repeat(marked.width().max(1)));
-        self.lines
-            .extend([format!("{margin} |"), format!("{line:digits$} | {before}{marked}{after}").trim_end().into()]);
+        let carets = format!(
+            "{margin} | {}{}",
+            " ".repeat(before.width()),
+            "^".repeat(marked.width().max(1))
+        );
+        self.lines.extend([
+            format!("{margin} |"),
+            format!("{line:digits$} | {before}{marked}{after}")
+                .trim_end()
+                .into(),
+        ]);
         match label {
-            Some(label) if self.width.is_none_or(|width| carets.len() + 1 + label.width() <= width) => {
+            Some(label)
+                if self
+                    .width
+                    .is_none_or(|width| carets.len() + 1 + label.width() <= width) =>
+            {
                 self.lines.push(format!("{carets} {}", printable(label)));
             }
             _ => {
@@ -123,15 +162,27 @@ impl Page {
 impl Story {
     /// The whole text, without a final line feed. With a width, no line is wider.
     pub fn lay_out(&self, headline: &str, width: Option<usize>) -> String {
-        let excerpts = self.excerpt.iter().chain(self.related.iter().map(|(excerpt, _)| excerpt));
-        let digits = excerpts.map(|excerpt| excerpt.line.to_string().len()).max().unwrap_or(1);
-        let mut page = Page { lines: Vec::new(), margin: " ".repeat(digits), width };
+        let excerpts = self
+            .excerpt
+            .iter()
+            .chain(self.related.iter().map(|(excerpt, _)| excerpt));
+        let digits = excerpts
+            .map(|excerpt| excerpt.line.to_string().len())
+            .max()
+            .unwrap_or(1);
+        let mut page = Page {
+            lines: Vec::new(),
+            margin: " ".repeat(digits),
+            width,
+        };
         page.paragraph(String::new(), headline);
         match &self.excerpt {
             Some(excerpt) => page.excerpt("-->", excerpt, self.hint.as_deref()),
             None => self.hint.iter().for_each(|hint| page.note(hint)),
         }
-        self.related.iter().for_each(|(excerpt, label)| page.excerpt(":::", excerpt, Some(label)));
+        self.related
+            .iter()
+            .for_each(|(excerpt, label)| page.excerpt(":::", excerpt, Some(label)));
         self.notes.iter().for_each(|note| page.note(note));
         page.lines.join("\n")
     }

@@ -54,9 +54,20 @@ struct Backend {
 /// The processor with this target's name, or else the one that is running.
 fn processor(target: Option<&str>, opt_level: &str) -> Result<OwnedTargetIsa, String> {
     let mut flags = settings::builder();
-    let verifies = if cfg!(debug_assertions) { "true" } else { "false" };
-    let settings = [("opt_level", opt_level), ("enable_verifier", verifies), ("unwind_info", "false")];
-    settings.into_iter().try_for_each(|(name, value)| flags.set(name, value)).map_err(|error| error.to_string())?;
+    let verifies = if cfg!(debug_assertions) {
+        "true"
+    } else {
+        "false"
+    };
+    let settings = [
+        ("opt_level", opt_level),
+        ("enable_verifier", verifies),
+        ("unwind_info", "false"),
+    ];
+    settings
+        .into_iter()
+        .try_for_each(|(name, value)| flags.set(name, value))
+        .map_err(|error| error.to_string())?;
     let named = target.map(|name| isa::lookup_by_name(name).map_err(|error| error.to_string()));
     named
         .unwrap_or_else(|| Ok(cranelift_native::builder()?))?
@@ -84,15 +95,20 @@ impl Backend {
             .context
             .compile(&*self.isa, &mut ControlPlane::default())
             .map_err(|error| format!("Cranelift failed: {:?}", error.inner))?;
-        if compiled.buffer.frame_layout().is_none_or(|frame| frame.frame_to_fp_offset as usize + 16 > LARGEST_FRAME) {
+        if compiled
+            .buffer
+            .frame_layout()
+            .is_none_or(|frame| frame.frame_to_fp_offset as usize + 16 > LARGEST_FRAME)
+        {
             return Err("it needs too large a frame".into());
         }
         let mut code = compiled.code_buffer().to_vec();
         // The only call that is not through a register is that of a unit to itself.
         for relocation in compiled.buffer.relocs() {
             let distance = (relocation.addend - i64::from(relocation.offset)) as u32;
-            let field: &mut [u8; 4] =
-                code[relocation.offset as usize..].first_chunk_mut().ok_or("a relocation is out of place")?;
+            let field: &mut [u8; 4] = code[relocation.offset as usize..]
+                .first_chunk_mut()
+                .ok_or("a relocation is out of place")?;
             *field = match relocation.kind {
                 Reloc::X86CallPCRel4 => distance,
                 Reloc::Arm64Call => u32::from_le_bytes(*field) | (distance >> 2 & 0x03ff_ffff),
@@ -110,7 +126,13 @@ impl Backend {
         let exits = translate(&mut self.context.func, &job.plan, self.layout, job.unit_id);
         super::parameters::remove_redundant(&mut self.context.func);
         let quiet_slots = job.plan.quiet_slots.clone();
-        Ok(Compiled { code: self.emit()?, exits, quiet_slots, steps: job.plan.steps.len(), time: start.elapsed() })
+        Ok(Compiled {
+            code: self.emit()?,
+            exits,
+            quiet_slots,
+            steps: job.plan.steps.len(),
+            time: start.elapsed(),
+        })
     }
 }
 
@@ -133,11 +155,23 @@ impl Compiler {
             let mut other = rehearsal.map(|target| Backend::new(layout, Some(target)));
             for job in waiting {
                 let compile = |backend: &mut Result<Backend, String>| {
-                    backend.as_mut().map_err(|reason| reason.clone())?.compile(&job)
+                    backend
+                        .as_mut()
+                        .map_err(|reason| reason.clone())?
+                        .compile(&job)
                 };
-                let result = other.as_mut().map(compile).transpose().and_then(|_| compile(&mut backend));
+                let result = other
+                    .as_mut()
+                    .map(compile)
+                    .transpose()
+                    .and_then(|_| compile(&mut backend));
                 if done
-                    .send(Finished { origin: job.plan.origin, unit_id: job.unit_id, epoch: job.epoch, result })
+                    .send(Finished {
+                        origin: job.plan.origin,
+                        unit_id: job.unit_id,
+                        epoch: job.epoch,
+                        result,
+                    })
                     .is_err()
                 {
                     break;
@@ -145,7 +179,9 @@ impl Compiler {
             }
         };
         crate::host::threads::spawn(
-            std::thread::Builder::new().name("octlet-compiler".into()).stack_size(COMPILER_STACK),
+            std::thread::Builder::new()
+                .name("octlet-compiler".into())
+                .stack_size(COMPILER_STACK),
             work,
         )
         .map_err(|error| format!("cannot start the compiler's thread: {error}"))?;
@@ -158,6 +194,10 @@ impl Compiler {
     }
 
     pub fn take(&self, wait: bool) -> Option<Finished> {
-        if wait { self.finished.recv().ok() } else { self.finished.try_recv().ok() }
+        if wait {
+            self.finished.recv().ok()
+        } else {
+            self.finished.try_recv().ok()
+        }
     }
 }

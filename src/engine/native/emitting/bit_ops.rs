@@ -20,7 +20,11 @@ fn width(bloq: Cell, count: Cell) -> Option<u64> {
 impl Translator<'_> {
     fn end(&mut self, width: u64, u: Item) -> Item {
         let mask = cell::end(width, u64::MAX);
-        if self.bound(u) <= mask { u } else { self.logic(Op::And, u, Constant(mask as Cell)) }
+        if self.bound(u) <= mask {
+            u
+        } else {
+            self.logic(Op::And, u, Constant(mask as Cell))
+        }
     }
 
     fn rsh(&mut self, distance: u64, u: Item) -> Item {
@@ -50,7 +54,12 @@ impl Translator<'_> {
     /// Reverses the order of all the bits, or all the bytes, of a cell.
     fn reversed(&mut self, bloq: Cell, u: Item) -> Item {
         let value = self.cell(u);
-        if bloq == 0 { self.ins().bitrev(value) } else { self.ins().bswap(value) }.into()
+        if bloq == 0 {
+            self.ins().bitrev(value)
+        } else {
+            self.ins().bswap(value)
+        }
+        .into()
     }
 
     /// `rev` of bits or bytes, for at most a cell of them.
@@ -61,7 +70,8 @@ impl Translator<'_> {
 
     fn rotate(&mut self, bits: u64, distance: u64, u: Item) -> Item {
         let value = self.cell(u);
-        let Some(kind) = cranelift_codegen::ir::Type::int(bits as u16).filter(|&kind| kind != I64) else {
+        let Some(kind) = cranelift_codegen::ir::Type::int(bits as u16).filter(|&kind| kind != I64)
+        else {
             return self.ins().rotl_imm_u(value, distance as Cell).into();
         };
         let field = self.ins().ireduce(kind, value);
@@ -98,7 +108,10 @@ impl Translator<'_> {
             (Op::Sew, &[Constant(bloq), Constant(from), Constant(count), donor, u]) => {
                 let (from, count) = (width(bloq, from)?, width(bloq, count)?);
                 let hole = cell::lsh(from, cell::end(count, u64::MAX)).ok()?;
-                let (patch, rest) = (self.end(count, donor), self.logic(Op::And, u, Constant(!hole as Cell)));
+                let (patch, rest) = (
+                    self.end(count, donor),
+                    self.logic(Op::And, u, Constant(!hole as Cell)),
+                );
                 let patch = self.lsh(from, patch);
                 self.logic(Op::Or, rest, patch)
             }
@@ -111,7 +124,9 @@ impl Translator<'_> {
                 let raised = self.ins().ishl(high, distance);
                 self.logic(Op::Or, low, raised.into())
             }
-            (Op::Fil, &[Constant(bloq @ 0..=6), Constant(count), u]) if width(bloq, count)? <= 64 => {
+            (Op::Fil, &[Constant(bloq @ 0..=6), Constant(count), u])
+                if width(bloq, count)? <= 64 =>
+            {
                 let block = self.end(1 << bloq, u);
                 self.scale(block, cell::fil(bloq as u64, count as u64, 1).ok()? as Cell)
             }
@@ -121,12 +136,19 @@ impl Translator<'_> {
             (Op::Swp, &[Constant(bloq @ (0 | 3)), u]) => {
                 let (reversed, value) = (self.reversed(bloq, u), self.cell(u));
                 let zeros = self.ins().clz(value);
-                let (reversed, distance) = (self.cell(reversed), self.ins().band_imm_s(zeros, -1 << bloq));
+                let (reversed, distance) = (
+                    self.cell(reversed),
+                    self.ins().band_imm_s(zeros, -1 << bloq),
+                );
                 self.ins().ushr(reversed, distance).into()
             }
             (Op::FieldSit, &[Constant(bloq), u]) => self.end(width(bloq, 1)?, u),
             (Op::FieldSum | Op::FieldDif, &[Constant(bloq @ 0..=6), a, b]) => {
-                let whole = if op == Op::FieldSum { self.add(a, b) } else { self.subtract(a, b) };
+                let whole = if op == Op::FieldSum {
+                    self.add(a, b)
+                } else {
+                    self.subtract(a, b)
+                };
                 self.end(1 << bloq, whole)
             }
             (Op::FieldInv, &[Constant(bloq @ 0..=6), u]) => {
@@ -136,10 +158,19 @@ impl Translator<'_> {
             (Op::FieldNet, &[Constant(bloq @ 3..=6), u]) => self.rev(3, 1 << bloq, u),
             (
                 Op::FieldRol | Op::FieldRor,
-                &[Constant(bloq @ 3..=6), Constant(block @ 0..), Constant(count @ 0..), u],
+                &[
+                    Constant(bloq @ 3..=6),
+                    Constant(block @ 0..),
+                    Constant(count @ 0..),
+                    u,
+                ],
             ) => {
                 let (left, right) = rotation(bloq as u64, block as u64, count as u64).ok()?;
-                self.rotate(1 << bloq, (if op == Op::FieldRol { left } else { right }) % (1 << bloq), u)
+                self.rotate(
+                    1 << bloq,
+                    (if op == Op::FieldRol { left } else { right }) % (1 << bloq),
+                    u,
+                )
             }
             _ => return None,
         };

@@ -33,7 +33,11 @@ pub fn unit_signature(convention: CallConv) -> Signature {
 
 impl Translator<'_> {
     fn import_signature(&mut self, signature: Signature) -> SigRef {
-        let known = self.signatures.iter().find(|(known, _)| *known == signature).map(|&(_, reference)| reference);
+        let known = self
+            .signatures
+            .iter()
+            .find(|(known, _)| *known == signature)
+            .map(|&(_, reference)| reference);
         known.unwrap_or_else(|| {
             let reference = self.function.import_signature(signature.clone());
             self.signatures.push((signature, reference));
@@ -42,10 +46,19 @@ impl Translator<'_> {
     }
 
     /// Calls a function whose results are all cells.
-    pub fn call_cells<const RESULTS: usize>(&mut self, callee: Value, arguments: &[Value]) -> [Value; RESULTS] {
-        let params = arguments.iter().map(|&value| AbiParam::new(self.function.dfg.value_type(value))).collect();
-        let signature =
-            self.import_signature(Signature { params, ..signature(self.function.signature.call_conv, 0, RESULTS) });
+    pub fn call_cells<const RESULTS: usize>(
+        &mut self,
+        callee: Value,
+        arguments: &[Value],
+    ) -> [Value; RESULTS] {
+        let params = arguments
+            .iter()
+            .map(|&value| AbiParam::new(self.function.dfg.value_type(value)))
+            .collect();
+        let signature = self.import_signature(Signature {
+            params,
+            ..signature(self.function.signature.call_conv, 0, RESULTS)
+        });
         let call = self.ins().call_indirect(signature, callee, arguments);
         std::array::from_fn(|index| self.function.dfg.inst_results(call)[index])
     }
@@ -63,30 +76,42 @@ impl Translator<'_> {
 
     /// The code to call, and the word or token to tell it. Where there may be no unit, that is a function in Rust.
     fn look_up(&mut self, callee: Callee) -> Option<(Value, Option<Value>)> {
-        let (table, code_offset) = (self.layout.callables as Cell, offset_of!(Callable, code) as i32);
+        let (table, code_offset) = (
+            self.layout.callables as Cell,
+            offset_of!(Callable, code) as i32,
+        );
         Some(match callee {
             Callee::Itself => return None,
             Callee::Known(code) => (self.constant(code as Cell), None),
-            Callee::Host(word) => {
-                (self.constant(self.layout.services.call_host as Cell), Some(self.constant(word.0.into())))
-            }
+            Callee::Host(word) => (
+                self.constant(self.layout.services.call_host as Cell),
+                Some(self.constant(word.0.into())),
+            ),
             Callee::Throw => (
                 self.constant(self.layout.services.throw as Cell),
                 Some(self.constant(self.steps[self.index].slot.into())),
             ),
             Callee::Word(word) => {
                 let entry = self.constant(table + (word.index() * size_of::<Callable>()) as Cell);
-                (self.ins().load(I64, TRUSTED, entry, code_offset), Some(self.constant(word.0.into())))
+                (
+                    self.ins().load(I64, TRUSTED, entry, code_offset),
+                    Some(self.constant(word.0.into())),
+                )
             }
             Callee::Token => {
                 let token = self.pop(DATA);
                 let index = self.logic(Op::And, token, Item::Constant((1 << INDEX_BITS) - 1));
                 let offset = self.scale(index, size_of::<Callable>() as Cell);
                 let entry = self.add(offset, Item::Constant(table));
-                let [token, entry, fallback] =
-                    self.values([token, entry, Item::Constant(self.layout.services.call_token as Cell)]);
-                let (known, code) =
-                    (self.ins().load(I64, TRUSTED, entry, 0), self.ins().load(I64, TRUSTED, entry, code_offset));
+                let [token, entry, fallback] = self.values([
+                    token,
+                    entry,
+                    Item::Constant(self.layout.services.call_token as Cell),
+                ]);
+                let (known, code) = (
+                    self.ins().load(I64, TRUSTED, entry, 0),
+                    self.ins().load(I64, TRUSTED, entry, code_offset),
+                );
                 let matches = self.ins().icmp(IntCC::Equal, known, token);
                 (self.ins().select(matches, code, fallback), Some(token))
             }
@@ -102,7 +127,9 @@ impl Translator<'_> {
         self.ensure(DATA, i32::from(callee == Callee::Token), 0);
         self.ensure_returns(0, return_address.is_some().into());
         let destination = self.look_up(callee);
-        return_address.into_iter().for_each(|address| self.stack(RETURNS).push(Item::Constant(address)));
+        return_address
+            .into_iter()
+            .for_each(|address| self.stack(RETURNS).push(Item::Constant(address)));
         self.save_below(RETURNS, 0);
         let ([sp, top], rp) = (self.hand_over(), self.pointer(RETURNS));
         let [sp, top] = match destination {
@@ -121,7 +148,10 @@ impl Translator<'_> {
         }
         if landing.is_some() {
             let (unwound, next) = (self.cold_block(), self.successor());
-            let (poison, state) = (self.constant(self.layout.poison() as Cell), self.state.clone());
+            let (poison, state) = (
+                self.constant(self.layout.poison() as Cell),
+                self.state.clone(),
+            );
             let is_unwinding = self.ins().icmp(IntCC::Equal, sp, poison);
             self.ins().brif(is_unwinding, unwound, &[], next, &[]);
             self.block = Some(unwound);
@@ -141,9 +171,16 @@ impl Translator<'_> {
             let dropped = self.steps[self.index].returns - self.steps[landing].returns;
             self.stack(RETURNS).drop_top(dropped as usize);
             let field = register(offset_of!(Registers, landing));
-            let (wanted, found, zero) = (self.pointer(RETURNS), self.load_register(field), self.constant(0));
-            let (is_here, here, elsewhere) =
-                (self.ins().icmp(IntCC::Equal, wanted, found), self.cold_block(), self.cold_block());
+            let (wanted, found, zero) = (
+                self.pointer(RETURNS),
+                self.load_register(field),
+                self.constant(0),
+            );
+            let (is_here, here, elsewhere) = (
+                self.ins().icmp(IntCC::Equal, wanted, found),
+                self.cold_block(),
+                self.cold_block(),
+            );
             self.ins().brif(is_here, here, &[], elsewhere, &[]);
             self.block = Some(here);
             self.store_register(field, zero);
@@ -161,8 +198,16 @@ impl Translator<'_> {
 
     fn call_itself(&mut self, arguments: &[Value]) -> [Value; 2] {
         let signature = self.import_signature(self.function.signature.clone());
-        let name = ExternalName::user(self.function.declare_imported_user_function(UserExternalName::new(0, 0)));
-        let itself = self.function.import_function(ExtFuncData { name, signature, colocated: true, patchable: false });
+        let name = ExternalName::user(
+            self.function
+                .declare_imported_user_function(UserExternalName::new(0, 0)),
+        );
+        let itself = self.function.import_function(ExtFuncData {
+            name,
+            signature,
+            colocated: true,
+            patchable: false,
+        });
         let call = self.ins().call(itself, arguments);
         std::array::from_fn(|index| self.function.dfg.inst_results(call)[index])
     }
@@ -170,8 +215,18 @@ impl Translator<'_> {
     /// A callee cannot change the cells of the return and locals stacks, but registers are better spent than on them.
     fn take_back(&mut self, sp: Value, top: Value) {
         let [_, _, returns, locals] = std::mem::take(&mut self.state.stacks);
-        let mut stacks =
-            [Stack { base: Some(sp), ..Stack::default() }, Stack::default(), returns, Stack { base: None, ..locals }];
+        let mut stacks = [
+            Stack {
+                base: Some(sp),
+                ..Stack::default()
+            },
+            Stack::default(),
+            returns,
+            Stack {
+                base: None,
+                ..locals
+            },
+        ];
         for cell in stacks
             .iter_mut()
             .flat_map(|stack| &mut stack.cached)
@@ -180,6 +235,10 @@ impl Translator<'_> {
             *cell = Cached::default();
         }
         stacks[DATA].write(0, top.into());
-        self.state = State { stacks, must_poll: self.state.must_poll, ..State::default() };
+        self.state = State {
+            stacks,
+            must_poll: self.state.must_poll,
+            ..State::default()
+        };
     }
 }

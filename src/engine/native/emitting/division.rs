@@ -37,7 +37,14 @@ impl Translator<'_> {
         let product = self.ins().imul(quotient, d);
         let remainder = self.ins().isub(n, product);
         [
-            self.bounded(remainder, if let Constant(d @ 1..) = divisor { d as u64 - 1 } else { u64::MAX }),
+            self.bounded(
+                remainder,
+                if let Constant(d @ 1..) = divisor {
+                    d as u64 - 1
+                } else {
+                    u64::MAX
+                },
+            ),
             quotient.into(),
         ]
     }
@@ -45,7 +52,10 @@ impl Translator<'_> {
     /// The quotient for a divisor that is not 0 or -1. Many processors divide 32 bits much faster than 64.
     fn floored(&mut self, n: Value, d: Value) -> Value {
         let (narrow, wide, done) = (self.successor(), self.successor(), self.successor());
-        let (both, quotient) = (self.ins().bor(n, d), self.function.dfg.append_block_param(done, I64));
+        let (both, quotient) = (
+            self.ins().bor(n, d),
+            self.function.dfg.append_block_param(done, I64),
+        );
         let high = self.ins().ushr_imm_u(both, 32);
         self.ins().brif(high, wide, &[], narrow, &[]);
         self.block = Some(narrow);
@@ -56,8 +66,10 @@ impl Translator<'_> {
         self.block = Some(wide);
         let truncated = self.ins().sdiv(n, d);
         let (product, signs) = (self.ins().imul(truncated, d), self.ins().bxor(n, d));
-        let (is_inexact, is_negative) =
-            (self.ins().icmp(IntCC::NotEqual, product, n), self.ins().icmp_imm_s(IntCC::SignedLessThan, signs, 0));
+        let (is_inexact, is_negative) = (
+            self.ins().icmp(IntCC::NotEqual, product, n),
+            self.ins().icmp_imm_s(IntCC::SignedLessThan, signs, 0),
+        );
         let rounds_down = Flag(self.ins().band(is_inexact, is_negative));
         let adjustment = self.cell(rounds_down);
         let result = self.ins().iadd(truncated, adjustment);
@@ -68,17 +80,32 @@ impl Translator<'_> {
 
     /// Divides a double in line if it fits a cell and the divisor is not 0 or -1, and else in Rust.
     pub fn mixed_division(&mut self, op: Op, operands: &[Item]) -> Option<Results> {
-        let (Op::MulDivMod | Op::FlooredDiv | Op::SymmetricDiv | Op::UnsignedDiv, &[a, b, divisor]) = (op, operands)
+        let (Op::MulDivMod | Op::FlooredDiv | Op::SymmetricDiv | Op::UnsignedDiv, &[a, b, divisor]) =
+            (op, operands)
         else {
             return None;
         };
         let [a, b, d] = self.values([a, b, divisor]);
-        let (low, high) = if op == Op::MulDivMod { (self.ins().imul(a, b), self.ins().smulhi(a, b)) } else { (a, b) };
-        let extension = if op == Op::UnsignedDiv { self.constant(0) } else { self.ins().sshr_imm_u(low, 63) };
+        let (low, high) = if op == Op::MulDivMod {
+            (self.ins().imul(a, b), self.ins().smulhi(a, b))
+        } else {
+            (a, b)
+        };
+        let extension = if op == Op::UnsignedDiv {
+            self.constant(0)
+        } else {
+            self.ins().sshr_imm_u(low, 63)
+        };
         let fits = self.ins().icmp(IntCC::Equal, high, extension);
         let successor = self.cell(Sum(d, 1));
-        let is_safe = self.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, successor, 1);
-        let is_easy = if matches!(divisor, Constant(..-1 | 1..)) { fits } else { self.ins().band(fits, is_safe) };
+        let is_safe = self
+            .ins()
+            .icmp_imm_u(IntCC::UnsignedGreaterThan, successor, 1);
+        let is_easy = if matches!(divisor, Constant(..-1 | 1..)) {
+            fits
+        } else {
+            self.ins().band(fits, is_safe)
+        };
         // Either way may need the exit, so it must not be made in one of them.
         self.exit();
         let (easy, hard, done) = (self.successor(), self.cold_block(), self.successor());
@@ -87,7 +114,11 @@ impl Translator<'_> {
         let results = if matches!(op, Op::MulDivMod | Op::FlooredDiv) {
             self.divide(low.into(), divisor)
         } else {
-            let quotient = if op == Op::UnsignedDiv { self.ins().udiv(low, d) } else { self.ins().sdiv(low, d) };
+            let quotient = if op == Op::UnsignedDiv {
+                self.ins().udiv(low, d)
+            } else {
+                self.ins().sdiv(low, d)
+            };
             let product = self.ins().imul(quotient, d);
             [self.ins().isub(low, product).into(), quotient.into()]
         };
@@ -98,6 +129,10 @@ impl Translator<'_> {
         let arguments = self.values([results[0], results[1]]).map(BlockArg::Value);
         self.ins().jump(done, &arguments);
         self.block = Some(done);
-        Some((0..2).map(|_| self.function.dfg.append_block_param(done, I64).into()).collect())
+        Some(
+            (0..2)
+                .map(|_| self.function.dfg.append_block_param(done, I64).into())
+                .collect(),
+        )
     }
 }

@@ -32,7 +32,9 @@ impl Translator<'_> {
     pub fn bound(&self, item: Item) -> u64 {
         match item {
             Constant(x) => x as u64,
-            Sum(value, addend @ 0..) => self.bounds[value].wrapping_sub(1).saturating_add(addend as u64),
+            Sum(value, addend @ 0..) => self.bounds[value]
+                .wrapping_sub(1)
+                .saturating_add(addend as u64),
             _ => u64::MAX,
         }
     }
@@ -47,7 +49,13 @@ impl Translator<'_> {
     }
 
     pub fn add(&mut self, a: Item, b: Item) -> Item {
-        let mut split = |item: Item| if let Sum(value, addend) = item { (value, addend) } else { (self.cell(item), 0) };
+        let mut split = |item: Item| {
+            if let Sum(value, addend) = item {
+                (value, addend)
+            } else {
+                (self.cell(item), 0)
+            }
+        };
         match (a, b) {
             (Constant(x), Constant(y)) => Constant(x.wrapping_add(y)),
             (Constant(x), other) | (other, Constant(x)) => {
@@ -57,7 +65,10 @@ impl Translator<'_> {
             _ => {
                 let ((a, x), (b, y)) = (split(a), split(b));
                 let sum = self.ins().iadd(a, b);
-                self.bounded(sum, self.bound(a.into()).saturating_add(self.bound(b.into())));
+                self.bounded(
+                    sum,
+                    self.bound(a.into()).saturating_add(self.bound(b.into())),
+                );
                 Sum(sum, x.wrapping_add(y))
             }
         }
@@ -79,10 +90,15 @@ impl Translator<'_> {
             _ => (self.cell(item), 0),
         };
         let product = match factor as u64 {
-            power if power.is_power_of_two() => self.ins().ishl_imm_u(value, Cell::from(power.ilog2())),
+            power if power.is_power_of_two() => {
+                self.ins().ishl_imm_u(value, Cell::from(power.ilog2()))
+            }
             _ => self.ins().imul_imm_s(value, factor),
         };
-        self.bounded(product, self.bound(value.into()).saturating_mul(factor as u64));
+        self.bounded(
+            product,
+            self.bound(value.into()).saturating_mul(factor as u64),
+        );
         Sum(product, addend.wrapping_mul(factor))
     }
 
@@ -96,7 +112,8 @@ impl Translator<'_> {
 
     pub fn logic(&mut self, op: Op, a: Item, b: Item) -> Item {
         let ([x, y], are_flags) = match (op, a, b) {
-            (Op::And, Flag(condition), Constant(mask)) | (Op::And, Constant(mask), Flag(condition))
+            (Op::And, Flag(condition), Constant(mask))
+            | (Op::And, Constant(mask), Flag(condition))
                 if mask > 0 && mask.count_ones() == 1 =>
             {
                 let bit = self.ins().uextend(I64, condition);
@@ -112,7 +129,11 @@ impl Translator<'_> {
             Op::Or => (self.ins().bor(x, y), widest),
             _ => (self.ins().bxor(x, y), widest),
         };
-        if are_flags { Flag(result) } else { self.bounded(result, bound) }
+        if are_flags {
+            Flag(result)
+        } else {
+            self.bounded(result, bound)
+        }
     }
 
     pub fn compare(&mut self, condition: IntCC, a: Item, b: Item) -> Item {
@@ -124,7 +145,9 @@ impl Translator<'_> {
                 Constant(flag(condition == IntCC::NotEqual))
             }
             (IntCC::NotEqual, Flag(_), Constant(0)) => a,
-            (IntCC::Equal, Flag(value), Constant(0)) => Flag(self.ins().icmp_imm_u(IntCC::Equal, value, 0)),
+            (IntCC::Equal, Flag(value), Constant(0)) => {
+                Flag(self.ins().icmp_imm_u(IntCC::Equal, value, 0))
+            }
             _ => {
                 let [a, b] = self.values([a, b]);
                 Flag(self.ins().icmp(condition, a, b))
@@ -152,7 +175,11 @@ impl Translator<'_> {
             Constant(size) => {
                 let from = if size < 0 { index } else { next };
                 // Rounds that are laid out one after the other share the subtraction.
-                let (from, addend) = if let Sum(value, addend) = from { (value.into(), addend) } else { (from, 0) };
+                let (from, addend) = if let Sum(value, addend) = from {
+                    (value.into(), addend)
+                } else {
+                    (from, 0)
+                };
                 let distance = self.subtract(from, limit);
                 let past = self.add(distance, Constant(addend));
                 self.compare(IntCC::UnsignedLessThan, past, Constant(size.wrapping_abs()))
@@ -173,18 +200,34 @@ impl Translator<'_> {
     fn shift(&mut self, op: Op, x: Item, distance: Item) -> Item {
         match (op, distance) {
             (Op::LeftShift, Constant(distance @ 0..64)) => return self.scale(x, 1 << distance),
-            (Op::RightShift, Constant(distance @ 0..64)) => return self.shift_right(x, distance as u64).into(),
+            (Op::RightShift, Constant(distance @ 0..64)) => {
+                return self.shift_right(x, distance as u64).into();
+            }
             _ => {}
         }
         let ([value, count], is_short) = (self.values([x, distance]), self.bound(distance) < 64);
         let (shifted, beyond) = match op {
             Op::LeftShift => (self.ins().ishl(value, count), self.constant(0)),
             Op::RightShift => (self.ins().ushr(value, count), self.constant(0)),
-            _ => (self.ins().sshr(value, count), self.ins().sshr_imm_u(value, 63)),
+            _ => (
+                self.ins().sshr(value, count),
+                self.ins().sshr_imm_u(value, 63),
+            ),
         };
         let fits = self.ins().icmp_imm_u(IntCC::UnsignedLessThan, count, 64);
-        let result = if is_short { shifted } else { self.ins().select(fits, shifted, beyond) };
-        self.bounded(result, if op == Op::RightShift { self.bound(x) } else { u64::MAX })
+        let result = if is_short {
+            shifted
+        } else {
+            self.ins().select(fits, shifted, beyond)
+        };
+        self.bounded(
+            result,
+            if op == Op::RightShift {
+                self.bound(x)
+            } else {
+                u64::MAX
+            },
+        )
     }
 
     pub fn arithmetic(&mut self, op: Op, operands: &[Item]) -> Option<Results> {
@@ -225,14 +268,20 @@ impl Translator<'_> {
             (Op::And | Op::Or | Op::Xor, &[a, b]) => self.logic(op, a, b),
             (Op::Invert, &[a @ Flag(_)]) => self.compare(IntCC::Equal, a, Constant(0)),
             (Op::Invert, &[a]) => self.logic(Op::Xor, a, Constant(-1)),
-            (Op::LeftShift | Op::RightShift | Op::SignedShift, &[x, distance]) => self.shift(op, x, distance),
+            (Op::LeftShift | Op::RightShift | Op::SignedShift, &[x, distance]) => {
+                self.shift(op, x, distance)
+            }
             (Op::Within, &[n, low, high]) => {
                 let (offset, size) = (self.subtract(n, low), self.subtract(high, low));
                 self.compare(IntCC::UnsignedLessThan, offset, size)
             }
             (Op::ViewLimit | Op::ViewSkip, &[address, length, n]) => {
                 self.leave_when(IntCC::SignedGreaterThan, n, length);
-                self.leave_when(IntCC::SignedLessThan, address, Constant(crate::machine::memory::FIRST_ADDRESS));
+                self.leave_when(
+                    IntCC::SignedLessThan,
+                    address,
+                    Constant(crate::machine::memory::FIRST_ADDRESS),
+                );
                 if self.bound(n) > Cell::MAX as u64 {
                     self.leave_when(IntCC::SignedLessThan, n, Constant(0));
                 }
@@ -242,7 +291,9 @@ impl Translator<'_> {
                     smallvec![self.add(address, n), self.subtract(length, n)]
                 });
             }
-            (_, &[a]) if let Some(condition) = comparison(op) => self.compare(condition, a, Constant(0)),
+            (_, &[a]) if let Some(condition) = comparison(op) => {
+                self.compare(condition, a, Constant(0))
+            }
             (_, &[a, b]) if let Some(condition) = comparison(op) => self.compare(condition, a, b),
             _ => return self.plain_arithmetic(op, operands),
         };
@@ -254,7 +305,15 @@ impl Translator<'_> {
         use Op::*;
         if !matches!(
             op,
-            Mul | Abs | Min | Max | RotateLeft | MixedMul | UnsignedMul | DoubleAdd | DoubleSub | DoubleLess
+            Mul | Abs
+                | Min
+                | Max
+                | RotateLeft
+                | MixedMul
+                | UnsignedMul
+                | DoubleAdd
+                | DoubleSub
+                | DoubleLess
         ) {
             return None;
         }
@@ -268,11 +327,20 @@ impl Translator<'_> {
             (MixedMul, &[a, b]) => smallvec![self.ins().imul(a, b), self.ins().smulhi(a, b)],
             (UnsignedMul, &[a, b]) => smallvec![self.ins().imul(a, b), self.ins().umulhi(a, b)],
             (_, &[low1, high1, low2, high2]) => {
-                let (a, b) = (self.ins().iconcat(low1, high1), self.ins().iconcat(low2, high2));
+                let (a, b) = (
+                    self.ins().iconcat(low1, high1),
+                    self.ins().iconcat(low2, high2),
+                );
                 let result = match op {
                     DoubleAdd => self.ins().iadd(a, b),
                     DoubleSub => self.ins().isub(a, b),
-                    _ => return Some(smallvec![Flag(self.ins().icmp(IntCC::SignedLessThan, a, b))]),
+                    _ => {
+                        return Some(smallvec![Flag(self.ins().icmp(
+                            IntCC::SignedLessThan,
+                            a,
+                            b
+                        ))]);
+                    }
                 };
                 <[Value; 2]>::from(self.ins().isplit(result)).into()
             }

@@ -43,9 +43,19 @@ pub struct Layout {
 
 impl Layout {
     pub fn new(machine: &Machine, callables: usize, services: Services) -> Self {
-        let Registers { data, float, returns, locals, .. } = machine.memory.registers();
-        let stacks = [data, float, returns, locals]
-            .map(|stack| (stack.ceiling.addr() - stack.capacity() * CELL as usize, stack.capacity()));
+        let Registers {
+            data,
+            float,
+            returns,
+            locals,
+            ..
+        } = machine.memory.registers();
+        let stacks = [data, float, returns, locals].map(|stack| {
+            (
+                stack.ceiling.addr() - stack.capacity() * CELL as usize,
+                stack.capacity(),
+            )
+        });
         Layout {
             stacks,
             span: machine.memory.size() - FIRST_ADDRESS - CHECK_MARGIN,

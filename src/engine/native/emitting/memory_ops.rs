@@ -20,7 +20,9 @@ use crate::machine::registers::{Registers, Signals};
 use crate::machine::{CELL, Cell};
 
 /// For flat memory, whose addresses have been checked, but need not be aligned.
-const FLAT: MemFlagsData = MemFlagsData::new().with_notrap().with_endianness(Endianness::Little);
+const FLAT: MemFlagsData = MemFlagsData::new()
+    .with_notrap()
+    .with_endianness(Endianness::Little);
 const MOST_FACTS: usize = 8;
 /// The most bytes that `move` and `fill` handle without a call.
 const LONGEST_INLINE: Cell = 64;
@@ -38,23 +40,38 @@ impl Translator<'_> {
         self.exit();
         let (address, done) = (self.cell(address), self.successor());
         let try_range = |this: &mut Self, start: Value, span: Value, shift: Value| {
-            let (offset, pointer, next) =
-                (this.ins().isub(address, start), this.ins().iadd(address, shift), this.successor());
+            let (offset, pointer, next) = (
+                this.ins().isub(address, start),
+                this.ins().iadd(address, shift),
+                this.successor(),
+            );
             let is_inside = this.ins().icmp(IntCC::UnsignedLessThan, offset, span);
-            this.ins().brif(is_inside, done, &[BlockArg::Value(pointer)], next, &[]);
+            this.ins()
+                .brif(is_inside, done, &[BlockArg::Value(pointer)], next, &[]);
             this.block = Some(next);
         };
-        let [start, span, memory] = [FIRST_ADDRESS, self.layout.span, self.layout.memory].map(|x| self.constant(x));
+        let [start, span, memory] =
+            [FIRST_ADDRESS, self.layout.span, self.layout.memory].map(|x| self.constant(x));
         try_range(self, start, span, memory);
         if touch == Touch::Read {
             let window = self.constant(self.layout.window as Cell);
-            let [start, span, shift] = [offset_of!(Window, start), offset_of!(Window, span), offset_of!(Window, shift)]
-                .map(|field| self.ins().load(I64, TRUSTED, window, field as i32));
+            let [start, span, shift] = [
+                offset_of!(Window, start),
+                offset_of!(Window, span),
+                offset_of!(Window, shift),
+            ]
+            .map(|field| self.ins().load(I64, TRUSTED, window, field as i32));
             try_range(self, start, span, shift);
         }
-        self.block.into_iter().for_each(|block| self.function.layout.set_cold(block));
-        let [reach, length, writes] =
-            [self.layout.services.reach_file as Cell, length, (touch == Touch::Write).into()].map(|x| self.constant(x));
+        self.block
+            .into_iter()
+            .for_each(|block| self.function.layout.set_cold(block));
+        let [reach, length, writes] = [
+            self.layout.services.reach_file as Cell,
+            length,
+            (touch == Touch::Write).into(),
+        ]
+        .map(|x| self.constant(x));
         let [pointer] = self.call_cells(reach, &[memory, address, length, writes]);
         self.leave_unless(pointer);
         self.ins().jump(done, &[BlockArg::Value(pointer)]);
@@ -76,7 +93,13 @@ impl Translator<'_> {
         };
         let covers = |start: Cell| (0..=CHECK_MARGIN - 2 * CELL).contains(&(addend - start));
         let is_bounded = addend >= valid.start && self.bound(Sum(value, addend)) < valid.end as u64;
-        if !is_bounded && !self.state.checked.iter().any(|&(checked, start)| checked == value && covers(start)) {
+        if !is_bounded
+            && !self
+                .state
+                .checked
+                .iter()
+                .any(|&(checked, start)| checked == value && covers(start))
+        {
             // Checking a structure's start serves all of its fields.
             let start = if covers(0) { 0 } else { addend };
             let span = if self.state.must_poll {
@@ -84,7 +107,11 @@ impl Translator<'_> {
             } else {
                 Constant(self.layout.span)
             };
-            self.leave_when(IntCC::UnsignedGreaterThanOrEqual, Sum(value, start - FIRST_ADDRESS), span);
+            self.leave_when(
+                IntCC::UnsignedGreaterThanOrEqual,
+                Sum(value, start - FIRST_ADDRESS),
+                span,
+            );
             remember(&mut self.state.checked, (value, start));
         }
         match i32::try_from(self.layout.memory + addend + CELL) {
@@ -94,8 +121,17 @@ impl Translator<'_> {
     }
 
     fn fetch(&mut self, address: Item, kind: Type) -> Item {
-        let variable = if let (Constant(address), I64) = (address, kind) { Some(address) } else { None };
-        if let Some(&(_, item)) = self.state.variables.iter().find(|(known, _)| Some(*known) == variable) {
+        let variable = if let (Constant(address), I64) = (address, kind) {
+            Some(address)
+        } else {
+            None
+        };
+        if let Some(&(_, item)) = self
+            .state
+            .variables
+            .iter()
+            .find(|(known, _)| Some(*known) == variable)
+        {
             return item;
         }
         let (pointer, offset) = self.locate(address, kind.bytes().into(), Touch::Read);
@@ -108,17 +144,29 @@ impl Translator<'_> {
                 self.bounded(wide, (1 << kind.bits()) - 1)
             }
         };
-        variable.into_iter().for_each(|address| remember(&mut self.state.variables, (address, item)));
+        variable
+            .into_iter()
+            .for_each(|address| remember(&mut self.state.variables, (address, item)));
         item
     }
 
     fn store(&mut self, item: Item, address: Item, kind: Type) {
         let (pointer, offset) = self.locate(address, kind.bytes().into(), Touch::Write);
-        let value = if kind == F64 { self.float(item) } else { self.cell(item) };
-        let value = if kind.bits() < 64 { self.ins().ireduce(kind, value) } else { value };
+        let value = if kind == F64 {
+            self.float(item)
+        } else {
+            self.cell(item)
+        };
+        let value = if kind.bits() < 64 {
+            self.ins().ireduce(kind, value)
+        } else {
+            value
+        };
         self.ins().store(FLAT, value, pointer, offset);
         self.state.exit = None;
-        self.state.variables.retain(|(known, _)| matches!(address, Constant(x) if x.abs_diff(*known) >= CELL as u64));
+        self.state.variables.retain(
+            |(known, _)| matches!(address, Constant(x) if x.abs_diff(*known) >= CELL as u64),
+        );
         if let (Constant(address), I64) = (address, kind) {
             remember(&mut self.state.variables, (address, item));
         }
@@ -132,8 +180,11 @@ impl Translator<'_> {
             _ => return None,
         };
         let width = CELL.min(1 << length.ilog2());
-        let kind = Type::int_with_byte_size(width as u16).filter(|_| !self.steps[self.index].reaches_files)?;
-        let offsets = (0..length).step_by(width as usize).map(|offset| offset.min(length - width));
+        let kind = Type::int_with_byte_size(width as u16)
+            .filter(|_| !self.steps[self.index].reaches_files)?;
+        let offsets = (0..length)
+            .step_by(width as usize)
+            .map(|offset| offset.min(length - width));
         let places = |this: &mut Self, start: Item| -> SmallVec<[(Value, i32); 8]> {
             let place = |offset: Cell| {
                 let address = this.add(start, Constant(offset));
@@ -173,14 +224,18 @@ impl Translator<'_> {
         };
         let [first, second] = [0, 2].map(|index| {
             // Both the first byte and the last must be inside memory.
-            let (start, last) =
-                (self.add(cells[index], Constant(-FIRST_ADDRESS)), self.add(cells[index + 1], Constant(-1)));
+            let (start, last) = (
+                self.add(cells[index], Constant(-FIRST_ADDRESS)),
+                self.add(cells[index + 1], Constant(-1)),
+            );
             let [start, last] = self.values([start, last]);
             let end = self.ins().iadd(start, last);
             let highest = self.ins().umax(start, last);
             let highest = self.ins().umax(highest, end);
             let span = self.layout.span;
-            let is_inside = self.ins().icmp_imm_u(IntCC::UnsignedLessThan, highest, span);
+            let is_inside = self
+                .ins()
+                .icmp_imm_u(IntCC::UnsignedLessThan, highest, span);
             require(self, is_inside);
             let pointer = self.cell(Sum(start, self.layout.memory + FIRST_ADDRESS));
             self.ins().load(I8, FLAT, pointer, 0)
@@ -201,11 +256,19 @@ impl Translator<'_> {
         let index = self.logic(Op::And, token, Constant(KNOWN_BODIES as Cell - 1));
         let offset = self.scale(index, 2 * CELL);
         let entry = self.add(dictionary.into(), offset);
-        let ([entry, wanted], table) = (self.values([entry, token]), offset_of!(Dictionary, known_bodies) as i32);
-        let [found, body] = [0, CELL as i32].map(|field| self.ins().load(I64, TRUSTED, entry, table + field));
-        let (is_known, call, done) =
-            (self.ins().icmp(IntCC::Equal, found, wanted), self.cold_block(), self.successor());
-        self.ins().brif(is_known, done, &[BlockArg::Value(body)], call, &[]);
+        let ([entry, wanted], table) = (
+            self.values([entry, token]),
+            offset_of!(Dictionary, known_bodies) as i32,
+        );
+        let [found, body] =
+            [0, CELL as i32].map(|field| self.ins().load(I64, TRUSTED, entry, table + field));
+        let (is_known, call, done) = (
+            self.ins().icmp(IntCC::Equal, found, wanted),
+            self.cold_block(),
+            self.successor(),
+        );
+        self.ins()
+            .brif(is_known, done, &[BlockArg::Value(body)], call, &[]);
         self.finish_in_rust(Op::Body, &[token], call, done)
     }
 

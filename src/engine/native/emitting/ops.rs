@@ -30,14 +30,27 @@ type Moves = (usize, Vec<(usize, usize)>);
 fn shuffle_moves(op: Op) -> &'static [Moves; 3] {
     static MOVES: OnceLock<Vec<[Moves; 3]>> = OnceLock::new();
     let derive = |op: &Op| {
-        let pictures =
-            op.info().pictures.map(|picture| picture.map(|names| names.split_whitespace().collect::<Vec<_>>()));
+        let pictures = op
+            .info()
+            .pictures
+            .map(|picture| picture.map(|names| names.split_whitespace().collect::<Vec<_>>()));
         let source = |name: &&str| {
-            (0..3).find_map(|stack| Some((stack, pictures[stack][0].iter().rev().position(|taken| taken == name)?)))
+            (0..3).find_map(|stack| {
+                Some((
+                    stack,
+                    pictures[stack][0]
+                        .iter()
+                        .rev()
+                        .position(|taken| taken == name)?,
+                ))
+            })
         };
         pictures.each_ref().map(|[takes, gives]| {
             let kept = Demand::of(takes, gives).kept;
-            (takes.len() - kept, gives[kept..].iter().filter_map(source).collect())
+            (
+                takes.len() - kept,
+                gives[kept..].iter().filter_map(source).collect(),
+            )
         })
     };
     &MOVES.get_or_init(|| Op::ALL.iter().map(derive).collect())[op as usize]
@@ -51,12 +64,27 @@ impl Translator<'_> {
             Class::Shuffle => return self.shuffle(op),
             Class::Pure | Class::Memory => {}
         }
-        let (cell_count, float_count) = (info.effect.data.need as usize, info.effect.float.need as usize);
-        let cells: SmallVec<[Item; 5]> = (0..cell_count).rev().map(|depth| self.peek(DATA, depth)).collect();
-        let floats: SmallVec<[Item; 2]> = (0..float_count).rev().map(|depth| self.peek(FLOAT, depth)).collect();
+        let (cell_count, float_count) = (
+            info.effect.data.need as usize,
+            info.effect.float.need as usize,
+        );
+        let cells: SmallVec<[Item; 5]> = (0..cell_count)
+            .rev()
+            .map(|depth| self.peek(DATA, depth))
+            .collect();
+        let floats: SmallVec<[Item; 2]> = (0..float_count)
+            .rev()
+            .map(|depth| self.peek(FLOAT, depth))
+            .collect();
         let constants = cells
             .iter()
-            .map(|item| if let Constant(x) = item { Some(*x) } else { None })
+            .map(|item| {
+                if let Constant(x) = item {
+                    Some(*x)
+                } else {
+                    None
+                }
+            })
             .collect::<Option<SmallVec<[Cell; 5]>>>();
         let folded = constants
             .and_then(|constants| evaluate(op, &constants))
@@ -70,17 +98,29 @@ impl Translator<'_> {
             .unwrap_or_else(|| self.call_primitive(op, &cells, &floats));
         self.stack(DATA).drop_top(cell_count);
         self.stack(FLOAT).drop_top(float_count);
-        results.into_iter().for_each(|item| self.stack(if matches!(item, Float(_)) { FLOAT } else { DATA }).push(item));
+        results.into_iter().for_each(|item| {
+            self.stack(if matches!(item, Float(_)) {
+                FLOAT
+            } else {
+                DATA
+            })
+            .push(item)
+        });
     }
 
     fn shuffle(&mut self, op: Op) {
         let moves = shuffle_moves(op);
         let items = moves.each_ref().map(|(_, sources)| {
-            sources.iter().map(|&(stack, depth)| self.peek(stack, depth)).collect::<SmallVec<[Item; 4]>>()
+            sources
+                .iter()
+                .map(|&(stack, depth)| self.peek(stack, depth))
+                .collect::<SmallVec<[Item; 4]>>()
         });
         for (stack, ((dropped, _), items)) in moves.iter().zip(items).enumerate() {
             self.stack(stack).drop_top(*dropped);
-            items.into_iter().for_each(|item| self.stack(stack).push(item));
+            items
+                .into_iter()
+                .for_each(|item| self.stack(stack).push(item));
         }
     }
 
@@ -91,7 +131,11 @@ impl Translator<'_> {
             Op::Lit | Op::FloatLit => self.stack(stack).push(Constant(argument)),
             Op::Local | Op::FloatLocal => {
                 let item = self.peek_as(LOCALS, argument as usize, is_float);
-                let item = if !is_float && matches!(item, Float(_)) { self.cell(item).into() } else { item };
+                let item = if !is_float && matches!(item, Float(_)) {
+                    self.cell(item).into()
+                } else {
+                    item
+                };
                 self.stack(stack).push(item);
             }
             Op::ToLocal | Op::ToFloatLocal => {
@@ -118,7 +162,10 @@ impl Translator<'_> {
                 self.stack(DATA).push(depth.into());
             }
             Op::ReturnMark => {
-                let (empty, top) = (EMPTY_MARK + self.layout.stacks[RETURNS].0 as Cell, self.pointer(RETURNS));
+                let (empty, top) = (
+                    EMPTY_MARK + self.layout.stacks[RETURNS].0 as Cell,
+                    self.pointer(RETURNS),
+                );
                 let mark = self.subtract(Constant(empty), top.into());
                 self.stack(DATA).push(mark);
             }
@@ -156,14 +203,24 @@ impl Translator<'_> {
 
     /// `rp!`. It leaves for a mark that is not among the unit's own cells.
     fn set_return_mark(&mut self) {
-        let (empty, mark) = (EMPTY_MARK + self.layout.stacks[RETURNS].0 as Cell, self.peek(DATA, 0));
-        let (wanted, top, floor) = (self.subtract(Constant(empty), mark), self.pointer(RETURNS), self.return_floor());
+        let (empty, mark) = (
+            EMPTY_MARK + self.layout.stacks[RETURNS].0 as Cell,
+            self.peek(DATA, 0),
+        );
+        let (wanted, top, floor) = (
+            self.subtract(Constant(empty), mark),
+            self.pointer(RETURNS),
+            self.return_floor(),
+        );
         let misalignment = self.logic(Op::And, wanted, Constant(CELL - 1));
         self.leave_when(IntCC::NotEqual, misalignment, Constant(0));
         self.leave_when(IntCC::UnsignedGreaterThan, wanted, top.into());
         self.leave_when(IntCC::UnsignedLessThan, wanted, floor.into());
         self.save_below(RETURNS, 0);
-        *self.stack(RETURNS) = Stack { base: Some(self.cell(wanted)), ..Stack::default() };
+        *self.stack(RETURNS) = Stack {
+            base: Some(self.cell(wanted)),
+            ..Stack::default()
+        };
         self.stack(DATA).drop_top(1);
     }
 
@@ -181,10 +238,14 @@ impl Translator<'_> {
             self.stack(DATA).drop_top(1);
             let item = self.peek(DATA, depth as usize);
             if removes {
-                let above: SmallVec<[Item; 8]> =
-                    (0..depth as usize).rev().map(|depth| self.peek(DATA, depth)).collect();
+                let above: SmallVec<[Item; 8]> = (0..depth as usize)
+                    .rev()
+                    .map(|depth| self.peek(DATA, depth))
+                    .collect();
                 self.stack(DATA).drop_top(depth as usize + 1);
-                above.into_iter().for_each(|item| self.stack(DATA).push(item));
+                above
+                    .into_iter()
+                    .for_each(|item| self.stack(DATA).push(item));
             }
             item
         } else {
@@ -209,7 +270,10 @@ impl Translator<'_> {
             return self.ins().load(I64, TRUSTED, address, 0).into();
         }
         let top = self.pointer(DATA);
-        let (roll, depth) = (self.constant(crate::engine::control::roll as *const () as Cell), self.cell(depth));
+        let (roll, depth) = (
+            self.constant(crate::engine::control::roll as *const () as Cell),
+            self.cell(depth),
+        );
         let [item] = self.call_cells(roll, &[top, depth]);
         self.stack(DATA).cached.clear();
         self.stack(DATA).drop_top(1);
@@ -220,7 +284,10 @@ impl Translator<'_> {
     /// Calls a primitive in Rust, with its operands and its first result in registers. If it traps, threaded code
     /// does so again.
     pub fn call_primitive(&mut self, op: Op, cells: &[Item], floats: &[Item]) -> Results {
-        let (function, memory) = (self.constant((self.layout.services.primitive)(op) as Cell), self.memory());
+        let (function, memory) = (
+            self.constant((self.layout.services.primitive)(op) as Cell),
+            self.memory(),
+        );
         let mut arguments: SmallVec<[Value; 8]> = smallvec::smallvec![memory];
         arguments.extend(cells.iter().map(|&item| self.cell(item)));
         arguments.extend(floats.iter().map(|&item| self.float(item)));
@@ -231,12 +298,21 @@ impl Translator<'_> {
             self.state.exit = None;
         }
         let (data, float) = (op.info().effect.data, op.info().effect.float);
-        let places =
-            (0..(data.need + data.net) as usize).chain((LOOSE_FLOATS..).take((float.need + float.net) as usize));
+        let places = (0..(data.need + data.net) as usize)
+            .chain((LOOSE_FLOATS..).take((float.need + float.net) as usize));
         let result = |(count, place): (usize, usize)| {
             let offset = register(offset_of!(Registers, operands) + place * CELL as usize);
-            let bits = if count == 0 { first } else { self.load_register(offset) }.into();
-            if place < LOOSE_FLOATS { bits } else { Float(self.float(bits)) }
+            let bits = if count == 0 {
+                first
+            } else {
+                self.load_register(offset)
+            }
+            .into();
+            if place < LOOSE_FLOATS {
+                bits
+            } else {
+                Float(self.float(bits))
+            }
         };
         places.enumerate().map(result).collect()
     }

@@ -11,19 +11,32 @@ use smallvec::SmallVec;
 type Sources = SmallVec<[(Inst, usize); 2]>;
 
 /// The one value, apart from itself, that a parameter gets.
-fn only_value(dfg: &DataFlowGraph, sources: &Sources, parameter: Value, position: usize) -> Option<Value> {
+fn only_value(
+    dfg: &DataFlowGraph,
+    sources: &Sources,
+    parameter: Value,
+    position: usize,
+) -> Option<Value> {
     let argument = |&(branch, destination): &(Inst, usize)| {
-        let call = dfg.insts[branch].branch_destination(&dfg.jump_tables, &dfg.exception_tables)[destination];
-        call.args(&dfg.value_lists).nth(position)?.as_value().map(|value| dfg.resolve_aliases(value))
+        let call = dfg.insts[branch].branch_destination(&dfg.jump_tables, &dfg.exception_tables)
+            [destination];
+        call.args(&dfg.value_lists)
+            .nth(position)?
+            .as_value()
+            .map(|value| dfg.resolve_aliases(value))
     };
-    let mut values = sources.iter().map(argument).filter(|&value| value != Some(parameter));
+    let mut values = sources
+        .iter()
+        .map(argument)
+        .filter(|&value| value != Some(parameter));
     let first = values.next()??;
     values.all(|value| value == Some(first)).then_some(first)
 }
 
 fn remove(dfg: &mut DataFlowGraph, sources: &Sources, parameter: Value, position: usize) {
     for &(branch, destination) in sources {
-        let calls = dfg.insts[branch].branch_destination_mut(&mut dfg.jump_tables, &mut dfg.exception_tables);
+        let calls = dfg.insts[branch]
+            .branch_destination_mut(&mut dfg.jump_tables, &mut dfg.exception_tables);
         calls[destination].remove(position, &mut dfg.value_lists);
     }
     dfg.remove_block_param(parameter);

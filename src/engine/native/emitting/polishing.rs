@@ -12,21 +12,36 @@ fn instructions(function: &Function, block: Block) -> SmallVec<[Inst; 16]> {
 }
 
 /// Replaces each value that an instruction uses, those that it passes to blocks included.
-fn replace_uses(function: &mut Function, user: Inst, mut replace: impl FnMut(&mut Function, Value) -> Value) {
+fn replace_uses(
+    function: &mut Function,
+    user: Inst,
+    mut replace: impl FnMut(&mut Function, Value) -> Value,
+) {
     let mut values: SmallVec<[Value; 8]> = function.dfg.inst_values(user).collect();
-    values.iter_mut().for_each(|value| *value = replace(function, *value));
+    values
+        .iter_mut()
+        .for_each(|value| *value = replace(function, *value));
     function.dfg.overwrite_inst_values(user, values.into_iter());
 }
 
 /// The instruction that makes a value, if it is an integer constant.
 fn constant_maker(function: &Function, value: Value) -> Option<Inst> {
-    function.dfg.value_def(value).inst().filter(|&maker| function.dfg.insts[maker].opcode() == Opcode::Iconst)
+    function
+        .dfg
+        .value_def(value)
+        .inst()
+        .filter(|&maker| function.dfg.insts[maker].opcode() == Opcode::Iconst)
 }
 
 /// The load of a signal is only atomic so that it stays in its loop. As a plain one, it joins its comparison.
 fn relax_signals(function: &mut Function, block: Block) {
     for load in instructions(function, block) {
-        if let InstructionData::LoadNoOffset { opcode: Opcode::AtomicLoad, arg, .. } = function.dfg.insts[load] {
+        if let InstructionData::LoadNoOffset {
+            opcode: Opcode::AtomicLoad,
+            arg,
+            ..
+        } = function.dfg.insts[load]
+        {
             function.replace(load).load(I64, TRUSTED, arg, 0);
         }
     }
@@ -37,13 +52,18 @@ fn localise_constants(function: &mut Function, block: Block) {
     let mut made: SmallVec<[(Value, Value); 8]> = SmallVec::new();
     for user in instructions(function, block) {
         replace_uses(function, user, |function, value| {
-            let Some(maker) = constant_maker(function, value) else { return value };
-            made.iter().find(|(original, _)| *original == value).map(|&(_, copy)| copy).unwrap_or_else(|| {
-                let copy = function.dfg.clone_inst(maker);
-                function.layout.insert_inst(copy, user);
-                made.push((value, function.dfg.first_result(copy)));
-                function.dfg.first_result(copy)
-            })
+            let Some(maker) = constant_maker(function, value) else {
+                return value;
+            };
+            made.iter()
+                .find(|(original, _)| *original == value)
+                .map(|&(_, copy)| copy)
+                .unwrap_or_else(|| {
+                    let copy = function.dfg.clone_inst(maker);
+                    function.layout.insert_inst(copy, user);
+                    made.push((value, function.dfg.first_result(copy)));
+                    function.dfg.first_result(copy)
+                })
         });
         if function.dfg.insts[user].opcode().is_call() {
             made.clear();
@@ -53,7 +73,10 @@ fn localise_constants(function: &mut Function, block: Block) {
 
 /// The value and the constant that an instruction adds.
 fn as_sum(function: &Function, instruction: Inst) -> Option<(Value, InstructionData)> {
-    let InstructionData::Binary { opcode: Opcode::Iadd, args: [value, addend] } = function.dfg.insts[instruction]
+    let InstructionData::Binary {
+        opcode: Opcode::Iadd,
+        args: [value, addend],
+    } = function.dfg.insts[instruction]
     else {
         return None;
     };
@@ -64,16 +87,24 @@ fn as_sum(function: &Function, instruction: Inst) -> Option<(Value, InstructionD
 /// more on the way back. This takes the sum from the only block that leads here.
 fn reuse_sums(context: &mut Context, block: Block) {
     let mut sources = context.cfg.pred_iter(block);
-    let (Some(source), None, function) = (sources.next(), sources.next(), &mut context.func) else { return };
-    let is_edge =
-        function.layout.last_inst(block).is_some_and(|last| function.dfg.insts[last].opcode() == Opcode::Jump);
+    let (Some(source), None, function) = (sources.next(), sources.next(), &mut context.func) else {
+        return;
+    };
+    let is_edge = function
+        .layout
+        .last_inst(block)
+        .is_some_and(|last| function.dfg.insts[last].opcode() == Opcode::Jump);
     if function.layout.is_cold(block) || !is_edge {
         return;
     }
     for repeat in instructions(function, block) {
-        let Some(sum) = as_sum(function, repeat) else { continue };
-        if let Some(first) =
-            function.layout.block_insts(source.block).find(|&first| as_sum(function, first) == Some(sum))
+        let Some(sum) = as_sum(function, repeat) else {
+            continue;
+        };
+        if let Some(first) = function
+            .layout
+            .block_insts(source.block)
+            .find(|&first| as_sum(function, first) == Some(sum))
         {
             function.layout.remove_inst(repeat);
             function.dfg.replace_with_aliases(repeat, first);

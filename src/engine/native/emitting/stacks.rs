@@ -3,7 +3,9 @@
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::types::{F64, I32, I64};
-use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, Value, condcodes::IntCC, immediates::Ieee64};
+use cranelift_codegen::ir::{
+    Block, InstBuilder, MemFlagsData, Value, condcodes::IntCC, immediates::Ieee64,
+};
 use smallvec::SmallVec;
 
 use super::translate::Translator;
@@ -62,29 +64,48 @@ pub struct Stack {
 
 impl Stack {
     pub fn at(&self, depth: usize) -> Cached {
-        self.cached.iter().rev().nth(depth).copied().unwrap_or_default()
+        self.cached
+            .iter()
+            .rev()
+            .nth(depth)
+            .copied()
+            .unwrap_or_default()
     }
 
     pub fn set(&mut self, depth: usize, cached: Cached) {
         let missing = (depth + 1).saturating_sub(self.cached.len());
-        self.cached.insert_many(0, std::iter::repeat_n(Cached::default(), missing));
+        self.cached
+            .insert_many(0, std::iter::repeat_n(Cached::default(), missing));
         let index = self.cached.len() - 1 - depth;
         self.cached[index] = cached;
     }
 
     pub fn write(&mut self, depth: usize, item: Item) {
-        self.set(depth, Cached { item: Some(item), is_dirty: true });
+        self.set(
+            depth,
+            Cached {
+                item: Some(item),
+                is_dirty: true,
+            },
+        );
     }
 
     pub fn push(&mut self, item: Item) {
-        self.cached.push(Cached { item: Some(item), is_dirty: true });
+        self.cached.push(Cached {
+            item: Some(item),
+            is_dirty: true,
+        });
         (self.top, self.have, self.room) = (self.top + 1, self.have + 1, self.room - 1);
     }
 
     pub fn drop_top(&mut self, count: usize) {
-        self.cached.truncate(self.cached.len().saturating_sub(count));
-        (self.top, self.have, self.room) =
-            (self.top - count as i32, self.have - count as i32, self.room + count as i32);
+        self.cached
+            .truncate(self.cached.len().saturating_sub(count));
+        (self.top, self.have, self.room) = (
+            self.top - count as i32,
+            self.have - count as i32,
+            self.room + count as i32,
+        );
     }
 
     /// The offset of a cell from the base, in bytes.
@@ -114,7 +135,11 @@ pub fn register(offset: usize) -> i32 {
 }
 
 fn top_register(stack: usize) -> i32 {
-    register(if stack == FLOAT { offset_of!(Registers, float.top) } else { offset_of!(Registers, locals.top) })
+    register(if stack == FLOAT {
+        offset_of!(Registers, float.top)
+    } else {
+        offset_of!(Registers, locals.top)
+    })
 }
 
 impl Translator<'_> {
@@ -149,7 +174,11 @@ impl Translator<'_> {
 
     /// A value with the item's bits, of whichever type it has already.
     pub fn storable(&mut self, item: Item) -> Value {
-        if let Item::Float(value) = item { value } else { self.cell(item) }
+        if let Item::Float(value) = item {
+            value
+        } else {
+            self.cell(item)
+        }
     }
 
     pub fn load_register(&mut self, offset: i32) -> Value {
@@ -163,7 +192,10 @@ impl Translator<'_> {
     }
 
     pub fn base(&mut self, stack: usize) -> Value {
-        let base = self.stack(stack).base.unwrap_or_else(|| self.load_register(top_register(stack)));
+        let base = self
+            .stack(stack)
+            .base
+            .unwrap_or_else(|| self.load_register(top_register(stack)));
         *self.stack(stack).base.insert(base)
     }
 
@@ -189,9 +221,21 @@ impl Translator<'_> {
     pub fn peek_as(&mut self, stack: usize, depth: usize, is_float: bool) -> Item {
         self.stack(stack).at(depth).item.unwrap_or_else(|| {
             let (base, offset) = (self.base(stack), self.stack(stack).offset(depth));
-            let value = self.ins().load(if is_float { F64 } else { I64 }, TRUSTED, base, offset);
-            let item = if is_float { Item::Float(value) } else { value.into() };
-            self.stack(stack).set(depth, Cached { item: Some(item), is_dirty: false });
+            let value = self
+                .ins()
+                .load(if is_float { F64 } else { I64 }, TRUSTED, base, offset);
+            let item = if is_float {
+                Item::Float(value)
+            } else {
+                value.into()
+            };
+            self.stack(stack).set(
+                depth,
+                Cached {
+                    item: Some(item),
+                    is_dirty: false,
+                },
+            );
             item
         })
     }
@@ -208,10 +252,24 @@ impl Translator<'_> {
 
     /// Makes sure that memory has a cell.
     pub fn save(&mut self, stack: usize, depth: usize) {
-        if let Cached { item: Some(item), is_dirty: true } = self.stack(stack).at(depth) {
-            let (value, base, offset) = (self.storable(item), self.base(stack), self.stack(stack).offset(depth));
+        if let Cached {
+            item: Some(item),
+            is_dirty: true,
+        } = self.stack(stack).at(depth)
+        {
+            let (value, base, offset) = (
+                self.storable(item),
+                self.base(stack),
+                self.stack(stack).offset(depth),
+            );
             self.ins().store(TRUSTED, value, base, offset);
-            self.stack(stack).set(depth, Cached { item: Some(item), is_dirty: false });
+            self.stack(stack).set(
+                depth,
+                Cached {
+                    item: Some(item),
+                    is_dirty: false,
+                },
+            );
             self.state.exit = None;
         }
     }
@@ -229,9 +287,12 @@ impl Translator<'_> {
         (self.stack(stack).have, self.stack(stack).room) = (need, room);
         // No stack is as large as 2 GiB, so the low halves tell, and they make shorter instructions.
         let low = self.ins().ireduce(I32, base);
-        let above = self.ins().iadd_imm_s(low, Cell::from((lowest as i32).wrapping_neg()));
+        let above = self
+            .ins()
+            .iadd_imm_s(low, Cell::from((lowest as i32).wrapping_neg()));
         let choices = (capacity as Cell - Cell::from(need + room) + 1).max(0);
-        self.ins().icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, above, choices * CELL)
+        self.ins()
+            .icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, above, choices * CELL)
     }
 
     pub fn fits(&mut self, stack: usize, need: i32, room: i32) -> bool {

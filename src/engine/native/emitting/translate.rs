@@ -7,7 +7,8 @@ use cranelift_codegen::entity::packed_option::ReservedValue;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{
-    Block, DataFlowGraph, Function, Inst, InstBuilder, InstBuilderBase, InstructionData, SigRef, Signature, Type, Value,
+    Block, DataFlowGraph, Function, Inst, InstBuilder, InstBuilderBase, InstructionData, SigRef,
+    Signature, Type, Value,
 };
 use smallvec::SmallVec;
 
@@ -65,13 +66,22 @@ impl<'a> InstBuilderBase<'a> for Appender<'a> {
         &mut self.function.dfg
     }
 
-    fn build(mut self, data: InstructionData, controlling_type: Type) -> (Inst, &'a mut DataFlowGraph) {
-        (self.build_aux_inst(data, controlling_type), &mut self.function.dfg)
+    fn build(
+        mut self,
+        data: InstructionData,
+        controlling_type: Type,
+    ) -> (Inst, &'a mut DataFlowGraph) {
+        (
+            self.build_aux_inst(data, controlling_type),
+            &mut self.function.dfg,
+        )
     }
 
     fn build_aux_inst(&mut self, data: InstructionData, controlling_type: Type) -> Inst {
         let instruction = self.function.dfg.make_inst(data);
-        self.function.dfg.make_inst_results(instruction, controlling_type);
+        self.function
+            .dfg
+            .make_inst_results(instruction, controlling_type);
         self.function.layout.append_inst(instruction, self.block);
         instruction
     }
@@ -115,7 +125,10 @@ pub fn translate(
 impl Translator<'_> {
     /// Appends an instruction to the current block.
     pub fn ins(&mut self) -> Appender<'_> {
-        Appender { block: self.block.unwrap_or(Block::reserved_value()), function: self.function }
+        Appender {
+            block: self.block.unwrap_or(Block::reserved_value()),
+            function: self.function,
+        }
     }
 
     /// Address 0 of flat memory, which the registers and signals lie before.
@@ -138,7 +151,10 @@ impl Translator<'_> {
     /// A block that is as unlikely to run as the current one.
     pub fn successor(&mut self) -> Block {
         let block = self.new_block();
-        if self.block.is_some_and(|current| self.function.layout.is_cold(current)) {
+        if self
+            .block
+            .is_some_and(|current| self.function.layout.is_cold(current))
+        {
             self.function.layout.set_cold(block);
         }
         block
@@ -146,17 +162,22 @@ impl Translator<'_> {
 
     fn run(&mut self) {
         let steps = self.steps;
-        let pushes = |step: &Step| step.returns + i32::from(matches!(step.action, Action::Call { .. }));
+        let pushes =
+            |step: &Step| step.returns + i32::from(matches!(step.action, Action::Call { .. }));
         let (deepest, calls) = (
             steps.iter().map(pushes).max().unwrap_or(0),
-            steps.iter().any(|step| matches!(step.action, Action::Call { .. })),
+            steps
+                .iter()
+                .any(|step| matches!(step.action, Action::Call { .. })),
         );
         if deepest > 0 || calls {
             self.leave_unless_returns_fit(deepest);
             self.stack(RETURNS).room = deepest;
         }
         let loops = flow::loops(steps);
-        loops.iter().for_each(|the_loop| self.is_head[the_loop.head] = true);
+        loops
+            .iter()
+            .for_each(|the_loop| self.is_head[the_loop.head] = true);
         let mut loops = loops.into_iter().peekable();
         for (index, step) in steps.iter().enumerate() {
             self.index = index;
@@ -189,15 +210,23 @@ impl Translator<'_> {
 
     /// How far down the unit may take cells from the return stack. Its native callers rely on theirs.
     pub fn return_floor(&mut self) -> Value {
-        if self.is_loop { self.load_register(register(offset_of!(Registers, returns.floor))) } else { self.return_base }
+        if self.is_loop {
+            self.load_register(register(offset_of!(Registers, returns.floor)))
+        } else {
+            self.return_base
+        }
     }
 
     /// True if the return stack has so many cells that the unit may take.
     fn has_returns(&mut self, cells: i32) -> Value {
         let floor = self.return_floor();
-        let lowest = Item::Sum(self.base(RETURNS), self.stack(RETURNS).offset(cells as usize).into());
+        let lowest = Item::Sum(
+            self.base(RETURNS),
+            self.stack(RETURNS).offset(cells as usize).into(),
+        );
         let lowest = self.cell(lowest);
-        self.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, lowest, floor)
+        self.ins()
+            .icmp(IntCC::UnsignedGreaterThanOrEqual, lowest, floor)
     }
 
     /// In a loose unit, leaves unless the return stack has `need` cells and `room` free places.
@@ -229,7 +258,10 @@ impl Translator<'_> {
             let limit = self.signal(offset_of!(Signals, return_limit));
             self.leave_unless(limit);
         }
-        for stack in [DATA, FLOAT].into_iter().chain(self.is_loose.then_some(RETURNS)) {
+        for stack in [DATA, FLOAT]
+            .into_iter()
+            .chain(self.is_loose.then_some(RETURNS))
+        {
             if self.stack(stack).cached.len() > MOST_CACHED {
                 self.save_below(stack, MOST_CACHED / 2);
                 let cached = &mut self.stack(stack).cached;
@@ -267,7 +299,11 @@ impl Translator<'_> {
                     self.stack(DATA).drop_top(1);
                 }
             }
-            Action::Call { callee, return_address, is_cold } => self.call(callee, return_address, is_cold),
+            Action::Call {
+                callee,
+                return_address,
+                is_cold,
+            } => self.call(callee, return_address, is_cold),
             Action::Return => {
                 if self.is_loose {
                     let top = self.pointer(RETURNS);
@@ -295,11 +331,17 @@ impl Translator<'_> {
             }
             Op::MaybeDup => {
                 let flag = self.peek(DATA, 0);
-                self.fork(flag, target, |state| state.stacks[DATA].write(0, Item::Constant(0)));
+                self.fork(flag, target, |state| {
+                    state.stacks[DATA].write(0, Item::Constant(0))
+                });
                 self.stack(DATA).push(flag);
             }
             Op::Loop | Op::PlusLoop => {
-                let step = if op == Op::Loop { Item::Constant(1) } else { self.pop(DATA) };
+                let step = if op == Op::Loop {
+                    Item::Constant(1)
+                } else {
+                    self.pop(DATA)
+                };
                 let (limit, index) = (self.peek(RETURNS, 1), self.peek(RETURNS, 0));
                 let (next, is_done) = self.advance(limit, index, step);
                 self.stack(RETURNS).write(0, next);
@@ -330,14 +372,30 @@ impl Translator<'_> {
         self.block = Some(taken);
         adjust(&mut self.state);
         self.go_to(target);
-        self.resume(Edge { block: next, state: State { nonzero: Some(flag), ..state } });
+        self.resume(Edge {
+            block: next,
+            state: State {
+                nonzero: Some(flag),
+                ..state
+            },
+        });
     }
 
     /// The comparison of floats whose opposite a condition is. Cranelift would test the result a second time.
     fn negated(&self, condition: Value) -> Option<Value> {
-        let maker =
-            |value: Value| self.function.dfg.value_def(value).inst().map(|maker| self.function.dfg.insts[maker]);
-        let InstructionData::IntCompare { cond: IntCC::Equal, args: [flag, _], .. } = maker(condition)? else {
+        let maker = |value: Value| {
+            self.function
+                .dfg
+                .value_def(value)
+                .inst()
+                .map(|maker| self.function.dfg.insts[maker])
+        };
+        let InstructionData::IntCompare {
+            cond: IntCC::Equal,
+            args: [flag, _],
+            ..
+        } = maker(condition)?
+        else {
             return None;
         };
         matches!(maker(flag)?, InstructionData::FloatCompare { .. }).then_some(flag)
@@ -346,7 +404,10 @@ impl Translator<'_> {
     /// Follows the steps that need no code, such as a test of a constant that an inlined word has left.
     fn skip_ahead(&mut self, mut index: usize) -> usize {
         while let Some(step) = self.steps.get(index).filter(|_| !self.is_head[index]) {
-            let (data, onwards) = (&mut self.state.stacks[DATA], step.target.filter(|&target| target > index));
+            let (data, onwards) = (
+                &mut self.state.stacks[DATA],
+                step.target.filter(|&target| target > index),
+            );
             let top = data.at(0).item.filter(|_| data.have > 0);
             index = match (step.action, top, onwards) {
                 (Action::Do(Op::Branch, _), _, Some(target)) => target,
@@ -358,7 +419,11 @@ impl Translator<'_> {
                     data.write(0, Item::Constant(crate::machine::flag(x == 0)));
                     index + 1
                 }
-                (Action::Do(op @ (Op::If | Op::DupIf), _), Some(Item::Constant(x)), Some(target)) => {
+                (
+                    Action::Do(op @ (Op::If | Op::DupIf), _),
+                    Some(Item::Constant(x)),
+                    Some(target),
+                ) => {
                     data.drop_top(usize::from(op == Op::If || x == 0));
                     if x == 0 { target } else { index + 1 }
                 }
@@ -375,7 +440,9 @@ impl Translator<'_> {
             let edge = self.suspend();
             return self.waiting[target].extend(edge);
         }
-        let Some(head) = self.heads[target].clone() else { return self.leave_at(target) };
+        let Some(head) = self.heads[target].clone() else {
+            return self.leave_at(target);
+        };
         let current = std::mem::replace(&mut self.index, target);
         for stack in [DATA, FLOAT] {
             let Stack { have, room, .. } = head.state.stacks[stack];

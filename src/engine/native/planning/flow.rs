@@ -33,7 +33,10 @@ fn demands(step: &Step) -> [(i32, i32, i32); 2] {
         Action::Do(op, _) => [op.info().effect.data, op.info().effect.float]
             .map(|demand| (demand.need as i32, demand.net as i32, demand.net as i32)),
         Action::Guard(_) => [(1, -1, 0), (0, 0, 0)],
-        Action::Call { callee: Callee::Token, .. } => [(1, -1, -1), (0, 0, 0)],
+        Action::Call {
+            callee: Callee::Token,
+            ..
+        } => [(1, -1, -1), (0, 0, 0)],
         _ => [(0, 0, 0); 2],
     }
 }
@@ -43,15 +46,22 @@ fn demands(step: &Step) -> [(i32, i32, i32); 2] {
 pub fn needs(steps: &[Step]) -> Vec<[i32; 2]> {
     let mut needs = vec![[0; 2]; steps.len() + 1];
     for (index, step) in steps.iter().enumerate().rev() {
-        let goes_on = |next: &usize| *next > index && steps.get(*next).is_some_and(|next| next.action != Action::Leave);
+        let goes_on = |next: &usize| {
+            *next > index
+                && steps
+                    .get(*next)
+                    .is_some_and(|next| next.action != Action::Leave)
+        };
         let is_call = matches!(step.action, Action::Call { .. });
         let [next, target] = [step.falls_through().then_some(index + 1), step.target]
             .map(|next| next.filter(|next| !is_call && goes_on(next)));
         // Another round of a loop may bring what comes after it.
         let next = next.filter(|_| step.target.is_none_or(|target| target > index));
         for (stack, (need, net, branch_net)) in demands(step).into_iter().enumerate() {
-            let later =
-                [next.map(|next| needs[next][stack] - net), target.map(|target| needs[target][stack] - branch_net)];
+            let later = [
+                next.map(|next| needs[next][stack] - net),
+                target.map(|target| needs[target][stack] - branch_net),
+            ];
             needs[index][stack] = need.max(later.into_iter().flatten().min().unwrap_or(0));
         }
     }
@@ -70,7 +80,9 @@ pub struct Usage {
 pub const TRACKED_CELLS: usize = 64;
 
 fn bits(depths: Range<i32>) -> u64 {
-    depths.filter(|depth| (0..TRACKED_CELLS as i32).contains(depth)).fold(0, |bits, depth| bits | 1 << depth)
+    depths
+        .filter(|depth| (0..TRACKED_CELLS as i32).contains(depth))
+        .fold(0, |bits, depth| bits | 1 << depth)
 }
 
 pub struct Loop {
@@ -92,10 +104,16 @@ fn recurring(steps: &[Step], range: &Range<usize>) -> Vec<bool> {
     let (mut recurs, mut has_changed) = (vec![false; range.len()], true);
     while std::mem::take(&mut has_changed) {
         for (index, step) in range.clone().zip(&steps[range.clone()]).rev() {
-            let mut next = step.falls_through().then_some(index + 1).into_iter().chain(step.target);
-            let leads_back =
-                next.any(|next| next == range.start || range.contains(&next) && recurs[next - range.start]);
-            has_changed |= std::mem::replace(&mut recurs[index - range.start], leads_back) != leads_back;
+            let mut next = step
+                .falls_through()
+                .then_some(index + 1)
+                .into_iter()
+                .chain(step.target);
+            let leads_back = next.any(|next| {
+                next == range.start || range.contains(&next) && recurs[next - range.start]
+            });
+            has_changed |=
+                std::mem::replace(&mut recurs[index - range.start], leads_back) != leads_back;
         }
     }
     recurs
@@ -113,15 +131,24 @@ impl Loop {
                 self.returns.written |= bits(returns..returns + 1);
                 self.returns.read |= bits(returns..returns + 2);
             }
-            Action::Do(Op::Enter, count) => self.locals.written |= bits(locals - count as i32..locals),
-            Action::Do(op @ (Op::Local | Op::ToLocal | Op::FloatLocal | Op::ToFloatLocal), index) => {
+            Action::Do(Op::Enter, count) => {
+                self.locals.written |= bits(locals - count as i32..locals)
+            }
+            Action::Do(
+                op @ (Op::Local | Op::ToLocal | Op::FloatLocal | Op::ToFloatLocal),
+                index,
+            ) => {
                 let bit = bits(locals + index as i32..locals + index as i32 + 1);
                 *(if matches!(op, Op::Local | Op::FloatLocal) {
                     &mut self.locals.read
                 } else {
                     &mut self.locals.written
                 }) |= bit;
-                self.locals.floats |= if matches!(op, Op::FloatLocal | Op::ToFloatLocal) { bit } else { 0 };
+                self.locals.floats |= if matches!(op, Op::FloatLocal | Op::ToFloatLocal) {
+                    bit
+                } else {
+                    0
+                };
             }
             Action::Do(op @ (Op::J | Op::K | Op::Limit), _) => {
                 let deepest = returns + op.info().effect.returns.need as i32;
@@ -136,7 +163,10 @@ impl Loop {
 
     fn new(steps: &[Step], range: Range<usize>) -> Self {
         let enters_midway = |(index, step): (usize, &Step)| {
-            !range.contains(&index) && step.target.is_some_and(|target| target > range.start && target < range.end)
+            !range.contains(&index)
+                && step
+                    .target
+                    .is_some_and(|target| target > range.start && target < range.end)
         };
         let mut this = Loop {
             head: range.start,
@@ -151,30 +181,54 @@ impl Loop {
         let mut depths: Vec<Option<[i32; 2]>> = vec![None; range.len()];
         depths[0] = Some([0; 2]);
         let recurs = recurring(steps, &range);
-        for (index, step) in range.clone().zip(&steps[range.clone()]).filter(|(index, _)| recurs[index - range.start]) {
+        for (index, step) in range
+            .clone()
+            .zip(&steps[range.clone()])
+            .filter(|(index, _)| recurs[index - range.start])
+        {
             this.note_private_cells(&steps[range.start], step);
-            let (Some(depth), demands) = (depths[index - range.start], demands(step)) else { continue };
+            let (Some(depth), demands) = (depths[index - range.start], demands(step)) else {
+                continue;
+            };
             if let Action::Call { is_cold, .. } = step.action
                 && (step.falls_through() || step.target.is_some())
             {
                 this.has_hot_calls |= !is_cold;
                 this.is_balanced = [false; 2];
             }
-            for (next, branches) in [(step.falls_through().then_some(index + 1), false), (step.target, true)] {
-                let Some(next) = next.filter(|next| range.contains(next) && recurs[next - range.start]) else {
+            for (next, branches) in [
+                (step.falls_through().then_some(index + 1), false),
+                (step.target, true),
+            ] {
+                let Some(next) =
+                    next.filter(|next| range.contains(next) && recurs[next - range.start])
+                else {
                     continue;
                 };
-                let after =
-                    [0, 1].map(|stack| depth[stack] + if branches { demands[stack].2 } else { demands[stack].1 });
+                let after = [0, 1].map(|stack| {
+                    depth[stack]
+                        + if branches {
+                            demands[stack].2
+                        } else {
+                            demands[stack].1
+                        }
+                });
                 let known = *depths[next - range.start].get_or_insert(after);
-                [0, 1].into_iter().for_each(|stack| this.is_balanced[stack] &= known[stack] == after[stack]);
+                [0, 1]
+                    .into_iter()
+                    .for_each(|stack| this.is_balanced[stack] &= known[stack] == after[stack]);
             }
-            this.reach = [0, 1].map(|stack| this.reach[stack].max((demands[stack].0 - depth[stack]).max(0) as usize));
+            this.reach = [0, 1].map(|stack| {
+                this.reach[stack].max((demands[stack].0 - depth[stack]).max(0) as usize)
+            });
         }
         this
     }
 }
 
 pub fn loops(steps: &[Step]) -> Vec<Loop> {
-    loop_ranges(steps.iter().map(|step| step.target)).into_iter().map(|range| Loop::new(steps, range)).collect()
+    loop_ranges(steps.iter().map(|step| step.target))
+        .into_iter()
+        .map(|range| Loop::new(steps, range))
+        .collect()
 }

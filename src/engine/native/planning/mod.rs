@@ -68,7 +68,17 @@ pub struct Step {
 impl Step {
     pub fn falls_through(&self) -> bool {
         use Action::*;
-        !matches!(self.action, Do(Op::Branch, _) | Pop | Return | Leave | Call { callee: Callee::Throw, .. })
+        !matches!(
+            self.action,
+            Do(Op::Branch, _)
+                | Pop
+                | Return
+                | Leave
+                | Call {
+                    callee: Callee::Throw,
+                    ..
+                }
+        )
     }
 }
 
@@ -95,7 +105,15 @@ impl Plan {
     /// The callees that had no native code when the plan was made.
     pub fn looked_up_words(&self) -> impl Iterator<Item = WordId> {
         self.steps.iter().filter_map(|step| {
-            if let Action::Call { callee: Callee::Word(word), .. } = step.action { Some(word) } else { None }
+            if let Action::Call {
+                callee: Callee::Word(word),
+                ..
+            } = step.action
+            {
+                Some(word)
+            } else {
+                None
+            }
         })
     }
 }

@@ -59,7 +59,9 @@ impl Planner<'_> {
 
     fn aim_here(&mut self, branches: impl IntoIterator<Item = usize>) {
         let here = self.steps.len();
-        branches.into_iter().for_each(|branch| self.steps[branch].target = Some(here));
+        branches
+            .into_iter()
+            .for_each(|branch| self.steps[branch].target = Some(here));
     }
 
     /// Whether one of these slots has met a throw or a mapped address. If none has, the plan rests on that.
@@ -75,13 +77,26 @@ impl Planner<'_> {
 
     /// Whether an instruction leads to a throw that is too rare to be compiled.
     fn is_cut_off(&mut self, shape: &Shape, index: usize) -> bool {
-        let (slot, length) =
-            (shape.start + index as u32, shape.doomed[index..].iter().take_while(|&&doomed| doomed).count());
-        length > 0 && (shape.body.code[index].op == Op::Never || !self.has_thrown(slot..slot + length as u32 + 1))
+        let (slot, length) = (
+            shape.start + index as u32,
+            shape.doomed[index..]
+                .iter()
+                .take_while(|&&doomed| doomed)
+                .count(),
+        );
+        length > 0
+            && (shape.body.code[index].op == Op::Never
+                || !self.has_thrown(slot..slot + length as u32 + 1))
     }
 
     /// Lays out a range of a word's instructions. Gives the steps that return, if it is inlined.
-    fn lay_out(&mut self, word: WordId, shape: &Shape, range: Range<usize>, site: Site) -> Vec<usize> {
+    fn lay_out(
+        &mut self,
+        word: WordId,
+        shape: &Shape,
+        range: Range<usize>,
+        site: Site,
+    ) -> Vec<usize> {
         self.nest.push(word);
         self.origin.newest = self.origin.newest.max(word);
         let is_loose = shape.manners != Manners::Private;
@@ -91,13 +106,26 @@ impl Planner<'_> {
             let (returns, locals) = shape.depths.get(index).copied().flatten()?;
             let (returns, locals) = (site.returns + returns as i32, site.locals + locals as i32);
             let slot = shape.start + index as u32;
-            Some(Step { action: Action::Leave, target: None, slot, returns, locals, is_loose, reaches_files: false })
+            Some(Step {
+                action: Action::Leave,
+                target: None,
+                slot,
+                returns,
+                locals,
+                is_loose,
+                reaches_files: false,
+            })
         };
         let (mut places, mut branches, mut returning) = (Vec::new(), Vec::new(), Vec::new());
         for index in range.clone() {
             places.push(self.steps.len());
-            let (instr, Some(step)) = (shape.body.code[index], step_at(index)) else { continue };
-            let site = Site { in_loop: site.in_loop || shape.loops.iter().any(|range| range.contains(&index)), ..site };
+            let (instr, Some(step)) = (shape.body.code[index], step_at(index)) else {
+                continue;
+            };
+            let site = Site {
+                in_loop: site.in_loop || shape.loops.iter().any(|range| range.contains(&index)),
+                ..site
+            };
             match instr.op {
                 _ if self.is_cut_off(shape, index) => drop(self.push(step, Action::Leave)),
                 Op::Throw if self.has_thrown(step.slot..step.slot + 1) => {
@@ -107,8 +135,11 @@ impl Planner<'_> {
                 }
                 Op::Exit => returning.extend(self.exit(step, site)),
                 Op::Call | Op::Jump => {
-                    let literal = shape.body.code[..index].last().filter(|last| last.op == Op::Lit);
-                    let passed = literal.and_then(|literal| self.machine.dictionary.identify(literal.arg).ok());
+                    let literal = shape.body.code[..index]
+                        .last()
+                        .filter(|last| last.op == Op::Lit);
+                    let passed = literal
+                        .and_then(|literal| self.machine.dictionary.identify(literal.arg).ok());
                     returning.extend(self.call(
                         WordId(instr.arg as u32),
                         step,
@@ -118,20 +149,43 @@ impl Planner<'_> {
                 }
                 Op::Execute | Op::TailExecute => {
                     let (first, tricks) = (self.steps.len(), self.returns.tricks);
-                    returning.extend(self.execute(&shape.body.code[..index], step, site, instr.op == Op::TailExecute));
+                    returning.extend(self.execute(
+                        &shape.body.code[..index],
+                        step,
+                        site,
+                        instr.op == Op::TailExecute,
+                    ));
                     if tricks == self.returns.tricks && shape.is_catch(index) {
                         let lands = |&call: &usize| {
-                            matches!(self.steps[call], Step { action: Action::Call { .. }, target: None, .. })
+                            matches!(
+                                self.steps[call],
+                                Step {
+                                    action: Action::Call { .. },
+                                    target: None,
+                                    ..
+                                }
+                            )
                         };
                         branches.extend(
-                            (first..self.steps.len()).filter(lands).map(|call| (call, shape.body.code.len() - 1)),
+                            (first..self.steps.len())
+                                .filter(lands)
+                                .map(|call| (call, shape.body.code.len() - 1)),
                         );
                     }
                 }
-                Op::Host => self.real_call(Callee::Host(WordId(instr.arg as u32)), step, false, false),
+                Op::Host => {
+                    self.real_call(Callee::Host(WordId(instr.arg as u32)), step, false, false)
+                }
                 op => {
-                    let reaches_files = op.info().class == Class::Memory && self.is_eventful(step.slot..step.slot + 1);
-                    let branch = self.push(Step { reaches_files, ..step }, Action::Do(op, instr.arg));
+                    let reaches_files = op.info().class == Class::Memory
+                        && self.is_eventful(step.slot..step.slot + 1);
+                    let branch = self.push(
+                        Step {
+                            reaches_files,
+                            ..step
+                        },
+                        Action::Do(op, instr.arg),
+                    );
                     branches.extend(instr.target().map(|target| (branch, target)));
                 }
             }
@@ -140,7 +194,9 @@ impl Planner<'_> {
             self.push(after, Action::Leave);
         }
         for (branch, target) in branches {
-            let inside = target.checked_sub(range.start).and_then(|index| places.get(index).copied());
+            let inside = target
+                .checked_sub(range.start)
+                .and_then(|index| places.get(index).copied());
             self.steps[branch].target =
                 inside.or_else(|| step_at(target).map(|outside| self.push(outside, Action::Leave)));
         }
@@ -156,7 +212,9 @@ impl Planner<'_> {
             (false, false) => Action::Return,
         };
         let index = self.push(step, action);
-        self.returns.doubtful.extend((!site.is_inlined).then_some(index));
+        self.returns
+            .doubtful
+            .extend((!site.is_inlined).then_some(index));
         site.is_inlined.then_some(index)
     }
 
@@ -165,15 +223,38 @@ impl Planner<'_> {
         if let Callee::Word(word) | Callee::Host(word) = callee {
             self.origin.newest = self.origin.newest.max(word);
         }
-        self.push(step, Action::Call { callee, return_address, is_cold });
+        self.push(
+            step,
+            Action::Call {
+                callee,
+                return_address,
+                is_cold,
+            },
+        );
     }
 
     /// Lays out a callee in place. For a tail call, gives the steps that return for the current word.
-    fn inline(&mut self, word: WordId, shape: &Shape, step: Step, site: Site, is_tail: bool) -> Vec<usize> {
+    fn inline(
+        &mut self,
+        word: WordId,
+        shape: &Shape,
+        step: Step,
+        site: Site,
+        is_tail: bool,
+    ) -> Vec<usize> {
         self.budget = self.budget.saturating_sub(shape.size);
         let all = 0..shape.body.code.len();
         if is_tail {
-            return self.lay_out(word, shape, all, Site { returns: step.returns, locals: step.locals, ..site });
+            return self.lay_out(
+                word,
+                shape,
+                all,
+                Site {
+                    returns: step.returns,
+                    locals: step.locals,
+                    ..site
+                },
+            );
         }
         let (address, tricks) = (return_address(step.slot + 1), self.returns.tricks);
         let push = self.push(step, Action::Push(address));
@@ -181,11 +262,20 @@ impl Planner<'_> {
             word,
             shape,
             all,
-            Site { returns: step.returns + 1, locals: step.locals, is_inlined: true, ..site },
+            Site {
+                returns: step.returns + 1,
+                locals: step.locals,
+                is_inlined: true,
+                ..site
+            },
         );
         if self.returns.tricks > tricks {
             self.returns.doubtful.extend(&returning);
-            self.returns.continuations.push(Continuation { address, push, next: self.steps.len() });
+            self.returns.continuations.push(Continuation {
+                address,
+                push,
+                next: self.steps.len(),
+            });
         }
         self.aim_here(returning);
         Vec::new()
@@ -197,7 +287,10 @@ impl Planner<'_> {
         for (slot, instr) in (shape.start..).zip(&shape.body.code) {
             let callee = WordId(instr.arg as u32);
             if total <= most && instr.op == Op::Call && callee != word && self.has_run(slot) {
-                let small = self.engine.shape(self.machine, callee).filter(|shape| shape.size <= INLINED_CALLEE);
+                let small = self
+                    .engine
+                    .shape(self.machine, callee)
+                    .filter(|shape| shape.size <= INLINED_CALLEE);
                 total += small.map_or(0, |shape| self.weight(callee, &shape, most - total));
             }
         }
@@ -212,7 +305,11 @@ impl Planner<'_> {
     fn inlinable(&mut self, word: WordId, site: Site, largest: usize) -> Option<Arc<Shape>> {
         let shape = self.engine.shape(self.machine, word)?;
         let recursions = self.nest.iter().filter(|&&outer| outer == word).count();
-        let largest = if site.in_loop || !shape.stands_alone() { largest * 2 } else { largest };
+        let largest = if site.in_loop || !shape.stands_alone() {
+            largest * 2
+        } else {
+            largest
+        };
         let fits = shape.size <= largest.min(self.budget.max(TINY_CALLEE))
             // Inlined, it would make all of its caller check the return stack.
             && shape.manners != Manners::Varying
@@ -226,7 +323,10 @@ impl Planner<'_> {
 
     fn call(&mut self, word: WordId, step: Step, site: Site, is_tail: bool) -> Vec<usize> {
         let is_cold = !self.has_run(step.slot);
-        if self.engine.shape(self.machine, word).is_some_and(|shape| shape.doomed[0])
+        if self
+            .engine
+            .shape(self.machine, word)
+            .is_some_and(|shape| shape.doomed[0])
             && !self.has_thrown(step.slot..step.slot + 1)
         {
             self.push(step, Action::Leave);
@@ -235,7 +335,11 @@ impl Planner<'_> {
         if let Some(shape) = self.inlinable(word, site, if is_cold { 0 } else { INLINED_CALLEE }) {
             return self.inline(word, &shape, step, site, is_tail);
         }
-        let unit = self.engine.entries.get(word.index()).and_then(|entry| self.engine.unit_at(entry.start));
+        let unit = self
+            .engine
+            .entries
+            .get(word.index())
+            .and_then(|entry| self.engine.unit_at(entry.start));
         let callee = match unit {
             _ if word == self.origin.word && !self.origin.is_loop => Callee::Itself,
             Some(unit) => Callee::Known(self.engine.native.units.list[unit].code),
@@ -247,20 +351,55 @@ impl Planner<'_> {
     }
 
     fn after_tail_call(&mut self, step: Step, site: Site, is_tail: bool) -> Vec<usize> {
-        is_tail.then(|| self.exit(Step { slot: stub::EXIT, ..step }, site)).flatten().into_iter().collect()
+        is_tail
+            .then(|| {
+                self.exit(
+                    Step {
+                        slot: stub::EXIT,
+                        ..step
+                    },
+                    site,
+                )
+            })
+            .flatten()
+            .into_iter()
+            .collect()
     }
 
     /// The word that was passed to an `execute`, else those that it has run and that its deferred word stands for now.
-    fn likely_targets(&self, before: &[Instr], slot: u32, passed: Option<WordId>) -> SmallVec<[WordId; 4]> {
+    fn likely_targets(
+        &self,
+        before: &[Instr],
+        slot: u32,
+        passed: Option<WordId>,
+    ) -> SmallVec<[WordId; 4]> {
         let current = match before {
-            [.., Instr { op: Op::Lit, arg, .. }, Instr { op: Op::Fetch, .. }] => self.machine.memory.fetch(*arg).ok(),
-            [.., Instr { op: Op::Lit, arg, .. }] => Some(*arg),
+            [
+                ..,
+                Instr {
+                    op: Op::Lit, arg, ..
+                },
+                Instr { op: Op::Fetch, .. },
+            ] => self.machine.memory.fetch(*arg).ok(),
+            [
+                ..,
+                Instr {
+                    op: Op::Lit, arg, ..
+                },
+            ] => Some(*arg),
             _ => None,
         };
         let current = current.and_then(|token| self.machine.dictionary.identify(token).ok());
         let mut words = SmallVec::new();
         let passed = passed.filter(|_| current.is_none());
-        for word in self.engine.code.recent_targets(slot).filter(|_| passed.is_none()).chain(current).chain(passed) {
+        for word in self
+            .engine
+            .code
+            .recent_targets(slot)
+            .filter(|_| passed.is_none())
+            .chain(current)
+            .chain(passed)
+        {
             if !words.contains(&word)
                 && self
                     .machine
@@ -276,16 +415,33 @@ impl Planner<'_> {
 
     fn execute(&mut self, before: &[Instr], step: Step, site: Site, is_tail: bool) -> Vec<usize> {
         let targets = self.likely_targets(before, step.slot, site.passed);
-        let site = Site { passed: None, ..site };
-        let largest = if targets.len() == 1 { INLINED_CALLEE } else { INLINED_CHOICE };
+        let site = Site {
+            passed: None,
+            ..site
+        };
+        let largest = if targets.len() == 1 {
+            INLINED_CALLEE
+        } else {
+            INLINED_CHOICE
+        };
         let (mut returning, mut done, mut covered) = (Vec::new(), Vec::new(), 0);
         for &word in &targets {
             // Threaded code runs a deferred primitive in its caller's slot, which a plan cannot express.
             let is_plain = !is_tail || word.index() >= Op::ALL.len();
-            let Some(shape) = self.inlinable(word, site, largest).filter(|_| is_plain) else { continue };
+            let Some(shape) = self.inlinable(word, site, largest).filter(|_| is_plain) else {
+                continue;
+            };
             let guard = self.push(step, Action::Guard(self.machine.dictionary.token(word)));
             returning.extend(self.inline(word, &shape, step, site, is_tail));
-            done.extend((!is_tail).then(|| self.push(Step { slot: step.slot + 1, ..step }, Action::Do(Op::Branch, 0))));
+            done.extend((!is_tail).then(|| {
+                self.push(
+                    Step {
+                        slot: step.slot + 1,
+                        ..step
+                    },
+                    Action::Do(Op::Branch, 0),
+                )
+            }));
             self.aim_here([guard]);
             covered += 1;
         }
@@ -293,7 +449,12 @@ impl Planner<'_> {
             // Deferred words may lead to each other without end, and a chain of jumps must not fill the host's stack.
             self.push(step, Action::Leave);
         } else {
-            self.real_call(Callee::Token, step, false, covered == targets.len() && covered > 0);
+            self.real_call(
+                Callee::Token,
+                step,
+                false,
+                covered == targets.len() && covered > 0,
+            );
         }
         self.aim_here(done);
         returning
@@ -309,7 +470,10 @@ impl Engine {
         shape: &Shape,
         the_loop: Option<Range<usize>>,
     ) -> Plan {
-        let (is_loop, range) = (the_loop.is_some(), the_loop.unwrap_or(0..shape.body.code.len()));
+        let (is_loop, range) = (
+            the_loop.is_some(),
+            the_loop.unwrap_or(0..shape.body.code.len()),
+        );
         let (returns, locals) = shape.depths[range.start].unwrap_or_default();
         let origin = Origin {
             word,
@@ -332,10 +496,26 @@ impl Engine {
             word,
             shape,
             range,
-            Site { returns: -returns as i32, locals: -locals as i32, is_inlined: false, in_loop: false, passed: None },
+            Site {
+                returns: -returns as i32,
+                locals: -locals as i32,
+                is_inlined: false,
+                in_loop: false,
+                passed: None,
+            },
         );
-        let Planner { origin, steps, returns, quiet_slots, .. } = planner;
-        let mut plan = Plan { origin, steps: returns.resolve(steps, !is_loop), quiet_slots };
+        let Planner {
+            origin,
+            steps,
+            returns,
+            quiet_slots,
+            ..
+        } = planner;
+        let mut plan = Plan {
+            origin,
+            steps: returns.resolve(steps, !is_loop),
+            quiet_slots,
+        };
         super::unrolling::unroll_innermost(&mut plan.steps);
         self.native.horizon = self.native.horizon.max(plan.origin.newest.index() + 1);
         plan

@@ -31,15 +31,32 @@ pub struct Returns {
 impl Returns {
     fn guesses(&self, steps: &[Step], index: usize) -> Vec<Step> {
         let is_around = |call: &&Continuation| (call.push..call.next).contains(&index);
-        let mut others: Vec<_> =
-            self.continuations.iter().filter(|call| self.has_coroutines && !is_around(call)).collect();
+        let mut others: Vec<_> = self
+            .continuations
+            .iter()
+            .filter(|call| self.has_coroutines && !is_around(call))
+            .collect();
         others.sort_by_key(|call| call.next.abs_diff(index));
         let around = self.continuations.iter().filter(is_around);
-        let calls = around.clone().take(2).chain(others.into_iter().take(2)).chain(around.skip(2));
-        let step = Step { is_loose: true, ..steps[index] };
-        let guess =
-            |call: &Continuation| Step { action: Action::ReturnTo(call.address), target: Some(call.next), ..step };
-        calls.filter(|call| steps[call.push].locals == step.locals).take(MOST_GUESSES).map(guess).collect()
+        let calls = around
+            .clone()
+            .take(2)
+            .chain(others.into_iter().take(2))
+            .chain(around.skip(2));
+        let step = Step {
+            is_loose: true,
+            ..steps[index]
+        };
+        let guess = |call: &Continuation| Step {
+            action: Action::ReturnTo(call.address),
+            target: Some(call.next),
+            ..step
+        };
+        calls
+            .filter(|call| steps[call.push].locals == step.locals)
+            .take(MOST_GUESSES)
+            .map(guess)
+            .collect()
     }
 
     /// Replaces each doubtful return by its guesses. The last is that the unit's own word returns, if it `can_return`.
@@ -56,10 +73,21 @@ impl Returns {
                 continue;
             }
             resolved.extend(self.guesses(&steps, index));
-            let action = if can_return && step.locals == 0 { Action::Return } else { Action::Leave };
-            resolved.push(Step { action, target: None, is_loose: true, ..step });
+            let action = if can_return && step.locals == 0 {
+                Action::Return
+            } else {
+                Action::Leave
+            };
+            resolved.push(Step {
+                action,
+                target: None,
+                is_loose: true,
+                ..step
+            });
         }
-        resolved.iter_mut().for_each(|step| step.target = step.target.map(|target| places[target]));
+        resolved
+            .iter_mut()
+            .for_each(|step| step.target = step.target.map(|target| places[target]));
         resolved
     }
 }

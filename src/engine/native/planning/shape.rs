@@ -41,7 +41,10 @@ pub struct Shape {
 
 fn tricks_of(code: &[Instr], has_loops: bool) -> Manners {
     let (mut depth, mut lowest) = (0, 0);
-    for instr in code.iter().filter(|instr| !matches!(instr.op, Op::Exit | Op::Call | Op::Host)) {
+    for instr in code
+        .iter()
+        .filter(|instr| !matches!(instr.op, Op::Exit | Op::Call | Op::Host))
+    {
         let demand = instr.op.info().effect.returns;
         (lowest, depth) = (lowest.min(depth - demand.need), depth + demand.net);
     }
@@ -70,21 +73,44 @@ impl Shape {
         if body.code.len() > LONGEST_WORD {
             return Err("it is too long");
         }
-        let (loops, private) = (super::flow::loop_ranges(body.code.iter().map(Instr::target)), body.private_depths());
+        let (loops, private) = (
+            super::flow::loop_ranges(body.code.iter().map(Instr::target)),
+            body.private_depths(),
+        );
         if let Kind::Primitive(number) = kind {
             use Op::*;
             let op = Op::ALL[number as usize];
             let is_free = op.info().class != Class::Control
-                || matches!(op, MaybeDup | Depth | FloatDepth | Pick | FloatPick | Roll | Throw);
+                || matches!(
+                    op,
+                    MaybeDup | Depth | FloatDepth | Pick | FloatPick | Roll | Throw
+                );
             if private.is_none() || !is_free {
                 return Err("it runs in its caller");
             }
         }
-        let manners = if private.is_some() { Manners::Private } else { tricks_of(&body.code, !loops.is_empty()) };
-        let depths = private.or_else(|| body.depths(false)).ok_or("the depth of its locals varies")?;
+        let manners = if private.is_some() {
+            Manners::Private
+        } else {
+            tricks_of(&body.code, !loops.is_empty())
+        };
+        let depths = private
+            .or_else(|| body.depths(false))
+            .ok_or("the depth of its locals varies")?;
         let doomed = doomed(&body.code);
-        let size = doomed[..body.code.len()].iter().filter(|&&is_doomed| !is_doomed).count();
-        Ok(Shape { body, start, manners, depths, doomed, loops, size })
+        let size = doomed[..body.code.len()]
+            .iter()
+            .filter(|&&is_doomed| !is_doomed)
+            .count();
+        Ok(Shape {
+            body,
+            start,
+            manners,
+            depths,
+            doomed,
+            loops,
+            size,
+        })
     }
 
     /// Whether it can return by itself, and so be a unit of its own.

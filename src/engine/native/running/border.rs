@@ -30,7 +30,10 @@ impl Data {
     fn take(machine: &Machine) -> Self {
         let sp = machine.memory.registers().data.top;
         // SAFETY: the top of an empty stack is a spare cell.
-        Data { sp, top: unsafe { sp.read() } }
+        Data {
+            sp,
+            top: unsafe { sp.read() },
+        }
     }
 
     /// # Safety
@@ -47,7 +50,11 @@ impl Engine {
         self.native.units.return_limit = return_limit;
         machine.memory.signals().arm(
             return_limit,
-            self.native.units.resources.as_ref().map_or(0, |resources| resources.layout.span as u64),
+            self.native
+                .units
+                .resources
+                .as_ref()
+                .map_or(0, |resources| resources.layout.span as u64),
             &machine.waiter,
         );
     }
@@ -61,8 +68,8 @@ impl Engine {
         let (unit, registers) = (&self.native.units.list[index], machine.memory.registers());
         // Only a program that has tampered with the stacks gets to a loop without the cells that it has there.
         let (returns, locals) = unit.origin.depths;
-        let is_whole =
-            registers.returns.unprotected().len() >= returns && registers.locals.unprotected().len() >= locals;
+        let is_whole = registers.returns.unprotected().len() >= returns
+            && registers.locals.unprotected().len() >= locals;
         Some(index).filter(|_| is_whole && self.native.units.unavailable.is_none())
     }
 }
@@ -70,13 +77,24 @@ impl Engine {
 /// Runs the unit that starts at a slot, and tells where threaded code goes on.
 pub(in crate::engine) fn enter(mut host: &mut dyn Host, slot: u32) -> Outcome<Resume> {
     let (machine, engine) = host.parts();
-    let Some(index) = engine.entry_point(machine, slot) else { return Ok(engine.unfused(slot)) };
+    let Some(index) = engine.entry_point(machine, slot) else {
+        return Ok(engine.unfused(slot));
+    };
     let code = engine.native.units.list[index].code;
-    let (rp, ceiling) = (machine.memory.registers().returns.top, machine.memory.registers().returns.ceiling);
+    let (rp, ceiling) = (
+        machine.memory.registers().returns.top,
+        machine.memory.registers().returns.ceiling,
+    );
     // Each frame takes a cell of the return stack, except that of a jump, which is never followed by another.
     let frames = host_stack_pointer().saturating_sub(engine.stack_floor) / (2 * LARGEST_FRAME);
-    let (outer_limit, poison) = (engine.native.units.return_limit, engine.native.units.poison());
-    engine.arm(machine, ceiling.addr().min(rp.addr() + frames * CELL as usize) as u64);
+    let (outer_limit, poison) = (
+        engine.native.units.return_limit,
+        engine.native.units.poison(),
+    );
+    engine.arm(
+        machine,
+        ceiling.addr().min(rp.addr() + frames * CELL as usize) as u64,
+    );
     let (Data { sp, top }, ram) = (Data::take(machine), machine.ram());
     // SAFETY: the unit was compiled for this machine with this signature. `host` outlives
     // the call, and nothing else uses it or the memory meanwhile.
@@ -99,11 +117,19 @@ pub(in crate::engine) fn enter(mut host: &mut dyn Host, slot: u32) -> Outcome<Re
         Some(Interruption::Throw(throw)) => return Err(throw),
         Some(Interruption::Panic(payload)) => resume_unwind(payload),
         Some(Interruption::Resume(place)) => return Ok(place),
-        None if std::mem::take(&mut machine.memory.registers_mut().landing) != 0 => return Ok(Resume::RETURN),
+        None if std::mem::take(&mut machine.memory.registers_mut().landing) != 0 => {
+            return Ok(Resume::RETURN);
+        }
         None => {}
     }
-    let slot = engine.finish_exit(machine).ok_or(crate::machine::throw::INVALID_ADDRESS)?;
-    engine.code.owner(slot).into_iter().for_each(|word| engine.native.units.stats.exited(word));
+    let slot = engine
+        .finish_exit(machine)
+        .ok_or(crate::machine::throw::INVALID_ADDRESS)?;
+    engine
+        .code
+        .owner(slot)
+        .into_iter()
+        .for_each(|word| engine.native.units.stats.exited(word));
     machine.poll().map_err(|throw| throw.at(slot))?;
     Ok(engine.unfused(slot))
 }
@@ -127,7 +153,8 @@ unsafe fn excursion(
     unsafe { data.put(machine) };
     machine.memory.registers_mut().returns.top = rp;
     let (epoch, outer_pinned) = (engine.native.units.epoch, engine.native.units.pinned);
-    engine.native.units.pinned = outer_pinned.max(engine.native.units.list.last().map_or(0, |unit| unit.end));
+    engine.native.units.pinned =
+        outer_pinned.max(engine.native.units.list.last().map_or(0, |unit| unit.end));
     // A panic must not unwind through native frames, which have no tables for that.
     let outcome = catch_unwind(AssertUnwindSafe(|| match action(host) {
         Ok(place) => Ok((place, false)),
@@ -153,7 +180,10 @@ unsafe fn excursion(
         Ok(Err(throw)) => Some(Interruption::Throw(throw)),
         Err(payload) => Some(Interruption::Panic(payload)),
     };
-    Data { sp: std::ptr::without_provenance_mut(engine.native.units.poison()), top: 0 }
+    Data {
+        sp: std::ptr::without_provenance_mut(engine.native.units.poison()),
+        top: 0,
+    }
 }
 
 /// Throws the top of the stack for a slot. See `excursion` for safety.
@@ -169,8 +199,18 @@ unsafe extern "C" fn throw(sp: *mut Cell, rp: *mut Cell, top: Cell, ram: Ram, sl
 /// The pointer to a range of a mapped file, or null. Native code must pass its own memory.
 unsafe extern "C" fn reach_file(ram: Ram, address: Cell, length: Cell, writes: Cell) -> *mut u8 {
     // SAFETY: native code is not using the memory meanwhile.
-    unsafe { ram.mapped_window(address, length, if writes == 0 { Touch::Read } else { Touch::Write }) }
-        .unwrap_or_default()
+    unsafe {
+        ram.mapped_window(
+            address,
+            length,
+            if writes == 0 {
+                Touch::Read
+            } else {
+                Touch::Write
+            },
+        )
+    }
+    .unwrap_or_default()
 }
 
 pub fn services() -> Services {
@@ -184,15 +224,35 @@ pub fn services() -> Services {
 }
 
 /// Calls a word written in Rust.
-unsafe extern "C" fn call_host(sp: *mut Cell, rp: *mut Cell, top: Cell, ram: Ram, word: Cell) -> Data {
+unsafe extern "C" fn call_host(
+    sp: *mut Cell,
+    rp: *mut Cell,
+    top: Cell,
+    ram: Ram,
+    word: Cell,
+) -> Data {
     // SAFETY: only a unit calls this.
-    unsafe { excursion(Data { sp, top }, rp, ram, |host| run::call_host(host, WordId::of_token(word)).map(|()| None)) }
+    unsafe {
+        excursion(Data { sp, top }, rp, ram, |host| {
+            run::call_host(host, WordId::of_token(word)).map(|()| None)
+        })
+    }
 }
 
 /// Calls a word that has no native code.
-pub unsafe extern "C" fn call_word(sp: *mut Cell, rp: *mut Cell, top: Cell, ram: Ram, word: Cell) -> Data {
+pub unsafe extern "C" fn call_word(
+    sp: *mut Cell,
+    rp: *mut Cell,
+    top: Cell,
+    ram: Ram,
+    word: Cell,
+) -> Data {
     // SAFETY: only a unit calls this.
-    unsafe { excursion(Data { sp, top }, rp, ram, |host| run_threaded(host, WordId::of_token(word))) }
+    unsafe {
+        excursion(Data { sp, top }, rp, ram, |host| {
+            run_threaded(host, WordId::of_token(word))
+        })
+    }
 }
 
 /// Runs a constant, a variable or a child of `does>`. A program may have too many of those to compile each.
@@ -200,8 +260,12 @@ pub unsafe extern "C" fn call_word(sp: *mut Cell, rp: *mut Cell, top: Cell, ram:
 #[inline(always)]
 unsafe fn call_child(data: Data, rp: *mut Cell, ram: Ram, token: Cell) -> Option<Data> {
     // SAFETY: `enter` has lent its host.
-    let (machine, engine) = unsafe { &mut **(*ram.registers()).host.cast::<&mut dyn Host>() }.parts();
-    let word = machine.dictionary.named_by(token).filter(|_| data.sp < machine.memory.registers().data.ceiling)?;
+    let (machine, engine) =
+        unsafe { &mut **(*ram.registers()).host.cast::<&mut dyn Host>() }.parts();
+    let word = machine
+        .dictionary
+        .named_by(token)
+        .filter(|_| data.sp < machine.memory.registers().data.ceiling)?;
     let (top, action) = match word.kind {
         Kind::Constant(x) => (x, None),
         Kind::Created => (word.body, None),
@@ -211,7 +275,9 @@ unsafe fn call_child(data: Data, rp: *mut Cell, ram: Ram, token: Cell) -> Option
     // SAFETY: the stack has room for another cell.
     unsafe { data.sp.write(data.top) };
     let sp = data.sp.wrapping_add(1);
-    let Some(action) = action else { return Some(Data { sp, top }) };
+    let Some(action) = action else {
+        return Some(Data { sp, top });
+    };
     let Callable { code, .. } = engine.native.units.resources.as_ref()?.callable(action);
     // SAFETY: an entry of the table is empty, or a unit, or `call_word`.
     Some(unsafe {
@@ -224,19 +290,31 @@ unsafe fn call_child(data: Data, rp: *mut Cell, ram: Ram, token: Cell) -> Option
 }
 
 /// Executes a token that has no native code. See `excursion` for safety.
-unsafe extern "C" fn call_token(sp: *mut Cell, rp: *mut Cell, top: Cell, ram: Ram, token: Cell) -> Data {
+unsafe extern "C" fn call_token(
+    sp: *mut Cell,
+    rp: *mut Cell,
+    top: Cell,
+    ram: Ram,
+    token: Cell,
+) -> Data {
     // SAFETY: the caller's promise is the same.
     if let Some(data) = unsafe { call_child(Data { sp, top }, rp, ram, token) } {
         return data;
     }
     let execute = |host: &mut dyn Host| {
         let (machine, engine) = host.parts();
-        let word = machine.dictionary.identify(token).map(|word| machine.dictionary.resolve(word)).ok();
+        let word = machine
+            .dictionary
+            .identify(token)
+            .map(|word| machine.dictionary.resolve(word))
+            .ok();
         let runs_in_place = |word: WordId| {
-            machine
-                .dictionary
-                .word(word)
-                .is_ok_and(|word| matches!(word.kind, Kind::Primitive(_) | Kind::Deferred | Kind::Unfinished))
+            machine.dictionary.word(word).is_ok_and(|word| {
+                matches!(
+                    word.kind,
+                    Kind::Primitive(_) | Kind::Deferred | Kind::Unfinished
+                )
+            })
         };
         match word {
             Some(word) if !runs_in_place(word) => return run_threaded(host, word),
@@ -244,7 +322,12 @@ unsafe extern "C" fn call_token(sp: *mut Cell, rp: *mut Cell, top: Cell, ram: Ra
             None => {}
         }
         // Take the call back, and let threaded code execute the token.
-        let after = machine.memory.registers_mut().returns.pop().and_then(|[address]| engine.code.returns_to(address));
+        let after = machine
+            .memory
+            .registers_mut()
+            .returns
+            .pop()
+            .and_then(|[address]| engine.code.returns_to(address));
         machine.push(token)?;
         Ok(after.map(|after| engine.unfused(after - 1)))
     };
@@ -289,16 +372,30 @@ unsafe extern "C" fn apply<P: Simple>(
     values[..5].copy_from_slice(&[a, b, c, d, e]);
     values[LOOSE_FLOATS..][..2].copy_from_slice(&[x, y].map(|r| r.to_bits() as Cell));
     // SAFETY: native code is not using the memory meanwhile.
-    let trapped = P::apply(&mut Loose { values: &mut values, access: unsafe { Access::new(ram, true) } }).is_err();
-    let (cells, floats) = ((data.need + data.net) as usize, (float.need + float.net) as usize);
+    let trapped = P::apply(&mut Loose {
+        values: &mut values,
+        access: unsafe { Access::new(ram, true) },
+    })
+    .is_err();
+    let (cells, floats) = (
+        (data.need + data.net) as usize,
+        (float.need + float.net) as usize,
+    );
     if cells + floats > 1 {
         // SAFETY: as above.
         let operands = unsafe { &mut (*ram.registers()).operands };
         operands[..cells].copy_from_slice(&values[..cells]);
         operands[LOOSE_FLOATS..][..floats].copy_from_slice(&values[LOOSE_FLOATS..][..floats]);
     }
-    let first = if cells + floats == 0 { 0 } else { values[if cells > 0 { 0 } else { LOOSE_FLOATS }] };
-    Applied { first, trapped: trapped.into() }
+    let first = if cells + floats == 0 {
+        0
+    } else {
+        values[if cells > 0 { 0 } else { LOOSE_FLOATS }]
+    };
+    Applied {
+        first,
+        trapped: trapped.into(),
+    }
 }
 
 /// The address of the function that native code calls for a primitive.

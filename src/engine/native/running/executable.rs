@@ -13,7 +13,9 @@ pub struct Executable {
 
 impl Executable {
     pub fn new() -> io::Result<Self> {
-        Ok(Executable { mapping: Mapping::new(SIZE as u64)? })
+        Ok(Executable {
+            mapping: Mapping::new(SIZE as u64)?,
+        })
     }
 
     /// Puts code at or after an offset. Gives its address, and the offset of its end.

@@ -22,7 +22,10 @@ use executable::Executable;
 
 /// For a word without native code. No token matches it.
 pub fn threaded_callable(word: WordId) -> Callable {
-    Callable { token: !Cell::from(word.0), code: border::call_word as *const () as usize }
+    Callable {
+        token: !Cell::from(word.0),
+        code: border::call_word as *const () as usize,
+    }
 }
 
 /// The machine code of one word, or of one loop in it.
@@ -80,10 +83,20 @@ pub struct Units {
 impl Resources {
     fn new(machine: &Machine, rehearsal: Option<&'static str>) -> Result<Self, String> {
         let refused = |error: std::io::Error| format!("the system refused memory: {error}");
-        let callables = Mapping::new((size_of::<Callable>() as u64) << INDEX_BITS).map_err(refused)?;
-        let layout = Layout::new(machine, callables.start().expose_provenance(), border::services());
+        let callables =
+            Mapping::new((size_of::<Callable>() as u64) << INDEX_BITS).map_err(refused)?;
+        let layout = Layout::new(
+            machine,
+            callables.start().expose_provenance(),
+            border::services(),
+        );
         let executable = Executable::new().map_err(refused)?;
-        let mut resources = Resources { compiler: Compiler::new(layout, rehearsal)?, executable, callables, layout };
+        let mut resources = Resources {
+            compiler: Compiler::new(layout, rehearsal)?,
+            executable,
+            callables,
+            layout,
+        };
         // Otherwise 0 would pass for a token.
         resources.set_callable(WordId(0), threaded_callable(WordId(0)));
         Ok(resources)
@@ -91,12 +104,24 @@ impl Resources {
 
     fn callable(&self, word: WordId) -> Callable {
         // SAFETY: the table has an entry for every word index.
-        unsafe { self.callables.start().cast::<Callable>().add(word.index()).read() }
+        unsafe {
+            self.callables
+                .start()
+                .cast::<Callable>()
+                .add(word.index())
+                .read()
+        }
     }
 
     pub(super) fn set_callable(&mut self, word: WordId, callable: Callable) {
         // SAFETY: the table has an entry for every word index, and native code is not running.
-        unsafe { self.callables.start().cast::<Callable>().add(word.index()).write(callable) }
+        unsafe {
+            self.callables
+                .start()
+                .cast::<Callable>()
+                .add(word.index())
+                .write(callable)
+        }
     }
 }
 
@@ -107,20 +132,28 @@ impl Units {
     }
 
     fn poison(&self) -> usize {
-        self.resources.as_ref().map_or(0, |resources| resources.layout.poison())
+        self.resources
+            .as_ref()
+            .map_or(0, |resources| resources.layout.poison())
     }
 
     pub(super) fn resources(&mut self, machine: &Machine) -> Option<&mut Resources> {
         if self.resources.is_none() && self.unavailable.is_none() {
-            self.resources =
-                Resources::new(machine, self.rehearsal).map_err(|reason| self.unavailable = Some(reason)).ok();
+            self.resources = Resources::new(machine, self.rehearsal)
+                .map_err(|reason| self.unavailable = Some(reason))
+                .ok();
         }
-        self.resources.as_mut().filter(|_| self.unavailable.is_none())
+        self.resources
+            .as_mut()
+            .filter(|_| self.unavailable.is_none())
     }
 
     /// Copies code to executable memory, and gives its address and its end there.
     fn place(&mut self, compiled: &Compiled) -> std::io::Result<(usize, usize)> {
-        let resources = self.resources.as_mut().ok_or(std::io::ErrorKind::Unsupported)?;
+        let resources = self
+            .resources
+            .as_mut()
+            .ok_or(std::io::ErrorKind::Unsupported)?;
         let free = self.list.last().map_or(0, |unit| unit.end).max(self.pinned);
         resources.executable.write(free, &compiled.code)
     }
@@ -128,14 +161,21 @@ impl Units {
 
 impl Engine {
     /// Makes compiled code the way to run its word or loop.
-    pub(super) fn install(&mut self, machine: &Machine, origin: Origin, id: usize, compiled: Compiled) {
+    pub(super) fn install(
+        &mut self,
+        machine: &Machine,
+        origin: Origin,
+        id: usize,
+        compiled: Compiled,
+    ) {
         let (code, end) = match self.native.units.place(&compiled) {
             Ok(placed) => placed,
             Err(error) if error.kind() == std::io::ErrorKind::StorageFull => {
                 return self.reject(machine, origin.word, "executable memory is full");
             }
             Err(error) => {
-                return self.native.units.unavailable = Some(format!("the system refused executable memory: {error}"));
+                return self.native.units.unavailable =
+                    Some(format!("the system refused executable memory: {error}"));
             }
         };
         let name = machine.dictionary.name_text(origin.word);
@@ -143,13 +183,27 @@ impl Engine {
         if self.native.units.perf_map {
             stats::tell_perf(code, compiled.code.len(), &origin, &name);
         }
-        if let Some(resources) = self.native.units.resources.as_mut().filter(|_| !origin.is_loop) {
-            resources.set_callable(origin.word, Callable { token: machine.dictionary.token(origin.word), code });
+        if let Some(resources) = self
+            .native
+            .units
+            .resources
+            .as_mut()
+            .filter(|_| !origin.is_loop)
+        {
+            resources.set_callable(
+                origin.word,
+                Callable {
+                    token: machine.dictionary.token(origin.word),
+                    code,
+                },
+            );
         }
         let index = self.native.units.list.len();
         self.profile(origin.word).units.push((origin.slot, index));
         self.code.set_handler(origin.slot, Op::Native.handler());
-        let Compiled { exits, quiet_slots, .. } = compiled;
+        let Compiled {
+            exits, quiet_slots, ..
+        } = compiled;
         self.native.units.list.push(Unit {
             id,
             origin,
@@ -164,8 +218,16 @@ impl Engine {
 
     /// The unit that starts at a slot.
     pub(super) fn unit_at(&self, slot: u32) -> Option<usize> {
-        let profile = self.entries.get(self.code.owner(slot)?.index())?.profile.as_ref()?;
-        profile.units.iter().find(|&&(start, _)| start == slot).map(|&(_, index)| index)
+        let profile = self
+            .entries
+            .get(self.code.owner(slot)?.index())?
+            .profile
+            .as_ref()?;
+        profile
+            .units
+            .iter()
+            .find(|&&(start, _)| start == slot)
+            .map(|&(_, index)| index)
     }
 
     /// Drops the units that know of `first` or a later word, and all made after them.
@@ -175,14 +237,27 @@ impl Engine {
             return;
         }
         self.native.horizon = first.index();
-        self.keep_units(self.native.units.list.iter().take_while(|unit| unit.origin.newest < first).count());
+        self.keep_units(
+            self.native
+                .units
+                .list
+                .iter()
+                .take_while(|unit| unit.origin.newest < first)
+                .count(),
+        );
     }
 
     /// Drops all but the oldest units, and the plans in the works.
     fn keep_units(&mut self, kept: usize) {
         self.native.units.epoch += 1;
         for Unit { origin, .. } in self.native.units.list.split_off(kept) {
-            if let Some(resources) = self.native.units.resources.as_mut().filter(|_| !origin.is_loop) {
+            if let Some(resources) = self
+                .native
+                .units
+                .resources
+                .as_mut()
+                .filter(|_| !origin.is_loop)
+            {
                 resources.set_callable(origin.word, threaded_callable(origin.word));
             }
             self.forget_unit(origin.word, origin.slot);

@@ -25,16 +25,30 @@ pub struct Stats {
 }
 
 fn label(name: &str, is_loop: bool) -> String {
-    format!("{}{}", if name.is_empty() { ":noname" } else { name }, if is_loop { " (loop)" } else { "" })
+    format!(
+        "{}{}",
+        if name.is_empty() { ":noname" } else { name },
+        if is_loop { " (loop)" } else { "" }
+    )
 }
 
 impl Stats {
     pub(super) fn compiled(&mut self, origin: &Origin, compiled: &Compiled, name: &str) {
-        (self.units, self.bytes, self.time) =
-            (self.units + 1, self.bytes + compiled.code.len(), self.time + compiled.time);
+        (self.units, self.bytes, self.time) = (
+            self.units + 1,
+            self.bytes + compiled.code.len(),
+            self.time + compiled.time,
+        );
         if self.compiled.len() < MOST_LISTED {
-            let (steps, bytes, micros) = (compiled.steps, compiled.code.len(), compiled.time.as_micros());
-            self.compiled.push(format!("{:<32}{steps:>7}{bytes:>8}{micros:>8}", label(name, origin.is_loop)));
+            let (steps, bytes, micros) = (
+                compiled.steps,
+                compiled.code.len(),
+                compiled.time.as_micros(),
+            );
+            self.compiled.push(format!(
+                "{:<32}{steps:>7}{bytes:>8}{micros:>8}",
+                label(name, origin.is_loop)
+            ));
         }
     }
 
@@ -44,22 +58,39 @@ impl Stats {
 
     pub fn rejected(&mut self, name: String, reason: &str) {
         if self.rejected.len() < MOST_LISTED {
-            self.rejected.push(format!("{}: {reason}", label(&name, false)));
+            self.rejected
+                .push(format!("{}: {reason}", label(&name, false)));
         }
     }
 }
 
 impl Units {
     pub fn report(&self, name: impl Fn(WordId) -> String) -> String {
-        let Stats { units, bytes, time, exits, compiled, rejected } = &self.stats;
+        let Stats {
+            units,
+            bytes,
+            time,
+            exits,
+            compiled,
+            rejected,
+        } = &self.stats;
         let mut text = String::new();
         let mut busiest: Vec<_> = exits.iter().collect();
         busiest.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
-        let busiest =
-            busiest.iter().take(BUSIEST_EXITS).map(|&(&word, count)| format!("{:<32}{count:>7}", name(word))).collect();
-        let (columns, exits) =
-            (format!("{:<34}{:>7}{:>8}{:>8}", "compiled", "steps", "bytes", "µs"), exits.values().sum::<u64>());
-        for (heading, lines) in [(&*columns, compiled), ("not compiled", rejected), ("most exits", &busiest)] {
+        let busiest = busiest
+            .iter()
+            .take(BUSIEST_EXITS)
+            .map(|&(&word, count)| format!("{:<32}{count:>7}", name(word)))
+            .collect();
+        let (columns, exits) = (
+            format!("{:<34}{:>7}{:>8}{:>8}", "compiled", "steps", "bytes", "µs"),
+            exits.values().sum::<u64>(),
+        );
+        for (heading, lines) in [
+            (&*columns, compiled),
+            ("not compiled", rejected),
+            ("most exits", &busiest),
+        ] {
             if !lines.is_empty() {
                 let _ = writeln!(text, "{heading}\n  {}", lines.join("\n  "));
             }
@@ -76,5 +107,8 @@ impl Units {
 
 /// Adds a unit to the file in which `perf` looks for the names of generated code.
 pub fn tell_perf(code: usize, size: usize, origin: &Origin, name: &str) {
-    let _ = crate::host::paths::append_to_perf_map(&format!("{code:x} {size:x} {}\n", label(name, origin.is_loop)));
+    let _ = crate::host::paths::append_to_perf_map(&format!(
+        "{code:x} {size:x} {}\n",
+        label(name, origin.is_loop)
+    ));
 }
