@@ -91,9 +91,6 @@ external
 
 \ Word set: Programming-Tools
 
-: name>string ( nt -- c-addr u )
-  \G A word's name.
-  dup (name?) over if rot drop else 2drop (name>string) then ;
 : ahead ( -- )
   \G Go to the matching `then`.
   always (>mark) ; compiler

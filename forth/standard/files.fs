@@ -11,15 +11,6 @@
 : bin ( fam1 -- fam2 )
   \G Mark an access method as binary. All files are.
   1 or ;
-: read-file ( c-addr u1 fileid -- u2 ior )
-  \G Read up to `u1` bytes, exactly as they are in the file. `u2` is 0 at its end.
-  third third third (take?) if drop nip 0 else (read-file) then ;
-: read-line ( c-addr u1 fileid -- u2 more ior )
-  \G Read up to `u1` bytes of a line, without its LF, CR LF or CR. `more` is false at the end of the file.
-  third third third (take-line) dup 0< if drop (read-line) else nip nip nip true 0 then ;
-: write-file ( c-addr u fileid -- ior )
-  \G Write a string to a file.
-  third third third (put?) if drop 2drop 0 else (write-file) then ;
 : write-line ( c-addr u fileid -- ior )
   \G Write a string and a line feed to a file.
   dup >r write-file ?dup 0= if newline r@ write-file then rdrop ;
@@ -46,13 +37,6 @@
 : outfile-execute ( i*x xt fileid -- j*x )
   \G Run `xt` with its output going to a file.
   outfile-id >r (outfile) ! catch r> (outfile) ! throw ;
-
-: emit-file ( char fileid -- ior )
-  \G Write a byte to a file.
-  2dup (put-byte?) if 2drop 0 else (emit-file) then ;
-: key-file ( fileid -- char )
-  \G Read a byte from a file, or give -1 at its end.
-  dup (take-byte) dup 0< if drop (key-file) else nip then ;
 
 internal
 \ The size is only a first guess, since pipes and the files of /proc have none.

@@ -6,8 +6,8 @@ variable out ( -- addr )
   \G The variable that counts the bytes printed since the last `cr`.
 
 internal
-: (type) ( c-addr u -- )  dup out +!  2dup (outfile) @ (put?) if 2drop else (print) then ;
-: (emit) ( char -- )  1 out +!  dup (outfile) @ (put-byte?) if drop else (print-byte) then ;
+: (type) ( c-addr u -- )  dup out +!  (print) ;
+: (emit) ( char -- )  1 out +!  (print-byte) ;
 external
 
 \ Word set: Core

@@ -1,11 +1,5 @@
 \ The search order, name tokens and markers.
 
-\ Word set: Gforth
-
-: find-name-in ( c-addr u wid -- nt|0 )
-  \G Find a name in one word list. Gives 0 if it is not there.
-  third third third (look-up) drop dup -1 = if drop (find-name-in) else nip nip nip then ;
-
 \ Word set: Search-Order
 
 (forth) constant forth-wordlist ( -- wid )
@@ -34,8 +28,7 @@ external
   need-order over set-current  0 ?do drop loop ;
 : search-wordlist ( c-addr u wid -- 0 | xt 1 | xt -1 )
   \G Find a name in a word list. 1 means that it is immediate.
-  third third third (look-up) if nip nip nip -1 exit then
-  if find-name-in dup if found then else drop 2drop 0 then ;
+  find-name-in dup if found then ;
 
 \ Word set: Core
 

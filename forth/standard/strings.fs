@@ -11,11 +11,6 @@
 : blank ( c-addr u -- )
   \G Fill a string with spaces.
   bl fill ;
-internal
-: (find) ( c-addr1 u1 c-addr2 u2 -- offset found? )
-  2over 2over (find?) dup -2 = if drop (find-far) exit then
-  >r 2drop 2drop r> dup 0 max swap 0>= ;
-external
 : search ( c-addr1 u1 c-addr2 u2 -- c-addr3 u3 flag )
   \G Find the second string in the first, and give the rest of the first from there.
   2over 2swap (find) >r /string r> ;

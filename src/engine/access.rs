@@ -1,8 +1,8 @@
-//! What a primitive may reach: checked memory, the heap, the buffers of files, and the dictionary.
+//! What a primitive may reach: checked memory, and the dictionary.
 
 use super::operands::Trap;
 use crate::machine::Cell;
-use crate::machine::dictionary::{Dictionary, Word, WordId};
+use crate::machine::dictionary::Dictionary;
 use crate::machine::mapped::Touch;
 use crate::machine::memory::Ram;
 
@@ -191,134 +191,6 @@ impl Access {
         Ok(reader(unsafe {
             std::slice::from_raw_parts(start, length as usize)
         }))
-    }
-
-    #[inline(always)]
-    pub fn allocate(self, size: Cell) -> Option<Cell> {
-        // SAFETY: see `new`.
-        unsafe { self.ram.allocate(size as u64) }
-    }
-
-    #[inline(always)]
-    pub fn free(self, address: Cell) -> Option<()> {
-        // SAFETY: see `new`.
-        unsafe { self.ram.free(address) }
-    }
-
-    #[inline(always)]
-    pub fn resize(self, address: Cell, size: Cell) -> Option<Cell> {
-        // SAFETY: see `new`.
-        if address == 0 {
-            self.allocate(size)
-        } else {
-            unsafe { self.ram.resize(address, size as u64) }
-        }
-    }
-
-    /// The bytes of a range of flat memory, which a primitive may use once it returns no others.
-    #[inline(always)]
-    fn flat<'a>(self, address: Cell, length: Cell) -> Option<&'a mut [u8]> {
-        // SAFETY: see `new`; the range is checked.
-        unsafe {
-            Some(std::slice::from_raw_parts_mut(
-                self.ram.range(address, length)?,
-                length as usize,
-            ))
-        }
-    }
-
-    #[inline(always)]
-    fn file<'a>(self, id: Cell) -> Option<&'a mut crate::host::channel::Channel> {
-        // SAFETY: see `new`.
-        unsafe { self.ram.files() }.find(id)
-    }
-
-    /// Writes a range to a file, if its buffer has room.
-    #[inline(never)]
-    pub fn put(self, address: Cell, length: Cell, id: Cell) -> bool {
-        self.flat(address, length)
-            .zip(self.file(id))
-            .is_some_and(|(bytes, file)| file.put(bytes))
-    }
-
-    // Inlined, its slice would keep a handler from ending in a jump.
-    #[inline(never)]
-    pub fn put_byte(self, byte: u8, id: Cell) -> bool {
-        self.file(id).is_some_and(|file| file.put(&[byte]))
-    }
-
-    /// A file's next byte, if its buffer has it.
-    #[inline(always)]
-    pub fn take_byte(self, id: Cell) -> Option<u8> {
-        let file = self.file(id)?;
-        file.unread().first().copied().inspect(|_| file.consume(1))
-    }
-
-    #[inline(never)]
-    pub fn take(self, address: Cell, length: Cell, id: Cell) -> Option<()> {
-        let (target, file) = (self.flat(address, length)?, self.file(id)?);
-        target.copy_from_slice(file.unread().get(..target.len())?);
-        file.consume(target.len());
-        Some(())
-    }
-
-    /// Reads a line, if the file's buffer has all of it, it fits, and a line feed ends it. Gives its length.
-    #[inline(never)]
-    pub fn take_line(self, address: Cell, room: Cell, id: Cell) -> Option<Cell> {
-        let (target, file) = (self.flat(address, room)?, self.file(id)?);
-        let window = &file.unread()[..file.unread().len().min(target.len())];
-        let length = memchr::memchr2(b'\n', b'\r', window).filter(|&end| window[end] == b'\n')?;
-        target[..length].copy_from_slice(&window[..length]);
-        file.consume(length + 1);
-        Some(length as Cell)
-    }
-
-    #[inline(never)]
-    pub fn span(self, address: Cell, length: Cell, byte: Cell) -> Option<Cell> {
-        Some(
-            memchr::memchr(byte.try_into().ok()?, self.flat(address, length)?)
-                .map_or(length, |index| index as Cell),
-        )
-    }
-
-    /// Where a string starts in a short one, or -1. Gives nothing for a long one, which must be open to an interrupt.
-    #[inline(never)]
-    pub fn find(self, address: Cell, length: Cell, needle: Cell, size: Cell) -> Option<Cell> {
-        const SHORT: Cell = 64;
-        let is_here = |text: &[u8], needle: &[u8]| text.iter().zip(needle).all(|(a, b)| a == b);
-        let search = |text: &[u8], needle: &[u8]| {
-            text.windows(needle.len())
-                .position(|part| is_here(part, needle))
-        };
-        (length <= SHORT && size > 0).then_some(())?;
-        let offset = self.read(address, length, |text| {
-            self.read(needle, size, |needle| search(text, needle))
-        });
-        Some(offset.ok()?.ok()?.map_or(-1, |offset| offset as Cell))
-    }
-
-    /// The address of the copy of a word's name, if it has one that is still good.
-    #[inline(never)]
-    pub fn name_copy(self, token: Cell) -> Option<Cell> {
-        let (address, name) = (
-            self.header(token).ok()?.name_copy,
-            self.dictionary().name(WordId::of_token(token)),
-        );
-        (address != 0 && self.flat(address, name.len() as Cell)? == name).then_some(address)
-    }
-
-    #[inline(always)]
-    pub fn header<'a>(self, token: Cell) -> Result<&'a Word, Trap> {
-        self.dictionary().named_by(token).ok_or(Trap::NotAToken)
-    }
-
-    /// The token of the word that a token runs, which for an alias is another.
-    #[inline(always)]
-    pub fn resolved(self, token: Cell) -> Result<Cell, Trap> {
-        self.header(token).map(|_| {
-            self.dictionary()
-                .token(self.dictionary().resolve(WordId::of_token(token)))
-        })
     }
 
     #[inline(always)]

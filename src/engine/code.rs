@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::direct::Direct;
 use super::inner::{Handler, Slot};
 use super::instruction::Instr;
 use super::primitives::Op;
@@ -182,6 +183,12 @@ impl CodeSpace {
             self.slots()[slot as usize].handler,
             self.address(destination) as Cell,
         );
+    }
+
+    /// Makes a slot call a direct word.
+    pub fn bind(&mut self, slot: u32, direct: &'static Direct) {
+        let address = std::ptr::from_ref(direct).expose_provenance();
+        self.write(slot, Op::Direct.handler(), address as Cell);
     }
 
     /// Threads a list of instructions whose last does not fall through, and gives its first slot.

@@ -1,8 +1,9 @@
 //! The bodies of the primitives that need the inner interpreter's registers. See `inner` for why they are safe.
 
 use super::code::{RETURN_BASE, Target, remember_target};
+use super::direct::{self, MOST_ARGUMENTS};
 use super::inner::{Cpu, Flow, Pause, Slot, Step};
-use super::instruction::Demand;
+use super::instruction::{Demand, Effect};
 use super::operands::{Operands, Trap};
 use super::primitives::*;
 use crate::machine::Cell;
@@ -75,6 +76,40 @@ impl Cpu {
     fn remember(&mut self, token: Cell) {
         // SAFETY: `ip` points at a slot of `execute`, whose argument is only this history.
         remember_target(unsafe { &mut (*self.ip).arg }, WordId::of_token(token));
+    }
+
+    #[inline(always)]
+    fn call_direct(&mut self) -> Flow {
+        // SAFETY: the argument of such a slot is the address of a declaration, which is static.
+        let word: &direct::Direct =
+            unsafe { &*std::ptr::with_exposed_provenance(self.arg() as usize) };
+        let data = Demand::exchanging(word.takes.into(), word.gives.into());
+        if !self.fits(Effect {
+            data,
+            ..Effect::default()
+        }) {
+            return Flow::Trap(Trap::Misfit);
+        }
+        // SAFETY: the stack fits the word, and has slack for the arguments and results that it ignores.
+        unsafe {
+            self.sp.write(self.tos);
+            let lowest = self.sp.offset(1 - data.need);
+            let [a, b, c, d, e] = [0, 1, 2, 3, 4].map(|index| lowest.add(index).read());
+            let applied = (word.function)(self.ram, a, b, c, d, e);
+            if applied.failed != 0 {
+                return Flow::Trap(Trap::Failed);
+            }
+            if word.gives > 1 {
+                lowest.copy_from(self.registers().operands.as_ptr(), MOST_ARGUMENTS);
+            }
+            self.sp = self.sp.offset(data.net);
+            self.tos = if word.gives == 1 {
+                applied.first
+            } else {
+                self.sp.read()
+            };
+        }
+        Flow::Next
     }
 
     #[inline(always)]
@@ -213,6 +248,7 @@ steps! { cpu;
         cpu.push_return_address();
         Flow::Pause(Pause::Host)
     },
+    Direct => cpu.call_direct(),
     Throw => if cpu.tos == 0 { cpu.pop(); Flow::Next } else { Flow::Trap(Trap::Thrown) },
 
     Enter => {

@@ -1,8 +1,9 @@
 //! Turns a primitive's trap into a throw that says what went wrong, and records who was running.
 
 use super::Engine;
+use super::direct::DirectCall;
 use super::inner::cause_of_trap;
-use super::instruction::Instr;
+use super::instruction::{Effect, Instr};
 use super::operands::Trap;
 use super::primitives::Op;
 use crate::machine::dictionary::WordId;
@@ -130,13 +131,34 @@ impl Engine {
         if trap == Trap::Thrown {
             return self.thrown(machine, slot);
         }
-        let mut throw = describe(machine, op, trap);
-        throw.culprit = Some(op.word());
+        let throw = match machine.take_mishap() {
+            Err(throw) => throw,
+            Ok(()) => describe(machine, self.failed_instr(op, slot), trap),
+        };
+        self.blame(machine, throw, op, slot)
+    }
+
+    /// The slot may be that of an `execute`, in which the primitive has run.
+    fn failed_instr(&self, op: Op, slot: u32) -> Instr {
+        let own = self.instr_at(slot).filter(|instr| instr.op == op);
+        own.unwrap_or(Instr::new(op, 0))
+    }
+
+    /// Notes in a throw which instruction has failed, and where.
+    pub fn blame(&self, machine: &Machine, mut throw: Throw, op: Op, slot: u32) -> Throw {
+        let culprit = match op {
+            Op::Direct => DirectCall::unpack(self.failed_instr(op, slot).arg).word,
+            _ => op.word(),
+        };
+        if machine.unwinding.is_none() {
+            throw.culprit.get_or_insert(culprit);
+        }
         throw.at(slot)
     }
 }
 
-fn describe(machine: &Machine, op: Op, trap: Trap) -> Throw {
+fn describe(machine: &Machine, instr: Instr, trap: Trap) -> Throw {
+    let op = instr.op;
     let registers = machine.memory.registers();
     let (info, stack) = (op.info(), machine.stack());
     if let Some(fault) = machine.memory.mapped_fault() {
@@ -152,14 +174,6 @@ fn describe(machine: &Machine, op: Op, trap: Trap) -> Throw {
             throw::INVALID_ADDRESS,
             format!("{wish} a view whose length is {length}"),
         );
-    }
-    if let (Trap::NotAToken, Some(Err(throw))) = (
-        trap,
-        stack
-            .last()
-            .map(|&token| machine.dictionary.identify(token)),
-    ) {
-        return throw;
     }
     if let Some((code, reason)) = trap.refusal() {
         let throw = Throw::refusal(
@@ -192,7 +206,7 @@ fn describe(machine: &Machine, op: Op, trap: Trap) -> Throw {
             "locals stack overflow (raise it with -l)",
         ),
         Trap::Locals => Throw::new(throw::RETURN_UNDERFLOW, "locals stack underflow"),
-        Trap::Misfit => misfit(machine, op),
+        Trap::Misfit => misfit(machine, instr.effect()),
         _ => Throw::new(
             throw::INVALID_ADDRESS,
             "this code has been forgotten, or is a `leave` outside a counted loop",
@@ -200,8 +214,8 @@ fn describe(machine: &Machine, op: Op, trap: Trap) -> Throw {
     }
 }
 
-fn misfit(machine: &Machine, op: Op) -> Throw {
-    let (registers, effect) = (machine.memory.registers(), op.info().effect);
+fn misfit(machine: &Machine, effect: Effect) -> Throw {
+    let registers = machine.memory.registers();
     let stacks = [
         (
             &registers.data,

@@ -84,7 +84,7 @@ impl Cpu {
     }
 
     #[inline(always)]
-    fn fits(&self, effect: Effect) -> bool {
+    pub fn fits(&self, effect: Effect) -> bool {
         #[inline(always)]
         fn fits_one(demand: Demand, top: *mut Cell, floor: *mut Cell, ceiling: *mut Cell) -> bool {
             (demand.need == 0 || top.wrapping_offset(1 - demand.need) > floor)

@@ -1,5 +1,6 @@
 //! Instructions, their stack effects, and the macro that derives both from a primitive's declaration.
 
+use super::direct::DirectCall;
 use super::operands::Trap;
 use super::primitives::Op;
 use crate::machine::Cell;
@@ -17,6 +18,16 @@ pub struct Instr {
 impl Instr {
     pub fn new(op: Op, arg: Cell) -> Self {
         Instr { op, origin: 0, arg }
+    }
+
+    /// What it asks of the stacks. For a call, that leaves out what the callee does.
+    pub fn effect(&self) -> Effect {
+        let mut effect = self.op.info().effect;
+        if self.op == Op::Direct {
+            let call = DirectCall::unpack(self.arg);
+            effect.data = Demand::exchanging(call.takes.into(), call.gives.into());
+        }
+        effect
     }
 
     /// The index that a branch leads to.
@@ -59,7 +70,6 @@ const fn same_name(a: &[u8], b: &[u8]) -> bool {
 
 impl Demand {
     pub const fn of(takes: &[&str], gives: &[&str]) -> Self {
-        let net = gives.len() as isize - takes.len() as isize;
         let mut kept = 0;
         while kept < takes.len()
             && kept < gives.len()
@@ -68,21 +78,29 @@ impl Demand {
             kept += 1;
         }
         Demand {
-            need: takes.len() as isize,
-            room: if net > 0 { net } else { 0 },
-            net,
             kept,
+            ..Demand::exchanging(takes.len() as isize, gives.len() as isize)
         }
     }
 
     /// Of taking some items and giving others that are all new.
-    pub const fn taking(need: isize) -> Self {
+    pub const fn exchanging(takes: isize, gives: isize) -> Self {
+        let net = gives - takes;
         Demand {
-            need,
-            room: 0,
-            net: 0,
+            need: takes,
+            room: if net > 0 { net } else { 0 },
+            net,
             kept: 0,
         }
+    }
+
+    pub const fn taking(need: isize) -> Self {
+        Demand::exchanging(need, 0)
+    }
+
+    /// How many items stand in the place of those that it needs.
+    pub const fn gives(self) -> usize {
+        (self.need + self.net) as usize
     }
 
     const fn then(self, next: Demand) -> Self {

@@ -5,6 +5,7 @@ mod arithmetic;
 mod catching;
 mod code;
 mod control;
+pub mod direct;
 mod faults;
 mod inner;
 pub mod instruction;
@@ -24,6 +25,7 @@ use crate::machine::throw::{Outcome, Throw};
 use crate::machine::{Cell, Machine};
 pub use catching::CATCH_MARK;
 use code::CodeSpace;
+use direct::{Direct, DirectCall};
 pub use faults::TRACE_GAP;
 use instruction::Instr;
 use optimiser::Body;
@@ -81,6 +83,8 @@ struct Entry {
 pub struct Engine {
     tier: Tier,
     entries: Vec<Entry>,
+    /// By the index of the word. Only built-in words are direct, and they are never forgotten.
+    directs: Vec<Option<&'static Direct>>,
     code: CodeSpace,
     /// The last throw that `catch` stopped, so that throwing its code again keeps its story.
     pub caught: Option<Throw>,
@@ -103,6 +107,7 @@ impl Engine {
                 Tier::Threaded
             },
             entries: crate::host::mapping::vec_for_boot(1200),
+            directs: Vec::new(),
             code: CodeSpace::new(machine.limits.code_slots())?,
             caught: None,
             nesting: 0,
@@ -132,6 +137,15 @@ impl Engine {
         self.entry(word).definition = Some(Arc::new(definition));
     }
 
+    pub fn define_direct(&mut self, word: WordId, direct: &'static Direct) {
+        self.directs.resize(word.index(), None);
+        self.directs.push(Some(direct));
+    }
+
+    pub fn direct(&self, word: WordId) -> Option<&'static Direct> {
+        *self.directs.get(word.index())?
+    }
+
     pub fn definition(&self, word: WordId) -> Option<&Definition> {
         self.entries.get(word.index())?.definition.as_deref()
     }
@@ -153,6 +167,13 @@ impl Engine {
         let start = self.code.place(word, &body.code)?;
         if let Some((index, destination)) = jump.zip(destination) {
             self.code.link(start + index as u32, destination);
+        }
+        for (slot, instr) in (start..).zip(&body.code) {
+            if instr.op == Op::Direct
+                && let Some(direct) = self.direct(DirectCall::unpack(instr.arg).word)
+            {
+                self.code.bind(slot, direct);
+            }
         }
         self.entry(word).start = start;
         if self.tier == Tier::EagerNative && cfg!(feature = "jit") {

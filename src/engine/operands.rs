@@ -24,11 +24,12 @@ pub enum Trap {
     FloatTooDeep,
     NotAReturnAddress,
     NotAMark,
-    NotAToken,
     Locals,
     DeadCode,
     /// `throw` found a code that is not zero.
     Thrown,
+    /// A direct word has left a `Mishap`.
+    Failed,
 }
 
 impl Trap {
@@ -48,10 +49,10 @@ impl Trap {
             FloatTooDeep,
             NotAReturnAddress,
             NotAMark,
-            NotAToken,
             Locals,
             DeadCode,
             Thrown,
+            Failed,
         ]
     };
 

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::access::Access;
+use super::direct::{Direct, DirectCall};
 use super::instruction::{Class, Instr};
 use super::operands::Loose;
 use super::origins::Origins;
@@ -105,8 +106,7 @@ pub fn evaluate(op: Op, operands: &[Cell]) -> Option<SmallVec<[Cell; 6]>> {
 }
 
 fn leaves_a_cell(instr: &Instr) -> bool {
-    let data = instr.op.info().effect.data;
-    instr.target().is_none() && data.need + data.net > 0
+    instr.target().is_none() && instr.effect().data.gives() > 0
 }
 
 struct Builder<'a> {
@@ -233,7 +233,12 @@ impl Builder<'_> {
         let header = self.dictionary.word(word)?;
         match header.kind {
             Kind::Primitive(number) => self.emit(Op::ALL[number as usize], 0, origin),
-            Kind::Host(_) => self.emit(Op::Host, word.0.into(), origin),
+            Kind::Host(_) => match self.engine.direct(word) {
+                Some(&Direct { takes, gives, .. }) => {
+                    self.emit(Op::Direct, DirectCall { word, takes, gives }.pack(), origin)
+                }
+                None => self.emit(Op::Host, word.0.into(), origin),
+            },
             Kind::Constant(x) => self.emit(Op::Lit, x, origin),
             Kind::Created => self.emit(Op::Lit, header.body, origin),
             Kind::Alias(target) => self.reference(target, origin)?,

@@ -5,10 +5,9 @@ use super::inner::{Handler, single};
 use super::instruction::{Class, Declared, Demand, Effect, Info, Simple, Visitor, primitives};
 use super::operands::{Operands, Trap};
 use crate::bits::{self, bite_bits, cell, natural, span};
-use crate::machine::dictionary::{Kind, WordId};
 use crate::machine::mapped::Touch;
 use crate::machine::memory::FIRST_ADDRESS;
-use crate::machine::{CELL, Cell, double, flag, halves, throw};
+use crate::machine::{CELL, Cell, double, flag, halves};
 
 /// The bits in `count` blocks.
 #[inline(always)]
@@ -204,18 +203,6 @@ primitives! {
         /// The remainder of `r1` divided by `r2`, with the sign of `r1`.
         FloatMod "fmod" (--) F(r1 r2 -- r3) { let r3 = r1 % r2; }
     }
-    "Gforth" {
-        /// The execution token of a word.
-        NameToToken "name>int" (nt -- xt) |ram| { let xt = ram.resolved(nt)?; }
-        /// True if the word cannot be interpreted.
-        IsCompileOnly "compile-only?" (nt -- f) |ram| { let f = flag(ram.header(nt)?.compile_only); }
-        /// True if the word runs even while compiling.
-        IsImmediate "immediate?" (nt -- f) |ram| { let f = flag(ram.header(nt)?.immediate); }
-        /// The name token of the word with this execution token, or 0 if it has no name or is no word.
-        TokenToName ">name" (xt -- nt) |ram| { let nt = xt & flag(ram.header(xt).is_ok_and(|word| word.name_length > 0)); }
-        /// The execution token of the latest word.
-        Latest "latestxt" (-- xt) |ram| { let xt = ram.dictionary().token(ram.dictionary().latest); }
-    }
     "Double" {
         /// Add two doubles.
         DoubleAdd "d+" (low1 high1 low2 high2 -- low high) { let (low, high) = halves(double(low1, high1).wrapping_add(double(low2, high2))); }
@@ -223,14 +210,6 @@ primitives! {
         DoubleSub "d-" (low1 high1 low2 high2 -- low high) { let (low, high) = halves(double(low1, high1).wrapping_sub(double(low2, high2))); }
         /// True if the second double is less than the top one.
         DoubleLess "d<" (low1 high1 low2 high2 -- f) { let f = flag(double(low1, high1) < double(low2, high2)); }
-    }
-    "Memory" {
-        /// Take `u` bytes from the heap.
-        Allocate "allocate" (u -- addr ior) |ram| { let (addr, ior) = ram.allocate(u).map_or((0, throw::ALLOCATE_FAILED), |addr| (addr, 0)); }
-        /// Give a block back to the heap. Freeing 0 does nothing.
-        Free "free" (addr -- ior) |ram| { let ior = if addr == 0 || ram.free(addr).is_some() { 0 } else { throw::FREE_FAILED }; }
-        /// Change the size of a block, which may move it. Resizing 0 allocates.
-        Resize "resize" (addr1 u -- addr2 ior) |ram| { let (addr2, ior) = ram.resize(addr1, u).map_or((addr1, throw::RESIZE_FAILED), |addr| (addr, 0)); }
     }
     "String" {
         /// Copy `u` bytes one by one, from the lowest address up.
@@ -419,43 +398,8 @@ primitives! {
     "Internal" {
         /// Extend the sign of the lowest `bits` bits, from 1 to 64.
         SignExtend "(signed)" (x bits -- n) { let unused = bits.wrapping_neg() & 63; let n = x << unused >> unused; }
-        /// Write a string to a file, if that needs nothing but its buffer.
-        Put "(put?)" (c_addr u fileid -- done) |ram| { let done = flag(ram.put(c_addr, u, fileid)); }
-        /// Write a byte to a file, if that needs nothing but its buffer.
-        PutByte "(put-byte?)" (char fileid -- done) |ram| { let done = flag(ram.put_byte(char as u8, fileid)); }
-        /// Read a byte from a file's buffer, or give -1 if that is empty.
-        TakeByte "(take-byte)" (fileid -- char) |ram| { let char = ram.take_byte(fileid).map_or(-1, Cell::from); }
-        /// Fill a range from a file's buffer, if that has enough.
-        Take "(take?)" (c_addr u fileid -- done) |ram| { let done = flag(ram.take(c_addr, u, fileid).is_some()); }
-        /// Read a line from a file's buffer and give its length, or -1 if that takes more.
-        TakeLine "(take-line)" (c_addr u fileid -- n) |ram| { let n = ram.take_line(c_addr, u, fileid).unwrap_or(-1); }
-        /// How many bytes of a string come before the first `char`, or 0 if that takes a closer look.
-        Span "(span)" (c_addr u char -- n) |ram| { let n = ram.span(c_addr, u, char).unwrap_or(0); }
         /// The address of a word's data, or 0 if that takes a closer look.
         Body "(body?)" (xt -- addr) |ram| { let addr = ram.dictionary().plain_body(xt).unwrap_or(0); }
-        /// True if `x` is the token of a deferred word.
-        IsDeferred "(deferred?)" (x -- deferred) |ram| {
-            let deferred = flag(ram.resolved(x).and_then(|xt| ram.header(xt)).is_ok_and(|word| word.kind == Kind::Deferred));
-        }
-        /// `>body` of any word.
-        AnyBody "(>body)" (xt -- addr) |ram| { let addr = ram.header(ram.resolved(xt)?)?.body; }
-        /// What to run in place of compiling a word, or 0.
-        CompilerOf "(compiler)" (nt -- xt) |ram| {
-            let (word, dictionary) = (ram.header(nt)?, ram.dictionary());
-            let action = if word.immediate { Some(WordId::of_token(nt)) } else { word.compiler };
-            let xt = action.map_or(0, |action| dictionary.token(dictionary.resolve(action)));
-        }
-        /// A word's name, whose address is 0 if that takes a closer look.
-        NameCopy "(name?)" (nt -- c_addr u) |ram| {
-            let (c_addr, u) = (ram.name_copy(nt).unwrap_or(0), ram.header(nt).map_or(0, |word| word.name_length.into()));
-        }
-        /// Where the second string starts in the first, or -1 for nowhere, or -2 if that takes a closer look.
-        FindNear "(find?)" (addr1 u1 addr2 u2 -- n) |ram| { let n = ram.find(addr1, u1, addr2, u2).unwrap_or(-2); }
-        /// Find a name in a word list: its name token, or 0, or -1 if that takes a closer look.
-        /// `plain` is true if the token is also the word's execution token, and compiling it is nothing special.
-        Find "(look-up)" (c_addr u wid -- nt plain) |ram| {
-            let (nt, plain) = ram.read(c_addr, u, |name| ram.dictionary().look_up(name, wid))?;
-        }
         /// The bits of a float.
         FloatToBits "(f>bits)" (-- x) F(r --) { let x = r.to_bits() as Cell; }
         /// The float with these bits.
@@ -528,6 +472,8 @@ primitives! {
         TailExecute "" (xt --);
         /// Call a word written in Rust.
         Host "" (--) R(-- nest_sys);
+        /// Call a direct word. See `DirectCall` for its effect.
+        Direct "" (--);
         /// Make room for as many locals as the argument says.
         Enter "" (--);
         /// Give that room back.

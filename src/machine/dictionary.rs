@@ -208,6 +208,7 @@ impl Dictionary {
         self.words.len()
     }
 
+    #[inline]
     pub fn word(&self, id: WordId) -> Outcome<&Word> {
         self.words.get(id.index()).ok_or_else(forgotten)
     }
@@ -218,6 +219,7 @@ impl Dictionary {
     }
 
     /// The word that an alias stands for; any other word is itself.
+    #[inline]
     pub fn resolve(&self, id: WordId) -> WordId {
         match self.words.get(id.index()) {
             Some(Word {
@@ -229,6 +231,7 @@ impl Dictionary {
     }
 
     /// Empty for a word without a name.
+    #[inline]
     pub fn name(&self, id: WordId) -> &[u8] {
         self.words.get(id.index()).map_or(&[], |word| {
             &self.names[word.name_start as usize..][..word.name_length.into()]
@@ -240,25 +243,18 @@ impl Dictionary {
     }
 
     /// A word's execution token, which is also its name token.
+    #[inline]
     pub fn token(&self, id: WordId) -> Cell {
         let generation = self.words.get(id.index()).map_or(0, |word| word.generation);
         TOKEN_BASE + (Cell::from(generation) << INDEX_BITS) + Cell::from(id.0)
     }
 
+    #[inline]
     pub fn identify(&self, token: Cell) -> Outcome<WordId> {
-        let id = WordId::of_token(token);
-        if self.named_by(token).is_some() {
-            return Ok(id);
+        match self.named_by(token) {
+            Some(_) => Ok(WordId::of_token(token)),
+            None => Err(not_a_token(token)),
         }
-        let reason = if token >= TOKEN_BASE && token >> 56 == 0 {
-            ", or its word was forgotten"
-        } else {
-            ""
-        };
-        Err(Throw::new(
-            throw::INVALID_ADDRESS,
-            format!("{token} is not an execution token{reason}"),
-        ))
     }
 
     #[inline]
@@ -458,25 +454,6 @@ impl Dictionary {
         self.find_for(name, wordlist, self.author)
     }
 
-    /// See the primitive `(look-up)`.
-    #[inline(never)]
-    pub fn look_up(&self, name: &[u8], id: Cell) -> (Cell, Cell) {
-        let Some(wordlist) = self.nth_wordlist(id.wrapping_sub(WORDLIST_BASE) as usize) else {
-            return (-1, 0);
-        };
-        match self
-            .find_in(name, wordlist)
-            .map(|id| (id, &self.words[id.index()]))
-        {
-            None => (0, 0),
-            Some((_, word)) if word.kind == Kind::Dormant => (-1, 0),
-            Some((id, word)) => (
-                self.token(id),
-                super::flag(self.resolve(id) == id && !word.immediate && word.compiler.is_none()),
-            ),
-        }
-    }
-
     pub fn find(&self, name: &[u8]) -> Option<WordId> {
         let (hash, mut searched) = (hash_name(name), None);
         for &wordlist in self.order.iter().rev() {
@@ -602,6 +579,20 @@ impl Dictionary {
     }
 }
 
+#[cold]
+fn not_a_token(token: Cell) -> Throw {
+    let reason = if token >= TOKEN_BASE && token >> 56 == 0 {
+        ", or its word was forgotten"
+    } else {
+        ""
+    };
+    Throw::new(
+        throw::INVALID_ADDRESS,
+        format!("{token} is not an execution token{reason}"),
+    )
+}
+
+#[cold]
 fn forgotten() -> Throw {
     Throw::new(
         throw::INVALID_ADDRESS,

@@ -168,6 +168,7 @@ impl Memory {
     }
 
     /// Throws unless a range is valid. This reads nothing of a mapped file.
+    #[inline]
     pub fn check(&self, address: Cell, length: Cell) -> Outcome {
         self.locate(address, length, Touch::Nothing).map(drop)
     }
@@ -179,16 +180,21 @@ impl Memory {
             .map(|start| unsafe { std::slice::from_raw_parts(start, length as usize) })
     }
 
+    /// As `bytes`, but only for flat memory.
+    #[inline(always)]
+    pub fn flat(&self, address: Cell, length: Cell) -> Option<&[u8]> {
+        // SAFETY: `self` keeps the mapping alive, and the range is checked and borrowed with it.
+        unsafe {
+            let start = Ram { base: self.base }.range(address, length)?;
+            Some(std::slice::from_raw_parts(start, length as usize))
+        }
+    }
+
     /// As `bytes`, but empty if the range is not valid.
     #[inline(always)]
     pub fn bytes_or_empty(&self, address: Cell, length: Cell) -> &[u8] {
-        // SAFETY: `self` keeps the mapping alive, and the range is checked and borrowed with it.
-        let flat = unsafe {
-            Ram { base: self.base }
-                .range(address, length)
-                .map(|start| std::slice::from_raw_parts(start, length as usize))
-        };
-        flat.unwrap_or_else(|| self.mapped_or_empty(address, length))
+        self.flat(address, length)
+            .unwrap_or_else(|| self.mapped_or_empty(address, length))
     }
 
     #[cold]
@@ -218,12 +224,14 @@ impl Memory {
         }
     }
 
+    #[inline]
     pub fn bytes_mut(&mut self, address: Cell, length: Cell) -> Outcome<&mut [u8]> {
         // SAFETY: as in `bytes`.
         self.locate(address, length, Touch::Write)
             .map(|start| unsafe { std::slice::from_raw_parts_mut(start, length as usize) })
     }
 
+    #[inline]
     pub fn write(&mut self, address: Cell, bytes: &[u8]) -> Outcome {
         self.bytes_mut(address, bytes.len() as Cell)
             .map(|target| target.copy_from_slice(bytes))
@@ -239,21 +247,56 @@ impl Memory {
         self.write(address, &x.to_le_bytes())
     }
 
+    #[inline(always)]
+    fn heap(&mut self) -> &mut Heap {
+        // SAFETY: it lives as long as `self`, which is borrowed.
+        unsafe { &mut *self.registers().heap }
+    }
+
+    #[inline]
     pub fn allocate(&mut self, size: u64) -> Option<Cell> {
-        // SAFETY: `&mut self` keeps the memory alive and unborrowed.
-        unsafe { self.ram().allocate(size) }
+        self.heap().allocate(size)
     }
 
     /// Gives `None` unless `address` is an allocated block.
+    #[inline]
     pub fn free(&mut self, address: Cell) -> Option<()> {
-        // SAFETY: as in `allocate`.
-        unsafe { self.ram().free(address) }
+        let size = self.heap().free(address)?;
+        if size >= RELEASED_SIZE {
+            // SAFETY: `range` checks the pages, and nothing borrows them.
+            unsafe { mapping::release(self.ram().range(address, size as Cell)?, size as usize) };
+        }
+        Some(())
     }
 
     /// Moves a block to one of `size` bytes. On failure the block stays as it was.
+    #[inline]
     pub fn resize(&mut self, address: Cell, size: u64) -> Option<Cell> {
-        // SAFETY: as in `allocate`.
-        unsafe { self.ram().resize(address, size) }
+        let capacity = self.heap().capacity(address)?;
+        if size <= capacity && size.max(heap::GRAIN) > capacity / 2 {
+            return Some(address);
+        }
+        self.relocate(address, capacity, size)
+    }
+
+    #[inline(never)]
+    fn relocate(&mut self, address: Cell, capacity: u64, size: u64) -> Option<Cell> {
+        // Growing by at least a half keeps many small steps linear in time.
+        let generous = if size > capacity {
+            size.max(capacity + capacity / 2)
+        } else {
+            size
+        };
+        let Some(new) = self.allocate(generous).or_else(|| self.allocate(size)) else {
+            return (size <= capacity).then_some(address);
+        };
+        let (ram, length) = (self.ram(), size.min(capacity) as Cell);
+        // SAFETY: both blocks are checked, and nothing borrows them.
+        unsafe {
+            ram.range(address, length)?
+                .copy_to(ram.range(new, length)?, length as usize)
+        };
+        self.free(address).map(|()| new)
     }
 }
 
@@ -333,23 +376,6 @@ impl Ram {
         (length as u64 <= room).then(|| self.base.wrapping_add(address as usize))
     }
 
-    #[inline(never)]
-    pub unsafe fn allocate(self, size: u64) -> Option<Cell> {
-        // SAFETY: the heap lives as long as the memory.
-        unsafe { &mut *(*self.registers()).heap }.allocate(size)
-    }
-
-    #[inline(never)]
-    pub unsafe fn free(self, address: Cell) -> Option<()> {
-        // SAFETY: as in `allocate`.
-        let size = unsafe { &mut *(*self.registers()).heap }.free(address)?;
-        if size >= RELEASED_SIZE {
-            // SAFETY: `range` checks the pages, and nothing borrows them.
-            unsafe { mapping::release(self.range(address, size as Cell)?, size as usize) };
-        }
-        Some(())
-    }
-
     /// The start of a range of a mapped file. See `MappedFiles::reach` for how long it is valid.
     #[inline(never)]
     pub unsafe fn mapped_range(self, address: Cell, length: Cell, touch: Touch) -> Option<*mut u8> {
@@ -369,42 +395,8 @@ impl Ram {
     }
 
     #[inline(always)]
-    pub unsafe fn files<'a>(self) -> &'a mut super::files::Files {
-        // SAFETY: `Machine::ram` made this value, and the machine is not used while its code runs.
-        unsafe { &mut *(*self.registers()).files }
-    }
-
-    #[inline(always)]
     pub unsafe fn dictionary<'a>(self) -> &'a super::dictionary::Dictionary {
-        // SAFETY: as in `files`.
+        // SAFETY: `Machine::ram` made this value, and the machine is not used while its code runs.
         unsafe { &*(*self.registers()).dictionary }
-    }
-
-    /// See `Memory::resize`.
-    #[inline(never)]
-    pub unsafe fn resize(self, address: Cell, size: u64) -> Option<Cell> {
-        // SAFETY: the heap lives as long as the memory, and both blocks are checked.
-        unsafe {
-            let capacity = (*(*self.registers()).heap).capacity(address)?;
-            if size <= capacity && size.max(heap::GRAIN) > capacity / 2 {
-                return Some(address);
-            }
-            // Growing by at least a half keeps many small steps linear in time.
-            let generous = if size > capacity {
-                size.max(capacity + capacity / 2)
-            } else {
-                size
-            };
-            let Some(new) = self.allocate(generous).or_else(|| self.allocate(size)) else {
-                return (size <= capacity).then_some(address);
-            };
-            let length = size.min(capacity) as Cell;
-            std::ptr::copy(
-                self.range(address, length)?,
-                self.range(new, length)?,
-                length as usize,
-            );
-            self.free(address).map(|()| new)
-        }
     }
 }

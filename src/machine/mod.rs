@@ -15,11 +15,11 @@ pub mod transfers;
 
 use account::Account;
 use bigs::Bigs;
-use dictionary::Dictionary;
+use dictionary::{Dictionary, WordId};
 use files::{Files, Streams};
 use limits::Limits;
 use memory::{FIRST_ADDRESS, Memory};
-use throw::{Outcome, Throw};
+use throw::{Mishap, Outcome, Throw};
 
 use crate::host::channel::Channel;
 use crate::host::threads::Workshop;
@@ -112,6 +112,7 @@ pub struct Machine {
     pub limits: Limits,
     /// Why the current throw passes every `catch`, if it does.
     pub unwinding: Option<Unwind>,
+    pub mishap: Option<Mishap>,
 }
 
 /// A reason to leave all running code.
@@ -135,6 +136,7 @@ impl Machine {
             memory,
             limits,
             unwinding: None,
+            mishap: None,
         };
         machine.set(Variable::Base, 10);
         machine.set(Variable::Dp, DATA_SPACE);
@@ -143,12 +145,24 @@ impl Machine {
         Ok(machine)
     }
 
-    /// The view that running code uses, which also reaches the files and the dictionary.
+    /// The view that running code uses, which also reaches the rest of the machine.
     #[inline]
     pub fn ram(&mut self) -> memory::Ram {
-        let registers = self.memory.registers_mut();
-        (registers.files, registers.dictionary) = (&raw mut self.files, &raw const self.dictionary);
-        self.memory.ram()
+        let (ram, machine) = (self.memory.ram(), &raw mut *self);
+        // SAFETY: the registers lie in the memory's mapping, and no reference to them is alive.
+        unsafe {
+            (*ram.registers()).machine = machine.cast();
+            (*ram.registers()).dictionary = &raw const (*machine).dictionary;
+        }
+        ram
+    }
+
+    /// Throws what has gone wrong in a function that running code has called, if anything has.
+    #[inline]
+    pub fn take_mishap(&mut self) -> Outcome {
+        self.mishap
+            .take()
+            .map_or(Ok(()), |mishap| Err(mishap.release()))
     }
 
     pub fn add_file(&mut self, channel: Channel) -> Outcome<Cell> {
@@ -252,6 +266,31 @@ impl Machine {
     /// The bytes of a Forth string as text, for names and messages.
     pub fn text(&self, address: Cell, length: Cell) -> Outcome<String> {
         Ok(String::from_utf8_lossy(self.memory.bytes(address, length)?).into_owned())
+    }
+
+    /// A word's name as a Forth string, valid as long as the word.
+    pub fn name_string(&mut self, word: WordId) -> Outcome<(Cell, Cell)> {
+        let (name, mut address) = (
+            self.dictionary.name(word),
+            self.dictionary.word(word)?.name_copy,
+        );
+        let length = name.len() as Cell;
+        // Names are matched without regard to case, so a program may change that.
+        if address != 0
+            && self
+                .memory
+                .bytes(address, length)?
+                .eq_ignore_ascii_case(name)
+        {
+            return Ok((address, length));
+        }
+        if address == 0 {
+            let block = self.memory.allocate(length as u64);
+            address = block.ok_or_else(|| heap::exhausted(length as u64))?;
+        }
+        self.memory.write(address, name)?;
+        self.dictionary.word_mut(word)?.name_copy = address;
+        Ok((address, length))
     }
 
     pub fn here(&self) -> Cell {

@@ -4,7 +4,6 @@ use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 
 use super::Cell;
 use super::dictionary::Dictionary;
-use super::files::Files;
 use super::heap::Heap;
 use super::mapped::MappedFiles;
 
@@ -147,7 +146,7 @@ pub struct Registers {
     pub code_length: usize,
     pub targets: *const u8,
     pub target_count: usize,
-    /// Carries the results of a primitive to the native code that called it.
+    /// Carries the results of a function to the code that called it.
     pub operands: [Cell; MOST_OPERANDS],
     /// What native code passes to words written in Rust.
     pub host: *mut (),
@@ -159,7 +158,7 @@ pub struct Registers {
     pub(super) heap: *mut Heap,
     pub(super) mapped: *mut MappedFiles,
     /// `Machine::ram` sets these.
-    pub(super) files: *mut Files,
+    pub machine: *mut (),
     pub dictionary: *const Dictionary,
 }
 

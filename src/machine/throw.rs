@@ -1,7 +1,9 @@
 //! Throw codes, and the one error type that carries them.
 
+use std::any::Any;
 use std::io;
 use std::ops::{Deref, DerefMut};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use super::Cell;
 use super::dictionary::WordId;
@@ -215,6 +217,29 @@ impl Throw {
     pub fn with_hint(mut self, hint: impl Into<String>) -> Self {
         self.hint = Some(hint.into());
         self
+    }
+}
+
+/// A failure on its way through frames that Rust cannot unwind: those of handlers and of native code.
+pub enum Mishap {
+    Throw(Throw),
+    Panic(Box<dyn Any + Send>),
+}
+
+impl Mishap {
+    #[inline(always)]
+    pub fn contain<T>(work: impl FnOnce() -> Outcome<T>) -> Result<T, Mishap> {
+        catch_unwind(AssertUnwindSafe(work))
+            .map_err(Mishap::Panic)?
+            .map_err(Mishap::Throw)
+    }
+
+    /// Gives the throw, or goes on with the panic.
+    pub fn release(self) -> Throw {
+        match self {
+            Mishap::Throw(throw) => throw,
+            Mishap::Panic(payload) => resume_unwind(payload),
+        }
     }
 }
 

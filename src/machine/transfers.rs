@@ -107,7 +107,19 @@ impl Machine {
     }
 
     /// The next byte, which a terminal passes on as soon as it is typed. `None` at the end.
+    #[inline]
     pub fn read_key(&mut self, id: Cell) -> IoOutcome<Option<u8>> {
+        if let Some(channel) = self.files.find(id)
+            && let Some(&key) = channel.unread().first()
+        {
+            channel.consume(1);
+            return Ok(Ok(Some(key)));
+        }
+        self.wait_for_key(id)
+    }
+
+    #[cold]
+    fn wait_for_key(&mut self, id: Cell) -> IoOutcome<Option<u8>> {
         let key = try_io!(self.peek_for(id, Use::Keys)?).first().copied();
         self.consume(id, 1);
         Ok(Ok(key))
@@ -140,6 +152,13 @@ impl Machine {
         address: Cell,
         length: Cell,
     ) -> Outcome<(Cell, io::Result<()>)> {
+        if let Some(channel) = self.files.find(id)
+            && let Some(bytes) = channel.unread().get(..length as usize)
+        {
+            self.memory.write(address, bytes)?;
+            channel.consume(length as usize);
+            return Ok((length, Ok(())));
+        }
         self.memory.check(address, length)?;
         let mut filled = 0;
         while filled < length {
@@ -220,13 +239,40 @@ impl Machine {
         }
     }
 
+    #[inline(always)]
     pub fn write_bytes(&mut self, id: Cell, bytes: &[u8]) -> IoOutcome {
+        if self
+            .files
+            .find(id)
+            .is_some_and(|channel| channel.put(bytes))
+        {
+            return Ok(Ok(()));
+        }
+        self.write_past_buffer(id, bytes)
+    }
+
+    #[cold]
+    fn write_past_buffer(&mut self, id: Cell, bytes: &[u8]) -> IoOutcome {
         self.keep_order(id)?;
         self.on_file(id, |channel, waiter| channel.write(bytes, waiter))
     }
 
     /// Writes a range of memory.
+    #[inline(always)]
     pub fn write_file(&mut self, id: Cell, address: Cell, length: Cell) -> IoOutcome {
+        if let Some(bytes) = self.memory.flat(address, length)
+            && self
+                .files
+                .find(id)
+                .is_some_and(|channel| channel.put(bytes))
+        {
+            return Ok(Ok(()));
+        }
+        self.write_in_pieces(id, address, length)
+    }
+
+    #[cold]
+    fn write_in_pieces(&mut self, id: Cell, address: Cell, length: Cell) -> IoOutcome {
         self.memory.check(address, length)?;
         self.keep_order(id)?;
         for start in (0..length.max(1)).step_by(BUFFER) {
@@ -245,6 +291,7 @@ impl Machine {
     }
 
     /// Writes where `type` does.
+    #[inline(always)]
     pub fn print(&mut self, bytes: &[u8]) -> Outcome {
         self.write_bytes(self.get(Variable::Outfile), bytes)?
             .map_err(output_failed)

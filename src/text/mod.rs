@@ -20,6 +20,7 @@ mod suggest;
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
+use crate::engine::direct::Direct;
 use crate::engine::{Engine, Host};
 use crate::machine::dictionary::{Author, Kind, WordId, Wordlist};
 use crate::machine::throw::Outcome;
@@ -36,7 +37,13 @@ pub struct RustWord {
     pub help: &'static str,
     pub immediate: bool,
     pub compile_only: bool,
-    pub body: fn(&mut System) -> Outcome,
+    pub body: RustBody,
+}
+
+pub enum RustBody {
+    /// It takes its operands from the real stacks, and may do anything.
+    General(fn(&mut System) -> Outcome),
+    Direct(Direct),
 }
 
 /// A word that the embedding program added.
@@ -177,26 +184,6 @@ impl System {
         outcome
     }
 
-    /// A word's name as a Forth string, valid as long as the word.
-    pub fn name_string(&mut self, word: WordId) -> Outcome<(Cell, Cell)> {
-        let name = self.dictionary.name(word).to_vec();
-        let address = match self.dictionary.word(word)?.name_copy {
-            0 => self.allocate_copy(&name)?,
-            // Names are matched without regard to case, so a program may change that.
-            address
-                if self
-                    .memory
-                    .bytes(address, name.len() as Cell)?
-                    .eq_ignore_ascii_case(&name) =>
-            {
-                address
-            }
-            address => self.memory.write(address, &name).map(|()| address)?,
-        };
-        self.dictionary.word_mut(word)?.name_copy = address;
-        Ok((address, name.len() as Cell))
-    }
-
     /// The command's name for 0, else an argument that is not used yet.
     pub fn argument(&self, index: Cell) -> Option<&[u8]> {
         let count = self
@@ -246,7 +233,10 @@ impl Host for System {
         };
         self.follow_mirror()?;
         let outcome = match &self.host_words[index as usize] {
-            HostWord::BuiltIn(built_in) => (built_in.body)(self),
+            &HostWord::BuiltIn(built_in) => match &built_in.body {
+                RustBody::General(body) => body(self),
+                RustBody::Direct(direct) => direct.run(&mut self.machine),
+            },
             HostWord::Extension(extension) => {
                 // An extension cannot run Forth, so the lock is always free.
                 let extension = extension.clone();

@@ -9,7 +9,7 @@ use crate::host::replacing::Replacement;
 use crate::host::{Errno, paths};
 use crate::machine::files::STDIN;
 use crate::machine::throw::{self, Outcome, Throw};
-use crate::machine::{Cell, flag};
+use crate::machine::{Cell, Machine, flag};
 use crate::text::System;
 
 /// The access methods. Bit 0 is `bin`, which changes nothing.
@@ -105,18 +105,42 @@ fn unsigned(low: Cell, high: Cell) -> io::Result<u64> {
     }
 }
 
-fn read_line(f: &mut System, address: Cell, room: Cell, id: Cell) -> Outcome<(Cell, Cell, Cell)> {
-    f.memory.check(address, room)?;
+/// Reads a line if the file's buffer has all of it, it fits, and a line feed ends it. Gives its length.
+fn buffered_line(m: &mut Machine, address: Cell, room: Cell, id: Cell) -> Option<Cell> {
+    let channel = m.files.find(id)?;
+    let window = &channel.unread()[..channel.unread().len().min(room as usize)];
+    let length = memchr::memchr2(b'\n', b'\r', window).filter(|&end| window[end] == b'\n')?;
+    m.memory.write(address, &window[..length]).ok()?;
+    channel.consume(length + 1);
+    Some(length as Cell)
+}
+
+fn read_line(m: &mut Machine, address: Cell, room: Cell, id: Cell) -> Outcome<(Cell, Cell, Cell)> {
+    m.memory.check(address, room)?;
+    if let Some(length) = buffered_line(m, address, room, id) {
+        return Ok((length, flag(true), 0));
+    }
     let (mut piece, mut length) = (Vec::new(), 0);
     loop {
         let most = BUFFER.min((room - length) as usize);
-        let (more, ior) = with_ior(f.read_line(id, most, &mut piece)?.map(flag));
-        f.memory.write(address + length, &piece)?;
+        let (more, ior) = with_ior(m.read_line(id, most, &mut piece)?.map(flag));
+        m.memory.write(address + length, &piece)?;
         length += piece.len() as Cell;
         if piece.len() < most || length == room || ior != 0 {
             return Ok((length, flag(ior == 0 && (more != 0 || length > 0)), ior));
         }
     }
+}
+
+#[inline]
+fn key_file(m: &mut Machine, id: Cell) -> Outcome<Cell> {
+    let action = if id == STDIN {
+        "read a key"
+    } else {
+        "read the file"
+    };
+    let key = m.read_key(id)?.map_err(|error| Throw::io(&error, action))?;
+    Ok(key.map_or(-1, Cell::from))
 }
 
 fn is_at_end(f: &mut System, id: Cell) -> Outcome<bool> {
@@ -180,6 +204,15 @@ words! { f;
         "create-file" (c_addr u fam -- fileid ior) { let (fileid, ior) = open(f, path(f, c_addr, u)?, fam, true)?; }
         /// Write out a file's buffer and close it.
         "close-file" (fileid -- ior) { let ior = ior(f.close(fileid)?); }
+        /// Read up to `u1` bytes, exactly as they are in the file. `u2` is 0 at its end.
+        "read-file" (c_addr u1 fileid -- u2 ior) |m| {
+            let (u2, result) = m.read_into(fileid, c_addr, u1)?;
+            let ior = ior(result);
+        }
+        /// Read up to `u1` bytes of a line, without its LF, CR LF or CR. `more` is false at the end of the file.
+        "read-line" (c_addr u1 fileid -- u2 more ior) |m| { let (u2, more, ior) = read_line(m, c_addr, u1, fileid)?; }
+        /// Write a string to a file.
+        "write-file" (c_addr u fileid -- ior) |m| { let ior = ior(m.write_file(fileid, c_addr, u)?); }
         /// Remove a file.
         "delete-file" (c_addr u -- ior) {
             let path = path(f, c_addr, u)?;
@@ -215,6 +248,10 @@ words! { f;
         }
     }
     "Gforth" {
+        /// Write a byte to a file.
+        "emit-file" (char fileid -- ior) |m| { let ior = ior(m.write_bytes(fileid, &[char as u8])?); }
+        /// Read a byte from a file, or give -1 at its end.
+        "key-file" (fileid -- char) |m| { let char = key_file(m, fileid)?; }
         /// True if there is nothing more to read.
         "file-eof?" (fileid -- at_end) { let at_end = flag(is_at_end(f, fileid)?); }
         /// True if `key-file` would not wait, and the file has not ended.
@@ -250,22 +287,6 @@ words! { f;
         "save-view" (addr u c_addr u2 --) "( v c-addr u -- )" { save_view(f, addr, u, &path(f, c_addr, u2)?)?; }
     }
     "Internal" {
-        /// `read-line`, whatever it takes.
-        "(read-line)" (c_addr u1 fileid -- u2 more ior) { let (u2, more, ior) = read_line(f, c_addr, u1, fileid)?; }
-        /// `read-file`, whatever it takes.
-        "(read-file)" (c_addr u1 fileid -- u2 ior) {
-            let (u2, result) = f.read_into(fileid, c_addr, u1)?;
-            let ior = ior(result);
-        }
-        /// `write-file`, whatever it takes.
-        "(write-file)" (c_addr u fileid -- ior) { let ior = ior(f.write_file(fileid, c_addr, u)?); }
-        /// `emit-file`, whatever it takes.
-        "(emit-file)" (char fileid -- ior) { let ior = ior(f.write_bytes(fileid, &[char as u8])?); }
-        /// `key-file`, whatever it takes.
-        "(key-file)" (fileid -- char) {
-            let action = if fileid == STDIN { "read a key" } else { "read the file" };
-            let char = f.read_key(fileid)?.map_err(|error| Throw::io(&error, action))?.map_or(-1, Cell::from);
-        }
         /// Wait until a file's contents are on the disk.
         "(sync-file)" (fileid -- ior) { let ior = ior(f.on_file(fileid, Channel::sync)?); }
     }

@@ -3,10 +3,14 @@
 /// Declares a file's words. An entry is its help, its name, the cells that it takes and gives, optionally more
 /// notation for its stack comment, its flags, and a body that defines the new names. The first identifier
 /// names the system in all bodies. Words of the set "Internal" are only for the bundled source.
+///
+/// `|m|` before a body gives it the machine in place of the system, and so makes it a direct word: see
+/// `engine::direct`.
 macro_rules! words {
     ($system:ident; $($set:literal { $(
         $(#[doc = $help:literal])+
-        $name:literal ($($take:ident)* -- $($give:ident)*) $($notation:literal)? $($flag:ident)* { $($body:tt)* }
+        $name:literal ($($take:ident)* -- $($give:ident)*) $($notation:literal)? $($flag:ident)*
+        $(|$machine:ident|)? { $($body:tt)* }
     )* })*) => {
         pub static WORDS: &[crate::text::RustWord] = &[$($(crate::text::RustWord {
             name: $name,
@@ -17,14 +21,35 @@ macro_rules! words {
             immediate: (0 $(| words!(@flag $flag))*) & words!(@flag immediate) != 0,
             compile_only: (0 $(| words!(@flag $flag))*) & words!(@flag compile_only) != 0,
             #[allow(unreachable_code)]
-            body: |$system| {
-                let [$($take),*] = $system.pop_cells()?;
-                $($body)*
-                $($system.push($give)?;)*
-                Ok(())
-            },
+            body: words!(@body $system $($machine)? [$($take)*] [$($give)*] $($body)*),
         },)*)*];
     };
+    (@body $system:ident [$($take:ident)*] [$($give:ident)*] $($body:tt)*) => {
+        crate::text::RustBody::General(|$system| {
+            let [$($take),*] = $system.pop_cells()?;
+            $($body)*
+            $($system.push($give)?;)*
+            Ok(())
+        })
+    };
+    (@body $system:ident $machine:ident [$($take:ident)*] [$($give:ident)*] $($body:tt)*) => {{
+        use crate::engine::direct::{self, Applied, Direct};
+        use crate::machine::{Cell, memory::Ram};
+        unsafe extern "C" fn function(ram: Ram, a: Cell, b: Cell, c: Cell, d: Cell, e: Cell) -> Applied {
+            // SAFETY: running code passes its own memory, and waits for the result.
+            unsafe {
+                direct::apply(ram, [a, b, c, d, e], |$machine, [$($take),*]| {
+                    $($body)*
+                    Ok([$($give),*])
+                })
+            }
+        }
+        crate::text::RustBody::Direct(Direct {
+            function,
+            takes: <[&str]>::len(&[$(stringify!($take)),*]) as u8,
+            gives: <[&str]>::len(&[$(stringify!($give)),*]) as u8,
+        })
+    }};
     (@flag immediate) => { 1 };
     (@flag compile_only) => { 2 };
 }
@@ -50,7 +75,7 @@ use crate::machine::{
     Cell, Variable,
     files::{STDERR, STDIN, STDOUT},
 };
-use crate::text::{HostWord, System};
+use crate::text::{HostWord, RustBody, System};
 
 /// Puts the primitives, the words in Rust and the constants that the bundled source needs in the dictionary.
 pub fn install(system: &mut System) -> Outcome {
@@ -83,6 +108,9 @@ pub fn install(system: &mut System) -> Outcome {
     for declared in tables.into_iter().flatten() {
         system.dictionary.current = wordlist_of(declared.word_set);
         let word = system.define_host(declared.name.as_bytes(), HostWord::BuiltIn(declared))?;
+        if let RustBody::Direct(direct) = &declared.body {
+            system.engine.define_direct(word, direct);
+        }
         let header = system.dictionary.word_mut(word)?;
         (header.immediate, header.compile_only) = (declared.immediate, declared.compile_only);
     }

@@ -2,10 +2,50 @@
 
 use smallvec::SmallVec;
 
-use crate::machine::dictionary::{Author, LONGEST_ORDER, WordId};
+use crate::machine::dictionary::{Author, Dictionary, Kind, LONGEST_ORDER, Word, WordId};
 use crate::machine::throw::{self, Outcome, Throw};
 use crate::machine::{Cell, Variable, flag};
 use crate::text::System;
+
+#[inline]
+fn header(dictionary: &Dictionary, token: Cell) -> Outcome<&Word> {
+    dictionary.word(dictionary.identify(token)?)
+}
+
+/// The word that a token runs, which for an alias is another.
+#[inline]
+fn resolved(dictionary: &Dictionary, token: Cell) -> Outcome<WordId> {
+    Ok(dictionary.resolve(dictionary.identify(token)?))
+}
+
+/// The token of the word to run in place of compiling this one, or 0.
+fn compiler_of(dictionary: &Dictionary, token: Cell) -> Outcome<Cell> {
+    let word = header(dictionary, token)?;
+    let action = if word.immediate {
+        Some(WordId::of_token(token))
+    } else {
+        word.compiler
+    };
+    Ok(action.map_or(0, |action| dictionary.token(dictionary.resolve(action))))
+}
+
+/// The cell that holds what a deferred word runs.
+#[inline]
+fn action_cell(dictionary: &Dictionary, token: Cell) -> Option<Cell> {
+    dictionary.named_by(token)?;
+    let word = dictionary
+        .word(dictionary.resolve(WordId::of_token(token)))
+        .ok()?;
+    (word.kind == Kind::Deferred).then_some(word.body)
+}
+
+fn find_name_in(f: &mut System, address: Cell, length: Cell, wordlist: Cell) -> Outcome<Cell> {
+    let name = f.memory.bytes(address, length)?;
+    awake_token(
+        f,
+        f.dictionary.find_in(name, f.dictionary.wordlist(wordlist)?),
+    )
+}
 
 fn token_or_zero(f: &System, word: Option<WordId>) -> Cell {
     word.map_or(0, |word| f.dictionary.token(word))
@@ -47,15 +87,35 @@ words! { f;
             let n = f.dictionary.order.len() as Cell;
         }
     }
+    "Programming-Tools" {
+        /// A word's name.
+        "name>string" (nt -- c_addr u) |m| { let (c_addr, u) = m.name_string(m.dictionary.identify(nt)?)?; }
+    }
     "Gforth" {
+        /// The execution token of a word.
+        "name>int" (nt -- xt) |m| { let xt = m.dictionary.token(resolved(&m.dictionary, nt)?); }
+        /// True if the word cannot be interpreted.
+        "compile-only?" (nt -- f) |m| { let f = flag(header(&m.dictionary, nt)?.compile_only); }
+        /// True if the word runs even while compiling.
+        "immediate?" (nt -- f) |m| { let f = flag(header(&m.dictionary, nt)?.immediate); }
+        /// The name token of the word with this execution token, or 0 if it has no name or is no word.
+        ">name" (xt -- nt) |m| { let nt = xt & flag(m.dictionary.named_by(xt).is_some_and(|word| word.name_length > 0)); }
+        /// The execution token of the latest word.
+        "latestxt" (-- xt) |m| { let xt = m.dictionary.token(m.dictionary.latest); }
+        /// Find a name in one word list. Gives 0 if it is not there.
+        "find-name-in" (c_addr u wid -- nt) "( c-addr u wid -- nt|0 )" { let nt = find_name_in(f, c_addr, u, wid)?; }
         /// Find a name in the search order. Gives 0 if it is not there.
         "find-name" (c_addr u -- nt) { let nt = awake_token(f, f.dictionary.find(f.memory.bytes(c_addr, u)?))?; }
         /// Make a word list in which case matters.
         "table" (-- wid) { let wid = f.dictionary.new_wordlist(true)?.id(); }
     }
     "Internal" {
-        /// `name>string`, whatever it takes.
-        "(name>string)" (nt -- c_addr u) { let (c_addr, u) = f.name_string(f.dictionary.identify(nt)?)?; }
+        /// The cell that holds what a deferred word runs, or 0 for any other cell than the token of one.
+        "(action-cell)" (x -- addr) |m| { let addr = action_cell(&m.dictionary, x).unwrap_or(0); }
+        /// `>body` of any word.
+        "(>body)" (xt -- addr) |m| { let addr = m.dictionary.word(resolved(&m.dictionary, xt)?)?.body; }
+        /// What to run in place of compiling a word, or 0.
+        "(compiler)" (nt -- xt) |m| { let xt = compiler_of(&m.dictionary, nt)?; }
         /// Set the search order to `n` word lists.
         "(set-order)" (n --) "( widn .. wid1 n -- )" { set_order(f, n)?; }
         /// Take a word list out of the search order if a throw ends the present source; for 0, none.
@@ -69,18 +129,14 @@ words! { f;
             let older = f.dictionary.words_in(f.dictionary.wordlist(wid)?, (nt1 != 0).then(|| WordId::of_token(nt1))).next();
             let nt2 = awake_token(f, older)?;
         }
-        /// `find-name-in`, whatever it takes.
-        "(find-name-in)" (c_addr u wid -- nt) {
-            let nt = awake_token(f, f.dictionary.find_in(f.memory.bytes(c_addr, u)?, f.dictionary.wordlist(wid)?))?;
-        }
         /// The word list that a word is in.
-        "(wordlist-of)" (nt -- wid) { let wid = f.dictionary.word(f.dictionary.identify(nt)?)?.wordlist.id(); }
+        "(wordlist-of)" (nt -- wid) |m| { let wid = header(&m.dictionary, nt)?.wordlist.id(); }
         /// The word list that was made after `index` others, or 0.
         "(nth-wordlist)" (index -- wid) { let wid = f.dictionary.nth_wordlist(index as usize).map_or(0, |list| list.id()); }
         /// True while a bundled library is loading.
         "(library?)" (-- loading) { let loading = flag(f.dictionary.author == Author::Library); }
         /// True if `x` is the token of a word.
-        "(word?)" (x -- valid) { let valid = flag(f.dictionary.identify(x).is_ok()); }
+        "(word?)" (x -- valid) |m| { let valid = flag(m.dictionary.named_by(x).is_some()); }
         /// From now on, let `(context)` and `(current)` stand for the search order.
         "(mirror-order)" (--) { f.order_mirror.get_or_insert([Variable::Context, Variable::Current].map(|variable| f.machine.get(variable))); }
         /// The token that interpreting a word runs. Throws if there is none.

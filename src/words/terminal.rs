@@ -62,7 +62,7 @@ words! { f;
     }
     "Extended-Character" {
         /// How many columns a character takes on a terminal.
-        "xc-width" (xchar -- n) {
+        "xc-width" (xchar -- n) |_m| {
             let n = u32::try_from(xchar).ok().and_then(char::from_u32).map_or(1, |c| c.width().unwrap_or(0)) as Cell;
         }
     }
@@ -72,9 +72,9 @@ words! { f;
     }
     "Internal" {
         /// Write a string to the current output file.
-        "(print)" (c_addr u --) { let id = f.get(Variable::Outfile); f.write_file(id, c_addr, u)?.map_err(output_failed)?; }
+        "(print)" (c_addr u --) |m| { m.write_file(m.get(Variable::Outfile), c_addr, u)?.map_err(output_failed)?; }
         /// Write a byte to the current output file.
-        "(print-byte)" (char --) { f.print(&[char as u8])?; }
+        "(print-byte)" (char --) |m| { m.print(&[char as u8])?; }
         /// Wait for a byte of input.
         "(key)" (-- char) { let char = key(f)?; }
         /// Whether a byte of input has arrived.

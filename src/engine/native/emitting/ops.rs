@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 use super::stacks::Item::{Constant, Float, Sum};
 use super::stacks::{DATA, FLOAT, Item, LOCALS, RETURNS, Stack, TRUSTED, register};
 use super::translate::Translator;
-use crate::engine::instruction::{Class, Demand};
+use crate::engine::instruction::{Class, Demand, Effect};
 use crate::engine::operands::LOOSE_FLOATS;
 use crate::engine::optimiser::evaluate;
 use crate::engine::primitives::Op;
@@ -64,18 +64,8 @@ impl Translator<'_> {
             Class::Shuffle => return self.shuffle(op),
             Class::Pure | Class::Memory => {}
         }
-        let (cell_count, float_count) = (
-            info.effect.data.need as usize,
-            info.effect.float.need as usize,
-        );
-        let cells: SmallVec<[Item; 5]> = (0..cell_count)
-            .rev()
-            .map(|depth| self.peek(DATA, depth))
-            .collect();
-        let floats: SmallVec<[Item; 2]> = (0..float_count)
-            .rev()
-            .map(|depth| self.peek(FLOAT, depth))
-            .collect();
+        let cells = self.operands(DATA, info.effect.data.need as usize);
+        let floats = self.operands(FLOAT, info.effect.float.need as usize);
         let constants = cells
             .iter()
             .map(|item| {
@@ -96,16 +86,7 @@ impl Translator<'_> {
             .or_else(|| self.float_arithmetic(op, &cells, &floats))
             .or_else(|| self.bit_arithmetic(op, &cells))
             .unwrap_or_else(|| self.call_primitive(op, &cells, &floats));
-        self.stack(DATA).drop_top(cell_count);
-        self.stack(FLOAT).drop_top(float_count);
-        results.into_iter().for_each(|item| {
-            self.stack(if matches!(item, Float(_)) {
-                FLOAT
-            } else {
-                DATA
-            })
-            .push(item)
-        });
+        self.replace_operands(info.effect, results);
     }
 
     fn shuffle(&mut self, op: Op) {
@@ -281,39 +262,81 @@ impl Translator<'_> {
         item.into()
     }
 
-    /// Calls a primitive in Rust, with its operands and its first result in registers. If it traps, threaded code
-    /// does so again.
+    /// Calls a primitive in Rust. If it traps, threaded code does so again.
     pub fn call_primitive(&mut self, op: Op, cells: &[Item], floats: &[Item]) -> Results {
-        let (function, memory) = (
-            self.constant((self.layout.services.primitive)(op) as Cell),
-            self.memory(),
-        );
-        let mut arguments: SmallVec<[Value; 8]> = smallvec::smallvec![memory];
+        let function = (self.layout.services.primitive)(op);
+        let results = self.call_function(function, op.info().effect, cells, floats);
+        if op.info().class == Class::Memory {
+            self.forget_memory();
+        }
+        results
+    }
+
+    pub fn direct(&mut self, function: usize, effect: Effect) {
+        self.ensure(DATA, effect.data.need as i32, effect.data.room as i32);
+        let cells = self.operands(DATA, effect.data.need as usize);
+        // A failure is reported at the slot of the exit.
+        self.state.exit = None;
+        let results = self.call_function(function, effect, &cells, &[]);
+        self.forget_memory();
+        self.replace_operands(effect, results);
+    }
+
+    /// Calls a function with its operands and its first result in registers, and leaves if it fails.
+    fn call_function(
+        &mut self,
+        function: usize,
+        effect: Effect,
+        cells: &[Item],
+        floats: &[Item],
+    ) -> Results {
+        let function = self.constant(function as Cell);
+        let mut arguments: SmallVec<[Value; 8]> = smallvec::smallvec![self.memory()];
         arguments.extend(cells.iter().map(|&item| self.cell(item)));
         arguments.extend(floats.iter().map(|&item| self.float(item)));
-        let [first, trapped] = self.call_cells(function, &arguments);
-        self.leave_if(trapped);
-        if op.info().class == Class::Memory {
-            self.state.variables.clear();
-            self.state.exit = None;
-        }
-        let (data, float) = (op.info().effect.data, op.info().effect.float);
-        let places = (0..(data.need + data.net) as usize)
-            .chain((LOOSE_FLOATS..).take((float.need + float.net) as usize));
-        let result = |(count, place): (usize, usize)| {
+        let [first, failed] = self.call_cells(function, &arguments);
+        self.leave_if(failed);
+        let places = (0..effect.data.gives()).chain((LOOSE_FLOATS..).take(effect.float.gives()));
+        let mut results = Results::new();
+        for place in places {
             let offset = register(offset_of!(Registers, operands) + place * CELL as usize);
-            let bits = if count == 0 {
+            let bits = if results.is_empty() {
                 first
             } else {
                 self.load_register(offset)
-            }
-            .into();
-            if place < LOOSE_FLOATS {
-                bits
+            };
+            results.push(match place {
+                ..LOOSE_FLOATS => bits.into(),
+                _ => Float(self.float(bits.into())),
+            });
+        }
+        results
+    }
+
+    /// Notes that flat memory may have changed anywhere.
+    pub fn forget_memory(&mut self) {
+        self.state.variables.clear();
+        self.state.exit = None;
+    }
+
+    /// The top items of a stack, deepest first.
+    fn operands(&mut self, stack: usize, count: usize) -> SmallVec<[Item; 5]> {
+        (0..count)
+            .rev()
+            .map(|depth| self.peek(stack, depth))
+            .collect()
+    }
+
+    fn replace_operands(&mut self, effect: Effect, results: Results) {
+        self.stack(DATA).drop_top(effect.data.need as usize);
+        self.stack(FLOAT).drop_top(effect.float.need as usize);
+        for item in results {
+            let stack = if matches!(item, Float(_)) {
+                FLOAT
             } else {
-                Float(self.float(bits))
-            }
-        };
-        places.enumerate().map(result).collect()
+                DATA
+            };
+            self.stack(stack).push(item);
+        }
     }
 }

@@ -279,6 +279,7 @@ impl Translator<'_> {
                     self.primitive(op, argument);
                 }
             }
+            Action::Direct(instr, function) => self.direct(function, instr.effect()),
             Action::Push(address) => {
                 self.ensure_returns(0, 1);
                 self.stack(RETURNS).push(Item::Constant(address));

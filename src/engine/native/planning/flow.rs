@@ -32,6 +32,10 @@ fn demands(step: &Step) -> [(i32, i32, i32); 2] {
         Action::Do(Op::DupIf, _) => [(1, 0, -1), (0, 0, 0)],
         Action::Do(op, _) => [op.info().effect.data, op.info().effect.float]
             .map(|demand| (demand.need as i32, demand.net as i32, demand.net as i32)),
+        Action::Direct(instr, _) => {
+            let data = instr.effect().data;
+            [(data.need as i32, data.net as i32, 0), (0, 0, 0)]
+        }
         Action::Guard(_) => [(1, -1, 0), (0, 0, 0)],
         Action::Call {
             callee: Callee::Token,

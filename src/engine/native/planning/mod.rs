@@ -7,6 +7,7 @@ mod returns;
 mod shape;
 mod unrolling;
 
+use crate::engine::instruction::Instr;
 use crate::engine::primitives::Op;
 use crate::machine::Cell;
 use crate::machine::dictionary::WordId;
@@ -30,6 +31,8 @@ pub enum Callee {
 pub enum Action {
     /// An instruction that does not call or return, and its argument.
     Do(Op, Cell),
+    /// A direct word, and the address of its function.
+    Direct(Instr, usize),
     /// Push the return address of an inlined call.
     Push(Cell),
     /// Drop it again, and go to the target.

@@ -173,6 +173,9 @@ impl Planner<'_> {
                         );
                     }
                 }
+                Op::Direct if let Some(direct) = self.engine.direct(WordId(instr.arg as u32)) => {
+                    self.push(step, Action::Direct(instr, direct.function as usize));
+                }
                 Op::Host => {
                     self.real_call(Callee::Host(WordId(instr.arg as u32)), step, false, false)
                 }

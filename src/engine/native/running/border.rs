@@ -4,6 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use super::Interruption;
 use crate::engine::access::Access;
+use crate::engine::direct::Applied;
 use crate::engine::instruction::{Simple, Visitor};
 use crate::engine::native::emitting::{Callable, LARGEST_FRAME, Services};
 use crate::engine::operands::{LOOSE_FLOATS, Loose};
@@ -130,6 +131,9 @@ pub(in crate::engine) fn enter(mut host: &mut dyn Host, slot: u32) -> Outcome<Re
         .owner(slot)
         .into_iter()
         .for_each(|word| engine.native.units.stats.exited(word));
+    if let Some(mishap) = machine.mishap.take() {
+        return Err(engine.blame(machine, mishap.release(), Op::Direct, slot));
+    }
     machine.poll().map_err(|throw| throw.at(slot))?;
     Ok(engine.unfused(slot))
 }
@@ -349,13 +353,6 @@ fn run_threaded(host: &mut dyn Host, word: WordId) -> Outcome<Option<Resume>> {
     stop.map(|stop| Some(stop).filter(|stop| stop.first != Some(Op::Exit) || !is_balanced))
 }
 
-/// What a primitive gives to native code. All its results are in `Registers::operands` too, if there are several.
-#[repr(C)]
-struct Applied {
-    first: Cell,
-    trapped: usize,
-}
-
 /// Applies a primitive. Native code passes its own memory, and sets only the arguments that the primitive takes.
 unsafe extern "C" fn apply<P: Simple>(
     ram: Ram,
@@ -394,7 +391,7 @@ unsafe extern "C" fn apply<P: Simple>(
     };
     Applied {
         first,
-        trapped: trapped.into(),
+        failed: trapped.into(),
     }
 }
 
