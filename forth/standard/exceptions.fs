@@ -2,11 +2,10 @@
 
 \ Word set: Exception
 
-\ A throw finds this frame by its mark, restores what it describes, and returns for `catch`.
 : catch ( i*x xt -- j*x 0 | i*x n )
   \G Run `xt`. Give 0, or the code that it throws, with the stacks as deep as they were before.
-  >r depth r> swap fdepth 2>r  (locals-depth) (host-marks) 2>r  (catch-mark) >r
-  execute  rdrop 2rdrop 2rdrop 0 ;
+  [ on-throw-in-token (>mark) ]  execute (endtry) 0 exit
+  [ (>resolve) ]  (endtry) ;
 
 \ Word set: Core
 
@@ -30,21 +29,9 @@ external
 
 \ Word set: Gforth
 
-internal
-\ Leaves the frame of a `catch` on the return stack, above a copy of its own return address.
-\ So it returns once with 0, and once more with the code of a throw, which takes `x1` and `x2` away.
-: set-trap ( x1 x2 -- x1 x2 0 | n ) ( R: -- ret frame )
-  r@  depth 3 - fdepth 2>r  (locals-depth) (host-marks) 2>r  (catch-mark) >r  >r 0 ;
-\ The code after `try` finds true on the stack the first time, and the throw code and false after each throw.
-: (try) ( -- true | n false ) ( R: -- ret1 ret2 frame )
-  0 begin r@ set-trap ?dup while repeat    ( n|0 ret1 )
-  >r ?dup 0= ;
-: (endtry) ( -- ) ( R: ret1 ret2 frame -- )  r>  rdrop 2rdrop 2rdrop  2rdrop >r ;
-external
-
 : try ( -- )
   \G Start a region, up to `endtry`, whose throws go to `iferror` or `restore` with their code on the stack.
-  postpone (try) postpone if ; compiler
+  on-throw (>mark) ; compiler
 synonym iferror else ( -- n )
   \G Start the handler of a `try`. It ends with `then`.
 synonym restore then ( -- )

@@ -25,6 +25,9 @@ pub mod stub {
     pub const LINK: u32 = 4;
 }
 
+/// A return address that names an earlier slot is that of a stub.
+pub const FIRST_CALLER: u32 = stub::LINK + 1;
+
 /// Code is placed in multiples of a cache line.
 const GRAIN: usize = 4;
 const NO_OWNER: WordId = WordId(u32::MAX);
@@ -130,11 +133,14 @@ impl CodeSpace {
     }
 
     /// The slot that a return address stands for, if it is one.
+    #[inline]
     pub fn returns_to(&self, address: Cell) -> Option<u32> {
-        let slot =
-            u32::try_from(address.checked_sub(RETURN_BASE)? / size_of::<Slot>() as Cell).ok()?;
-        (slot > 0 && (slot as usize) < self.owners.len() && return_address(slot) == address)
-            .then_some(slot)
+        // Rotating moves a misaligned offset far out of range.
+        let offset = address.wrapping_sub(RETURN_BASE) as u64;
+        let slot = offset.rotate_right(size_of::<Slot>().ilog2());
+        (1..self.owners.len() as u64)
+            .contains(&slot)
+            .then_some(slot as u32)
     }
 
     pub fn owner(&self, slot: u32) -> Option<WordId> {
@@ -144,6 +150,7 @@ impl CodeSpace {
             .filter(|&owner| owner != NO_OWNER)
     }
 
+    #[inline]
     pub fn arg(&self, slot: u32) -> Cell {
         self.slots()[slot as usize].arg
     }
@@ -158,6 +165,7 @@ impl CodeSpace {
     }
 
     /// Notes that a slot has met a throw or a mapped address, which native code only prepares for where that is known.
+    #[inline]
     pub fn note_event(&mut self, slot: u32) {
         if self.events.get(slot as usize) != Some(&true) && self.owner(slot).is_some() {
             self.events

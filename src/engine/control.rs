@@ -1,5 +1,6 @@
 //! The bodies of the primitives that need the inner interpreter's registers. See `inner` for why they are safe.
 
+use super::catching::{CATCH_MARK, CatchFrame};
 use super::code::{RETURN_BASE, Target, remember_target};
 use super::direct::{self, MOST_ARGUMENTS};
 use super::inner::{Cpu, Flow, Pause, Slot, Step};
@@ -47,6 +48,21 @@ impl Cpu {
     fn push_return_address(&mut self) {
         let offset = self.ip.wrapping_add(1).addr() - self.registers().code.addr();
         self.replace_returns(Demand::taking(0), [RETURN_BASE + offset as Cell]);
+    }
+
+    #[inline(always)]
+    fn push_frame(&mut self, data: Cell) -> Flow {
+        let registers = self.registers();
+        let frame = CatchFrame {
+            data,
+            float: registers.float.depth() as Cell,
+            locals: registers.locals.depth() as Cell,
+            host_marks: registers.host_marks,
+            handler: RETURN_BASE + self.arg() - registers.code.addr() as Cell,
+            mark: CATCH_MARK,
+        };
+        self.replace_returns(Demand::taking(0), frame.cells());
+        Flow::Next
     }
 
     /// The slot that the top of the return stack stands for.
@@ -167,7 +183,6 @@ steps! { cpu;
         cpu.pop();
         Flow::Next
     },
-    HostMarks => cpu.push(cpu.registers().host_marks),
     Pick => {
         if cpu.tos as u64 >= cpu.depth() as u64 - 1 {
             return Flow::Trap(Trap::TooDeep);
@@ -248,6 +263,8 @@ steps! { cpu;
         cpu.push_return_address();
         Flow::Pause(Pause::Host)
     },
+    Try => cpu.push_frame(cpu.depth()),
+    Catch => cpu.push_frame(cpu.depth() - 1),
     Direct => cpu.call_direct(),
     Throw => if cpu.tos == 0 { cpu.pop(); Flow::Next } else { Flow::Trap(Trap::Thrown) },
 

@@ -1,6 +1,8 @@
 //! Turns a primitive's trap into a throw that says what went wrong, and records who was running.
 
 use super::Engine;
+use super::catching::CATCH_MARK;
+use super::code::FIRST_CALLER;
 use super::direct::DirectCall;
 use super::inner::cause_of_trap;
 use super::instruction::{Effect, Instr};
@@ -17,11 +19,13 @@ const KEPT_OUTER: usize = 16;
 pub const TRACE_GAP: u32 = u32::MAX;
 
 impl Throw {
-    pub(super) fn at(mut self, slot: u32) -> Self {
+    #[inline]
+    pub fn at(mut self, slot: u32) -> Self {
         self.add_slot(slot);
         self
     }
 
+    #[inline]
     fn add_slot(&mut self, slot: u32) {
         self.trace.push(slot);
         if self.trace.len() >= 4 * KEPT_INNER {
@@ -59,77 +63,23 @@ impl Op {
 }
 
 impl Engine {
+    #[inline]
     pub(super) fn add_callers(&self, return_cells: &[Cell], throw: &mut Throw) {
-        let callers = return_cells
-            .iter()
-            .rev()
-            .filter_map(|&cell| self.code.returns_to(cell));
-        callers
-            .filter(|&slot| self.code.owner(slot - 1).is_some())
-            .for_each(|slot| throw.add_slot(slot - 1));
-    }
-
-    /// What the `throw` in a slot makes of the top of the stack.
-    pub(super) fn thrown(&mut self, machine: &mut Machine, slot: u32) -> Throw {
-        let code = machine.pop().unwrap_or_default();
-        self.code.note_event(slot);
-        let Some(mut throw) = self.caught.take() else {
-            return Throw::from(code).at(slot);
-        };
-        if throw.is_repeat
-            && throw.code == code
-            && throw.trace == [slot]
-            && throw.excerpts.is_empty()
-        {
-            // A loop throws the same again, and only the callers can differ.
-            throw.last_catch = None;
-            throw.unwound.clear();
-            return throw;
+        let mut cells = return_cells.iter().rev();
+        while let Some(&cell) = cells.next() {
+            if cell == CATCH_MARK {
+                // The address of a handler is not that of a caller.
+                cells.next();
+            } else if let Some(slot @ FIRST_CALLER..) = self.code.returns_to(cell) {
+                throw.add_slot(slot - 1);
+            }
         }
-        // `-2 throw` is how programs pass on the message of an `abort"`.
-        if throw.code != code || code != throw::ABORT_QUOTE && self.spells_out(slot, code) {
-            let is_repeat = throw.trace.first() == Some(&slot);
-            throw.restart(code);
-            throw.is_repeat = is_repeat;
-        } else if !throw.unwound.is_empty() {
-            let mut unwound = std::mem::take(&mut throw.unwound);
-            self.add_callers(&unwound, &mut throw);
-            unwound.clear();
-            (throw.unwound, throw.last_catch) = (
-                unwound,
-                throw
-                    .last_catch
-                    .map(|(depth, _)| (depth, throw.trace.len())),
-            );
-        }
-        throw.at(slot)
-    }
-
-    /// Whether the `throw` in a slot follows its code as a literal, and so does not pass on one that was caught.
-    fn spells_out(&self, slot: u32, code: Cell) -> bool {
-        self.locate(slot)
-            .is_some_and(|(_, body, index)| match body.code[..index] {
-                [
-                    ..,
-                    Instr {
-                        op: Op::Lit, arg, ..
-                    },
-                ]
-                | [
-                    ..,
-                    Instr {
-                        op: Op::Lit, arg, ..
-                    },
-                    Instr { op: Op::And, .. },
-                ] => arg == code,
-                _ => false,
-            })
     }
 
     pub(super) fn explain_trap(&mut self, machine: &mut Machine, slot: u32) -> Throw {
         let (op, trap) = cause_of_trap(machine.memory.registers());
         if trap == Trap::Thrown {
-            return self.thrown(machine, slot);
+            return self.thrown(machine.pop().unwrap_or_default(), slot);
         }
         let throw = match machine.take_mishap() {
             Err(throw) => throw,

@@ -1,6 +1,5 @@
 //! Instructions, their stack effects, and the macro that derives both from a primitive's declaration.
 
-use super::direct::DirectCall;
 use super::operands::Trap;
 use super::primitives::Op;
 use crate::machine::Cell;
@@ -18,33 +17,6 @@ pub struct Instr {
 impl Instr {
     pub fn new(op: Op, arg: Cell) -> Self {
         Instr { op, origin: 0, arg }
-    }
-
-    /// What it asks of the stacks. For a call, that leaves out what the callee does.
-    pub fn effect(&self) -> Effect {
-        let mut effect = self.op.info().effect;
-        if self.op == Op::Direct {
-            let call = DirectCall::unpack(self.arg);
-            effect.data = Demand::exchanging(call.takes.into(), call.gives.into());
-        }
-        effect
-    }
-
-    /// The index that a branch leads to.
-    pub fn target(&self) -> Option<usize> {
-        matches!(
-            self.op,
-            Op::Branch | Op::If | Op::DupIf | Op::Loop | Op::PlusLoop
-        )
-        .then_some(self.arg as usize)
-    }
-
-    /// Whether the next instruction can follow this one.
-    pub fn falls_through(&self) -> bool {
-        !matches!(
-            self.op,
-            Op::Branch | Op::Exit | Op::Jump | Op::TailExecute | Op::Never
-        )
     }
 }
 

@@ -1,8 +1,9 @@
 //! Running code: instructions, code space, the optimiser, the inner interpreter and the native tier.
 
 mod access;
+pub mod analysis;
 mod arithmetic;
-mod catching;
+pub mod catching;
 mod code;
 mod control;
 pub mod direct;
@@ -23,7 +24,6 @@ use std::sync::Arc;
 use crate::machine::dictionary::{Dictionary, WordId};
 use crate::machine::throw::{Outcome, Throw};
 use crate::machine::{Cell, Machine};
-pub use catching::CATCH_MARK;
 use code::CodeSpace;
 use direct::{Direct, DirectCall};
 pub use faults::TRACE_GAP;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::access::Access;
+use super::analysis::private_depths;
 use super::direct::{Direct, DirectCall};
 use super::instruction::{Class, Instr};
 use super::operands::Loose;
@@ -34,40 +35,6 @@ pub struct Body {
 }
 
 impl Body {
-    /// How many cells the word has on the return and locals stacks before each instruction; `None` where it
-    /// never gets to. No result if that depends on the path, or if the word touches its return address.
-    pub fn private_depths(&self) -> Option<Vec<Option<(isize, isize)>>> {
-        self.depths(true)
-    }
-
-    /// The same, or without `counts_returns` as if the return stack were not used.
-    pub fn depths(&self, counts_returns: bool) -> Option<Vec<Option<(isize, isize)>>> {
-        let mut depths = vec![None; self.code.len()];
-        let mut pending: SmallVec<[_; 8]> = smallvec::smallvec![(0, (0, 0))];
-        while let Some((index, (returns, locals))) = pending.pop() {
-            match depths[index].replace((returns, locals)) {
-                Some(known) if known == (returns, locals) => continue,
-                Some(_) => return None,
-                None => {}
-            }
-            let instr = self.code[index];
-            let demand = instr.op.info().effect.returns;
-            let after = match instr.op {
-                Op::Exit | Op::Jump | Op::TailExecute if returns != 0 => return None,
-                Op::Exit | Op::Call | Op::Host => (returns, locals),
-                Op::Enter => (returns, locals + instr.arg as isize),
-                Op::Leave => (returns, locals - instr.arg as isize),
-                _ if !counts_returns => (0, locals),
-                Op::SetReturnMark => return None,
-                _ if demand.need > returns => return None,
-                _ => (returns + demand.net, locals),
-            };
-            pending.extend(instr.target().map(|target| (target, after)));
-            pending.extend(instr.falls_through().then_some((index + 1, after)));
-        }
-        Some(depths)
-    }
-
     /// An inlined word has no return address, so neither it nor anything it calls may look for one.
     fn can_be_inlined(&self) -> bool {
         let is_plain = |(index, instr): (usize, &Instr)| {
@@ -79,7 +46,7 @@ impl Body {
         self.code.len() <= INLINE_LENGTH
             && self.origins.is_shallow()
             && self.code.iter().enumerate().all(is_plain)
-            && self.private_depths().is_some()
+            && private_depths(&self.code).is_some()
     }
 }
 
@@ -124,7 +91,26 @@ impl Builder<'_> {
         self.engine.tier != Tier::Unoptimised
     }
 
+    /// The literal that a `throw` here would throw, or 0. It is that instruction's argument.
+    fn spelled_out_code(&self) -> Cell {
+        let mut recent = self.code.iter().rev();
+        let last = recent.next();
+        let literal = if last.is_some_and(|last| last.op == Op::And) {
+            recent.next()
+        } else {
+            last
+        };
+        literal
+            .filter(|instr| instr.op == Op::Lit)
+            .map_or(0, |instr| instr.arg)
+    }
+
     fn emit(&mut self, op: Op, arg: Cell, origin: u32) {
+        let arg = if op == Op::Throw {
+            self.spelled_out_code()
+        } else {
+            arg
+        };
         if !(self.optimises() && self.simplify(op, arg, origin)) {
             self.code.push(Instr { op, origin, arg });
         }

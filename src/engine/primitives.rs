@@ -396,6 +396,8 @@ primitives! {
         View "view" (addr u -- addr u) |ram| { ram.range(addr, u, Touch::Nothing)?; }
     }
     "Internal" {
+        /// Drop the frame of a `try` or a `catch`.
+        EndTry "(endtry)" (--) R(data float locals marks handler mark --) {}
         /// Extend the sign of the lowest `bits` bits, from 1 to 64.
         SignExtend "(signed)" (x bits -- n) { let unused = bits.wrapping_neg() & 63; let n = x << unused >> unused; }
         /// The address of a word's data, or 0 if that takes a closer look.
@@ -444,8 +446,6 @@ primitives! {
     "Internal" {
         /// The number of cells on the locals stack.
         LocalsDepth "(locals-depth)" (-- n);
-        /// What `catch` must restore besides the stacks.
-        HostMarks "(host-marks)" (-- x);
         /// Marks code that always follows a throw.
         Never "(never)" (--);
         /// Push the argument.
@@ -464,6 +464,10 @@ primitives! {
         Loop "" (--) R(limit index -- limit index);
         /// Step a counted loop by `n`, and go to the target unless that crosses the limit.
         PlusLoop "" (n --) R(limit index -- limit index);
+        /// Push a frame that makes a throw restore these depths, and go to the target with its code.
+        Try "" (--) R(-- data float locals marks handler mark);
+        /// As `Try`, but the top item does not count.
+        Catch "" (xt -- xt) R(-- data float locals marks handler mark);
         /// Call a word.
         Call "" (--) R(-- nest_sys);
         /// Go on in another word, which returns to this one's caller.

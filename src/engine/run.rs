@@ -110,9 +110,8 @@ pub(super) fn drive(
     loop {
         match drive_to_throw(host, next, stops_at_misfit) {
             Ok(stop) => return Ok(stop),
-            Err(throw) => super::catching::deliver(host, throw)?,
+            Err(throw) => next = Resume::at(super::catching::deliver(host, throw)?),
         }
-        next = Resume::RETURN;
     }
 }
 

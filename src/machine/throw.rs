@@ -134,10 +134,6 @@ pub struct Fault {
     pub excerpts: Vec<Excerpt>,
     /// The depth of the return stack at the `catch` that last stopped it, and the length of `trace` then.
     pub last_catch: Option<(usize, usize)>,
-    /// Whether the throw before it came from the same slot.
-    pub is_repeat: bool,
-    /// For a repeat: the cells of the return stack that `trace` lacks. They are only read if it is thrown again.
-    pub unwound: Vec<Cell>,
 }
 
 #[derive(Debug)]
@@ -199,19 +195,23 @@ impl Throw {
     }
 
     /// Makes this a new throw, in the same memory.
+    #[inline]
     pub fn restart(&mut self, code: Cell) {
-        self.trace.clear();
-        self.unwound.clear();
-        let (trace, unwound) = (
-            std::mem::take(&mut self.trace),
-            std::mem::take(&mut self.unwound),
-        );
-        *self.0 = Fault {
-            code,
+        let Fault {
+            code: old_code,
+            message,
+            names_word,
+            hint,
+            culprit,
             trace,
-            unwound,
-            ..Fault::default()
-        };
+            omitted,
+            excerpts,
+            last_catch,
+        } = &mut *self.0;
+        (*old_code, *names_word, *omitted) = (code, false, 0);
+        (*message, *hint, *culprit, *last_catch) = (None, None, None, None);
+        trace.clear();
+        excerpts.clear();
     }
 
     pub fn with_hint(mut self, hint: impl Into<String>) -> Self {

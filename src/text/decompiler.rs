@@ -28,7 +28,9 @@ fn indentation(word: &str) -> (bool, bool) {
             (false, true)
         }
         "do" | "?do" | "+do" | "u+do" | "-do" | "u-do" => (false, true),
-        "else" | "while" | "does>" => (true, true),
+        "try" => (false, true),
+        "else" | "while" | "does>" | "iferror" | "endtry-iferror" => (true, true),
+        "restore" => (true, false),
         "then" | "endif" | "until" | "again" | "repeat" | "loop" | "+loop" | "-loop" | "next"
         | "endcase" | "next-case" => (true, false),
         "endof" | "contof" => (true, false),
@@ -148,6 +150,7 @@ impl Decompiler<'_> {
             Op::ToLocal | Op::ToFloatLocal => format!("to {}", self.local(instr)),
             Op::If => if is_forward { "if" } else { "until" }.into(),
             Op::Branch => if is_forward { "ahead" } else { "again" }.into(),
+            Op::Try | Op::Catch => "try".into(),
             Op::Loop => "loop".into(),
             Op::PlusLoop => "+loop".into(),
             _ => if first_branches[index]? < index {
@@ -229,7 +232,7 @@ impl Decompiler<'_> {
                     names.collect::<Vec<_>>().join(" ")
                 ))
             }
-            ("leave" | "?leave" | "?exit" | "does>", _) => Some(name.into()),
+            ("leave" | "?leave" | "?exit" | "does>" | "endtry", _) => Some(name.into()),
             _ => (indentation(name) != (false, false)).then(|| name.into()),
         }
     }

@@ -16,11 +16,13 @@ fn choice<T: Copy>(table: &[(&str, T)], number: Cell) -> Outcome<T> {
         .ok_or_else(|| throw::INVALID_ARGUMENT.into())
 }
 
-const BRANCHES: [(&str, Op); 4] = [
+const BRANCHES: [(&str, Op); 6] = [
     ("always", Op::Branch),
     ("on-false", Op::If),
     ("on-loop", Op::Loop),
     ("on-+loop", Op::PlusLoop),
+    ("on-throw", Op::Try),
+    ("on-throw-in-token", Op::Catch),
 ];
 const LOCALS: [(&str, LocalKind); 5] = [
     ("cell-local", LocalKind::Cell),
@@ -212,13 +214,13 @@ words! { f;
         "(fliteral)" (--) "F: r --" { let r = f.pop_float()?; f.compile_literal(Literal::Float(r))?; }
         /// Compile a copy of a string.
         "(sliteral)" (c_addr u --) { f.memory.bytes(c_addr, u)?; f.allot(u)?; f.allot(-u)?; f.compile_literal(Literal::String(f.memory.bytes(c_addr, u)?.to_vec()))?; }
-        /// Compile a branch forwards: `always` or `on-false`.
+        /// Compile a branch forwards: `always`, `on-false`, `on-throw` or `on-throw-in-token`.
         "(>mark)" (branch -- orig) { let orig = f.mark_forward(choice(&BRANCHES, branch)?)?; }
         /// Make a forward branch lead here.
         "(>resolve)" (orig --) { f.resolve_forward(orig)?; }
         /// Mark the target of a backward branch.
         "(<mark)" (-- dest) { let dest = f.mark_backward()?; }
-        /// Compile a branch backwards: as for `(>mark)`, or `on-loop` or `on-+loop`.
+        /// Compile a branch backwards: `always`, `on-false`, `on-loop` or `on-+loop`.
         "(<resolve)" (dest branch --) { f.resolve_backward(dest, choice(&BRANCHES, branch)?)?; }
         /// Keep a forward branch for the end of the innermost loop.
         "(>leave)" (orig --) { f.defer_leave(orig)?; }

@@ -132,7 +132,6 @@ pub fn install(system: &mut System) -> Outcome {
             "(locals-cells)",
             system.memory.registers().locals.capacity() as Cell,
         ),
-        ("(catch-mark)", crate::engine::CATCH_MARK),
         ("(data-space)", crate::machine::DATA_SPACE),
         ("(data-space-end)", system.limits.data_space_end()),
         (

@@ -164,7 +164,7 @@ impl Engine {
         index: usize,
         depth: &mut usize,
     ) -> Option<u32> {
-        *depth += shape.depths[index]?.0 as usize + 1;
+        *depth += shape.depths[index]?.returns as usize + 1;
         let address = machine
             .memory
             .registers()

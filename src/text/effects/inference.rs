@@ -2,7 +2,8 @@
 
 use super::path::{Path, Round, Value};
 use super::{Analyst, Depths, Effect, Ending};
-use crate::engine::instruction::{Class, Instr};
+use crate::engine::analysis::{DATA, FLOAT, RETURNS, loop_ranges, moves};
+use crate::engine::instruction::{Class, Demand, Instr};
 use crate::engine::primitives::Op;
 use crate::machine::dictionary::{Kind, WordId};
 
@@ -161,38 +162,34 @@ impl Walk<'_, '_> {
         Some(())
     }
 
-    /// Moves values as a primitive's pictures show.
+    /// Applies a primitive's effect. Only what a shuffle moves stays known.
     fn rearrange(op: Op, names: u32, path: &mut Path) -> Option<()> {
-        let (info, effect) = (op.info(), op.info().effect);
+        let effect = op.info().effect;
         let cells = path.pop_named(effect.data.need as usize, names);
-        let returns = path.returns.split_off(
-            path.returns
-                .len()
-                .checked_sub(effect.returns.need as usize)?,
-        );
-        let [data_names, _, return_names] = info
-            .pictures
-            .map(|picture| picture.map(str::split_whitespace));
-        let taken: Vec<(&str, Value)> = data_names[0]
-            .clone()
-            .zip(cells)
-            .chain(return_names[0].clone().zip(returns))
-            .collect();
-        let value_of = |name: &str| {
-            let same = taken
+        let untouched = path
+            .returns
+            .len()
+            .checked_sub(effect.returns.need as usize)?;
+        let taken = [cells, Vec::new(), path.returns.split_off(untouched)];
+        let given = |stack: usize, demand: Demand| -> Vec<Value> {
+            if op.info().class != Class::Shuffle {
+                return vec![Value::Unknown; demand.gives()];
+            }
+            let moved = moves(op)[stack].pushed.iter().map(|source| {
+                let values = &taken[source.stack];
+                values[values.len() - 1 - source.depth]
+            });
+            taken[stack][..demand.kept]
                 .iter()
-                .find(|(known, _)| *known == name && info.class == Class::Shuffle);
-            same.map_or(Value::Unknown, |&(_, value)| value)
+                .copied()
+                .chain(moved)
+                .collect()
         };
-        data_names[1]
-            .clone()
-            .for_each(|name| path.push(value_of(name)));
-        path.returns.extend(return_names[1].clone().map(value_of));
-        path.change(
-            1,
-            effect.float.need as i32,
-            (effect.float.need + effect.float.net) as i32,
-        );
+        given(DATA, effect.data)
+            .into_iter()
+            .for_each(|value| path.push(value));
+        path.returns.extend(given(RETURNS, effect.returns));
+        path.change(FLOAT, effect.float.need as i32, effect.float.gives() as i32);
         Some(())
     }
 
@@ -247,16 +244,6 @@ impl Walk<'_, '_> {
         }
         let is_called =
             |name: &[u8]| word.index() < dictionary.built_in && dictionary.name(word) == name;
-        // Its comment cannot say that the code of a throw is not zero.
-        if is_called(b"(try)") {
-            let mut thrown = path.clone();
-            [Value::NotZero, Value::Known(0)]
-                .into_iter()
-                .for_each(|value| thrown.push(value));
-            path.push(Value::NotZero);
-            self.go(index + 1, Some(thrown));
-            return self.go(index + 1, Some(path));
-        }
         let mut flag = None;
         if is_called(b"catch") {
             let Value::Known(token) = path.pop() else {
@@ -303,6 +290,12 @@ impl Walk<'_, '_> {
                 self.go(index + 1, path.assuming(flag, true));
                 return self.branch(index, path.assuming(flag, false));
             }
+            Op::Try => {
+                Self::rearrange(Op::Try, 0, &mut path)?;
+                let mut thrown = path.clone();
+                thrown.push(Value::NotZero);
+                self.branch(index, Some(thrown))?;
+            }
             Op::Loop | Op::PlusLoop => {
                 path.change(0, i32::from(instr.op == Op::PlusLoop), 0);
                 return self.end_of_round(index, path);
@@ -323,12 +316,8 @@ pub fn follow(analyst: &mut Analyst, word: WordId) -> Option<Findings> {
     let definition = analyst.system.engine.definition(word)?;
     let code = &definition.code[..];
     let mut loop_ends = vec![None; code.len()];
-    for (index, instr) in code.iter().enumerate() {
-        instr
-            .target()
-            .filter(|&head| head <= index)
-            .into_iter()
-            .for_each(|head| loop_ends[head] = Some(index));
+    for range in loop_ranges(code.iter().map(Instr::target)) {
+        loop_ends[range.start] = Some(range.end - 1);
     }
     let pending = vec![(0, Path::new(definition.locals.len()))];
     let mut walk = Walk {

@@ -165,7 +165,7 @@ impl Translator<'_> {
         self.index -= 1;
     }
 
-    /// Goes on unwinding, unless the cause is a throw that has ended at the `catch` whose last step is `landing`.
+    /// Goes on unwinding, unless the cause is a throw that has ended at the frame whose handler is `landing`.
     fn land(&mut self, landing: Option<usize>) {
         if let Some(landing) = landing {
             let dropped = self.steps[self.index].returns - self.steps[landing].returns;

@@ -1,7 +1,6 @@
 //! Translates the primitives that do not branch. One that none of the `_ops` modules knows is called in Rust.
 
 use std::mem::offset_of;
-use std::sync::OnceLock;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I64};
@@ -11,7 +10,9 @@ use smallvec::SmallVec;
 use super::stacks::Item::{Constant, Float, Sum};
 use super::stacks::{DATA, FLOAT, Item, LOCALS, RETURNS, Stack, TRUSTED, register};
 use super::translate::Translator;
-use crate::engine::instruction::{Class, Demand, Effect};
+use crate::engine::analysis::moves;
+use crate::engine::catching::{CATCH_MARK, CatchFrame};
+use crate::engine::instruction::{Class, Effect};
 use crate::engine::operands::LOOSE_FLOATS;
 use crate::engine::optimiser::evaluate;
 use crate::engine::primitives::Op;
@@ -23,38 +24,6 @@ pub type Results = SmallVec<[Item; 2]>;
 
 /// `pick` and `roll` up to this literal depth work on cached cells.
 const DEEPEST_CACHED: Cell = 15;
-
-/// What a shuffle does to one stack: how many cells it drops, and from which stack and depth each new one comes.
-type Moves = (usize, Vec<(usize, usize)>);
-
-fn shuffle_moves(op: Op) -> &'static [Moves; 3] {
-    static MOVES: OnceLock<Vec<[Moves; 3]>> = OnceLock::new();
-    let derive = |op: &Op| {
-        let pictures = op
-            .info()
-            .pictures
-            .map(|picture| picture.map(|names| names.split_whitespace().collect::<Vec<_>>()));
-        let source = |name: &&str| {
-            (0..3).find_map(|stack| {
-                Some((
-                    stack,
-                    pictures[stack][0]
-                        .iter()
-                        .rev()
-                        .position(|taken| taken == name)?,
-                ))
-            })
-        };
-        pictures.each_ref().map(|[takes, gives]| {
-            let kept = Demand::of(takes, gives).kept;
-            (
-                takes.len() - kept,
-                gives[kept..].iter().filter_map(source).collect(),
-            )
-        })
-    };
-    &MOVES.get_or_init(|| Op::ALL.iter().map(derive).collect())[op as usize]
-}
 
 impl Translator<'_> {
     pub fn primitive(&mut self, op: Op, argument: Cell) {
@@ -90,15 +59,15 @@ impl Translator<'_> {
     }
 
     fn shuffle(&mut self, op: Op) {
-        let moves = shuffle_moves(op);
-        let items = moves.each_ref().map(|(_, sources)| {
-            sources
+        let items = moves(op).each_ref().map(|moves| {
+            let items = moves
+                .pushed
                 .iter()
-                .map(|&(stack, depth)| self.peek(stack, depth))
-                .collect::<SmallVec<[Item; 4]>>()
+                .map(|source| self.peek(source.stack, source.depth));
+            items.collect::<SmallVec<[Item; 4]>>()
         });
-        for (stack, ((dropped, _), items)) in moves.iter().zip(items).enumerate() {
-            self.stack(stack).drop_top(*dropped);
+        for (stack, items) in items.into_iter().enumerate() {
+            self.stack(stack).drop_top(moves(op)[stack].dropped);
             items
                 .into_iter()
                 .for_each(|item| self.stack(stack).push(item));
@@ -150,10 +119,7 @@ impl Translator<'_> {
                 let mark = self.subtract(Constant(empty), top.into());
                 self.stack(DATA).push(mark);
             }
-            Op::HostMarks => {
-                let marks = self.load_register(register(offset_of!(Registers, host_marks)));
-                self.stack(DATA).push(marks.into());
-            }
+            Op::Try | Op::Catch => self.push_frame(op, argument),
             Op::Throw => {
                 let code = self.peek(DATA, 0);
                 self.leave_when(IntCC::NotEqual, code, Constant(0));
@@ -164,6 +130,24 @@ impl Translator<'_> {
             Op::SetReturnMark if self.is_loose => self.set_return_mark(),
             _ => self.leave(),
         }
+    }
+
+    fn push_frame(&mut self, op: Op, handler: Cell) {
+        let token = Cell::from(op == Op::Catch);
+        let frame = CatchFrame {
+            data: Sum(self.depth(DATA), -token),
+            float: self.depth(FLOAT).into(),
+            locals: self.depth(LOCALS).into(),
+            host_marks: self
+                .load_register(register(offset_of!(Registers, host_marks)))
+                .into(),
+            handler: Constant(handler),
+            mark: Constant(CATCH_MARK),
+        };
+        frame
+            .cells()
+            .into_iter()
+            .for_each(|item| self.stack(RETURNS).push(item));
     }
 
     fn pick_float(&mut self) {

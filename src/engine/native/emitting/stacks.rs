@@ -9,14 +9,10 @@ use cranelift_codegen::ir::{
 use smallvec::SmallVec;
 
 use super::translate::Translator;
+pub use crate::engine::analysis::{DATA, FLOAT, LOCALS, RETURNS};
 use crate::machine::memory::REGISTERS_OFFSET;
 use crate::machine::registers::Registers;
 use crate::machine::{CELL, Cell};
-
-pub const DATA: usize = 0;
-pub const FLOAT: usize = 1;
-pub const RETURNS: usize = 2;
-pub const LOCALS: usize = 3;
 
 /// A check of a stack asks for this much room. Closer to the limit, threaded code runs.
 const ROOM_CHECKED: i32 = 64;

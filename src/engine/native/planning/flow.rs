@@ -2,48 +2,9 @@
 
 use std::ops::Range;
 
-use super::{Action, Callee, Step};
+use super::{Action, Step};
+use crate::engine::analysis::{DATA, FLOAT, RETURNS, loop_ranges, moves};
 use crate::engine::primitives::Op;
-
-/// The ranges from each backward branch's target to its last such branch, extended until they nest; outer ones first.
-pub fn loop_ranges(targets: impl Iterator<Item = Option<usize>>) -> Vec<Range<usize>> {
-    let mut loops: Vec<Range<usize>> = targets
-        .enumerate()
-        .filter_map(|(index, target)| Some(target.filter(|&head| head <= index)?..index + 1))
-        .collect();
-    loops.sort_by_key(|range| (range.start, std::cmp::Reverse(range.end)));
-    loops.dedup_by_key(|range| range.start);
-    for outer in (0..loops.len()).rev() {
-        let mut end = loops[outer].end;
-        for inner in &loops[outer + 1..] {
-            if inner.start >= end {
-                break;
-            }
-            end = end.max(inner.end);
-        }
-        loops[outer].end = end;
-    }
-    loops
-}
-
-/// For the data and the float stack: the items that a step needs, and its change in depth if it goes on and if it branches.
-fn demands(step: &Step) -> [(i32, i32, i32); 2] {
-    match step.action {
-        Action::Do(Op::DupIf, _) => [(1, 0, -1), (0, 0, 0)],
-        Action::Do(op, _) => [op.info().effect.data, op.info().effect.float]
-            .map(|demand| (demand.need as i32, demand.net as i32, demand.net as i32)),
-        Action::Direct(instr, _) => {
-            let data = instr.effect().data;
-            [(data.need as i32, data.net as i32, 0), (0, 0, 0)]
-        }
-        Action::Guard(_) => [(1, -1, 0), (0, 0, 0)],
-        Action::Call {
-            callee: Callee::Token,
-            ..
-        } => [(1, -1, -1), (0, 0, 0)],
-        _ => [(0, 0, 0); 2],
-    }
-}
 
 /// Before each step, how many data and float items to check for, to serve up to the next call. That is the
 /// least that any path takes, so that a program is never refused which would not underflow.
@@ -61,12 +22,14 @@ pub fn needs(steps: &[Step]) -> Vec<[i32; 2]> {
             .map(|next| next.filter(|next| !is_call && goes_on(next)));
         // Another round of a loop may bring what comes after it.
         let next = next.filter(|_| step.target.is_none_or(|target| target > index));
-        for (stack, (need, net, branch_net)) in demands(step).into_iter().enumerate() {
+        let demand = step.demand();
+        for stack in [DATA, FLOAT] {
             let later = [
-                next.map(|next| needs[next][stack] - net),
-                target.map(|target| needs[target][stack] - branch_net),
+                next.map(|next| needs[next][stack] - demand.change[stack]),
+                target.map(|target| needs[target][stack] - demand.change_if_taken[stack]),
             ];
-            needs[index][stack] = need.max(later.into_iter().flatten().min().unwrap_or(0));
+            let least = later.into_iter().flatten().min().unwrap_or(0);
+            needs[index][stack] = demand.need[stack].max(least);
         }
     }
     needs
@@ -127,10 +90,9 @@ impl Loop {
     fn note_private_cells(&mut self, head: &Step, step: &Step) {
         let (returns, locals) = (head.returns - step.returns, head.locals - step.locals);
         match step.action {
-            Action::Push(_) | Action::Call { .. } | Action::Do(Op::ToR, _) => {
+            Action::Push(_) | Action::Call { .. } => {
                 self.returns.written |= bits(returns - 1..returns)
             }
-            Action::Do(Op::TwoToR, _) => self.returns.written |= bits(returns - 2..returns),
             Action::Do(Op::Loop | Op::PlusLoop, _) => {
                 self.returns.written |= bits(returns..returns + 1);
                 self.returns.read |= bits(returns..returns + 2);
@@ -154,12 +116,13 @@ impl Loop {
                     0
                 };
             }
-            Action::Do(op @ (Op::J | Op::K | Op::Limit), _) => {
-                let deepest = returns + op.info().effect.returns.need as i32;
-                self.returns.read |= bits(deepest - 1..deepest);
-            }
-            Action::Do(op, _) if op.info().effect.data.net > 0 => {
-                self.returns.read |= bits(returns..returns + op.info().effect.returns.need as i32)
+            Action::Do(op, _) => {
+                let sources = moves(op).iter().flat_map(|moves| &moves.pushed);
+                for source in sources.filter(|source| source.stack == RETURNS) {
+                    let depth = returns + source.depth as i32;
+                    self.returns.read |= bits(depth..depth + 1);
+                }
+                self.returns.written |= bits(returns - step.demand().change[RETURNS]..returns);
             }
             _ => {}
         }
@@ -191,7 +154,7 @@ impl Loop {
             .filter(|(index, _)| recurs[index - range.start])
         {
             this.note_private_cells(&steps[range.start], step);
-            let (Some(depth), demands) = (depths[index - range.start], demands(step)) else {
+            let (Some(depth), demand) = (depths[index - range.start], step.demand()) else {
                 continue;
             };
             if let Action::Call { is_cold, .. } = step.action
@@ -200,31 +163,22 @@ impl Loop {
                 this.has_hot_calls |= !is_cold;
                 this.is_balanced = [false; 2];
             }
-            for (next, branches) in [
-                (step.falls_through().then_some(index + 1), false),
-                (step.target, true),
-            ] {
-                let Some(next) =
-                    next.filter(|next| range.contains(next) && recurs[next - range.start])
+            let next = step.falls_through().then_some(index + 1);
+            for (to, change) in [(next, demand.change), (step.target, demand.change_if_taken)] {
+                let Some(to) = to.filter(|to| range.contains(to) && recurs[to - range.start])
                 else {
                     continue;
                 };
-                let after = [0, 1].map(|stack| {
-                    depth[stack]
-                        + if branches {
-                            demands[stack].2
-                        } else {
-                            demands[stack].1
-                        }
-                });
-                let known = *depths[next - range.start].get_or_insert(after);
-                [0, 1]
-                    .into_iter()
-                    .for_each(|stack| this.is_balanced[stack] &= known[stack] == after[stack]);
+                let after = [DATA, FLOAT].map(|stack| depth[stack] + change[stack]);
+                let known = *depths[to - range.start].get_or_insert(after);
+                for stack in [DATA, FLOAT] {
+                    this.is_balanced[stack] &= known[stack] == after[stack];
+                }
             }
-            this.reach = [0, 1].map(|stack| {
-                this.reach[stack].max((demands[stack].0 - depth[stack]).max(0) as usize)
-            });
+            for stack in [DATA, FLOAT] {
+                let reach = (demand.need[stack] - depth[stack]).max(0) as usize;
+                this.reach[stack] = this.reach[stack].max(reach);
+            }
         }
         this
     }

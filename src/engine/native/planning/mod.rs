@@ -7,6 +7,7 @@ mod returns;
 mod shape;
 mod unrolling;
 
+use crate::engine::analysis::Change;
 use crate::engine::instruction::Instr;
 use crate::engine::primitives::Op;
 use crate::machine::Cell;
@@ -42,7 +43,7 @@ pub enum Action {
     /// Drop the top of the stack if it is this token, else go to the target.
     Guard(Cell),
     /// Without a return address, this is a jump whose callee returns for the current word.
-    /// The target is where an inlined `catch` goes on after a throw.
+    /// The target is the handler of a throw, if the unit has it.
     Call {
         callee: Callee,
         return_address: Option<Cell>,
@@ -68,7 +69,36 @@ pub struct Step {
     pub reaches_files: bool,
 }
 
+/// What a step asks of the data and float stacks, apart from what a callee does.
+pub struct StepDemand {
+    pub need: [i32; 2],
+    pub change: Change,
+    pub change_if_taken: Change,
+}
+
 impl Step {
+    pub fn demand(&self) -> StepDemand {
+        let instr = match self.action {
+            Action::Do(op, argument) => Instr::new(op, argument),
+            Action::Direct(instr, _) => instr,
+            Action::Guard(_)
+            | Action::Call {
+                callee: Callee::Token,
+                ..
+            } => Instr::new(Op::Drop, 0),
+            _ => Instr::new(Op::Label, 0),
+        };
+        let effect = instr.effect();
+        StepDemand {
+            need: [effect.data.need as i32, effect.float.need as i32],
+            change: instr.change(),
+            change_if_taken: match self.action {
+                Action::Guard(_) => Change::default(),
+                _ => instr.change_if_taken(),
+            },
+        }
+    }
+
     pub fn falls_through(&self) -> bool {
         use Action::*;
         !matches!(

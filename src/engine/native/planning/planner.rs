@@ -6,8 +6,9 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::returns::{Continuation, Returns};
-use super::shape::{LONGEST_WORD, Manners};
+use super::shape::LONGEST_WORD;
 use super::{Action, Callee, Origin, Plan, Shape, Step};
+use crate::engine::analysis::{Depths, Manners};
 use crate::engine::code::{return_address, stub};
 use crate::engine::instruction::{Class, Instr};
 use crate::engine::primitives::Op;
@@ -103,8 +104,8 @@ impl Planner<'_> {
         self.returns.tricks += usize::from(is_loose);
         self.returns.has_coroutines |= shape.manners == Manners::Swapping;
         let step_at = |index: usize| {
-            let (returns, locals) = shape.depths.get(index).copied().flatten()?;
-            let (returns, locals) = (site.returns + returns as i32, site.locals + locals as i32);
+            let depths = shape.depths.get(index).copied().flatten()?;
+            let (returns, locals) = (site.returns + depths.returns, site.locals + depths.locals);
             let slot = shape.start + index as u32;
             Some(Step {
                 action: Action::Leave,
@@ -126,6 +127,7 @@ impl Planner<'_> {
                 in_loop: site.in_loop || shape.loops.iter().any(|range| range.contains(&index)),
                 ..site
             };
+            let (first, tricks) = (self.steps.len(), self.returns.tricks);
             match instr.op {
                 _ if self.is_cut_off(shape, index) => drop(self.push(step, Action::Leave)),
                 Op::Throw if self.has_thrown(step.slot..step.slot + 1) => {
@@ -148,30 +150,16 @@ impl Planner<'_> {
                     ));
                 }
                 Op::Execute | Op::TailExecute => {
-                    let (first, tricks) = (self.steps.len(), self.returns.tricks);
                     returning.extend(self.execute(
                         &shape.body.code[..index],
                         step,
                         site,
                         instr.op == Op::TailExecute,
                     ));
-                    if tricks == self.returns.tricks && shape.is_catch(index) {
-                        let lands = |&call: &usize| {
-                            matches!(
-                                self.steps[call],
-                                Step {
-                                    action: Action::Call { .. },
-                                    target: None,
-                                    ..
-                                }
-                            )
-                        };
-                        branches.extend(
-                            (first..self.steps.len())
-                                .filter(lands)
-                                .map(|call| (call, shape.body.code.len() - 1)),
-                        );
-                    }
+                }
+                Op::Try | Op::Catch => {
+                    let handler = return_address(shape.start + instr.arg as u32);
+                    self.push(step, Action::Do(instr.op, handler));
                 }
                 Op::Direct if let Some(direct) = self.engine.direct(WordId(instr.arg as u32)) => {
                     self.push(step, Action::Direct(instr, direct.function as usize));
@@ -191,6 +179,26 @@ impl Planner<'_> {
                     );
                     branches.extend(instr.target().map(|target| (branch, target)));
                 }
+            }
+            if let Some(handler) = shape.handler(index)
+                && handler > index
+                && tricks == self.returns.tricks
+            {
+                let lands = |&call: &usize| {
+                    matches!(
+                        self.steps[call],
+                        Step {
+                            action: Action::Call { .. },
+                            target: None,
+                            ..
+                        }
+                    )
+                };
+                branches.extend(
+                    (first..self.steps.len())
+                        .filter(lands)
+                        .map(|call| (call, handler)),
+                );
             }
         }
         if let Some(after) = step_at(range.end) {
@@ -477,7 +485,9 @@ impl Engine {
             the_loop.is_some(),
             the_loop.unwrap_or(0..shape.body.code.len()),
         );
-        let (returns, locals) = shape.depths[range.start].unwrap_or_default();
+        let Depths {
+            returns, locals, ..
+        } = shape.depths[range.start].unwrap_or_default();
         let origin = Origin {
             word,
             slot: shape.start + range.start as u32,
@@ -500,8 +510,8 @@ impl Engine {
             shape,
             range,
             Site {
-                returns: -returns as i32,
-                locals: -locals as i32,
+                returns: -returns,
+                locals: -locals,
                 is_inlined: false,
                 in_loop: false,
                 passed: None,

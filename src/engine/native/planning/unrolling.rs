@@ -3,8 +3,8 @@
 
 use std::ops::Range;
 
-use super::flow::loop_ranges;
 use super::{Action, Step};
+use crate::engine::analysis::loop_ranges;
 use crate::engine::primitives::Op;
 
 /// A loop grows to at most this many steps, and rounds.

@@ -119,7 +119,7 @@ pub(in crate::engine) fn enter(mut host: &mut dyn Host, slot: u32) -> Outcome<Re
         Some(Interruption::Panic(payload)) => resume_unwind(payload),
         Some(Interruption::Resume(place)) => return Ok(place),
         None if std::mem::take(&mut machine.memory.registers_mut().landing) != 0 => {
-            return Ok(Resume::RETURN);
+            return Ok(Resume::at(engine.native.units.handler));
         }
         None => {}
     }
@@ -162,7 +162,10 @@ unsafe fn excursion(
     // A panic must not unwind through native frames, which have no tables for that.
     let outcome = catch_unwind(AssertUnwindSafe(|| match action(host) {
         Ok(place) => Ok((place, false)),
-        Err(throw) => crate::engine::catching::deliver(host, throw).map(|()| (None, true)),
+        Err(throw) => crate::engine::catching::deliver(host, throw).map(|handler| {
+            host.parts().1.native.units.handler = handler;
+            (None, true)
+        }),
     }));
     let (machine, engine) = host.parts();
     engine.native.units.pinned = outer_pinned;
@@ -179,6 +182,9 @@ unsafe fn excursion(
             registers.landing = registers.returns.top.addr();
             None
         }
+        Ok(Ok((_, true))) => Some(Interruption::Resume(Resume::at(
+            engine.native.units.handler,
+        ))),
         // Without a place, the callers may have been dropped meanwhile.
         Ok(Ok((place, _))) => Some(Interruption::Resume(place.unwrap_or(Resume::RETURN))),
         Ok(Err(throw)) => Some(Interruption::Throw(throw)),
@@ -194,7 +200,7 @@ unsafe fn excursion(
 unsafe extern "C" fn throw(sp: *mut Cell, rp: *mut Cell, top: Cell, ram: Ram, slot: Cell) -> Data {
     let action = |host: &mut dyn Host| {
         let (machine, engine) = host.parts();
-        Err(engine.thrown(machine, slot as u32))
+        Err(engine.thrown(machine.pop()?, slot as u32))
     };
     // SAFETY: the caller's promise is the same.
     unsafe { excursion(Data { sp, top }, rp, ram, action) }

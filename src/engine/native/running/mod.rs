@@ -74,6 +74,8 @@ pub struct Units {
     /// Executable memory below this may hold code that has yet to return.
     pinned: usize,
     return_limit: u64,
+    /// Where the latest throw goes on.
+    handler: u32,
     interruption: Option<Interruption>,
     pub(super) stats: stats::Stats,
     pub(super) perf_map: bool,
