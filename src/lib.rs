@@ -32,6 +32,8 @@ pub mod console;
 mod engine;
 mod host;
 mod machine;
+#[cfg_attr(not(feature = "jit"), path = "native/absent.rs")]
+mod native;
 mod text;
 mod words;
 

@@ -55,8 +55,8 @@ impl Builder {
         float_stack(bytes: u64) => limits.float_stack = bytes;
         /// The locals stack. The default is 16 MiB.
         locals_stack(bytes: u64) => limits.locals_stack = bytes;
-        /// How much of the calling thread's stack the machine may use, beyond some 200 KiB that it always needs.
-        /// The default of 1 MiB suits a 2 MiB thread.
+        /// How deep `evaluate` and `include` may nest: a level for each 256 bytes. The default is 1 MiB.
+        /// Words run on a stack of the machine's own, so the calling thread needs only some 200 KiB.
         host_stack(bytes: usize) => limits.host_stack = bytes;
         /// The size of the largest big integer, in bits. The default is 2^26.
         big_bits(bits: u64) => limits.big_bits = bits;
@@ -122,16 +122,12 @@ impl Builder {
             .and_then(|()| system.include_bundled(bundled::BOOT))
             .map_err(|throw| system.report(throw))?;
         system.dictionary.seal();
-        system.engine.set_tier(self.tier);
+        system.engine.set_tier(&mut system.machine, self.tier);
         system.set(Variable::Argc, self.arguments.len() as i64);
         system.arguments = self.arguments;
         (system.loader.search_path, system.loader.windows_1252) =
             (self.search_path, self.windows_1252);
-        #[cfg(feature = "jit")]
-        system
-            .engine
-            .native
-            .configure(self.perf_map, self.rehearsal);
+        system.native.configure(self.perf_map, self.rehearsal);
         Ok(Forth(Box::new(system)))
     }
 }

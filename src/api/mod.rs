@@ -100,7 +100,7 @@ impl Forth {
     ) -> Result<T, Error> {
         let system = &mut *self.0;
         let outcome = action(system);
-        system.engine.caught = None;
+        system.machine.task.caught = None;
         outcome.map_err(|throw| {
             let (error, keep_stacks) = (
                 system.report(throw),
@@ -282,14 +282,7 @@ impl Forth {
 
     /// What the native tier has compiled, what it has not and why, and how long that took. For people to read.
     pub fn jit_stats(&self) -> String {
-        #[cfg(feature = "jit")]
-        return self
-            .0
-            .engine
-            .native
-            .report(|word| self.0.display_name(word));
-        #[cfg(not(feature = "jit"))]
-        "native tier: not in this build\n".into()
+        self.0.native.report(|word| self.0.display_name(word))
     }
 
     /// Saves updated blocks and writes out every buffer. Dropping the machine does so too, but cannot report failure.

@@ -3,6 +3,7 @@
 //! A frame lies on the return stack, where a throw finds it by its mark. So frames nest as deep as calls do.
 //! It stays there until its word drops it, so the handler of a `try` is still inside its region.
 
+use super::code::Event;
 use super::{Engine, Host};
 use crate::machine::throw::{self, Outcome, Throw};
 use crate::machine::{Cell, Machine};
@@ -71,7 +72,7 @@ impl Engine {
                 self.add_callers(unwound, throw);
                 let known = last_catch.map_or(0, |(_, length)| length);
                 let new = throw.trace.iter().skip(known).take(NOTED_SLOTS);
-                new.for_each(|&slot| self.code.note_event(slot));
+                new.for_each(|&slot| self.code.note_event(slot, Event::Reached));
             }
         }
         throw.last_catch = Some((depth, throw.trace.len()));
@@ -79,8 +80,8 @@ impl Engine {
 
     /// What the `throw` in a slot makes of a code that is not zero.
     #[inline]
-    pub fn thrown(&mut self, code: Cell, slot: u32) -> Throw {
-        let Some(mut throw) = self.caught.take() else {
+    pub fn thrown(&self, machine: &mut Machine, code: Cell, slot: u32) -> Throw {
+        let Some(mut throw) = machine.task.caught.take() else {
             return Throw::from(code).at(slot);
         };
         // A code that is spelled out is not one that was caught and is passed on. But `-2 throw` is how programs
@@ -108,8 +109,14 @@ fn land(machine: &mut Machine, frame: &CatchFrame, depth: usize, code: Cell) -> 
 
 /// Unwinds to the nearest frame that is not hidden, and gives the slot of its handler.
 #[inline]
-pub fn deliver<H: Host + ?Sized>(host: &mut H, mut throw: Throw) -> Outcome<u32> {
+pub fn deliver<H: Host>(host: &mut H, mut throw: Throw) -> Outcome<u32> {
     let (machine, engine) = host.parts();
+    // A handler that throws into its own region makes a loop without a jump.
+    if machine.unwinding.is_none()
+        && let Err(stop) = machine.poll()
+    {
+        throw = stop;
+    }
     let returns = &machine.memory.registers().returns;
     let cells = returns.unprotected();
     let Some((above, frame, handler)) = engine
@@ -120,7 +127,8 @@ pub fn deliver<H: Host + ?Sized>(host: &mut H, mut throw: Throw) -> Outcome<u32>
     };
     let depth = returns.depth() - above;
     engine.note_unwinding(&mut throw, &cells[cells.len() - above..], depth);
-    land(machine, &frame, depth, engine.caught.insert(throw).code)?;
+    let code = machine.task.caught.insert(throw).code;
+    land(machine, &frame, depth, code)?;
     if frame.host_marks != machine.memory.registers().host_marks {
         host.restore_marks(frame.host_marks);
     }

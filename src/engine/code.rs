@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::border::NativeCode;
 use super::direct::Direct;
 use super::inner::{Handler, Slot};
 use super::instruction::Instr;
@@ -55,6 +56,27 @@ impl Target {
     }
 }
 
+/// Native code that does the rest of a word from one of its slots.
+#[derive(Clone, Copy, Default)]
+pub struct NativeEntry {
+    pub code: Option<NativeCode>,
+    /// The cells that the word has on the return and locals stacks there.
+    pub returns: u32,
+    pub locals: u32,
+}
+
+/// What a slot may have met. Native code only prepares for it where that is known.
+#[derive(Clone, Copy)]
+pub enum Event {
+    /// A throw has passed it, or native code has left there.
+    Reached = 1,
+    /// Its address lay in a mapped file.
+    Mapped = 2,
+    /// What it called has reached for its return address.
+    #[cfg(feature = "jit")]
+    Trick = 4,
+}
+
 /// A slot of `execute` remembers the last three changes of target, in this many bits each.
 const HISTORY_BITS: u32 = 21;
 const HISTORY_MASK: Cell = (1 << HISTORY_BITS) - 1;
@@ -75,8 +97,11 @@ pub struct CodeSpace {
     mapping: Mapping,
     /// The word of each slot in use. Its length is the number of valid slots.
     owners: Vec<WordId>,
-    /// For each slot, whether `note_event` has named it.
-    events: Vec<bool>,
+    /// For each slot, the bits of its events.
+    events: Vec<u8>,
+    /// How many of those bits have ever been set.
+    pub events_noted: u64,
+    native_entries: Vec<NativeEntry>,
     /// The starts of freed stretches, by their length.
     freed: BTreeMap<usize, Vec<u32>>,
     targets: Vec<Target>,
@@ -90,6 +115,8 @@ impl CodeSpace {
             mapping,
             owners: Vec::new(),
             events: Vec::new(),
+            events_noted: 0,
+            native_entries: Vec::new(),
             freed: BTreeMap::new(),
             targets: Vec::new(),
         };
@@ -118,10 +145,12 @@ impl CodeSpace {
     }
 
     /// Tells the inner interpreter where code and targets are now.
+    #[inline]
     pub fn publish(&self, registers: &mut Registers) {
         (registers.code, registers.code_length) = (self.mapping.start(), self.owners.len());
         (registers.targets, registers.target_count) =
             (self.targets.as_ptr().cast(), self.targets.len());
+        registers.native_entries = self.native_entries.as_ptr().cast();
     }
 
     pub fn address(&self, slot: u32) -> usize {
@@ -164,19 +193,31 @@ impl CodeSpace {
             .filter(|word| word.0 != 0)
     }
 
-    /// Notes that a slot has met a throw or a mapped address, which native code only prepares for where that is known.
     #[inline]
-    pub fn note_event(&mut self, slot: u32) {
-        if self.events.get(slot as usize) != Some(&true) && self.owner(slot).is_some() {
+    pub fn note_event(&mut self, slot: u32, event: Event) {
+        if !self.has_met(slot, event) && self.owner(slot).is_some() {
             self.events
-                .resize(self.events.len().max(slot as usize + 1), false);
-            self.events[slot as usize] = true;
+                .resize(self.events.len().max(slot as usize + 1), 0);
+            self.events[slot as usize] |= event as u8;
+            self.events_noted += 1;
         }
     }
 
+    #[inline]
+    pub fn has_met(&self, slot: u32, event: Event) -> bool {
+        self.events
+            .get(slot as usize)
+            .is_some_and(|&bits| bits & event as u8 != 0)
+    }
+
+    /// Makes threaded code go on in native code at a slot.
     #[cfg(feature = "jit")]
-    pub fn is_eventful(&self, slot: u32) -> bool {
-        self.events.get(slot as usize) == Some(&true)
+    pub fn set_native(&mut self, slot: u32, entry: NativeEntry, registers: &mut Registers) {
+        let length = self.native_entries.len().max(slot as usize + 1);
+        self.native_entries.resize(length, NativeEntry::default());
+        self.native_entries[slot as usize] = entry;
+        self.set_handler(slot, Op::Native.handler());
+        self.publish(registers);
     }
 
     /// The handler must do the work of the slot's own instruction, and may do that of the next ones.
@@ -271,6 +312,11 @@ impl CodeSpace {
     /// Frees a word's code. Jumping there throws until the slots are used again.
     pub fn free(&mut self, start: u32, length: usize) {
         self.owners[start as usize..][..length].fill(NO_OWNER);
+        self.events
+            .iter_mut()
+            .skip(start as usize)
+            .take(length)
+            .for_each(|bits| *bits = 0);
         (start..start + length as u32).for_each(|slot| self.write(slot, Op::Never.handler(), 0));
         self.freed
             .entry(length.next_multiple_of(GRAIN))

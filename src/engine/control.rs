@@ -2,9 +2,8 @@
 
 use super::catching::{CATCH_MARK, CatchFrame};
 use super::code::{RETURN_BASE, Target, remember_target};
-use super::direct::{self, MOST_ARGUMENTS};
 use super::inner::{Cpu, Flow, Pause, Slot, Step};
-use super::instruction::{Demand, Effect};
+use super::instruction::Demand;
 use super::operands::{Operands, Trap};
 use super::primitives::*;
 use crate::machine::Cell;
@@ -45,7 +44,7 @@ impl Cpu {
     }
 
     #[inline(always)]
-    fn push_return_address(&mut self) {
+    pub(super) fn push_return_address(&mut self) {
         let offset = self.ip.wrapping_add(1).addr() - self.registers().code.addr();
         self.replace_returns(Demand::taking(0), [RETURN_BASE + offset as Cell]);
     }
@@ -67,7 +66,7 @@ impl Cpu {
 
     /// The slot that the top of the return stack stands for.
     #[inline(always)]
-    fn return_slot(&self) -> Option<*mut Slot> {
+    pub(super) fn return_slot(&self) -> Option<*mut Slot> {
         let [address] = self.peek_returns();
         let offset = address.wrapping_sub(RETURN_BASE) as u64;
         // Rotating moves a misaligned offset far out of range.
@@ -92,40 +91,6 @@ impl Cpu {
     fn remember(&mut self, token: Cell) {
         // SAFETY: `ip` points at a slot of `execute`, whose argument is only this history.
         remember_target(unsafe { &mut (*self.ip).arg }, WordId::of_token(token));
-    }
-
-    #[inline(always)]
-    fn call_direct(&mut self) -> Flow {
-        // SAFETY: the argument of such a slot is the address of a declaration, which is static.
-        let word: &direct::Direct =
-            unsafe { &*std::ptr::with_exposed_provenance(self.arg() as usize) };
-        let data = Demand::exchanging(word.takes.into(), word.gives.into());
-        if !self.fits(Effect {
-            data,
-            ..Effect::default()
-        }) {
-            return Flow::Trap(Trap::Misfit);
-        }
-        // SAFETY: the stack fits the word, and has slack for the arguments and results that it ignores.
-        unsafe {
-            self.sp.write(self.tos);
-            let lowest = self.sp.offset(1 - data.need);
-            let [a, b, c, d, e] = [0, 1, 2, 3, 4].map(|index| lowest.add(index).read());
-            let applied = (word.function)(self.ram, a, b, c, d, e);
-            if applied.failed != 0 {
-                return Flow::Trap(Trap::Failed);
-            }
-            if word.gives > 1 {
-                lowest.copy_from(self.registers().operands.as_ptr(), MOST_ARGUMENTS);
-            }
-            self.sp = self.sp.offset(data.net);
-            self.tos = if word.gives == 1 {
-                applied.first
-            } else {
-                self.sp.read()
-            };
-        }
-        Flow::Next
     }
 
     #[inline(always)]
@@ -259,10 +224,7 @@ steps! { cpu;
         cpu.remember(token);
         cpu.jump(target.code as Cell)
     },
-    Host => {
-        cpu.push_return_address();
-        Flow::Pause(Pause::Host)
-    },
+    Host => cpu.call_host(),
     Try => cpu.push_frame(cpu.depth()),
     Catch => cpu.push_frame(cpu.depth() - 1),
     Direct => cpu.call_direct(),
@@ -313,5 +275,6 @@ steps! { cpu;
     Never => Flow::Trap(Trap::DeadCode),
     Halt => Flow::Pause(Pause::Halt),
     Link => Flow::Pause(Pause::Link),
-    Native => Flow::Pause(Pause::Native),
+    Native => cpu.enter_native(),
+    FirstCall => Flow::Pause(Pause::Tick),
 }

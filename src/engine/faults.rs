@@ -79,7 +79,8 @@ impl Engine {
     pub(super) fn explain_trap(&mut self, machine: &mut Machine, slot: u32) -> Throw {
         let (op, trap) = cause_of_trap(machine.memory.registers());
         if trap == Trap::Thrown {
-            return self.thrown(machine.pop().unwrap_or_default(), slot);
+            let code = machine.pop().unwrap_or_default();
+            return self.thrown(machine, code, slot);
         }
         let throw = match machine.take_mishap() {
             Err(throw) => throw,

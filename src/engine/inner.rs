@@ -32,18 +32,20 @@ pub enum Pause {
     Halt,
     /// The fuel ran out: time to look for interrupts and for hot code.
     Tick,
-    Host,
+    /// A callee has left the stacks in the registers, and the place to go on from with the engine.
+    Diverted,
     Link,
     /// `execute` met a token that has no target yet.
     Prepare,
-    Native,
+    /// The stacks lack cells that the native code of the slot counts on.
+    Refused,
     Trap,
 }
 
 impl Pause {
     const ALL: [Pause; 8] = {
         use Pause::*;
-        [Next, Halt, Tick, Host, Link, Prepare, Native, Trap]
+        [Next, Halt, Tick, Diverted, Link, Prepare, Refused, Trap]
     };
 }
 
@@ -164,6 +166,7 @@ impl Cpu {
             }
             // SAFETY: a primitive with a token ignores the argument of its slot.
             Flow::Become(primitive) => unsafe { self.run(primitive.handler()) },
+            Flow::Pause(Pause::Diverted) => self.registers().cause = Pause::Diverted as usize,
             Flow::Pause(pause) => self.pause(pause, 0),
             Flow::Trap(trap) => self.pause(Pause::Trap, (op as usize) << 8 | trap as usize),
         }
@@ -171,6 +174,7 @@ impl Cpu {
 }
 
 /// The instruction and the trap behind a `Pause::Trap`.
+#[inline]
 pub fn cause_of_trap(registers: &Registers) -> (Op, Trap) {
     (
         Op::ALL[registers.cause >> 16],

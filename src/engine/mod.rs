@@ -1,30 +1,33 @@
-//! Running code: instructions, code space, the optimiser, the inner interpreter and the native tier.
+//! Running code: instructions, their analysis, code space, the optimiser and the inner interpreter.
 
-mod access;
+pub mod access;
 pub mod analysis;
 mod arithmetic;
+pub mod border;
+mod calls;
 pub mod catching;
-mod code;
+pub mod code;
 mod control;
 pub mod direct;
 mod faults;
 mod inner;
 pub mod instruction;
-#[cfg(feature = "jit")]
-pub mod native;
-mod operands;
-mod optimiser;
+pub mod operands;
+pub mod optimiser;
 mod origins;
 pub mod primitives;
-mod run;
+pub mod run;
 mod superinstructions;
 
 use std::sync::Arc;
 
 use crate::machine::dictionary::{Dictionary, WordId};
-use crate::machine::throw::{Outcome, Throw};
+use crate::machine::throw::Outcome;
 use crate::machine::{Cell, Machine};
+use border::Resume;
 use code::CodeSpace;
+#[cfg(feature = "jit")]
+pub use control::roll;
 use direct::{Direct, DirectCall};
 pub use faults::TRACE_GAP;
 use instruction::Instr;
@@ -46,14 +49,24 @@ pub enum Tier {
     Native,
     /// Compile every word to machine code at its first call, and wait for it. For testing.
     EagerNative,
+    /// Give every word quick machine code at its first call, and never optimise it. For testing.
+    EagerQuick,
 }
 
-/// The system around the engine, which has the words that are written in Rust.
-pub trait Host {
+impl Tier {
+    pub(crate) fn is_eager(self) -> bool {
+        matches!(self, Tier::EagerNative | Tier::EagerQuick) && cfg!(feature = "jit")
+    }
+}
+
+/// The system around the engine, which has the words that are written in Rust, and the native tier.
+pub trait Host: Sized {
     fn parts(&mut self) -> (&mut Machine, &mut Engine);
     fn call(&mut self, word: WordId) -> Outcome;
     /// Goes back to the state that an earlier `Registers::host_marks` describes.
     fn restore_marks(&mut self, marks: Cell);
+    /// Tells the native tier of a tick at this slot. That may answer with `CodeSpace::set_native`.
+    fn sample(&mut self, slot: u32);
 }
 
 /// A colon definition as the compiler made it. Everything that runs is derived from this.
@@ -76,25 +89,18 @@ struct Entry {
     start: u32,
     /// Whether it has its superinstructions, which a word gets once it has run for a while.
     fused: bool,
-    #[cfg(feature = "jit")]
-    profile: Option<Box<native::Profile>>,
 }
 
 pub struct Engine {
-    tier: Tier,
+    pub tier: Tier,
     entries: Vec<Entry>,
     /// By the index of the word. Only built-in words are direct, and they are never forgotten.
     directs: Vec<Option<&'static Direct>>,
-    code: CodeSpace,
-    /// The last throw that `catch` stopped, so that throwing its code again keeps its story.
-    pub caught: Option<Throw>,
-    /// How many calls of `nested` are active, and have ever begun.
-    nesting: usize,
-    nestings_begun: u64,
-    /// The lowest address of the host's stack that the machine may use.
-    stack_floor: usize,
-    #[cfg(feature = "jit")]
-    pub native: native::Native,
+    pub code: CodeSpace,
+    /// See `border`.
+    diversion: Resume,
+    /// The native tier changes this when it drops code that has yet to return, which diverts that code.
+    pub epoch: u64,
 }
 
 impl Engine {
@@ -109,20 +115,16 @@ impl Engine {
             entries: crate::host::mapping::vec_for_boot(1200),
             directs: Vec::new(),
             code: CodeSpace::new(machine.limits.code_slots())?,
-            caught: None,
-            nesting: 0,
-            nestings_begun: 0,
-            stack_floor: 0,
-            #[cfg(feature = "jit")]
-            native: native::Native::default(),
+            diversion: Resume::RETURN,
+            epoch: 0,
         })
     }
 
-    pub fn set_tier(&mut self, tier: Tier) {
+    pub fn set_tier(&mut self, machine: &mut Machine, tier: Tier) {
         self.tier = tier;
-        if tier == Tier::EagerNative && cfg!(feature = "jit") {
+        if tier.is_eager() {
             // Code from boot has had its first call.
-            self.invalidate(WordId(0));
+            self.invalidate(machine, WordId(0));
         }
     }
 
@@ -151,13 +153,15 @@ impl Engine {
     }
 
     /// The first slot of a word's threaded code, which is made on first use.
-    fn threaded(&mut self, dictionary: &Dictionary, word: WordId) -> Outcome<u32> {
-        if let Some(&Entry {
-            start: start @ 1.., ..
-        }) = self.entries.get(word.index())
-        {
-            return Ok(start);
+    #[inline]
+    pub fn threaded(&mut self, dictionary: &Dictionary, word: WordId) -> Outcome<u32> {
+        match self.entries.get(word.index()) {
+            Some(entry) if entry.start != 0 => Ok(entry.start),
+            _ => self.thread(dictionary, word),
         }
+    }
+
+    fn thread(&mut self, dictionary: &Dictionary, word: WordId) -> Outcome<u32> {
         let body = self.optimised(dictionary, word, 0)?;
         // A jump leaves no return address to say where it came from, so it cannot be linked later.
         let jump = body.code.iter().position(|instr| instr.op == Op::Jump);
@@ -176,8 +180,8 @@ impl Engine {
             }
         }
         self.entry(word).start = start;
-        if self.tier == Tier::EagerNative && cfg!(feature = "jit") {
-            self.code.set_handler(start, Op::Native.handler());
+        if self.tier.is_eager() {
+            self.code.set_handler(start, Op::FirstCall.handler());
         }
         Ok(start)
     }
@@ -189,7 +193,7 @@ impl Engine {
         Some((word, entry.body.as_deref()?, (slot - entry.start) as usize))
     }
 
-    fn instr_at(&self, slot: u32) -> Option<Instr> {
+    pub fn instr_at(&self, slot: u32) -> Option<Instr> {
         self.locate(slot).map(|(_, body, index)| body.code[index])
     }
 
@@ -203,21 +207,29 @@ impl Engine {
         frames
     }
 
-    /// Gives a word's slots their best handlers.
-    fn fuse(&mut self, word: WordId) {
+    /// Gives a word's slots their superinstructions, unless they have them.
+    pub fn fuse(&mut self, word: WordId) {
+        if !self.entry(word).fused {
+            self.reset_handlers(word);
+        }
+    }
+
+    /// Gives a word's slots their best handlers, and so ends their ways into native code.
+    pub fn reset_handlers(&mut self, word: WordId) {
+        let entry = self.entries.get_mut(word.index());
         let Some(Entry {
             body: Some(body),
             start: start @ 1..,
             fused,
             ..
-        }) = self.entries.get_mut(word.index())
+        }) = entry
         else {
             return;
         };
         *fused = true;
-        (*start..)
-            .zip(superinstructions::choose(&body.code))
-            .for_each(|(slot, handler)| self.code.set_handler(slot, handler));
+        for (slot, handler) in (*start..).zip(superinstructions::choose(&body.code)) {
+            self.code.set_handler(slot, handler);
+        }
     }
 
     /// Whether `first` or a later word has yet to return.
@@ -229,10 +241,9 @@ impl Engine {
     }
 
     /// Drops the code derived from `first` and all later words, after one of them changed.
-    pub fn invalidate(&mut self, first: WordId) {
-        #[cfg(feature = "jit")]
-        self.invalidate_native(first);
+    pub fn invalidate(&mut self, machine: &mut Machine, first: WordId) {
         self.code.forget_targets(first);
+        self.code.publish(machine.memory.registers_mut());
         for entry in self.entries.iter_mut().skip(first.index()) {
             if let Some(body) = entry.body.take().filter(|_| entry.start != 0) {
                 self.code.free(entry.start, body.code.len());
@@ -245,8 +256,8 @@ impl Engine {
     }
 
     /// Drops all that is known of `first` and all later words. Gives the number of instructions that defined them.
-    pub fn forget(&mut self, first: WordId) -> usize {
-        self.invalidate(first);
+    pub fn forget(&mut self, machine: &mut Machine, first: WordId) -> usize {
+        self.invalidate(machine, first);
         let forgotten = self.entries.drain(first.index().min(self.entries.len())..);
         forgotten
             .filter_map(|entry| entry.definition)

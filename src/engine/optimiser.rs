@@ -294,7 +294,7 @@ impl Builder<'_> {
 
 impl Engine {
     /// The word's body, made on first use. `depth` counts the callers that are being optimised.
-    pub(super) fn optimised(
+    pub fn optimised(
         &mut self,
         dictionary: &Dictionary,
         word: WordId,

@@ -496,5 +496,7 @@ primitives! {
         Link "" (--);
         /// Go on in native code.
         Native "" (--);
+        /// Tick, so that the native tier sees a word before it runs.
+        FirstCall "" (--);
     }
 }

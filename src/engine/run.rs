@@ -1,7 +1,9 @@
 //! The loop around the inner interpreter, which does whatever threaded code cannot do by itself.
 
 use super::access::Access;
-use super::code::{Target, return_address, stub};
+use super::border::{self, Resume, Service};
+use super::catching::deliver;
+use super::code::{Event, Target, return_address, stub};
 use super::inner::{self, Pause};
 use super::operands::{LOOSE_FLOATS, Loose, Trap};
 use super::primitives::Op;
@@ -9,60 +11,26 @@ use super::{Engine, Host, Tier};
 use crate::machine::Machine;
 use crate::machine::dictionary::{Kind, WordId};
 use crate::machine::registers::MOST_OPERANDS;
-use crate::machine::throw::{self, Outcome, Throw};
+use crate::machine::throw::{self, Outcome};
 
-/// Jumps between two ticks. Primes, so that ticks do not fall in step with a loop.
+/// Jumps between two ticks. A prime, so that ticks do not fall in step with a loop.
 const FUEL: usize = 4093;
-const FUEL_WHILE_PROFILING: usize = 509;
-
-/// Where the inner interpreter goes on, and with which instruction if not the slot's own handler.
-#[derive(Clone, Copy)]
-pub(super) struct Resume {
-    pub slot: u32,
-    pub first: Option<Op>,
-}
-
-impl Resume {
-    pub fn at(slot: u32) -> Self {
-        Resume { slot, first: None }
-    }
-
-    /// Return to the address on top of the return stack.
-    pub const RETURN: Resume = Resume {
-        slot: stub::EXIT,
-        first: None,
-    };
-}
-
-#[inline(always)]
-pub(super) fn host_stack_pointer() -> usize {
-    let probe = 0u8;
-    std::ptr::from_ref(std::hint::black_box(&probe)).addr()
-}
 
 /// Runs `action`, which may run words, without letting them reach the frames of those already running.
-pub fn nested<H: Host + ?Sized, T>(
-    host: &mut H,
-    action: impl FnOnce(&mut H) -> Outcome<T>,
-) -> Outcome<T> {
-    let (machine, engine) = host.parts();
-    let stack_pointer = host_stack_pointer();
-    if engine.nesting == 0 {
-        engine.stack_floor = stack_pointer.saturating_sub(machine.limits.host_stack);
-    } else if stack_pointer < engine.stack_floor {
-        let message = format!(
-            "`evaluate` and `include` are nested too deeply: {} levels",
-            engine.nesting
-        );
-        return Err(Throw::new(throw::RETURN_OVERFLOW, message));
-    }
-    engine.nesting += 1;
-    engine.nestings_begun += 1;
+pub fn nested<H: Host, T>(host: &mut H, action: impl FnOnce(&mut H) -> Outcome<T>) -> Outcome<T> {
+    let machine = host.parts().0;
+    machine.task.nest()?;
     let registers = machine.memory.registers_mut();
     let (returns, locals) = (registers.returns.protect(), registers.locals.protect());
-    let outcome = action(host);
-    let (machine, engine) = host.parts();
-    engine.nesting -= 1;
+    let (is_outermost, stack) = (machine.task.nesting == 1, machine.task.stack.bounds());
+    let outcome = if is_outermost {
+        // SAFETY: nothing of this task is running, and the host keeps its stack.
+        unsafe { stack.run(|| action(host)) }
+    } else {
+        action(host)
+    };
+    let machine = host.parts().0;
+    machine.task.nesting -= 1;
     let registers = machine.memory.registers_mut();
     registers.returns.restore(returns);
     registers.locals.restore(locals);
@@ -75,7 +43,7 @@ pub fn run<H: Host>(host: &mut H, word: WordId) -> Outcome {
     let word = machine.dictionary.resolve(word);
     let header = machine.dictionary.word(word)?;
     let start = match header.kind {
-        Kind::Host(_) => return call_host(host, word),
+        Kind::Host(_) => return border::run_rust_word(host, word),
         Kind::Constant(x) => return machine.push(x),
         Kind::Created => return machine.push(header.body),
         Kind::Primitive(number) => Resume {
@@ -84,10 +52,8 @@ pub fn run<H: Host>(host: &mut H, word: WordId) -> Outcome {
         },
         _ => {
             let start = engine.threaded(&machine.dictionary, word)?;
-            machine
-                .memory
-                .registers_mut()
-                .returns
+            let returns = &mut machine.memory.registers_mut().returns;
+            returns
                 .push(return_address(stub::HALT))
                 .ok_or(throw::RETURN_OVERFLOW)?;
             Resume::at(start)
@@ -100,69 +66,70 @@ pub fn run<H: Host>(host: &mut H, word: WordId) -> Outcome {
     })
 }
 
-/// Runs until `halt`. If `stops_at_misfit`, it also stops before an instruction that the stacks do not fit.
-/// Gives the place to go on from.
-pub(super) fn drive(
-    host: &mut dyn Host,
-    mut next: Resume,
-    stops_at_misfit: bool,
-) -> Outcome<Resume> {
+/// Runs until `halt`. If `stops_at_floor`, it also stops before an instruction that reaches below the floor of the
+/// return stack. Gives the place to go on from.
+#[inline]
+pub fn drive<H: Host>(host: &mut H, mut next: Resume, stops_at_floor: bool) -> Outcome<Resume> {
     loop {
-        match drive_to_throw(host, next, stops_at_misfit) {
+        match drive_to_throw(host, next, stops_at_floor) {
             Ok(stop) => return Ok(stop),
-            Err(throw) => next = Resume::at(super::catching::deliver(host, throw)?),
+            Err(throw) => next = Resume::at(deliver(host, throw)?),
         }
     }
 }
 
-fn drive_to_throw(host: &mut dyn Host, mut next: Resume, stops_at_misfit: bool) -> Outcome<Resume> {
+fn drive_to_throw<H: Host>(
+    host: &mut H,
+    mut next: Resume,
+    stops_at_floor: bool,
+) -> Outcome<Resume> {
     loop {
         let (machine, engine) = host.parts();
         let registers = machine.memory.registers_mut();
         engine.code.publish(registers);
         registers.ip = engine.code.address(next.slot);
+        registers.call_host = border::call_host::<H> as Service as *const ();
         if registers.fuel == 0 {
-            registers.fuel = if engine.tier == Tier::Native {
-                FUEL_WHILE_PROFILING
-            } else {
-                FUEL
-            };
+            registers.fuel = FUEL;
         }
         // SAFETY: the registers were just set, and `first` is the slot's own instruction or takes no argument.
-        let pause = unsafe { inner::resume(machine.ram(), next.first) };
+        let pause = unsafe { inner::resume(border::lend(host), next.first) };
+        let (machine, engine) = host.parts();
         let slot = engine.code.slot_at(machine.memory.registers().ip);
+        if stops_at_floor && let Some(op) = engine.reaching_below_floor(machine, pause, slot) {
+            return Ok(Resume {
+                slot,
+                first: Some(op),
+            });
+        }
         next = match pause {
             Pause::Halt => return Ok(Resume::at(slot)),
-            Pause::Host => {
-                let word = WordId(engine.code.arg(slot) as u32);
-                call_host(host, word).map(|()| Resume::RETURN)?
-            }
+            Pause::Diverted => machine.take_mishap().map(|()| engine.diversion)?,
             Pause::Link => engine.link(machine)?,
             Pause::Prepare => engine
                 .prepare(machine, slot)
                 .map_err(|throw| throw.at(slot))?,
-            Pause::Trap => match inner::cause_of_trap(machine.memory.registers()) {
-                (op, Trap::Misfit) if stops_at_misfit => {
-                    return Ok(Resume {
-                        slot,
-                        first: Some(op),
-                    });
-                }
-                (op, Trap::Address)
-                    if machine.memory.has_mapped() && apply_to_files(machine, op) =>
-                {
-                    engine.code.note_event(slot);
-                    Resume::at(slot + 1)
-                }
-                _ => return Err(engine.explain_trap(machine, slot)),
-            },
-            #[cfg(feature = "jit")]
-            Pause::Native => super::native::enter(host, slot)?,
-            #[cfg(not(feature = "jit"))]
-            Pause::Native => engine.unfused(slot),
-            _ => engine.tick(machine, slot).map_err(|throw| throw.at(slot))?,
+            Pause::Trap => engine.recover(machine, slot)?,
+            Pause::Refused => engine.unfused(slot),
+            Pause::Tick | Pause::Next => tick(host, slot).map(|()| Resume::at(slot))?,
         };
     }
+}
+
+/// Looks for an interrupt, and notes that time is spent at a slot.
+pub fn tick<H: Host>(host: &mut H, slot: u32) -> Outcome {
+    let (machine, engine) = host.parts();
+    machine.memory.registers_mut().fuel = FUEL;
+    machine.poll().map_err(|throw| throw.at(slot))?;
+    if let Some(word) = engine
+        .code
+        .owner(slot)
+        .filter(|_| engine.tier != Tier::Unoptimised)
+    {
+        engine.fuse(word);
+        host.sample(slot);
+    }
+    Ok(())
 }
 
 /// Tries a primitive again whose address was outside flat memory, with mapped files within its reach.
@@ -194,27 +161,48 @@ fn apply_to_files(machine: &mut Machine, op: Op) -> bool {
         })
 }
 
-/// Runs a word written in Rust. If it fails, it gives back the cells that it took, as primitives do.
-pub(super) fn call_host<H: Host + ?Sized>(host: &mut H, word: WordId) -> Outcome {
-    let (machine, engine) = host.parts();
-    let (depth, nestings) = (machine.stack().len(), engine.nestings_begun);
-    host.call(word).map_err(|mut throw| {
-        let (machine, engine) = host.parts();
-        if engine.nestings_begun == nestings && machine.unwinding.is_none() {
-            throw.culprit.get_or_insert(word);
-            machine.memory.registers_mut().data.rewind(depth);
-        }
-        throw
-    })
-}
-
 impl Engine {
     /// Goes on with a slot's own instruction, whatever handler it has been given.
-    pub(super) fn unfused(&self, slot: u32) -> Resume {
+    pub fn unfused(&self, slot: u32) -> Resume {
         Resume {
             slot,
             first: self.instr_at(slot).map(|instr| instr.op),
         }
+    }
+
+    /// The instruction that has paused, if it did so for cells that lie below the floor of the return stack.
+    #[inline]
+    fn reaching_below_floor(&self, machine: &Machine, pause: Pause, slot: u32) -> Option<Op> {
+        let registers = machine.memory.registers();
+        let own = registers.returns.unprotected().len() as isize;
+        match (pause, inner::cause_of_trap(registers)) {
+            (Pause::Trap, (op, Trap::Misfit)) if op.info().effect.returns.need > own => Some(op),
+            (Pause::Trap, (op, Trap::NotAMark)) => Some(op),
+            (Pause::Prepare, _) if own == 0 && self.defers_to_primitive(machine, slot) => {
+                Some(Op::TailExecute)
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether a slot is the end of a deferred word, and the token on the stack is that of a primitive.
+    fn defers_to_primitive(&self, machine: &Machine, slot: u32) -> bool {
+        let token = machine.stack().last().copied().unwrap_or_default();
+        let word = machine.dictionary.resolve(WordId::of_token(token));
+        word.index() < Op::ALL.len()
+            && self
+                .instr_at(slot)
+                .is_some_and(|instr| instr.op == Op::TailExecute)
+    }
+
+    /// Goes on after a trap if that was only for an address in a mapped file.
+    fn recover(&mut self, machine: &mut Machine, slot: u32) -> Outcome<Resume> {
+        let (op, trap) = inner::cause_of_trap(machine.memory.registers());
+        if trap != Trap::Address || !machine.memory.has_mapped() || !apply_to_files(machine, op) {
+            return Err(self.explain_trap(machine, slot));
+        }
+        self.code.note_event(slot, Event::Mapped);
+        Ok(Resume::at(slot + 1))
     }
 
     /// Gives threaded code to the word that was just called, and points the call at it.
@@ -285,18 +273,5 @@ impl Engine {
                 Op::Execute
             }),
         })
-    }
-
-    fn tick(&mut self, machine: &mut Machine, slot: u32) -> Outcome<Resume> {
-        machine.poll()?;
-        #[cfg_attr(not(feature = "jit"), expect(clippy::collapsible_if))]
-        if let Some(word) = self.code.owner(slot) {
-            if matches!(self.tier, Tier::Threaded | Tier::Native) && !self.entry(word).fused {
-                self.fuse(word);
-            }
-            #[cfg(feature = "jit")]
-            self.sample(machine, slot);
-        }
-        Ok(Resume::at(slot))
     }
 }

@@ -76,6 +76,16 @@ impl Mapping {
         self.length
     }
 
+    /// Makes any use of the first pages a fault.
+    ///
+    /// # Safety
+    /// Nothing may use them.
+    pub unsafe fn forbid(&self, length: usize) -> io::Result<()> {
+        assert!(length <= self.length);
+        // SAFETY: the range is inside the mapping, and the caller has promised the rest.
+        Ok(unsafe { mm::mprotect(self.start.cast(), length, mm::MprotectFlags::empty()) }?)
+    }
+
     /// Makes the pages around a range executable, or else writable.
     ///
     /// # Safety

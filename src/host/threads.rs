@@ -28,6 +28,45 @@ pub fn spawn<T: Send + 'static>(
     }
 }
 
+/// The processors that a thread may run on.
+#[cfg(feature = "jit")]
+pub struct Processors {
+    #[cfg(target_os = "linux")]
+    allowed: Option<rustix::thread::CpuSet>,
+}
+
+#[cfg(feature = "jit")]
+impl Processors {
+    pub fn of_this_thread() -> Self {
+        Processors {
+            #[cfg(target_os = "linux")]
+            allowed: rustix::thread::sched_getaffinity(None).ok(),
+        }
+    }
+
+    /// The number of the one that is running this thread, if the system tells.
+    pub fn current() -> Option<usize> {
+        cfg_select! {
+            target_os = "linux" => Some(rustix::thread::sched_getcpu()),
+            _ => None,
+        }
+    }
+
+    /// Moves this thread to the others, if there are any. A system may else wake it where its waker runs.
+    #[cfg_attr(not(target_os = "linux"), expect(unused_variables))]
+    pub fn avoid(&self, busy: usize) {
+        #[cfg(target_os = "linux")]
+        if let Some(mut others) = self
+            .allowed
+            .filter(|_| busy < rustix::thread::CpuSet::MAX_CPU)
+        {
+            others.unset(busy);
+            // With none left the system refuses, and the thread stays where it is.
+            let _ = rustix::thread::sched_setaffinity(None, &others);
+        }
+    }
+}
+
 /// Work that is under way.
 pub struct Task<T> {
     /// Hangs up when the work is done.

@@ -204,6 +204,11 @@ impl Dictionary {
         }
     }
 
+    #[cfg(feature = "jit")]
+    pub fn most_words(&self) -> usize {
+        self.most_words
+    }
+
     pub fn count(&self) -> usize {
         self.words.len()
     }

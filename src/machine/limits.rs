@@ -24,7 +24,7 @@ pub struct Limits {
     pub return_stack: u64,
     pub float_stack: u64,
     pub locals_stack: u64,
-    /// How much of the calling thread's stack the machine may use.
+    /// How much of the call stack is kept for `evaluate` and `include`.
     pub host_stack: usize,
     pub big_bits: u64,
     pub sandbox: bool,

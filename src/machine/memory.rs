@@ -29,6 +29,17 @@ fn low_address() -> usize {
     (1 << 28) + std::hash::RandomState::new().hash_one(0) as usize % (1 << 13) * HEADER
 }
 
+/// Native code checks only the low 32 bits of a stack pointer, so no stack may cross a multiple of 2^32.
+fn place_stack(earliest: *mut Cell, cells: usize) -> *mut Cell {
+    let boundary = earliest.addr().next_multiple_of(1 << 32);
+    let crosses = earliest.wrapping_add(cells).addr() > boundary;
+    if crosses {
+        earliest.with_addr(boundary)
+    } else {
+        earliest
+    }
+}
+
 /// Flat memory, with the registers before it and the stacks after it.
 pub struct Memory {
     mapping: Arc<Mapping>,
@@ -60,7 +71,11 @@ impl Memory {
     /// `stacks` holds the capacities of the data, return, float and locals stacks.
     pub(super) fn new(size: u64, heap_start: Cell, stacks: [usize; 4]) -> io::Result<Self> {
         assert!(size >= DATA_SPACE as u64);
-        let stack_cells: usize = stacks.iter().map(|cells| cells + 2 * STACK_SLACK).sum();
+        // Each may have to start later by its own size.
+        let stack_cells: usize = stacks
+            .iter()
+            .map(|cells| 2 * (cells + 2 * STACK_SLACK))
+            .sum();
         let mapping = Arc::new(Mapping::near(
             low_address(),
             HEADER as u64 + size + stack_cells as u64 * CELL as u64,
@@ -81,7 +96,7 @@ impl Memory {
             registers.float,
             registers.locals,
         ] = stacks.map(|capacity| {
-            let bottom = next.wrapping_add(STACK_SLACK);
+            let bottom = place_stack(next, capacity + 2 * STACK_SLACK).wrapping_add(STACK_SLACK);
             next = bottom.wrapping_add(capacity + STACK_SLACK);
             // SAFETY: the mapping was sized for this, and owns the registers that hold the stack.
             unsafe { Stack::new(bottom, capacity) }
@@ -330,6 +345,14 @@ impl Ram {
     pub const NONE: Ram = Ram {
         base: std::ptr::null_mut(),
     };
+
+    /// The memory whose `base` this is.
+    #[cfg(feature = "jit")]
+    pub fn at(base: usize) -> Self {
+        Ram {
+            base: std::ptr::with_exposed_provenance_mut(base),
+        }
+    }
 
     #[inline(always)]
     pub fn registers(self) -> *mut Registers {

@@ -10,6 +10,7 @@ pub mod mapped;
 pub mod memory;
 mod name_index;
 pub mod registers;
+pub mod task;
 pub mod throw;
 pub mod transfers;
 
@@ -19,6 +20,7 @@ use dictionary::{Dictionary, WordId};
 use files::{Files, Streams};
 use limits::Limits;
 use memory::{FIRST_ADDRESS, Memory};
+use task::Task;
 use throw::{Mishap, Outcome, Throw};
 
 use crate::host::channel::Channel;
@@ -103,6 +105,7 @@ pub const DATA_SPACE: Cell = FIRST_ADDRESS + Variable::NAMED.len() as Cell * CEL
 /// Everything a Forth program can change, apart from its code.
 pub struct Machine {
     pub memory: Memory,
+    pub task: Task,
     pub bigs: Bigs,
     pub dictionary: Dictionary,
     pub files: Files,
@@ -127,6 +130,7 @@ impl Machine {
     pub fn new(limits: Limits, streams: Streams) -> Outcome<Self> {
         let (memory, limits) = limits.reserve()?;
         let mut machine = Machine {
+            task: Task::new(&limits)?,
             bigs: Bigs::new(&limits),
             dictionary: Dictionary::new(limits.most_words()),
             files: Files::new(streams),

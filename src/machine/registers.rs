@@ -108,13 +108,6 @@ impl Stack {
         }
     }
 
-    /// As `restore`, but keeps the depth. Tells whether that is as it was.
-    #[cfg(feature = "jit")]
-    pub fn reveal(&mut self, saved: Protected) -> bool {
-        self.floor = saved.floor;
-        self.top == saved.top
-    }
-
     pub fn restore(&mut self, saved: Protected) {
         (self.top, self.floor) = (saved.top, saved.floor);
     }
@@ -148,10 +141,12 @@ pub struct Registers {
     pub target_count: usize,
     /// Carries the results of a function to the code that called it.
     pub operands: [Cell; MOST_OPERANDS],
-    /// What native code passes to words written in Rust.
+    pub native_entries: *const u8,
+    /// The system around the engine, and the function that calls its words.
     pub host: *mut (),
-    /// Where native code left off: which exit it took, its stack pointers, and its top of stack.
-    pub exit: [usize; 4],
+    pub call_host: *const (),
+    /// The top of the return stack at the start of the word whose native code a handler has entered last.
+    pub entered: *mut Cell,
     /// While native code unwinds for a throw that has been delivered, the top of the return stack. Otherwise 0.
     pub landing: usize,
     /// `Memory` owns these.
@@ -165,23 +160,23 @@ pub struct Registers {
 /// The only part of flat memory that other threads touch.
 #[repr(C)]
 pub struct Signals {
-    /// Native code leaves when the return stack reaches this address, which keeps it within the host's stack.
-    pub return_limit: AtomicU64,
-    /// Native code in a loop checks addresses against this span. A request sets both to zero, so tests that
-    /// the code makes anyway also find requests.
+    /// Native code makes no call below this address of the call stack.
+    pub stack_limit: AtomicU64,
+    /// Native code in a loop checks addresses against this span. A request makes both tests fail, so
+    /// tests that the code makes anyway also find requests.
     pub span: AtomicU64,
 }
 
 impl Signals {
     pub(super) fn trip(&self) {
-        self.return_limit.store(0, SeqCst);
+        self.stack_limit.store(u64::MAX, SeqCst);
         self.span.store(0, SeqCst);
     }
 
     /// Sets the limits of native code, without losing a request that arrives meanwhile.
     #[cfg(feature = "jit")]
-    pub fn arm(&self, return_limit: u64, span: u64, waiter: &crate::host::Waiter) {
-        for (limit, value) in [(&self.return_limit, return_limit), (&self.span, span)] {
+    pub fn arm(&self, stack_limit: u64, span: u64, waiter: &crate::host::Waiter) {
+        for (limit, value) in [(&self.stack_limit, stack_limit), (&self.span, span)] {
             if limit.load(SeqCst) != value {
                 limit.store(value, SeqCst);
             }

@@ -4,6 +4,7 @@ use super::{HostWord, System, decode};
 use crate::machine::dictionary::{Author, Kind, WordId};
 use crate::machine::throw::{self, Outcome, Throw};
 use crate::machine::{CELL, Cell, Variable};
+use crate::native::Owner;
 
 impl System {
     /// Adds a word and makes it the latest.
@@ -144,7 +145,8 @@ impl System {
             ));
         }
         self.dictionary.word_mut(latest)?.kind = Kind::Does(action);
-        self.engine.invalidate(latest);
+        self.tiers().invalidate(latest);
+        self.engine.invalidate(&mut self.machine, latest);
         if action > latest {
             self.note_forward_uses(latest);
         }
@@ -218,7 +220,8 @@ impl System {
             })
             .min();
         self.host_words.truncate(first_host.unwrap_or(usize::MAX));
-        self.compiler.instructions -= self.engine.forget(first);
+        self.tiers().invalidate(first);
+        self.compiler.instructions -= self.engine.forget(&mut self.machine, first);
         for index in first.0..self.dictionary.count() as u32 {
             let copy = self
                 .dictionary

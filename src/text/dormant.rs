@@ -159,12 +159,12 @@ impl System {
             .into_iter()
             .for_each(|(variable, value)| self.set(variable, value));
         let (compiler, latest) = (std::mem::take(&mut self.compiler), self.dictionary.latest);
-        let (caught, mirror) = (self.engine.caught.take(), self.order_mirror.take());
+        let (caught, mirror) = (self.machine.task.caught.take(), self.order_mirror.take());
         let outcome = action(self);
         (
             self.compiler,
             self.dictionary.latest,
-            self.engine.caught,
+            self.machine.task.caught,
             self.order_mirror,
         ) = (compiler, latest, caught, mirror);
         self.dormitory.here = self.here();

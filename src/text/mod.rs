@@ -25,6 +25,7 @@ use crate::engine::{Engine, Host};
 use crate::machine::dictionary::{Author, Kind, WordId, Wordlist};
 use crate::machine::throw::Outcome;
 use crate::machine::{Cell, Machine, Variable};
+use crate::native::{Native, Owner, Tiers};
 
 /// The declaration of a built-in word that is written in Rust.
 pub struct RustWord {
@@ -72,6 +73,7 @@ const OPEN_BITS: u32 = 16;
 pub struct System {
     pub machine: Machine,
     pub engine: Engine,
+    pub native: Native,
     pub input: source::Input,
     pub compiler: compiler::Compiler,
     pub loader: loading::Loader,
@@ -92,6 +94,7 @@ impl System {
         System {
             machine,
             engine,
+            native: Native::new::<System>(),
             input: source::Input::default(),
             compiler: compiler::Compiler::default(),
             loader: loading::Loader::default(),
@@ -107,6 +110,7 @@ impl System {
 
     /// Tells `catch` the depth of the big stack and the number of open definitions, and `source` the line.
     /// Only Rust changes those.
+    #[inline]
     pub fn publish_marks(&mut self) {
         self.machine
             .set(Variable::SourceAddress, self.input.current.address);
@@ -223,10 +227,12 @@ impl DerefMut for System {
 }
 
 impl Host for System {
+    #[inline(always)]
     fn parts(&mut self) -> (&mut Machine, &mut Engine) {
         (&mut self.machine, &mut self.engine)
     }
 
+    #[inline]
     fn call(&mut self, word: WordId) -> Outcome {
         let Kind::Host(index) = self.dictionary.word(word)?.kind else {
             return Err(crate::machine::throw::INVALID_ADDRESS.into());
@@ -254,5 +260,20 @@ impl Host for System {
         self.bigs.resize((marks as u64 >> OPEN_BITS) as usize);
         self.abandon_definitions(marks as usize % (1 << OPEN_BITS));
         self.publish_marks();
+    }
+
+    fn sample(&mut self, slot: u32) {
+        self.tiers().sample(slot);
+    }
+}
+
+impl Owner for System {
+    #[inline(always)]
+    fn tiers(&mut self) -> Tiers<'_> {
+        Tiers {
+            machine: &mut self.machine,
+            engine: &mut self.engine,
+            native: &mut self.native,
+        }
     }
 }

@@ -17,7 +17,7 @@ fn failure(f: &mut System, code: Cell, address: Cell, length: Cell) -> Outcome<T
         .machine
         .memory
         .bytes(address, length.min(LONGEST_MESSAGE))?;
-    let mut throw = f.engine.caught.take().unwrap_or_else(|| code.into());
+    let mut throw = f.machine.task.caught.take().unwrap_or_else(|| code.into());
     let mut message = throw.message.take().unwrap_or_default();
     message.clear();
     message.push_str(&String::from_utf8_lossy(bytes));
@@ -53,12 +53,12 @@ words! { f;
         /// End the program with an exit status.
         "(bye)" (n --) { return Err(f.unwind(Unwind::Bye(n as i32))); }
         /// Forget the story of the last caught throw, so that throwing its code again starts a new one.
-        "nothrow" (--) { f.engine.caught = None; }
+        "nothrow" (--) { f.machine.task.caught = None; }
     }
     "Octlet" {
         /// The message of the last caught throw if it had code `n`, else what that code means.
         "error-message" (n -- c_addr u) {
-            let caught = f.engine.caught.as_ref().filter(|caught| caught.code == n);
+            let caught = f.machine.task.caught.as_ref().filter(|caught| caught.code == n);
             let text = caught.map_or_else(|| f.meaning(n), |caught| f.explain(caught).0);
             let (c_addr, u) = f.transient(text.as_bytes())?;
         }

@@ -39,7 +39,10 @@ pub fn path(f: &System, address: Cell, length: Cell) -> Outcome<PathBuf> {
 /// Gives the result code of an action on a path, and keeps the path for the report, should that code be thrown.
 fn on_path(f: &mut System, action: &str, path: &Path, result: io::Result<()>) -> Cell {
     let failure = |error| Throw::io(&error, &format!("{action} `{}`", path.display()));
-    result.map_or_else(|error| f.engine.caught.insert(failure(error)).code, |()| 0)
+    result.map_or_else(
+        |error| f.machine.task.caught.insert(failure(error)).code,
+        |()| 0,
+    )
 }
 
 pub fn access(method: Cell) -> io::Result<Access> {
@@ -60,9 +63,10 @@ pub fn admit(
     opened: io::Result<Channel>,
 ) -> Outcome<(Cell, Cell)> {
     Ok(match f.unless_stopped(opened)? {
-        Ok(channel) => f
-            .add_file(channel)
-            .map_or_else(|full| (0, f.engine.caught.insert(full).code), |id| (id, 0)),
+        Ok(channel) => f.add_file(channel).map_or_else(
+            |full| (0, f.machine.task.caught.insert(full).code),
+            |id| (id, 0),
+        ),
         Err(error) => (0, on_path(f, action, path, Err(error))),
     })
 }

@@ -172,7 +172,8 @@ fn memory_stays_flat_over_rounds_of_define_run_and_marker() {
         : resident ( -- pages )  "/proc/self/statm" slurp-file over >r bl $split 2nip bl $split 2drop evaluate r> free throw ;
         : round ( -- )  "marker m variable v : hot 2000 0 do i v +! loop 1n big-drop ; hot ' hot name>string 2drop m" evaluate ;
         : rounds ( n -- )  0 do round loop ;
-        1000 rounds resident  9000 rounds resident swap - ."#;
+        : start-compiler ( -- )  0 100000000 0 do i + loop drop ;
+        start-compiler  3000 rounds resident  9000 rounds resident swap - ."#;
     let growth: i64 = Folder::new()
         .run(&["-e", program])
         .output

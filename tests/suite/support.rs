@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 
 use octlet::{Builder, Capture, Error, Forth, Tier};
 
-pub const TIERS: [Tier; 4] = [
+pub const TIERS: [Tier; 5] = [
     Tier::Unoptimised,
     Tier::Threaded,
     Tier::Native,
+    Tier::EagerQuick,
     Tier::EagerNative,
 ];
 
@@ -36,6 +37,7 @@ impl Machine {
     pub fn new() -> Self {
         Machine::with(Forth::builder().tier(match tier_option().as_deref() {
             Some("--no-jit") => Tier::Threaded,
+            Some("--jit-quick") => Tier::EagerQuick,
             Some("--jit-all") => Tier::EagerNative,
             _ => Tier::Native,
         }))

@@ -118,7 +118,12 @@ fn generated_programs_do_the_same_in_every_tier() {
     let (first, end) = seeds.split_once("..").expect("OCTLET_SEEDS is FIRST..END");
     compare(
         first.parse().unwrap()..end.parse().unwrap(),
-        &[Tier::Unoptimised, Tier::Threaded, Tier::EagerNative],
+        &[
+            Tier::Unoptimised,
+            Tier::Threaded,
+            Tier::EagerQuick,
+            Tier::EagerNative,
+        ],
         1,
     );
 }
@@ -279,7 +284,7 @@ fn compiled_code_is_never_writable_and_the_statistics_name_it() {
     ));
     let stats = machine.jit_stats();
     assert!(
-        stats.contains("\n  t ") && stats.contains("long: it is too long"),
+        stats.contains("\n  t ") && !stats.contains("\n  long "),
         "{stats}"
     );
     assert!(

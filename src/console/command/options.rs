@@ -48,6 +48,7 @@ Limits. A SIZE is a number of bytes, or ends in k, M, G, T, or e for cells:
 Tiers:
       --no-jit                 run threaded code only
       --jit-all                compile every word at its first call
+      --jit-quick              the same, but without optimising
       --jit-stats              at the end, report what was compiled
       --perf-map               name compiled words for `perf`
 ";
@@ -154,6 +155,7 @@ impl Options {
             "--sandbox" => builder.sandbox(true),
             "--windows-1252" => builder.windows_1252(true),
             "--no-jit" => builder.tier(Tier::Threaded),
+            "--jit-quick" => builder.tier(Tier::EagerQuick),
             "--jit-all" => builder.tier(Tier::EagerNative),
             "--perf-map" => builder.perf_map(true),
             _ if self.is_gforth && IGNORED_WITH_VALUE.split(' ').any(|known| known == name) => {

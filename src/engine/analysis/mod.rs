@@ -11,6 +11,8 @@ pub use depths::{Depths, private_depths};
 #[cfg(feature = "jit")]
 pub use depths::{Manners, doomed, manners_and_depths};
 pub use loops::loop_ranges;
+#[cfg(all(feature = "jit", target_arch = "x86_64"))]
+pub use shuffles::Moves;
 pub use shuffles::moves;
 
 use super::direct::DirectCall;

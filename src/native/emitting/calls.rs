@@ -1,0 +1,220 @@
+//! Translates calls and returns.
+
+use std::mem::offset_of;
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{
+    AbiParam, ExtFuncData, ExternalName, InstBuilder, SigRef, Signature, UserExternalName, Value,
+};
+use cranelift_codegen::isa::CallConv;
+
+use super::stacks::{Cached, DATA, FLOAT, Item, LOCALS, RETURNS, Stack, State, TRUSTED, register};
+use super::translate::Translator;
+use crate::engine::primitives::Op;
+use crate::machine::Cell;
+use crate::machine::registers::Registers;
+use crate::native::layout::Callable;
+use crate::native::planning::Callee;
+
+fn signature(convention: CallConv, parameters: usize, results: usize) -> Signature {
+    Signature {
+        params: vec![AbiParam::new(I64); parameters],
+        returns: vec![AbiParam::new(I64); results],
+        call_conv: convention,
+    }
+}
+
+/// A unit takes the data and return stack pointers and the top of the data stack, and gives the first and the last.
+pub fn unit_signature(convention: CallConv) -> Signature {
+    signature(convention, 3, 2)
+}
+
+impl Translator<'_> {
+    fn import_signature(&mut self, signature: Signature) -> SigRef {
+        let known = self
+            .signatures
+            .iter()
+            .find(|(known, _)| *known == signature)
+            .map(|&(_, reference)| reference);
+        known.unwrap_or_else(|| {
+            let reference = self.function.import_signature(signature.clone());
+            self.signatures.push((signature, reference));
+            reference
+        })
+    }
+
+    /// Calls a function whose results are all cells.
+    pub fn call_cells<const RESULTS: usize>(
+        &mut self,
+        callee: Value,
+        arguments: &[Value],
+    ) -> [Value; RESULTS] {
+        let params = arguments
+            .iter()
+            .map(|&value| AbiParam::new(self.function.dfg.value_type(value)))
+            .collect();
+        let signature = self.import_signature(Signature {
+            params,
+            ..signature(self.function.signature.call_conv, 0, RESULTS)
+        });
+        let call = self.ins().call_indirect(signature, callee, arguments);
+        std::array::from_fn(|index| self.function.dfg.inst_results(call)[index])
+    }
+
+    /// Puts the stacks where a callee or a caller expects them. Gives the data stack's pointer and top.
+    pub fn hand_over(&mut self) -> [Value; 2] {
+        self.save_below(DATA, 1);
+        for stack in [FLOAT, LOCALS] {
+            self.save_below(stack, 0);
+            self.rebase(stack, 0);
+        }
+        let top = self.peek(DATA, 0);
+        [self.pointer(DATA), self.cell(top)]
+    }
+
+    /// The entry of the token on top of the stack, which this pops. It leaves for a token that has none yet.
+    fn callable_of_token(&mut self) -> Value {
+        let token = self.peek(DATA, 0);
+        let index = self.logic(Op::And, token, Item::Constant(self.layout.index_mask));
+        let offset = self.scale(index, size_of::<Callable>() as Cell);
+        let entry = self.add(offset, Item::Constant(self.layout.callables as Cell));
+        let entry = self.cell(entry);
+        let known = self
+            .ins()
+            .load(I64, TRUSTED, entry, offset_of!(Callable, token) as i32);
+        self.leave_when(IntCC::NotEqual, known.into(), token);
+        self.stack(DATA).drop_top(1);
+        entry
+    }
+
+    fn call_entry(&mut self, entry: Value, [sp, rp, top]: [Value; 3]) -> [Value; 2] {
+        let code = self
+            .ins()
+            .load(I64, TRUSTED, entry, offset_of!(Callable, code) as i32);
+        self.call_cells(code, &[sp, rp, top, entry])
+    }
+
+    fn call_service(
+        &mut self,
+        service: usize,
+        argument: u32,
+        [sp, rp, top]: [Value; 3],
+    ) -> [Value; 2] {
+        let [code, memory, argument] =
+            [service as Cell, self.layout.memory, argument.into()].map(|x| self.constant(x));
+        self.call_cells(code, &[sp, rp, top, memory, argument])
+    }
+
+    pub fn call(&mut self, callee: Callee, return_address: Option<Cell>, is_cold: bool) {
+        if is_cold && matches!(callee, Callee::Token | Callee::Throw) {
+            let cold = self.cold_block();
+            self.ins().jump(cold, &[]);
+            self.block = Some(cold);
+        }
+        self.ensure(DATA, i32::from(callee == Callee::Token), 0);
+        self.ensure_returns(0, return_address.is_some().into());
+        let entry = match callee {
+            Callee::Token => Some(self.callable_of_token()),
+            Callee::Word(word) => Some(self.constant(self.layout.callable(word) as Cell)),
+            _ => None,
+        };
+        if let Some(address) = return_address {
+            self.stack(RETURNS).push(Item::Constant(address));
+        }
+        self.save_below(RETURNS, 0);
+        let ([sp, top], rp) = (self.hand_over(), self.pointer(RETURNS));
+        let (step, services) = (self.steps[self.index], self.layout.services);
+        let [sp, top] = match (callee, entry) {
+            (_, Some(entry)) => self.call_entry(entry, [sp, rp, top]),
+            (Callee::Host(word), _) => self.call_service(services.call_host, word.0, [sp, rp, top]),
+            (Callee::Throw, _) => self.call_service(services.throw, step.slot, [sp, rp, top]),
+            _ => self.call_itself(&[sp, rp, top]),
+        };
+        self.stack(RETURNS).drop_top(return_address.iter().count());
+        if callee == Callee::Throw {
+            return self.land(step.target);
+        }
+        if step.target.is_some() {
+            let (diverted, next, state) = (self.cold_block(), self.successor(), self.state.clone());
+            self.ins().brif(sp, next, &[], diverted, &[]);
+            self.block = Some(diverted);
+            self.land(step.target);
+            (self.block, self.state) = (Some(next), state);
+        }
+        self.take_back(sp, top);
+        // This check also finds the null pointer of a diversion.
+        self.index += 1;
+        self.ensure(DATA, 0, 1);
+        self.index -= 1;
+    }
+
+    /// Passes a diversion on, unless its cause is a throw that has ended at the frame whose handler is `landing`.
+    fn land(&mut self, landing: Option<usize>) {
+        if let Some(landing) = landing {
+            let dropped = self.steps[self.index].returns - self.steps[landing].returns;
+            self.stack(RETURNS).drop_top(dropped as usize);
+            let wanted = self.pointer(RETURNS);
+            let found = self.load_register(register(offset_of!(Registers, landing)));
+            let is_here = self.ins().icmp(IntCC::Equal, wanted, found);
+            let (here, elsewhere) = (self.cold_block(), self.cold_block());
+            self.ins().brif(is_here, here, &[], elsewhere, &[]);
+            self.block = Some(here);
+            let sp = self.load_register(register(offset_of!(Registers, data.top)));
+            let top = self.ins().load(I64, TRUSTED, sp, 0);
+            *self.stack(LOCALS) = Stack::default();
+            self.take_back(sp, top);
+            self.go_to(landing);
+            self.block = Some(elsewhere);
+        }
+        let null = self.constant(0);
+        self.ins().return_(&[null, null]);
+        self.block = None;
+    }
+
+    fn call_itself(&mut self, arguments: &[Value]) -> [Value; 2] {
+        let signature = self.import_signature(self.function.signature.clone());
+        let name = ExternalName::user(
+            self.function
+                .declare_imported_user_function(UserExternalName::new(0, 0)),
+        );
+        let itself = self.function.import_function(ExtFuncData {
+            name,
+            signature,
+            colocated: true,
+            patchable: false,
+        });
+        let call = self.ins().call(itself, arguments);
+        std::array::from_fn(|index| self.function.dfg.inst_results(call)[index])
+    }
+
+    /// A callee cannot change the cells of the return and locals stacks, but registers are better spent than on them.
+    fn take_back(&mut self, sp: Value, top: Value) {
+        let [_, _, returns, locals] = std::mem::take(&mut self.state.stacks);
+        let mut stacks = [
+            Stack {
+                base: Some(sp),
+                ..Stack::default()
+            },
+            Stack::default(),
+            returns,
+            Stack {
+                base: None,
+                ..locals
+            },
+        ];
+        for cell in stacks
+            .iter_mut()
+            .flat_map(|stack| &mut stack.cached)
+            .filter(|cell| !matches!(cell.item, Some(Item::Constant(_))))
+        {
+            *cell = Cached::default();
+        }
+        stacks[DATA].write(0, top.into());
+        self.state = State {
+            stacks,
+            must_poll: self.state.must_poll,
+            ..State::default()
+        };
+    }
+}
