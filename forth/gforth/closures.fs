@@ -1,54 +1,99 @@
-\ Closures: quotations that take values from the stacks where they are made, and push them again when they run.
-\ Each is a nameless word whose body is a record on the heap. Records are used again, and so are their words.
+\ Closures: quotations that take values from the stacks where they are made, and
+\ push them again when they run. Each is a nameless word whose body is a record
+\ on the heap. Records are used again, and so are their words.
 
 internal
+\ A site is one place in the source that makes closures.
+begin-structure /site ( -- u )
+  field: site-cells ( site -- addr )    \ how many it captures
+  field: site-floats ( site -- addr )
+  field: site-free ( site -- addr )     \ a list of records
+  field: site-local ( site -- addr )    \ those of its local closures in use
+end-structure
+
 begin-structure /closure ( -- u )
   field: closure-link ( closure -- addr )
   field: closure-word ( closure -- addr )
-  field: closure-code ( closure -- addr )
-  field: closure-once? ( closure -- addr )
-  field: closure-mark ( closure -- addr )    \ for a local one, `rp@` when it was made
-  field: closure-cells ( closure -- addr )   \ a stack
-  field: closure-floats ( closure -- addr )  \ a stack
+  field: closure-site ( closure -- addr )  \ 0 once it has been freed
+  field: closure-mark ( closure -- addr )  \ `rp@` when a local one was made
 end-structure
-variable free-closures ( -- addr )
 
-: unlink ( list -- closure|0 )  dup @ dup if dup closure-link @ rot ! else nip then ;
+\ The captured cells follow the record, and then the floats.
+: cell-offset ( index -- u )  cells /closure + ;
+: float-offset ( index site -- u )  site-cells @ + cell-offset ;
+: record-size ( site -- u )  dup site-floats @ swap float-offset ;
+: allocate-zeros ( u -- addr )  dup allocate throw tuck swap erase ;
+
+: unlink ( list -- closure|0 )
+  dup @ dup if dup closure-link @ rot ! else nip then ;
 : link ( closure list -- )  2dup @ swap closure-link !  ! ;
-: release ( closure -- )  dup closure-code off  free-closures link ;
-: push-captured ( closure -- i*x ) ( F: -- j*r )
-  dup closure-floats $@ bounds ?do i f@ float +loop  closure-cells $@ bounds ?do i @ cell +loop ;
-: run-closure ( i*x closure -- j*x )
-  dup >r push-captured  r@ closure-code @
-  dup 0= if #invalid-address "this closure has been freed" fail then
-  r@ closure-once? @ if r@ release then  rdrop execute ;
+: release ( closure -- )
+  dup closure-site @  over closure-site off  site-free link ;
+: ?alive ( closure -- closure )
+  dup closure-site @ 0= if
+    #invalid-address "this closure has been freed" fail
+  then ;
 
-: new-record ( -- closure )  /closure allocate throw dup /closure erase ;
-\ A marker may have removed the word of a record.
-: with-word ( closure -- closure )
-  dup closure-word @ (word?) 0= if dup ['] run-closure (closure) over closure-word ! then ;
-: capture ( i*x cells floats code closure -- xt ) ( F: j*r -- )
-  with-word {: #cells #floats code closure :}
-  code closure closure-code !  closure closure-once? off
-  #cells closure closure-cells set-stack
-  #floats 0 ?do (f>bits) loop  #floats 0 ?do i roll loop  #floats closure closure-floats set-stack
-  closure closure-word @ ;
+: take-record ( site -- closure )
+  dup site-free unlink ?dup if nip else record-size allocate-zeros then ;
+: on-heap ( action site -- closure )
+  {: action site :}  site take-record {: closure :}
+  site closure closure-site !
+  \ A new record has no word, and a marker may have removed that of an old one.
+  closure closure-word @ (word?) 0= if
+    closure action (closure) closure closure-word !
+  then  closure ;
+: for-once ( action site -- closure )  on-heap ;
 
-: on-heap ( i*x code cells floats -- xt )  rot free-closures unlink ?dup 0= if new-record then capture ;
-: for-once ( i*x code cells floats -- xt )  on-heap dup >body closure-once? on ;
-\ Each place that makes local closures keeps a list of them. Those made at this depth or deeper are done with.
-: stale? ( closure|0 mark -- flag )  over if swap closure-mark @ >= else drop then ;
-: in-frame ( i*x code cells floats list -- xt )
-  rp@ {: list mark :}  begin list @ mark stale? while list unlink release repeat
-  on-heap  mark over >body closure-mark !  dup >body list link ;
+\ The local closures that a site has made at this depth or deeper are done with.
+: stale? ( closure|0 mark -- flag )
+  over if swap closure-mark @ >= else drop then ;
+: in-frame ( action site -- closure )
+  rp@ over site-local {: mark in-use :}
+  begin in-use @ mark stale? while in-use unlink release repeat
+  on-heap  mark over closure-mark !  dup in-use link ;
 
-: maker, ( cells floats maker -- )
-  -rot (2literal)  dup ['] in-frame = if cell allocate throw dup off (literal) then  compile, ;
-: end-closure ( cells floats maker quotation-sys -- | xt )
-  swap >r -rot 2>r (end-quotation) 2r> r>
-  state @ if maker, else dup ['] in-frame = if drop ['] on-heap then execute then ;
-: closure-sys ( quotation-sys cells floats maker -- closure-sys )  3 roll ['] end-closure own-ending ;
-: start-closure ( cells floats maker -- closure-sys )  >r 2>r postpone [: 2r> r> closure-sys ;
+\ Compiles ( closure -- i*x closure ) ( F: -- j*r ).
+: unpack, {: site -- :}
+  site site-floats @ 0 ?do
+    postpone dup  i site float-offset (literal)  postpone + postpone f@
+  loop
+  site site-cells @ 0 ?do
+    postpone dup  i cell-offset (literal)  postpone + postpone @ postpone swap
+  loop ;
+\ Compiles ( i*x closure -- closure ) ( F: j*r -- ).
+: pack, {: site -- :}
+  0 site site-floats @ -do
+    postpone dup  i 1- site float-offset (literal)  postpone + postpone f!
+  1 -loop
+  0 site site-cells @ -do
+    postpone tuck  i 1- cell-offset (literal)  postpone + postpone !
+  1 -loop ;
+
+\ What the words of a site's closures do with their records.
+: new-action {: code site maker -- action :}
+  postpone [:  postpone ?alive  site unpack,
+  maker ['] for-once = if postpone release else postpone drop then
+  code compile,  (end-quotation) ;
+: make, {: action site maker -- :}
+  action site (2literal)  maker compile,  site pack,
+  postpone closure-word postpone @ ;
+: new-site ( cells floats -- site )
+  /site allocate-zeros  tuck site-floats !  tuck site-cells ! ;
+
+\ The quotation is begun as if by the interpreter, so that its end gives a token.
+: open-code ( -- state quotation-sys )  state @  postpone [ postpone [: ;
+: end-closure ( state quotation-sys site maker -- | xt )
+  {: site maker :}  (end-quotation) site maker new-action {: compiling action :}
+  compiling if
+    ]  action site maker make,
+  else
+    postpone [:  action site maker make,  (end-quotation) execute
+  then ;
+: closure-sys ( state quotation-sys cells floats maker -- closure-sys )
+  >r new-site r>  ['] end-closure own-ending ;
+: start-closure ( cells floats maker -- closure-sys )
+  {: #cells #floats maker :}  open-code  #cells #floats maker closure-sys ;
 : named-maker ( c-addr u -- xt )
   2dup ":}l" str= if 2drop ['] in-frame exit then
   2dup ":}h1" str= if 2drop ['] for-once exit then
@@ -61,11 +106,11 @@ external
 : [{: ( "locals :}h" -- closure-sys )
   \G Start a closure that captures these locals. `:}l` ends them for one that lasts until the word returns,
   \G `:}h` until `free-closure`, `:}h1` until it has run, and `:}d` for good. `;]` ends its code.
-  postpone [:  cells-taken off floats-taken off  0 closer-text c!  postpone {:
+  open-code  cells-taken off floats-taken off  0 closer-text c!  postpone {:
   cells-taken @ floats-taken @ closer-text count named-maker closure-sys ; immediate
 : free-closure ( xt -- )
   \G Free a closure that is on the heap.
-  dup (body?) dup if 2dup closure-word @ = and then  dup if dup closure-code @ 0<> and then
+  dup (body?) dup if 2dup closure-word @ = and then  dup if dup closure-site @ 0<> and then
   ?dup 0= if 1 #invalid-address "that is no closure, or it has been freed" refuse then  release drop ;
 : [n:l ( -- closure-sys )
   \G Start a closure that captures a cell, and lasts until the word returns.
