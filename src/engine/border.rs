@@ -123,6 +123,37 @@ pub unsafe fn excursion<H: Host>(
     data
 }
 
+/// The `Service` that throws the top of the stack for a slot.
+///
+/// # Safety
+/// See `excursion`.
+#[cfg(feature = "jit")]
+pub unsafe extern "C" fn throw<H: Host>(
+    sp: *mut Cell,
+    rp: *mut Cell,
+    code: Cell,
+    ram: Ram,
+    slot: Cell,
+) -> Data {
+    // SAFETY: the caller's promise is the same, and the code is on the data stack.
+    let host = unsafe {
+        ((*ram.registers()).data.top, (*ram.registers()).returns.top) = (sp.sub(1), rp);
+        &mut *(*ram.registers()).host.cast::<H>()
+    };
+    let outcome = super::catching::throw_at(host, code, slot as u32);
+    let (machine, engine) = host.parts();
+    let registers = machine.memory.registers_mut();
+    match outcome {
+        Ok(handler) => {
+            (engine.diversion, registers.landing) =
+                (Resume::at(handler), registers.returns.top.addr())
+        }
+        Err(throw) => (machine.mishap, registers.landing) = (Some(Mishap::Throw(throw)), 0),
+    }
+    lend(host);
+    Data::DIVERTED
+}
+
 /// Runs a word written in Rust. If it fails, it gives back the cells that it took, as primitives do.
 #[inline(always)]
 pub(super) fn run_rust_word<H: Host>(host: &mut H, word: WordId) -> Outcome {

@@ -3,7 +3,7 @@
 //! A frame lies on the return stack, where a throw finds it by its mark. So frames nest as deep as calls do.
 //! It stays there until its word drops it, so the handler of a `try` is still inside its region.
 
-use super::code::Event;
+use super::code::{CodeSpace, Event, FIRST_CALLER};
 use super::{Engine, Host};
 use crate::machine::throw::{self, Outcome, Throw};
 use crate::machine::{Cell, Machine};
@@ -40,15 +40,16 @@ impl<T> CatchFrame<T> {
     }
 }
 
-impl Engine {
+impl CodeSpace {
     /// The nearest frame among these cells: how many cells lie above it, the frame, and the slot of its handler.
-    #[inline]
+    #[inline(always)]
     fn nearest_frame(&self, cells: &[Cell]) -> Option<(usize, CatchFrame, u32)> {
-        let mut end = cells.len();
+        let mut rest = cells;
         loop {
-            end = cells[..end].iter().rposition(|&cell| cell == CATCH_MARK)?;
-            let &[data, float, locals, host_marks, handler, mark] = cells[..=end].last_chunk()?;
-            if let Some(slot) = self.code.returns_to(handler) {
+            let &[data, float, locals, host_marks, handler, mark] = rest.last_chunk()?;
+            if mark == CATCH_MARK
+                && let Some(slot) = self.returns_to(handler)
+            {
                 let frame = CatchFrame {
                     data,
                     float,
@@ -57,80 +58,132 @@ impl Engine {
                     handler,
                     mark,
                 };
-                return Some((cells.len() - end - 1, frame, slot));
+                return Some((cells.len() - rest.len(), frame, slot));
+            }
+            rest = &rest[..rest.len() - 1];
+        }
+    }
+
+    /// Adds the calls that cells of the return stack stand for to a throw's trace.
+    #[inline(always)]
+    pub(super) fn add_callers(&self, mut cells: &[Cell], throw: &mut Throw) {
+        while let [rest @ .., cell] = cells {
+            cells = rest;
+            if let Some(slot @ FIRST_CALLER..) = self.returns_to(*cell) {
+                throw.add_slot(slot - 1);
+            } else if *cell == CATCH_MARK {
+                // The address of a handler is not that of a caller.
+                cells = &rest[..rest.len().saturating_sub(1)];
             }
         }
     }
 
     /// Adds to a throw's story the cells that it unwinds, on its way to the frame at `depth`.
-    #[inline]
+    #[inline(always)]
     fn note_unwinding(&mut self, throw: &mut Throw, unwound: &[Cell], depth: usize) {
         match throw.last_catch {
             // Its code was thrown anew rather than passed outwards, so its story does not go on.
             Some((last_depth, length)) if depth >= last_depth => throw.trace.truncate(length),
-            last_catch => {
-                self.add_callers(unwound, throw);
-                let known = last_catch.map_or(0, |(_, length)| length);
-                let new = throw.trace.iter().skip(known).take(NOTED_SLOTS);
-                new.for_each(|&slot| self.code.note_event(slot, Event::Reached));
-            }
+            _ => self.add_callers(unwound, throw),
         }
         throw.last_catch = Some((depth, throw.trace.len()));
     }
 
-    /// What the `throw` in a slot makes of a code that is not zero.
-    #[inline]
-    pub fn thrown(&self, machine: &mut Machine, code: Cell, slot: u32) -> Throw {
-        let Some(mut throw) = machine.task.caught.take() else {
-            return Throw::from(code).at(slot);
-        };
-        // A code that is spelled out is not one that was caught and is passed on. But `-2 throw` is how programs
-        // pass on the message of an `abort"`.
-        let is_spelled_out = self.code.arg(slot) == code && code != throw::ABORT_QUOTE;
-        if throw.code != code || is_spelled_out {
-            throw.restart(code);
+    /// Notes the innermost slots that a throw has passed since it was last caught.
+    #[cold]
+    fn note_way(&mut self, throw: &Throw, known: usize) {
+        for &slot in throw.trace.iter().skip(known).take(NOTED_SLOTS) {
+            self.note_event(slot, Event::Reached);
         }
-        throw.at(slot)
     }
 }
 
-/// Restores what a frame describes, and pushes the code.
-#[inline]
-fn land(machine: &mut Machine, frame: &CatchFrame, depth: usize, code: Cell) -> Outcome {
-    let registers = machine.memory.registers_mut();
-    registers.returns.rewind(depth);
+/// Makes `Task::caught` what the `throw` in a slot makes of a code that is not zero.
+#[inline(always)]
+fn begin(machine: &mut Machine, engine: &Engine, code: Cell, slot: u32) {
+    let throw = machine.task.caught.get_or_insert_with(|| code.into());
+    // A code that is spelled out is not one that was caught and is passed on. But `-2 throw` is how programs
+    // pass on the message of an `abort"`.
+    let is_spelled_out = engine.code.arg(slot) == code && code != throw::ABORT_QUOTE;
+    if throw.code != code || is_spelled_out {
+        throw.restart(code);
+    }
+    throw.add_slot(slot);
+}
+
+/// Delivers `Task::caught` to the nearest frame that is not hidden, and gives the slot of its handler.
+#[inline(always)]
+fn unwind<H: Host>(host: &mut H, is_new_here: bool) -> Option<u32> {
+    let (machine, engine) = host.parts();
+    let (throw, registers) = (
+        machine.task.caught.as_mut()?,
+        machine.memory.registers_mut(),
+    );
+    let cells = registers.returns.unprotected();
+    let (above, frame, handler) = engine.code.nearest_frame(cells)?;
+    let (depth, known) = (
+        registers.returns.depth() - above,
+        throw.last_catch.map_or(0, |(_, length)| length),
+    );
+    engine
+        .code
+        .note_unwinding(throw, &cells[cells.len() - above..], depth);
+    if is_new_here {
+        engine.code.note_way(throw, known);
+    }
+    registers.returns.top = registers.returns.top.wrapping_sub(above);
     registers
         .data
         .resize((frame.data as usize).min(registers.data.capacity() - 1));
+    registers.data.push(throw.code)?;
     registers.float.resize(frame.float as usize);
     registers.locals.resize(frame.locals as usize);
-    machine.push(code)
+    if frame.host_marks != registers.host_marks {
+        host.restore_marks(frame.host_marks);
+    }
+    Some(handler)
+}
+
+/// What the `throw` in a slot makes of a code that is not zero.
+pub(super) fn thrown(machine: &mut Machine, engine: &Engine, code: Cell, slot: u32) -> Throw {
+    begin(machine, engine, code, slot);
+    machine.task.caught.take().unwrap_or_else(|| code.into())
 }
 
 /// Unwinds to the nearest frame that is not hidden, and gives the slot of its handler.
-#[inline]
 pub fn deliver<H: Host>(host: &mut H, mut throw: Throw) -> Outcome<u32> {
-    let (machine, engine) = host.parts();
+    let machine = host.parts().0;
     // A handler that throws into its own region makes a loop without a jump.
     if machine.unwinding.is_none()
         && let Err(stop) = machine.poll()
     {
         throw = stop;
     }
-    let returns = &machine.memory.registers().returns;
-    let cells = returns.unprotected();
-    let Some((above, frame, handler)) = engine
-        .nearest_frame(cells)
-        .filter(|_| machine.unwinding.is_none())
-    else {
+    if machine.unwinding.is_some() {
         return Err(throw);
-    };
-    let depth = returns.depth() - above;
-    engine.note_unwinding(&mut throw, &cells[cells.len() - above..], depth);
-    let code = machine.task.caught.insert(throw).code;
-    land(machine, &frame, depth, code)?;
-    if frame.host_marks != machine.memory.registers().host_marks {
-        host.restore_marks(frame.host_marks);
     }
-    Ok(handler)
+    let (code, earlier) = (throw.code, machine.task.caught.replace(throw));
+    unwind(host, true).ok_or_else(|| {
+        std::mem::replace(&mut host.parts().0.task.caught, earlier).unwrap_or_else(|| code.into())
+    })
+}
+
+/// `thrown` and `deliver` in one, for native code, whose loops may throw in every round.
+#[cfg(feature = "jit")]
+#[inline(always)]
+pub fn throw_at<H: Host>(host: &mut H, code: Cell, slot: u32) -> Outcome<u32> {
+    let (machine, engine) = host.parts();
+    if machine.waiter.is_requested() || !engine.code.has_met(slot, Event::Reached) {
+        let throw = thrown(machine, engine, code, slot);
+        return deliver(host, throw);
+    }
+    begin(machine, engine, code, slot);
+    unwind(host, false).ok_or_else(|| {
+        host.parts()
+            .0
+            .task
+            .caught
+            .take()
+            .unwrap_or_else(|| code.into())
+    })
 }

@@ -1,59 +1,15 @@
 //! Turns a primitive's trap into a throw that says what went wrong, and records who was running.
 
 use super::Engine;
-use super::catching::CATCH_MARK;
-use super::code::FIRST_CALLER;
+use super::catching;
 use super::direct::DirectCall;
 use super::inner::cause_of_trap;
 use super::instruction::{Effect, Instr};
 use super::operands::Trap;
 use super::primitives::Op;
+use crate::machine::Machine;
 use crate::machine::dictionary::WordId;
 use crate::machine::throw::{self, Throw};
-use crate::machine::{Cell, Machine};
-
-/// A long trace keeps this many slots at its inner end, and at its outer end.
-const KEPT_INNER: usize = 48;
-const KEPT_OUTER: usize = 16;
-/// Stands in a trace for the `Fault::omitted` slots of its middle.
-pub const TRACE_GAP: u32 = u32::MAX;
-
-impl Throw {
-    #[inline]
-    pub fn at(mut self, slot: u32) -> Self {
-        self.add_slot(slot);
-        self
-    }
-
-    #[inline]
-    fn add_slot(&mut self, slot: u32) {
-        self.trace.push(slot);
-        if self.trace.len() >= 4 * KEPT_INNER {
-            self.abridge();
-        }
-    }
-
-    /// Drops the middle of a long trace, but for the slots that separate input sources.
-    #[cold]
-    pub fn abridge(&mut self) {
-        if self.trace.len() <= KEPT_INNER + KEPT_OUTER + 1 {
-            return;
-        }
-        let middle = KEPT_INNER..self.trace.len() - KEPT_OUTER;
-        let count = |wanted: u32| {
-            self.trace[middle.clone()]
-                .iter()
-                .filter(|&&slot| slot == wanted)
-                .count()
-        };
-        let (separators, gaps) = (count(0), count(TRACE_GAP));
-        self.omitted += middle.len() - separators - gaps;
-        self.trace.splice(
-            middle,
-            std::iter::once(TRACE_GAP).chain(std::iter::repeat_n(0, separators)),
-        );
-    }
-}
 
 impl Op {
     /// The primitives are the first words in the dictionary, in their own order.
@@ -63,24 +19,11 @@ impl Op {
 }
 
 impl Engine {
-    #[inline]
-    pub(super) fn add_callers(&self, return_cells: &[Cell], throw: &mut Throw) {
-        let mut cells = return_cells.iter().rev();
-        while let Some(&cell) = cells.next() {
-            if cell == CATCH_MARK {
-                // The address of a handler is not that of a caller.
-                cells.next();
-            } else if let Some(slot @ FIRST_CALLER..) = self.code.returns_to(cell) {
-                throw.add_slot(slot - 1);
-            }
-        }
-    }
-
     pub(super) fn explain_trap(&mut self, machine: &mut Machine, slot: u32) -> Throw {
         let (op, trap) = cause_of_trap(machine.memory.registers());
         if trap == Trap::Thrown {
             let code = machine.pop().unwrap_or_default();
-            return self.thrown(machine, code, slot);
+            return catching::thrown(machine, self, code, slot);
         }
         let throw = match machine.take_mishap() {
             Err(throw) => throw,

@@ -29,7 +29,6 @@ use code::CodeSpace;
 #[cfg(feature = "jit")]
 pub use control::roll;
 use direct::{Direct, DirectCall};
-pub use faults::TRACE_GAP;
 use instruction::Instr;
 use optimiser::Body;
 pub use origins::{Frame, Spot, Spots};

@@ -61,7 +61,9 @@ pub fn run<H: Host>(host: &mut H, word: WordId) -> Outcome {
     };
     drive(host, start, false).map(drop).map_err(|mut throw| {
         let (machine, engine) = host.parts();
-        engine.add_callers(machine.memory.registers().returns.unprotected(), &mut throw);
+        engine
+            .code
+            .add_callers(machine.memory.registers().returns.unprotected(), &mut throw);
         throw
     })
 }

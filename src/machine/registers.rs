@@ -37,6 +37,7 @@ impl Stack {
         }
     }
 
+    #[inline]
     pub fn depth(&self) -> usize {
         (self.top.addr() - self.bottom.addr()) / size_of::<Cell>()
     }
@@ -47,26 +48,27 @@ impl Stack {
         EMPTY_MARK - (top.addr() - self.bottom.addr()) as Cell
     }
 
+    #[inline]
     pub fn capacity(&self) -> usize {
         (self.ceiling.addr() - self.bottom.addr()) / size_of::<Cell>()
     }
 
     /// All items, deepest first.
+    #[inline]
     pub fn cells(&self) -> &[Cell] {
         // SAFETY: `top` never leaves bottom..=ceiling, which is mapped.
         unsafe { std::slice::from_raw_parts(self.bottom.add(1), self.depth()) }
     }
 
     /// The items that `protect` has not hidden.
+    #[inline]
     pub fn unprotected(&self) -> &[Cell] {
-        &self.cells()[(self.floor.addr() - self.bottom.addr()) / size_of::<Cell>()..]
+        let count = (self.top.addr() - self.floor.addr()) / size_of::<Cell>();
+        // SAFETY: `top` never leaves floor..=ceiling, which is mapped.
+        unsafe { std::slice::from_raw_parts(self.floor.add(1), count) }
     }
 
-    pub fn cells_mut(&mut self) -> &mut [Cell] {
-        // SAFETY: as in `cells`.
-        unsafe { std::slice::from_raw_parts_mut(self.bottom.add(1), self.depth()) }
-    }
-
+    #[inline]
     pub fn push(&mut self, x: Cell) -> Option<()> {
         (self.top < self.ceiling).then(|| {
             self.top = self.top.wrapping_add(1);
@@ -75,6 +77,7 @@ impl Stack {
         })
     }
 
+    #[inline]
     pub fn pop<const N: usize>(&mut self) -> Option<[Cell; N]> {
         let rest = self.top.wrapping_sub(N);
         let items = *self.cells().last_chunk().filter(|_| rest >= self.floor)?;
@@ -83,6 +86,7 @@ impl Stack {
     }
 
     /// Sets the depth and leaves the cells as they are, so a rise brings back what was popped.
+    #[inline]
     pub fn rewind(&mut self, depth: usize) {
         self.top = self
             .bottom
@@ -91,12 +95,16 @@ impl Stack {
     }
 
     /// Sets the depth. Cells that this uncovers are zero, as their old contents differ between the tiers.
-    #[inline]
+    #[inline(always)]
     pub fn resize(&mut self, depth: usize) {
-        let old = self.depth();
-        self.rewind(depth);
-        if depth > old {
-            self.cells_mut()[old..].fill(0);
+        let mut old = self.top;
+        if depth != self.depth() {
+            self.rewind(depth);
+        }
+        while old < self.top {
+            old = old.wrapping_add(1);
+            // SAFETY: at most `top`. Volatile keeps so short a loop from becoming a call.
+            unsafe { old.write_volatile(0) };
         }
     }
 

@@ -115,6 +115,12 @@ pub struct Excerpt {
     pub is_file: bool,
 }
 
+/// A long trace keeps this many slots at its inner end, and at its outer end.
+const KEPT_INNER: usize = 48;
+const KEPT_OUTER: usize = 16;
+/// Stands in a trace for the `Fault::omitted` slots of its middle.
+pub const TRACE_GAP: u32 = u32::MAX;
+
 /// A throw in flight. Most are caught at once, so names and prose are looked up only for a report.
 #[derive(Debug, Default)]
 pub struct Fault {
@@ -212,6 +218,48 @@ impl Throw {
         (*message, *hint, *culprit, *last_catch) = (None, None, None, None);
         trace.clear();
         excerpts.clear();
+    }
+
+    #[inline]
+    pub fn at(mut self, slot: u32) -> Self {
+        self.add_slot(slot);
+        self
+    }
+
+    #[inline(always)]
+    pub fn add_slot(&mut self, slot: u32) {
+        if self.trace.len() == self.trace.capacity() {
+            self.make_room();
+        }
+        self.trace.push(slot);
+    }
+
+    #[cold]
+    fn make_room(&mut self) {
+        if self.trace.len() >= 4 * KEPT_INNER {
+            self.abridge();
+        }
+        self.trace.reserve(KEPT_INNER);
+    }
+
+    /// Drops the middle of a long trace, but for the slots that separate input sources.
+    pub fn abridge(&mut self) {
+        if self.trace.len() <= KEPT_INNER + KEPT_OUTER + 1 {
+            return;
+        }
+        let middle = KEPT_INNER..self.trace.len() - KEPT_OUTER;
+        let count = |wanted: u32| {
+            self.trace[middle.clone()]
+                .iter()
+                .filter(|&&slot| slot == wanted)
+                .count()
+        };
+        let (separators, gaps) = (count(0), count(TRACE_GAP));
+        self.omitted += middle.len() - separators - gaps;
+        self.trace.splice(
+            middle,
+            std::iter::once(TRACE_GAP).chain(std::iter::repeat_n(0, separators)),
+        );
     }
 
     pub fn with_hint(mut self, hint: impl Into<String>) -> Self {

@@ -9,7 +9,7 @@ use std::time::Instant;
 
 use super::counts::Counts;
 use super::emitting::{Compiled, Compiler, Job};
-use super::planning::{self, LONGEST_PART};
+use super::planning::{self, Evidence, LONGEST_PART};
 use super::profile::QuickCode;
 use super::quick;
 use super::shape::Shape;
@@ -357,14 +357,13 @@ impl Tiers<'_> {
                 Err(reason) => return self.native.unavailable = Some(reason),
             }
         }
-        let plan = planning::plan(
-            self.machine,
-            self.engine,
-            &mut self.native.profiles,
-            word,
-            &shape,
-            extent(&shape, start),
-        );
+        let evidence = Evidence {
+            engine: self.engine,
+            machine: self.machine,
+            profiles: &mut self.native.profiles,
+            root: word,
+        };
+        let plan = planning::plan(evidence, shape.clone(), extent(&shape, start));
         for callee in plan.callees() {
             self.make_callable(callee);
         }

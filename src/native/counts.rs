@@ -9,7 +9,7 @@ use crate::engine::primitives::Op;
 use crate::machine::dictionary::WordId;
 
 /// An `execute` counts its targets by the low bits of their tokens.
-pub const BUCKETS: usize = 16;
+pub const BUCKETS: usize = 32;
 
 #[derive(Default)]
 #[repr(C)]
@@ -70,20 +70,57 @@ impl Counts {
         self.block(index).load(Relaxed)
     }
 
-    /// The words that an `execute` has run at least once in `rarity` times, the commonest first.
-    pub fn common_targets(&self, index: usize, rarity: u64) -> Option<SmallVec<[WordId; 4]>> {
-        let read = |bucket: &Bucket| {
-            (
-                u64::from(bucket.count.load(Relaxed)),
-                bucket.word.load(Relaxed),
-            )
-        };
-        let mut buckets = self.site(index)?.each_ref().map(read);
-        let total: u64 = buckets.iter().map(|&(count, _)| count).sum();
-        buckets.sort_unstable_by_key(|&bucket| std::cmp::Reverse(bucket));
-        let common = buckets
+    pub fn most_runs(&self) -> u32 {
+        self.blocks
             .iter()
-            .take_while(|&&(count, _)| count * rarity >= total);
-        (total > 0).then(|| common.map(|&(_, word)| WordId(word)).collect())
+            .map(|(_, runs)| runs.load(Relaxed))
+            .max()
+            .unwrap_or(0)
+    }
+
+    /// The words that an `execute` has run, the commonest first, if it has run any.
+    pub fn targets(&self, index: usize) -> Option<SmallVec<[Share; 4]>> {
+        let buckets = self.site(index)?;
+        let count = |bucket: &Bucket| bucket.count.load(Relaxed) as f32;
+        let total: f32 = buckets.iter().map(count).sum();
+        let share = |bucket: &Bucket| Share {
+            word: WordId(bucket.word.load(Relaxed)),
+            share: count(bucket) / total,
+        };
+        let mut shares: SmallVec<[Share; 4]> = buckets
+            .iter()
+            .filter(|bucket| count(bucket) > 0.0)
+            .map(share)
+            .collect();
+        shares.sort_by(|a, b| b.share.total_cmp(&a.share));
+        (!shares.is_empty()).then_some(shares)
+    }
+
+    /// Lets an `execute` count afresh.
+    pub fn forget_targets(&self, index: usize) {
+        for bucket in self.site(index).into_iter().flatten() {
+            bucket.count.store(0, Relaxed);
+        }
+    }
+}
+
+/// A target of an `execute`, and its part of the calls.
+#[derive(Clone, Copy)]
+pub struct Share {
+    pub word: WordId,
+    pub share: f32,
+}
+
+impl Share {
+    /// For targets that have not been counted.
+    pub fn evenly(words: impl Iterator<Item = WordId>) -> SmallVec<[Share; 4]> {
+        let mut words: SmallVec<[WordId; 4]> = words.collect();
+        words.sort_unstable();
+        words.dedup();
+        let share = 1.0 / words.len() as f32;
+        words
+            .into_iter()
+            .map(|word| Share { word, share })
+            .collect()
     }
 }

@@ -19,6 +19,8 @@ const OFTEN: Duration = Duration::from_millis(2);
 /// If they came within this one, it costs more than it gains.
 const TOO_OFTEN: Duration = Duration::from_micros(30);
 const MOST_REVISIONS: u8 = 8;
+/// A unit has served well once it has lived for so many times its cost.
+const LONG_SERVICE: u32 = 4;
 
 /// Where a word that native code has begun keeps its own cells.
 #[derive(Clone, Copy)]
@@ -77,6 +79,11 @@ impl Tiers<'_> {
         // SAFETY: that cell is on the return stack, or is the spare one below it.
         if let Some(after) = self.engine.code.returns_to(unsafe { frame.returns.read() }) {
             self.engine.code.note_event(after - 1, Event::Trick);
+            // A caller that has jumped to its callee is not among the units that the diversion passes.
+            if let Some(caller) = self.engine.code.owner(after - 1) {
+                self.count_exit(caller, Part::Quick, None);
+                self.count_exit(caller, Part::From(0), None);
+            }
         }
         self.native.is_tricked = true;
     }
@@ -100,15 +107,17 @@ impl Tiers<'_> {
         let place = self.engine.unfused(slot);
         let executes = matches!(place.first, Some(Op::Execute | Op::TailExecute));
         let token = self.machine.stack().last().copied().filter(|_| executes);
-        if !token.is_some_and(|token| self.learn_token(token)) {
+        let is_new = token.is_some_and(|token| self.learn_token(token));
+        if !is_new {
+            self.native.stats.exited(word);
             self.engine.code.note_event(slot, Event::Reached);
-            self.count_exit(word, part);
+            self.count_exit(word, part, executes.then_some(slot));
         }
         Ok(place)
     }
 
-    pub(super) fn count_exit(&mut self, word: WordId, part: Part) {
-        self.native.stats.exited(word);
+    /// Revises a unit that leaves often. `guess` is the slot of an `execute` whose target it has not foreseen.
+    pub(super) fn count_exit(&mut self, word: WordId, part: Part, guess: Option<u32>) {
         let Some(unit) = self.native.units.get_mut(&(word, part)) else {
             return;
         };
@@ -117,13 +126,29 @@ impl Tiers<'_> {
             return;
         }
         let elapsed = std::mem::replace(&mut unit.reviewed, Instant::now()).elapsed();
-        let has_news = unit.events_known != self.engine.code.events_noted;
+        let guess = guess.filter(|_| part != Part::Quick);
+        let has_news = guess.is_some() || unit.events_known != self.engine.code.events_noted;
+        let has_served_well = unit.born.elapsed() > unit.cost * LONG_SERVICE;
         let profile = self.native.profiles.of(word);
         if has_news && elapsed < OFTEN && profile.revised < MOST_REVISIONS {
-            profile.revised += 1;
+            // The program has moved on, which is no reason to trust it less.
+            profile.revised += u8::from(guess.is_none() || !has_served_well);
             self.drop_units(vec![(word, part)]);
+            guess.into_iter().for_each(|slot| self.forget_targets(slot));
         } else if elapsed < TOO_OFTEN && !self.engine.tier.is_eager() {
             self.ban(word, part);
+        }
+    }
+
+    fn forget_targets(&self, slot: u32) {
+        if let Some(profile) = self
+            .engine
+            .code
+            .owner(slot)
+            .and_then(|word| self.native.profiles.get(word))
+            && let (Some(shape), Some(counts)) = (&profile.shape, &profile.counts)
+        {
+            counts.forget_targets((slot - shape.start) as usize);
         }
     }
 

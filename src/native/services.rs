@@ -22,29 +22,11 @@ pub fn of<H: Owner>() -> Services {
     Services {
         call_host: border::call_host::<H> as *const () as usize,
         call_threaded: call_threaded::<H> as *const () as usize,
-        throw: throw::<H> as *const () as usize,
+        throw: border::throw::<H> as *const () as usize,
         leave_quick: leave_quick::<H> as *const () as usize,
         leave_optimised: leave_optimised::<H> as *const () as usize,
         reach_file: reach_file as *const () as usize,
         primitive: primitive_function,
-    }
-}
-
-/// Throws the top of the stack for a slot.
-unsafe extern "C" fn throw<H: Owner>(
-    sp: *mut Cell,
-    rp: *mut Cell,
-    code: Cell,
-    ram: Ram,
-    slot: Cell,
-) -> Data {
-    // SAFETY: native code passes its own memory and stacks, and the code is on the data stack.
-    unsafe {
-        ((*ram.registers()).data.top, (*ram.registers()).returns.top) = (sp.sub(1), rp);
-        excursion(ram, |host: &mut H| {
-            let (machine, engine) = host.parts();
-            Err(engine.thrown(machine, code, slot as u32))
-        })
     }
 }
 
@@ -98,7 +80,7 @@ unsafe fn pass<H: Owner>(ram: Ram, slot: u32, is_quick: bool) -> Data {
             } else {
                 Part::From((slot - shape.start) as usize)
             };
-            tiers.count_exit(word, part);
+            tiers.count_exit(word, part, None);
         }
     }
     // SAFETY: `drive` has lent its host.

@@ -66,6 +66,7 @@ fn processor(target: Option<&str>, opt_level: &str) -> Result<OwnedTargetIsa, St
         ("opt_level", opt_level),
         ("enable_verifier", verifies),
         ("unwind_info", "false"),
+        ("preserve_frame_pointers", "true"),
     ];
     settings
         .into_iter()
@@ -125,7 +126,7 @@ impl Backend {
     fn compile(&mut self, job: &Job) -> Result<Compiled, String> {
         let start = Instant::now();
         self.context.clear();
-        self.context.func.signature = unit_signature(self.isa.default_call_conv());
+        self.context.func.signature = unit_signature(&*self.isa);
         let exits = translate(&mut self.context.func, &job.plan, self.layout);
         super::parameters::remove_redundant(&mut self.context.func);
         Ok(Compiled {

@@ -5,9 +5,10 @@ use std::mem::offset_of;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{
-    AbiParam, ExtFuncData, ExternalName, InstBuilder, SigRef, Signature, UserExternalName, Value,
+    AbiParam, ExtFuncData, ExternalName, FuncRef, InstBuilder, SigRef, Signature, UserExternalName,
+    Value,
 };
-use cranelift_codegen::isa::CallConv;
+use cranelift_codegen::isa::{CallConv, TargetIsa};
 
 use super::stacks::{Cached, DATA, FLOAT, Item, LOCALS, RETURNS, Stack, State, TRUSTED, register};
 use super::translate::Translator;
@@ -15,7 +16,7 @@ use crate::engine::primitives::Op;
 use crate::machine::Cell;
 use crate::machine::registers::Registers;
 use crate::native::layout::Callable;
-use crate::native::planning::Callee;
+use crate::native::planning::{Action, Callee};
 
 fn signature(convention: CallConv, parameters: usize, results: usize) -> Signature {
     Signature {
@@ -26,8 +27,14 @@ fn signature(convention: CallConv, parameters: usize, results: usize) -> Signatu
 }
 
 /// A unit takes the data and return stack pointers and the top of the data stack, and gives the first and the last.
-pub fn unit_signature(convention: CallConv) -> Signature {
-    signature(convention, 3, 2)
+///
+/// It is called as a C function. On x86-64, Cranelift's convention for tail calls has the same registers as that,
+/// if a spare result stands between the two.
+pub fn unit_signature(isa: &dyn TargetIsa) -> Signature {
+    match isa.name() {
+        "x64" => signature(CallConv::Tail, 3, 3),
+        _ => signature(isa.default_call_conv(), 3, 2),
+    }
 }
 
 impl Translator<'_> {
@@ -44,6 +51,57 @@ impl Translator<'_> {
         })
     }
 
+    fn can_jump(&self) -> bool {
+        self.function.signature.call_conv == CallConv::Tail
+    }
+
+    fn c_convention(&self) -> CallConv {
+        if self.can_jump() {
+            CallConv::SystemV
+        } else {
+            self.function.signature.call_conv
+        }
+    }
+
+    /// Returns from the unit.
+    pub fn give(&mut self, sp: Value, top: Value) {
+        match self.can_jump() {
+            true => self.ins().return_(&[sp, sp, top]),
+            false => self.ins().return_(&[sp, top]),
+        };
+        self.block = None;
+    }
+
+    /// Whether the unit has nothing left to do after the current step but to return.
+    fn is_last_step(&self) -> bool {
+        let mut index = self.index + 1;
+        loop {
+            let step = &self.steps[index];
+            match (step.action, step.target) {
+                (Action::Pop | Action::Do(Op::Branch, _), Some(target)) if target > index => {
+                    index = target
+                }
+                (action, _) => return action == Action::Return && !self.is_loose,
+            }
+        }
+    }
+
+    /// Lets a callee return for this unit. Its return address is on the return stack all the same.
+    fn jump_to_callee(&mut self, entry: Option<Value>, [sp, rp, top]: [Value; 3]) {
+        if let Some(entry) = entry {
+            let code = self
+                .ins()
+                .load(I64, TRUSTED, entry, offset_of!(Callable, code) as i32);
+            let signature = self.import_signature(signature(CallConv::Tail, 4, 3));
+            self.ins()
+                .return_call_indirect(signature, code, &[sp, rp, top, entry]);
+        } else {
+            let itself = self.itself(self.function.signature.clone());
+            self.ins().return_call(itself, &[sp, rp, top]);
+        }
+        self.block = None;
+    }
+
     /// Calls a function whose results are all cells.
     pub fn call_cells<const RESULTS: usize>(
         &mut self,
@@ -56,7 +114,7 @@ impl Translator<'_> {
             .collect();
         let signature = self.import_signature(Signature {
             params,
-            ..signature(self.function.signature.call_conv, 0, RESULTS)
+            ..signature(self.c_convention(), 0, RESULTS)
         });
         let call = self.ins().call_indirect(signature, callee, arguments);
         std::array::from_fn(|index| self.function.dfg.inst_results(call)[index])
@@ -125,6 +183,10 @@ impl Translator<'_> {
         self.save_below(RETURNS, 0);
         let ([sp, top], rp) = (self.hand_over(), self.pointer(RETURNS));
         let (step, services) = (self.steps[self.index], self.layout.services);
+        let is_unit = entry.is_some() || callee == Callee::Itself;
+        if is_unit && self.can_jump() && self.is_last_step() {
+            return self.jump_to_callee(entry, [sp, rp, top]);
+        }
         let [sp, top] = match (callee, entry) {
             (_, Some(entry)) => self.call_entry(entry, [sp, rp, top]),
             (Callee::Host(word), _) => self.call_service(services.call_host, word.0, [sp, rp, top]),
@@ -168,22 +230,25 @@ impl Translator<'_> {
             self.block = Some(elsewhere);
         }
         let null = self.constant(0);
-        self.ins().return_(&[null, null]);
-        self.block = None;
+        self.give(null, null);
     }
 
-    fn call_itself(&mut self, arguments: &[Value]) -> [Value; 2] {
-        let signature = self.import_signature(self.function.signature.clone());
-        let name = ExternalName::user(
-            self.function
-                .declare_imported_user_function(UserExternalName::new(0, 0)),
-        );
-        let itself = self.function.import_function(ExtFuncData {
+    fn itself(&mut self, signature: Signature) -> FuncRef {
+        let signature = self.import_signature(signature);
+        let name = self
+            .function
+            .declare_imported_user_function(UserExternalName::new(0, 0));
+        let name = ExternalName::user(name);
+        self.function.import_function(ExtFuncData {
             name,
             signature,
             colocated: true,
             patchable: false,
-        });
+        })
+    }
+
+    fn call_itself(&mut self, arguments: &[Value]) -> [Value; 2] {
+        let itself = self.itself(signature(self.c_convention(), 3, 2));
         let call = self.ins().call(itself, arguments);
         std::array::from_fn(|index| self.function.dfg.inst_results(call)[index])
     }

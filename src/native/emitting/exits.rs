@@ -170,8 +170,7 @@ impl Translator<'_> {
             self.constant(self.layout.services.leave_optimised as Cell),
             self.memory(),
         );
-        let data: [Value; 2] =
-            self.call_cells(service, &[sp, rp, top, memory, name, self.return_base]);
-        self.ins().return_(&data);
+        let [sp, top] = self.call_cells(service, &[sp, rp, top, memory, name, self.return_base]);
+        self.give(sp, top);
     }
 }

@@ -21,7 +21,7 @@ use crate::machine::memory::SIGNALS_OFFSET;
 use crate::machine::registers::{Registers, Signals};
 use crate::native::layout::Layout;
 use crate::native::planning::flow;
-use crate::native::planning::{Action, Plan, Step};
+use crate::native::planning::{Action, Odds, Plan, Step};
 
 /// More cached cells than this are saved, so that exits stay small.
 const MOST_CACHED: usize = 24;
@@ -48,6 +48,10 @@ pub struct Translator<'a> {
     waiting: Vec<Vec<Edge>>,
     heads: Vec<Option<Box<Join>>>,
     is_head: Vec<bool>,
+    /// The state at the latest `Action::Mark`.
+    mark: State,
+    /// Whether a retreat may yet come, before which nothing may be stored.
+    is_marked: bool,
     pub exits: Vec<PendingExit>,
     pub signatures: SmallVec<[(Signature, SigRef); 4]>,
 }
@@ -115,6 +119,8 @@ pub fn translate(
         waiting: steps.iter().map(|_| Vec::new()).collect(),
         heads: vec![None; steps.len()],
         is_head: vec![false; steps.len()],
+        mark: State::default(),
+        is_marked: false,
         exits: Vec::new(),
         signatures: SmallVec::new(),
     };
@@ -184,6 +190,7 @@ impl Translator<'_> {
         let mut loops = loops.into_iter().peekable();
         for (index, step) in steps.iter().enumerate() {
             self.index = index;
+            self.is_marked &= !matches!(step.action, Action::Call { .. });
             let edges = std::mem::take(&mut self.waiting[index]);
             self.merge(edges);
             if let Some(the_loop) = loops.next_if(|the_loop| the_loop.head == index) {
@@ -273,6 +280,16 @@ impl Translator<'_> {
         self.fork(differs, target, |state| state.stacks[RETURNS].drop_top(1));
     }
 
+    /// Goes back to the marked state, with what has since been learnt of the data stack.
+    fn retreat(&mut self) {
+        let Stack {
+            top, have, room, ..
+        } = *self.stack(DATA);
+        self.state = self.mark.clone();
+        let data = self.stack(DATA);
+        (data.have, data.room) = (have + data.top - top, room - data.top + top);
+    }
+
     fn step(&mut self, step: &Step) {
         if step.target.is_some_and(|target| target <= self.index) && self.state.must_poll {
             let span = self.signal(offset_of!(Signals, span));
@@ -282,7 +299,7 @@ impl Translator<'_> {
             .into_iter()
             .chain(self.is_loose.then_some(RETURNS))
         {
-            if self.stack(stack).cached.len() > MOST_CACHED {
+            if self.stack(stack).cached.len() > MOST_CACHED && !self.is_marked {
                 self.save_below(stack, MOST_CACHED / 2);
                 let cached = &mut self.stack(stack).cached;
                 cached.drain(..cached.len() - MOST_CACHED / 2);
@@ -303,6 +320,11 @@ impl Translator<'_> {
             Action::Push(address) => {
                 self.ensure_returns(0, 1);
                 self.stack(RETURNS).push(Item::Constant(address));
+            }
+            Action::Mark => (self.mark, self.is_marked) = (self.state.clone(), true),
+            Action::Retreat => {
+                self.retreat();
+                self.go_to(target);
             }
             Action::ReturnTo(address) => self.return_to(address, target),
             Action::Pop => {
@@ -331,8 +353,7 @@ impl Translator<'_> {
                     self.leave_when(IntCC::NotEqual, top.into(), self.return_base.into());
                 }
                 let [sp, top] = self.hand_over();
-                self.ins().return_(&[sp, top]);
-                self.block = None;
+                self.give(sp, top);
             }
             Action::Leave => self.leave(),
         }
@@ -386,6 +407,11 @@ impl Translator<'_> {
             _ => self.cell(flag),
         };
         let (taken, next, state) = (self.successor(), self.successor(), self.state.clone());
+        match self.steps[self.index].odds {
+            Odds::SeldomTaken => self.function.layout.set_cold(taken),
+            Odds::MostlyTaken => self.function.layout.set_cold(next),
+            Odds::Even => {}
+        }
         match self.negated(condition) {
             Some(opposite) => self.ins().brif(opposite, taken, &[], next, &[]),
             None => self.ins().brif(condition, next, &[], taken, &[]),

@@ -17,7 +17,7 @@ pub fn needs(steps: &[Step]) -> Vec<[i32; 2]> {
                     .get(*next)
                     .is_some_and(|next| next.action != Action::Leave)
         };
-        let is_call = matches!(step.action, Action::Call { .. });
+        let is_call = matches!(step.action, Action::Call { .. } | Action::Retreat);
         let [next, target] = [step.falls_through().then_some(index + 1), step.target]
             .map(|next| next.filter(|next| !is_call && goes_on(next)));
         // Another round of a loop may bring what comes after it.

@@ -1,9 +1,11 @@
 //! A plan is one flat list of steps, with callees and the likely targets of `execute` inlined.
 //! It is all that the compiler's thread sees of the machine.
 
+mod evidence;
 pub mod flow;
 mod planner;
 mod returns;
+mod shortcuts;
 mod unrolling;
 
 use crate::engine::analysis::{Change, Depths};
@@ -11,6 +13,7 @@ use crate::engine::instruction::Instr;
 use crate::engine::primitives::Op;
 use crate::machine::Cell;
 use crate::machine::dictionary::WordId;
+pub use evidence::Evidence;
 pub use planner::{LONGEST_PART, plan};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -45,15 +48,28 @@ pub enum Action {
         return_address: Option<Cell>,
         is_cold: bool,
     },
+    /// Note the state, for a `Retreat`.
+    Mark,
+    /// Forget all since the `Mark`, and go to the target.
+    Retreat,
     Return,
     /// Go on in threaded code.
     Leave,
+}
+
+/// How often a branch goes to its target.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Odds {
+    SeldomTaken,
+    Even,
+    MostlyTaken,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Step {
     pub action: Action,
     pub target: Option<usize>,
+    pub odds: Odds,
     /// Where threaded code does the same.
     pub slot: u32,
     /// Cells on the return and locals stacks before the step, counted from the start of the unit's word.
@@ -95,12 +111,17 @@ impl Step {
         }
     }
 
+    fn lacks_handler(&self) -> bool {
+        matches!(self.action, Action::Call { .. }) && self.target.is_none()
+    }
+
     pub fn falls_through(&self) -> bool {
         use Action::*;
         !matches!(
             self.action,
             Do(Op::Branch, _)
                 | Pop
+                | Retreat
                 | Return
                 | Leave
                 | Call {

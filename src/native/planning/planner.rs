@@ -3,40 +3,38 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use smallvec::SmallVec;
-
+use super::evidence::{Evidence, odds};
 use super::returns::{Continuation, Returns};
-use super::{Action, Callee, Origin, Plan, Step};
+use super::shortcuts;
+use super::{Action, Callee, Odds, Origin, Plan, Step};
 use crate::engine::analysis::Manners;
 use crate::engine::code::{Event, return_address, stub};
 use crate::engine::instruction::{Class, Instr};
 use crate::engine::primitives::Op;
-use crate::engine::{Engine, Tier};
-use crate::machine::dictionary::{Kind, WordId};
-use crate::machine::{Cell, Machine};
-use crate::native::counts::Counts;
-use crate::native::profile::Profiles;
+use crate::machine::dictionary::WordId;
+use crate::native::counts::Share;
 use crate::native::shape::Shape;
 
 /// Optimising more instructions at once would take longer than it is likely to save.
 pub const LONGEST_PART: usize = 8000;
-/// A target of `execute` is worth a guard if it is that of one call in so many.
-const GUARDED_RARITY: u64 = 6;
-/// A word that has been outdated so often no longer counts on the targets of its `execute`s.
-const MOST_OUTDATED: u8 = 2;
 const DEEPEST_INLINING: usize = 8;
 /// The most instructions of a callee that is inlined; twice that inside a loop.
 const INLINED_CALLEE: usize = 30;
-/// The same for one of several targets of an `execute`.
+/// The same for one of a few targets of an `execute`.
 const INLINED_CHOICE: usize = 14;
 /// A unit inlines this many instructions in all, and after that only tiny callees.
 const INLINING_BUDGET: usize = 800;
 const TINY_CALLEE: usize = 8;
 /// How often a word is inlined into itself; twice that if it is very short.
 const INLINED_RECURSIONS: usize = 2;
+/// The share of an `execute`'s calls that makes a target one of a few, and one worth a guard at all.
+const COMMON_TARGET: f32 = 1.0 / 6.0;
+const GUARDED_TARGET: f32 = 1.0 / 14.0;
+/// Unless they serve this share of the calls together, guards only delay the others.
+const WORTH_GUARDS: f32 = 0.4;
 
 /// The context in which a word's code is laid out.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Site {
     returns: i32,
     locals: i32,
@@ -47,11 +45,18 @@ struct Site {
     passed: Option<WordId>,
 }
 
+/// The instructions of a word that are to be laid out.
+struct Selection {
+    word: WordId,
+    shape: Arc<Shape>,
+    range: Range<usize>,
+    wanted: Vec<bool>,
+    /// Of those that are not wanted, this one retreats. The others leave.
+    retreat: Option<usize>,
+}
+
 struct Planner<'a> {
-    engine: &'a mut Engine,
-    machine: &'a Machine,
-    profiles: &'a mut Profiles,
-    root: WordId,
+    evidence: Evidence<'a>,
     origin: Origin,
     steps: Vec<Step>,
     /// The words being laid out, the outermost first.
@@ -59,6 +64,27 @@ struct Planner<'a> {
     /// How many more instructions may be inlined.
     budget: usize,
     returns: Returns,
+}
+
+impl Selection {
+    fn size(&self) -> usize {
+        self.wanted.iter().filter(|&&is_wanted| is_wanted).count()
+    }
+
+    /// A step that leaves at an instruction, if the word ever gets there.
+    fn step_at(&self, index: usize, site: Site) -> Option<Step> {
+        let depths = (*self.shape.depths.get(index)?)?;
+        Some(Step {
+            action: Action::Leave,
+            target: None,
+            odds: Odds::Even,
+            slot: self.shape.slot(index),
+            returns: site.returns + depths.returns,
+            locals: site.locals + depths.locals,
+            is_loose: self.shape.manners != Manners::Private,
+            reaches_files: false,
+        })
+    }
 }
 
 impl Planner<'_> {
@@ -69,193 +95,152 @@ impl Planner<'_> {
 
     fn aim_here(&mut self, branches: impl IntoIterator<Item = usize>) {
         let here = self.steps.len();
-        branches
-            .into_iter()
-            .for_each(|branch| self.steps[branch].target = Some(here));
+        for branch in branches {
+            self.steps[branch].target = Some(here);
+        }
     }
 
-    fn shape(&mut self, word: WordId) -> Option<Arc<Shape>> {
-        self.profiles
-            .shape(self.engine, &self.machine.dictionary, word)
+    fn select(&self, word: WordId, shape: Arc<Shape>) -> Selection {
+        let (range, wanted) = (0..shape.body.code.len(), self.evidence.wanted(word, &shape));
+        Selection {
+            word,
+            shape,
+            range,
+            wanted,
+            retreat: None,
+        }
     }
 
-    /// What quick code has counted in the word of a slot, and the slot's index there.
-    fn counts_at(&self, slot: u32) -> Option<(&Counts, usize)> {
-        let profile = self.profiles.get(self.engine.code.owner(slot)?)?;
-        Some((
-            profile.counts.as_deref()?,
-            (slot - profile.shape.as_ref()?.start) as usize,
-        ))
-    }
-
-    fn has_thrown(&self, mut slots: Range<u32>) -> bool {
-        self.engine.tier == Tier::EagerNative
-            || slots.any(|slot| self.engine.code.has_met(slot, Event::Reached))
-    }
-
-    /// Whether an instruction leads to a throw that is too rare to be compiled.
-    fn is_cut_off(&mut self, shape: &Shape, index: usize) -> bool {
-        let (slot, length) = (
-            shape.start + index as u32,
-            shape.doomed[index..]
-                .iter()
-                .take_while(|&&doomed| doomed)
-                .count(),
-        );
-        length > 0
-            && (shape.body.code[index].op == Op::Never
-                || !self.has_thrown(slot..slot + length as u32 + 1))
-    }
-
-    /// Lays out a range of a word's instructions. Gives the steps that return, if it is inlined.
-    fn lay_out(
-        &mut self,
-        word: WordId,
-        shape: &Shape,
-        range: Range<usize>,
-        site: Site,
-    ) -> Vec<usize> {
-        self.nest.push(word);
-        self.origin.newest = self.origin.newest.max(word);
-        let is_loose = shape.manners != Manners::Private;
-        self.returns.tricks += usize::from(is_loose);
+    /// Gives the steps that return, if the word is inlined.
+    fn lay_out(&mut self, selection: &Selection, site: Site) -> Vec<usize> {
+        let Selection {
+            word,
+            shape,
+            range,
+            wanted,
+            ..
+        } = selection;
+        self.nest.push(*word);
+        self.origin.newest = self.origin.newest.max(*word);
+        self.returns.tricks += usize::from(shape.manners != Manners::Private);
         self.returns.has_coroutines |= shape.manners == Manners::Swapping;
-        let step_at = |index: usize| {
-            let depths = shape.depths.get(index).copied().flatten()?;
-            let (returns, locals) = (site.returns + depths.returns, site.locals + depths.locals);
-            let slot = shape.start + index as u32;
-            Some(Step {
-                action: Action::Leave,
-                target: None,
-                slot,
-                returns,
-                locals,
-                is_loose,
-                reaches_files: false,
-            })
-        };
+        let (counts, starts) = (self.evidence.counts(*word), shape.block_starts());
         let (mut places, mut branches, mut returning) = (Vec::new(), Vec::new(), Vec::new());
         for index in range.clone() {
-            places.push(self.steps.len());
-            let (instr, Some(step)) = (shape.body.code[index], step_at(index)) else {
+            let (first, tricks) = (self.steps.len(), self.returns.tricks);
+            places.push(first);
+            let Some(mut step) = selection.step_at(index, site) else {
                 continue;
             };
-            let site = Site {
-                in_loop: site.in_loop || shape.loops.iter().any(|range| range.contains(&index)),
-                ..site
-            };
-            let (first, tricks) = (self.steps.len(), self.returns.tricks);
-            match instr.op {
-                _ if self.is_cut_off(shape, index) => drop(self.push(step, Action::Leave)),
-                Op::Throw if self.has_thrown(step.slot..step.slot + 1) => {
-                    let test = self.push(step, Action::Do(Op::DupIf, 0));
-                    self.real_call(Callee::Throw, step, true, true);
-                    self.aim_here([test]);
+            if !wanted[index] {
+                if selection.retreat == Some(index) {
+                    self.push(step, Action::Retreat);
+                } else if selection.retreat.is_none() && (starts[index] || wanted[index - 1]) {
+                    self.push(step, Action::Leave);
                 }
-                Op::Exit => returning.extend(self.exit(step, site)),
-                Op::Call | Op::Jump => {
-                    let literal = shape.body.code[..index]
-                        .last()
-                        .filter(|last| last.op == Op::Lit);
-                    let passed = literal
-                        .and_then(|literal| self.machine.dictionary.identify(literal.arg).ok());
-                    returning.extend(self.call(
-                        WordId(instr.arg as u32),
-                        step,
-                        Site { passed, ..site },
-                        instr.op == Op::Jump,
-                    ));
-                }
-                Op::Execute | Op::TailExecute => {
-                    returning.extend(self.execute(
-                        &shape.body.code[..index],
-                        step,
-                        site,
-                        instr.op == Op::TailExecute,
-                    ));
-                }
-                Op::Try | Op::Catch => {
-                    let handler = return_address(shape.start + instr.arg as u32);
-                    self.push(step, Action::Do(instr.op, handler));
-                }
-                Op::Direct if let Some(direct) = self.engine.direct(WordId(instr.arg as u32)) => {
-                    self.push(step, Action::Direct(instr, direct.function as usize));
-                }
-                Op::Host => {
-                    self.real_call(Callee::Host(WordId(instr.arg as u32)), step, false, false)
-                }
-                op => {
-                    let reaches_files = op.info().class == Class::Memory
-                        && self.engine.code.has_met(step.slot, Event::Mapped);
-                    let branch = self.push(
-                        Step {
-                            reaches_files,
-                            ..step
-                        },
-                        Action::Do(op, instr.arg),
-                    );
-                    branches.extend(instr.target().map(|target| (branch, target)));
-                }
+                continue;
             }
-            if let Some(handler) = shape.handler(index)
-                && handler > index
+            let instr = shape.body.code[index];
+            if let (Op::If | Op::DupIf, Some(counts)) = (instr.op, &counts) {
+                step.odds = odds(shape, counts, index);
+            }
+            let in_loop = site.in_loop || shape.loops.iter().any(|range| range.contains(&index));
+            returning.extend(self.instruction(shape, index, step, Site { in_loop, ..site }));
+            if !matches!(instr.op, Op::Try | Op::Catch) {
+                branches.extend(instr.target().map(|target| (first, target)));
+            }
+            if let Some(handler) = shape.handler(index).filter(|&handler| handler > index)
                 && tricks == self.returns.tricks
             {
-                let lands = |&call: &usize| {
-                    matches!(
-                        self.steps[call],
-                        Step {
-                            action: Action::Call { .. },
-                            target: None,
-                            ..
-                        }
-                    )
-                };
-                branches.extend(
-                    (first..self.steps.len())
-                        .filter(lands)
-                        .map(|call| (call, handler)),
-                );
+                let calls =
+                    (first..self.steps.len()).filter(|&call| self.steps[call].lacks_handler());
+                branches.extend(calls.map(|call| (call, handler)));
             }
         }
-        if let Some(after) = step_at(range.end) {
+        if let Some(after) = selection.step_at(range.end, site) {
             self.push(after, Action::Leave);
         }
         for (branch, target) in branches {
             let inside = target
                 .checked_sub(range.start)
                 .and_then(|index| places.get(index).copied());
-            self.steps[branch].target =
-                inside.or_else(|| step_at(target).map(|outside| self.push(outside, Action::Leave)));
+            let outside = || Some(self.push(selection.step_at(target, site)?, Action::Leave));
+            let target = inside.or_else(outside);
+            self.steps[branch].target = target;
         }
         self.nest.pop();
         returning
     }
 
+    /// Gives the steps that return for the current word.
+    fn instruction(&mut self, shape: &Shape, index: usize, step: Step, site: Site) -> Vec<usize> {
+        let (instr, before) = (shape.body.code[index], &shape.body.code[..index]);
+        let word = WordId(instr.arg as u32);
+        match instr.op {
+            Op::Exit => return self.exit(step, site),
+            Op::Call | Op::Jump => {
+                let literal = before.last().filter(|last| last.op == Op::Lit);
+                let dictionary = &self.evidence.machine.dictionary;
+                let token = literal
+                    .map(|literal| literal.arg)
+                    .filter(|&x| dictionary.named_by(x).is_some());
+                let site = Site {
+                    passed: token.map(WordId::of_token),
+                    ..site
+                };
+                return self.call(word, step, site, instr.op == Op::Jump);
+            }
+            Op::Execute | Op::TailExecute => {
+                return self.execute(before, step, site, instr.op == Op::TailExecute);
+            }
+            Op::Host => self.real_call(Callee::Host(word), step, false, false),
+            Op::Throw if self.evidence.has_thrown(step.slot..step.slot + 1) => {
+                let test = self.push(step, Action::Do(Op::DupIf, 0));
+                self.real_call(Callee::Throw, step, true, true);
+                self.aim_here([test]);
+            }
+            Op::Try | Op::Catch => {
+                let handler = return_address(shape.slot(instr.arg as usize));
+                self.push(step, Action::Do(instr.op, handler));
+            }
+            Op::Direct if let Some(direct) = self.evidence.engine.direct(word) => {
+                self.push(step, Action::Direct(instr, direct.function as usize));
+            }
+            op => {
+                let reaches_files = op.info().class == Class::Memory
+                    && self.evidence.has_met(step.slot, Event::Mapped);
+                self.push(
+                    Step {
+                        reaches_files,
+                        ..step
+                    },
+                    Action::Do(op, instr.arg),
+                );
+            }
+        }
+        Vec::new()
+    }
+
     /// Gives the step that returns, if it needs a target.
-    fn exit(&mut self, step: Step, site: Site) -> Option<usize> {
-        let action = if site.is_inlined {
-            Action::Pop
-        } else {
-            Action::Return
-        };
-        let index = self.push(step, action);
-        self.returns
-            .doubtful
-            .extend((!site.is_inlined).then_some(index));
-        site.is_inlined.then_some(index)
+    fn exit(&mut self, step: Step, site: Site) -> Vec<usize> {
+        if site.is_inlined {
+            return vec![self.push(step, Action::Pop)];
+        }
+        let index = self.push(step, Action::Return);
+        self.returns.doubtful.push(index);
+        Vec::new()
     }
 
     fn real_call(&mut self, callee: Callee, step: Step, is_tail: bool, is_cold: bool) {
         // Left to threaded code, the trick stays inside the frame of this unit.
-        if self.engine.code.has_met(step.slot, Event::Trick) {
+        if self.evidence.has_met(step.slot, Event::Trick) {
             self.push(step, Action::Leave);
             return;
         }
-        let return_address = (!is_tail).then(|| return_address(step.slot + 1));
         if let Callee::Word(word) | Callee::Host(word) = callee {
             self.origin.newest = self.origin.newest.max(word);
         }
+        let return_address = (!is_tail).then(|| return_address(step.slot + 1));
         self.push(
             step,
             Action::Call {
@@ -266,22 +251,47 @@ impl Planner<'_> {
         );
     }
 
-    /// Lays out a callee in place. For a tail call, gives the steps that return for the current word.
-    fn inline(
+    /// A call, and for a jump the return that follows it.
+    fn call_or_jump(
         &mut self,
-        word: WordId,
-        shape: &Shape,
+        callee: Callee,
         step: Step,
         site: Site,
         is_tail: bool,
+        is_cold: bool,
     ) -> Vec<usize> {
-        self.budget = self.budget.saturating_sub(shape.size);
-        let all = 0..shape.body.code.len();
+        self.real_call(callee, step, is_tail, is_cold);
+        if is_tail {
+            self.exit(
+                Step {
+                    slot: stub::EXIT,
+                    ..step
+                },
+                site,
+            )
+        } else {
+            Vec::new()
+        }
+    }
+
+    /// Lays out a callee after its return address, and gives the steps that return from it.
+    fn enter(&mut self, callee: &Selection, step: Step, site: Site) -> Vec<usize> {
+        self.push(step, Action::Push(return_address(step.slot + 1)));
+        let site = Site {
+            returns: step.returns + 1,
+            locals: step.locals,
+            is_inlined: true,
+            ..site
+        };
+        self.lay_out(callee, site)
+    }
+
+    /// Lays out a callee in place. For a tail call, gives the steps that return for the current word.
+    fn inline(&mut self, callee: &Selection, step: Step, site: Site, is_tail: bool) -> Vec<usize> {
+        self.budget = self.budget.saturating_sub(callee.size());
         if is_tail {
             return self.lay_out(
-                word,
-                shape,
-                all,
+                callee,
                 Site {
                     returns: step.returns,
                     locals: step.locals,
@@ -289,25 +299,15 @@ impl Planner<'_> {
                 },
             );
         }
-        let (address, tricks) = (return_address(step.slot + 1), self.returns.tricks);
-        let push = self.push(step, Action::Push(address));
-        let returning = self.lay_out(
-            word,
-            shape,
-            all,
-            Site {
-                returns: step.returns + 1,
-                locals: step.locals,
-                is_inlined: true,
-                ..site
-            },
-        );
+        let (push, tricks) = (self.steps.len(), self.returns.tricks);
+        let returning = self.enter(callee, step, site);
         if self.returns.tricks > tricks {
             self.returns.doubtful.extend(&returning);
+            let (address, next) = (return_address(step.slot + 1), self.steps.len());
             self.returns.continuations.push(Continuation {
                 address,
                 push,
-                next: self.steps.len(),
+                next,
             });
         }
         self.aim_here(returning);
@@ -315,194 +315,175 @@ impl Planner<'_> {
     }
 
     /// The instructions of a word and of the callees that it would inline in turn, counted up to `most`.
-    fn weight(&mut self, word: WordId, shape: &Shape, most: usize) -> usize {
-        let mut total = shape.size.max(1);
-        for (slot, instr) in (shape.start..).zip(&shape.body.code) {
+    fn weight(&mut self, selection: &Selection, most: usize) -> usize {
+        let mut total = selection.size().max(1);
+        for (index, instr) in selection.shape.body.code.iter().enumerate() {
             let callee = WordId(instr.arg as u32);
-            if total <= most && instr.op == Op::Call && callee != word && self.has_run(slot) {
-                let small = self
+            let is_call =
+                instr.op == Op::Call && selection.wanted[index] && callee != selection.word;
+            if total <= most
+                && is_call
+                && self.evidence.has_run(selection.shape.slot(index))
+                && let Some(shape) = self
+                    .evidence
                     .shape(callee)
-                    .filter(|shape| shape.size <= INLINED_CALLEE);
-                total += small.map_or(0, |shape| self.weight(callee, &shape, most - total));
+                    .filter(|shape| shape.size <= INLINED_CALLEE)
+            {
+                total += self.weight(&self.select(callee, shape), most - total);
             }
         }
         total
     }
 
-    fn has_run(&self, call: u32) -> bool {
-        self.engine.code.arg(call) != self.engine.code.address(stub::LINK) as Cell
-            || self
-                .counts_at(call)
-                .is_some_and(|(counts, index)| counts.runs(index) > 0)
-            || self.engine.tier == Tier::EagerNative
+    fn inlinable(&mut self, word: WordId, site: Site, largest: usize) -> Option<Selection> {
+        // Inlined, a varying word would make all of its caller check the return stack.
+        let shape = self
+            .evidence
+            .shape(word)
+            .filter(|shape| shape.manners != Manners::Varying)?;
+        let largest = if site.in_loop || shape.manners != Manners::Private {
+            largest * 2
+        } else {
+            largest
+        };
+        let recursions = self.nest.iter().filter(|&&outer| outer == word).count();
+        let most_recursions = INLINED_RECURSIONS
+            * if shape.size <= INLINED_CALLEE / 2 {
+                2
+            } else {
+                1
+            };
+        let has_room = self.nest.len() < DEEPEST_INLINING && self.steps.len() < LONGEST_PART;
+        if !has_room || recursions > most_recursions || shape.size > 8 * largest {
+            return None;
+        }
+        let selection = self.select(word, shape);
+        let fits = selection.size() <= largest.min(self.budget.max(TINY_CALLEE))
+            // Otherwise the budget would go to the upper levels, and leave calls in the innermost, which run most.
+            && self.weight(&selection, 2 * largest) <= 2 * largest;
+        fits.then_some(selection)
     }
 
-    fn inlinable(&mut self, word: WordId, site: Site, largest: usize) -> Option<Arc<Shape>> {
-        let shape = self.shape(word)?;
-        let recursions = self.nest.iter().filter(|&&outer| outer == word).count();
-        let largest =
-            if site.in_loop || matches!(shape.manners, Manners::Reaching | Manners::Swapping) {
-                largest * 2
-            } else {
-                largest
-            };
-        let fits = shape.size <= largest.min(self.budget.max(TINY_CALLEE))
-            // Inlined, it would make all of its caller check the return stack.
-            && shape.manners != Manners::Varying
-            && recursions <= INLINED_RECURSIONS * if shape.size <= INLINED_CALLEE / 2 { 2 } else { 1 }
-            && self.nest.len() < DEEPEST_INLINING
-            && self.steps.len() < LONGEST_PART
-            // Otherwise the budget would go to the upper levels, and leave calls in the innermost, which run most.
-            && self.weight(word, &shape, 2 * largest) <= 2 * largest;
-        fits.then_some(shape)
+    /// Lays out the short way through a callee, if it has one. Gives the steps that return from it.
+    fn try_shortcut(&mut self, word: WordId, step: Step, site: Site) -> Option<Vec<usize>> {
+        let shape = self
+            .evidence
+            .shape(word)
+            .filter(|shape| shape.manners == Manners::Private)?;
+        let shortcut = shortcuts::find(&shape, self.evidence.counts(word).as_deref())?;
+        let range = 0..shortcut
+            .wanted
+            .iter()
+            .rposition(|&wanted| wanted)?
+            .max(shortcut.other)
+            + 1;
+        let callee = Selection {
+            word,
+            shape,
+            range,
+            wanted: shortcut.wanted,
+            retreat: Some(shortcut.other),
+        };
+        let mark = self.push(step, Action::Mark);
+        let returning = self.enter(&callee, step, site);
+        let retreat =
+            (mark..self.steps.len()).find(|&index| self.steps[index].action == Action::Retreat);
+        self.aim_here(retreat);
+        Some(returning)
     }
 
     fn call(&mut self, word: WordId, step: Step, site: Site, is_tail: bool) -> Vec<usize> {
-        let is_cold = !self.has_run(step.slot);
-        if self.shape(word).is_some_and(|shape| shape.doomed[0])
-            && !self.has_thrown(step.slot..step.slot + 1)
-        {
+        let is_cold = !self.evidence.has_run(step.slot);
+        let always_throws = self
+            .evidence
+            .shape(word)
+            .is_some_and(|shape| shape.doomed[0]);
+        if always_throws && !self.evidence.has_thrown(step.slot..step.slot + 1) {
             self.push(step, Action::Leave);
             return Vec::new();
         }
-        if let Some(shape) = self.inlinable(word, site, if is_cold { 0 } else { INLINED_CALLEE }) {
-            return self.inline(word, &shape, step, site, is_tail);
+        if !is_cold && let Some(callee) = self.inlinable(word, site, INLINED_CALLEE) {
+            return self.inline(&callee, step, site, is_tail);
         }
-        let is_itself = word == self.root && !self.origin.is_loop;
+        let is_itself = word == self.evidence.root && !self.origin.is_loop;
         let callee = if is_itself {
             Callee::Itself
         } else {
             Callee::Word(word)
         };
-        self.real_call(callee, step, is_tail, is_cold);
-        self.after_tail_call(step, site, is_tail)
+        let may_cut_short = !is_cold && !is_tail && self.steps.len() < LONGEST_PART;
+        let cut_short = may_cut_short
+            .then(|| self.try_shortcut(word, step, site))
+            .flatten();
+        let returning = self.call_or_jump(callee, step, site, is_tail, is_cold);
+        self.aim_here(cut_short.unwrap_or_default());
+        returning
     }
 
-    fn after_tail_call(&mut self, step: Step, site: Site, is_tail: bool) -> Vec<usize> {
-        is_tail
-            .then(|| {
-                self.exit(
-                    Step {
-                        slot: stub::EXIT,
-                        ..step
-                    },
-                    site,
-                )
-            })
-            .flatten()
-            .into_iter()
-            .collect()
-    }
-
-    /// The word that was passed to an `execute`, else those that it has run and that its deferred word stands for now.
-    fn likely_targets(
-        &self,
-        before: &[Instr],
-        slot: u32,
-        passed: Option<WordId>,
-    ) -> SmallVec<[WordId; 4]> {
-        if self
-            .profiles
-            .get(self.root)
-            .is_some_and(|profile| profile.outdated >= MOST_OUTDATED)
+    /// The targets of an `execute` that are worth inlining behind a guard.
+    fn guarded(&mut self, targets: &[Share], site: Site, is_tail: bool) -> Vec<Selection> {
+        let (mut guarded, mut served) = (Vec::new(), 0.0);
+        for &Share { word, share } in targets
+            .iter()
+            .filter(|target| target.share >= GUARDED_TARGET)
         {
-            return SmallVec::new();
-        }
-        let current = match before {
-            [
-                ..,
-                Instr {
-                    op: Op::Lit, arg, ..
-                },
-                Instr { op: Op::Fetch, .. },
-            ] => self.machine.memory.fetch(*arg).ok(),
-            [
-                ..,
-                Instr {
-                    op: Op::Lit, arg, ..
-                },
-            ] => Some(*arg),
-            _ => None,
-        };
-        let current = current.and_then(|token| self.machine.dictionary.identify(token).ok());
-        let mut words = SmallVec::new();
-        let passed = passed.filter(|_| current.is_none());
-        let counted = self
-            .counts_at(slot)
-            .and_then(|(counts, index)| counts.common_targets(index, GUARDED_RARITY));
-        let seen = counted.unwrap_or_else(|| self.engine.code.recent_targets(slot).collect());
-        for word in seen
-            .into_iter()
-            .filter(|_| passed.is_none())
-            .chain(current)
-            .chain(passed)
-        {
-            if !words.contains(&word)
-                && self
-                    .machine
-                    .dictionary
-                    .word(word)
-                    .is_ok_and(|word| word.has_token() && !matches!(word.kind, Kind::Alias(_)))
+            let largest = match share {
+                _ if targets.len() == 1 => INLINED_CALLEE,
+                COMMON_TARGET.. => INLINED_CHOICE,
+                _ => TINY_CALLEE,
+            };
+            // Threaded code runs a deferred primitive in its caller's slot, which an exit cannot express.
+            if (!is_tail || word.index() >= Op::ALL.len())
+                && let Some(selection) = self.inlinable(word, site, largest)
             {
-                words.push(word);
+                guarded.push(selection);
+                served += share;
             }
         }
-        words
+        if served >= WORTH_GUARDS {
+            guarded
+        } else {
+            Vec::new()
+        }
     }
 
     fn execute(&mut self, before: &[Instr], step: Step, site: Site, is_tail: bool) -> Vec<usize> {
-        let targets = self.likely_targets(before, step.slot, site.passed);
+        let targets = self.evidence.likely_targets(before, step.slot, site.passed);
         let site = Site {
             passed: None,
             ..site
         };
-        let largest = if targets.len() == 1 {
-            INLINED_CALLEE
-        } else {
-            INLINED_CHOICE
-        };
-        let (mut returning, mut done, mut covered) = (Vec::new(), Vec::new(), 0);
-        for &word in &targets {
-            // Threaded code runs a deferred primitive in its caller's slot, which a plan cannot express.
-            let is_plain = !is_tail || word.index() >= Op::ALL.len();
-            let Some(shape) = self.inlinable(word, site, largest).filter(|_| is_plain) else {
-                continue;
-            };
-            let guard = self.push(step, Action::Guard(self.machine.dictionary.token(word)));
-            returning.extend(self.inline(word, &shape, step, site, is_tail));
-            done.extend((!is_tail).then(|| {
-                self.push(
+        let guarded = self.guarded(&targets, site, is_tail);
+        let (mut returning, mut done) = (Vec::new(), Vec::new());
+        for callee in &guarded {
+            let token = self.evidence.machine.dictionary.token(callee.word);
+            let guard = self.push(step, Action::Guard(token));
+            returning.extend(self.inline(callee, step, site, is_tail));
+            if !is_tail {
+                done.push(self.push(
                     Step {
                         slot: step.slot + 1,
                         ..step
                     },
                     Action::Do(Op::Branch, 0),
-                )
-            }));
+                ));
+            }
             self.aim_here([guard]);
-            covered += 1;
         }
-        self.real_call(
-            Callee::Token,
-            step,
-            is_tail,
-            covered == targets.len() && covered > 0,
-        );
-        returning.extend(self.after_tail_call(step, site, is_tail));
+        let is_covered = !guarded.is_empty() && guarded.len() == targets.len();
+        if is_covered && self.evidence.is_bold() {
+            self.push(step, Action::Leave);
+        } else {
+            returning.extend(self.call_or_jump(Callee::Token, step, site, is_tail, is_covered));
+        }
         self.aim_here(done);
         returning
     }
 }
 
 /// Plans a range of a word's instructions: all of them, or a loop.
-pub fn plan(
-    machine: &Machine,
-    engine: &mut Engine,
-    profiles: &mut Profiles,
-    word: WordId,
-    shape: &Shape,
-    range: Range<usize>,
-) -> Plan {
+pub fn plan(evidence: Evidence, shape: Arc<Shape>, range: Range<usize>) -> Plan {
+    let word = evidence.root;
     let origin = Origin {
         slot: shape.slot(range.start),
         is_loop: range.start > 0,
@@ -510,24 +491,18 @@ pub fn plan(
         newest: word,
     };
     let mut planner = Planner {
-        engine,
-        machine,
-        profiles,
-        root: word,
+        evidence,
         origin,
         steps: Vec::new(),
         nest: Vec::new(),
         budget: INLINING_BUDGET,
         returns: Returns::default(),
     };
-    let site = Site {
-        returns: 0,
-        locals: 0,
-        is_inlined: false,
-        in_loop: false,
-        passed: None,
+    let selection = Selection {
+        range,
+        ..planner.select(word, shape)
     };
-    planner.lay_out(word, shape, range, site);
+    planner.lay_out(&selection, Site::default());
     let mut steps = planner.returns.resolve(planner.steps);
     super::unrolling::unroll_innermost(&mut steps);
     Plan {

@@ -74,6 +74,21 @@ impl Writer<'_> {
         self.settle();
     }
 
+    /// Whether the word has nothing left to do after the current instruction but to return.
+    fn is_last(&self) -> bool {
+        let mut index = self.index + 1;
+        loop {
+            match self.shape.body.code[index] {
+                Instr {
+                    op: Op::Branch,
+                    arg,
+                    ..
+                } if arg as usize > index => index = arg as usize,
+                instr => return instr.op == Op::Exit,
+            }
+        }
+    }
+
     pub fn call(&mut self, instr: Instr) {
         let (slot, word) = (self.shape.slot(self.index), WordId(instr.arg as u32));
         self.settle();
@@ -93,6 +108,14 @@ impl Writer<'_> {
         );
         if instr.op == Op::Host {
             self.call_service(self.layout.services.call_host, word.0);
+        } else if self.is_last() {
+            // The callee returns for this word. Its return address is on the return stack all the same.
+            emit!(self
+                ; pop rax
+                ; jmp QWORD [BYTE rcx + offset_of!(Callable, code) as i8]
+            );
+            self.known = Some(Default::default());
+            return;
         } else {
             emit!(self; call QWORD [BYTE rcx + offset_of!(Callable, code) as i8]);
         }

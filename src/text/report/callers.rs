@@ -1,7 +1,8 @@
 //! The way from the step that failed out to the command line: the program's words, and the texts that ran them.
 
 use super::{Frame, Place};
-use crate::engine::{self, TRACE_GAP};
+use crate::engine;
+use crate::machine::throw::TRACE_GAP;
 use crate::machine::throw::{self, Excerpt, Throw};
 use crate::text::System;
 
