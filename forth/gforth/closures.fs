@@ -36,22 +36,27 @@ end-structure
 
 : take-record ( site -- closure )
   dup site-free unlink ?dup if nip else record-size allocate-zeros then ;
-: on-heap ( action site -- closure )
-  {: action site :}  site take-record {: closure :}
-  site closure closure-site !
+: with-word {: action closure -- closure :}
   \ A new record has no word, and a marker may have removed that of an old one.
   closure closure-word @ (word?) 0= if
     closure action (closure) closure closure-word !
   then  closure ;
+: on-heap ( action site -- closure )
+  dup take-record  tuck closure-site !  with-word ;
 : for-once ( action site -- closure )  on-heap ;
 
 \ The local closures that a site has made at this depth or deeper are done with.
 : stale? ( closure|0 mark -- flag )
   over if swap closure-mark @ >= else drop then ;
-: in-frame ( action site -- closure )
-  rp@ over site-local {: mark in-use :}
+: new-in-frame {: action site mark -- closure :}
+  site site-local {: in-use :}
   begin in-use @ mark stale? while in-use unlink release repeat
-  on-heap  mark over closure-mark !  dup in-use link ;
+  action site on-heap  mark over closure-mark !  dup in-use link ;
+: made-at? ( closure|0 mark -- flag )
+  over if swap closure-mark @ = else drop then ;
+: in-frame ( action site -- closure )
+  rp@  over site-local @  2dup swap made-at?
+  if nip nip with-word else drop new-in-frame then ;
 
 \ Compiles ( closure -- i*x closure ) ( F: -- j*r ).
 : unpack, {: site -- :}

@@ -16,19 +16,24 @@
 : $!len ( u addr -- )
   \G Set the length of the string in a string variable.
   over 0< if #resize-failed throw then  2dup @ swap cell+ resize throw dup rot ! ! ;
+internal
+: holds? ( c-addr addr -- flag )  $@ over + within ;
+external
 : $! ( c-addr u addr -- )
   \G Store a copy of a string in a string variable.
-  {: source length holder :}
-  holder @ 0<> length holder $@len = and if source holder $@ move exit then
-  source length view nip cell+ allocate throw {: copy :}
-  length copy !  source copy cell+ length move  holder $free  copy holder ! ;
+  {: source length holder :}  source length view 2drop
+  source holder holds? if
+    \ A part of the old string moves before the rest is given back.
+    source holder $@ drop length holder $@len umin move  length holder $!len
+  else
+    length holder $!len  source holder $@ move
+  then ;
 : $init ( addr -- )
   \G Make a cell an empty string variable, whatever it held.
   dup off 0 swap $!len ;
 
 internal
 : tail ( addr offset -- c-addr u )  >r $@ r> over umin /string ;
-: holds? ( c-addr addr -- flag )  $@ over + within ;
 : append-outside ( c-addr u addr -- )
   {: source length holder :}  holder $@len {: used :}
   used length + holder $!len  source  holder @ cell+ used +  length move ;

@@ -82,9 +82,6 @@ external
   \G End a `case`, and drop the item that no clause matched.
   postpone drop  end-clauses drop ; compiler
 
-: >body ( xt -- addr )
-  \G The address of a word's data.
-  dup (body?) ?dup if nip else (>body) then ;
 : [compile] ( "name" -- )
   \G Compile the next word even if it is immediate.
   ' dup (compiler) ?dup if nip then compile, ; compiler

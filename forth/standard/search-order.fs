@@ -11,6 +11,7 @@
 internal
 : need-order ( -- widn .. wid1 n )  get-order dup 0= if -50 throw then ;
 : replace-top ( wid -- )  >r get-order dup if nip else 1+ then r> swap set-order ;
+: (older) ( nt1 wid -- nt2 )  (next-older) if (wake) then ;
 : found ( nt -- xt 1|-1 )  dup name>int swap (compiler) if 1 else -1 then ;
 external
 

@@ -8,7 +8,6 @@ internal
 
 : must-find ( c-addr u -- nt )  2dup find-name ?dup 0= if (undefined) (never) then nip nip ;
 : compile-at ( x xt -- )  swap (literal) compile, ;
-: (deferred?) ( x -- flag )  (action-cell) 0<> ;
 : action-cell ( xt -- addr )
   (action-cell) dup 0= if
     0 #invalid-name "it needs a word that `defer` has made" refuse

@@ -2,7 +2,7 @@
 
 use super::operands::Trap;
 use crate::machine::Cell;
-use crate::machine::dictionary::Dictionary;
+use crate::machine::dictionary::Word;
 use crate::machine::mapped::Touch;
 use crate::machine::memory::Ram;
 
@@ -193,9 +193,12 @@ impl Access {
         }))
     }
 
+    /// The word that a token runs, which for an alias is another.
     #[inline(always)]
-    pub fn dictionary<'a>(self) -> &'a Dictionary {
+    pub fn header<'a>(self, token: Cell) -> Result<&'a Word, Trap> {
         // SAFETY: see `new`.
         unsafe { self.ram.dictionary() }
+            .run_by(token)
+            .ok_or(Trap::NotAToken)
     }
 }

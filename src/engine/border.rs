@@ -74,7 +74,7 @@ impl Data {
 
 /// Makes a host the one that running code reaches, and gives that code's memory.
 #[inline(always)]
-pub(super) fn lend<H: Host>(host: &mut H) -> Ram {
+pub fn lend<H: Host>(host: &mut H) -> Ram {
     let ram = host.parts().0.ram();
     // SAFETY: no reference to the registers is alive.
     unsafe { (*ram.registers()).host = std::ptr::from_mut(host).cast() };

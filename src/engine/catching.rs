@@ -66,16 +66,15 @@ impl CodeSpace {
 
     /// Adds the calls that cells of the return stack stand for to a throw's trace.
     #[inline(always)]
-    pub(super) fn add_callers(&self, mut cells: &[Cell], throw: &mut Throw) {
-        while let [rest @ .., cell] = cells {
-            cells = rest;
-            if let Some(slot @ FIRST_CALLER..) = self.returns_to(*cell) {
-                throw.add_slot(slot - 1);
-            } else if *cell == CATCH_MARK {
-                // The address of a handler is not that of a caller.
-                cells = &rest[..rest.len().saturating_sub(1)];
-            }
-        }
+    pub(super) fn add_callers(&self, cells: &[Cell], throw: &mut Throw) {
+        let mut above = 0;
+        throw.add_slots(cells.iter().rev().map(|&cell| {
+            // The address of a handler is not that of a caller.
+            let is_handler = std::mem::replace(&mut above, cell) == CATCH_MARK;
+            self.returns_to(cell)
+                .filter(|&slot| slot >= FIRST_CALLER && !is_handler)
+                .map(|slot| slot - 1)
+        }));
     }
 
     /// Adds to a throw's story the cells that it unwinds, on its way to the frame at `depth`.
@@ -113,7 +112,7 @@ fn begin(machine: &mut Machine, engine: &Engine, code: Cell, slot: u32) {
 
 /// Delivers `Task::caught` to the nearest frame that is not hidden, and gives the slot of its handler.
 #[inline(always)]
-fn unwind<H: Host>(host: &mut H, is_new_here: bool) -> Option<u32> {
+fn unwind<H: Host>(host: &mut H) -> Option<u32> {
     let (machine, engine) = host.parts();
     let (throw, registers) = (
         machine.task.caught.as_mut()?,
@@ -128,7 +127,11 @@ fn unwind<H: Host>(host: &mut H, is_new_here: bool) -> Option<u32> {
     engine
         .code
         .note_unwinding(throw, &cells[cells.len() - above..], depth);
-    if is_new_here {
+    if throw
+        .trace
+        .get(known)
+        .is_some_and(|&slot| !engine.code.has_met(slot, Event::Reached))
+    {
         engine.code.note_way(throw, known);
     }
     registers.returns.top = registers.returns.top.wrapping_sub(above);
@@ -163,7 +166,7 @@ pub fn deliver<H: Host>(host: &mut H, mut throw: Throw) -> Outcome<u32> {
         return Err(throw);
     }
     let (code, earlier) = (throw.code, machine.task.caught.replace(throw));
-    unwind(host, true).ok_or_else(|| {
+    unwind(host).ok_or_else(|| {
         std::mem::replace(&mut host.parts().0.task.caught, earlier).unwrap_or_else(|| code.into())
     })
 }
@@ -173,12 +176,12 @@ pub fn deliver<H: Host>(host: &mut H, mut throw: Throw) -> Outcome<u32> {
 #[inline(always)]
 pub fn throw_at<H: Host>(host: &mut H, code: Cell, slot: u32) -> Outcome<u32> {
     let (machine, engine) = host.parts();
-    if machine.waiter.is_requested() || !engine.code.has_met(slot, Event::Reached) {
+    if machine.waiter.is_requested() {
         let throw = thrown(machine, engine, code, slot);
         return deliver(host, throw);
     }
     begin(machine, engine, code, slot);
-    unwind(host, false).ok_or_else(|| {
+    unwind(host).ok_or_else(|| {
         host.parts()
             .0
             .task

@@ -69,6 +69,9 @@ fn describe(machine: &Machine, instr: Instr, trap: Trap) -> Throw {
             format!("{wish} a view whose length is {length}"),
         );
     }
+    if let (Trap::NotAToken, &[.., token]) = (trap, stack) {
+        return crate::machine::dictionary::not_a_token(token);
+    }
     if let Some((code, reason)) = trap.refusal() {
         let throw = Throw::refusal(
             code,

@@ -24,6 +24,7 @@ pub enum Trap {
     FloatTooDeep,
     NotAReturnAddress,
     NotAMark,
+    NotAToken,
     Locals,
     DeadCode,
     /// `throw` found a code that is not zero.
@@ -33,7 +34,7 @@ pub enum Trap {
 }
 
 impl Trap {
-    pub const ALL: [Trap; 17] = {
+    pub const ALL: [Trap; 18] = {
         use Trap::*;
         [
             Address,
@@ -49,6 +50,7 @@ impl Trap {
             FloatTooDeep,
             NotAReturnAddress,
             NotAMark,
+            NotAToken,
             Locals,
             DeadCode,
             Thrown,

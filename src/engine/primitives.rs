@@ -5,6 +5,7 @@ use super::inner::{Handler, single};
 use super::instruction::{Class, Declared, Demand, Effect, Info, Simple, Visitor, primitives};
 use super::operands::{Operands, Trap};
 use crate::bits::{self, bite_bits, cell, natural, span};
+use crate::machine::dictionary::Word;
 use crate::machine::mapped::Touch;
 use crate::machine::memory::FIRST_ADDRESS;
 use crate::machine::{CELL, Cell, double, flag, halves};
@@ -162,6 +163,8 @@ primitives! {
         Move "move" (from to u --) |ram| { ram.copy(from, to, u)?; }
         /// Set `u` bytes to `byte`.
         Fill "fill" (addr u byte --) |ram| { ram.fill(addr, u, byte as u8)?; }
+        /// The address of a word's data.
+        Body ">body" (xt -- addr) |ram| { let addr = ram.header(xt)?.body; }
         /// The size of `n1` cells, in bytes.
         Cells "cells" (n1 -- n2) { let n2 = n1.wrapping_mul(CELL); }
         /// Advance an address by one cell.
@@ -400,8 +403,8 @@ primitives! {
         EndTry "(endtry)" (--) R(data float locals marks handler mark --) {}
         /// Extend the sign of the lowest `bits` bits, from 1 to 64.
         SignExtend "(signed)" (x bits -- n) { let unused = bits.wrapping_neg() & 63; let n = x << unused >> unused; }
-        /// The address of a word's data, or 0 if that takes a closer look.
-        Body "(body?)" (xt -- addr) |ram| { let addr = ram.dictionary().plain_body(xt).unwrap_or(0); }
+        /// The cell that holds what a deferred word runs, or 0 for any other word.
+        ActionCell "(action-cell)" (xt -- addr) |ram| { let addr = ram.header(xt).ok().and_then(Word::action_cell).unwrap_or(0); }
         /// The bits of a float.
         FloatToBits "(f>bits)" (-- x) F(r --) { let x = r.to_bits() as Cell; }
         /// The float with these bits.

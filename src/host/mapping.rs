@@ -41,6 +41,26 @@ pub fn populate(start: *mut u8, length: usize) {
     };
 }
 
+/// Changing the rights of a page interrupts every other processor that runs this process, which in a virtual machine
+/// takes many times as long as this. The file is not kept open, since after a `fork` it would be the parent's.
+#[cfg(feature = "jit")]
+fn write_as_debugger(target: *mut u8, bytes: &[u8]) -> io::Result<()> {
+    use std::os::unix::fs::FileExt;
+    if !cfg!(target_os = "linux") {
+        return Err(io::ErrorKind::Unsupported.into());
+    }
+    let memory = std::fs::File::options()
+        .write(true)
+        .open("/proc/self/mem")?;
+    if rustix::fs::fstatfs(&memory)?.f_type as u64 != PROC_MAGIC {
+        return Err(io::ErrorKind::Unsupported.into());
+    }
+    memory.write_all_at(bytes, target.addr() as u64)
+}
+
+#[cfg(feature = "jit")]
+const PROC_MAGIC: u64 = 0x9fa0;
+
 impl Mapping {
     pub fn new(bytes: u64) -> io::Result<Self> {
         Mapping::near(0, bytes)
@@ -84,6 +104,33 @@ impl Mapping {
         assert!(length <= self.length);
         // SAFETY: the range is inside the mapping, and the caller has promised the rest.
         Ok(unsafe { mm::mprotect(self.start.cast(), length, mm::MprotectFlags::empty()) }?)
+    }
+
+    /// Writes to pages that are executable and not writable, and leaves them so.
+    ///
+    /// # Safety
+    /// Nothing may run the code on those pages meanwhile.
+    #[cfg(feature = "jit")]
+    pub unsafe fn write_code(&self, offset: usize, code: &[u8]) -> io::Result<()> {
+        let (range, target) = (offset..offset + code.len(), self.start.wrapping_add(offset));
+        assert!(range.end <= self.length);
+        if write_as_debugger(target, code).is_err() {
+            // SAFETY: the range is inside the mapping, and the caller has promised the rest.
+            unsafe {
+                self.set_executable(&range, false)?;
+                target.copy_from(code.as_ptr(), code.len());
+                self.set_executable(&range, true)?;
+            }
+        }
+        #[cfg(target_arch = "aarch64")]
+        // SAFETY: the range is mapped.
+        unsafe {
+            unsafe extern "C" {
+                fn __clear_cache(start: *mut u8, end: *mut u8);
+            }
+            __clear_cache(target, target.add(code.len()));
+        }
+        Ok(())
     }
 
     /// Makes the pages around a range executable, or else writable.

@@ -4,7 +4,6 @@ use super::Cell;
 use super::name_index::{NameIndex, hash_name, is_same};
 use super::throw::{self, Outcome, Throw};
 
-pub const KNOWN_BODIES: usize = 32;
 /// A token holds its word's index in this many low bits. Above them is a generation, so that the token
 /// of a forgotten word never comes to mean a new one.
 pub const INDEX_BITS: u32 = 22;
@@ -112,6 +111,12 @@ impl Word {
         self.author != Author::Program
     }
 
+    /// The cell that holds what it runs, if it is a deferred word.
+    #[inline(always)]
+    pub fn action_cell(&self) -> Option<Cell> {
+        (self.kind == Kind::Deferred).then_some(self.body)
+    }
+
     /// A primitive without a name trusts its operand, so only the compiler may use it.
     pub fn has_token(&self) -> bool {
         self.name_length > 0 || !matches!(self.kind, Kind::Primitive(_))
@@ -165,8 +170,6 @@ pub struct Dictionary {
     /// Whether new words are those of a dormant file.
     pub is_waking: bool,
     pub has_forwards: bool,
-    /// The tokens that `plain_body` has met lately, each at its low bits, with their bodies. Native code looks here first.
-    pub known_bodies: [std::cell::Cell<[Cell; 2]>; KNOWN_BODIES],
 }
 
 fn hash_in(name_hash: u32, wordlist: Wordlist) -> u32 {
@@ -200,7 +203,6 @@ impl Dictionary {
             spare_names: 0..0,
             is_waking: false,
             has_forwards: false,
-            known_bodies: Default::default(),
         }
     }
 
@@ -219,7 +221,6 @@ impl Dictionary {
     }
 
     pub fn word_mut(&mut self, id: WordId) -> Outcome<&mut Word> {
-        self.known_bodies[id.index() % KNOWN_BODIES].take();
         self.words.get_mut(id.index()).ok_or_else(forgotten)
     }
 
@@ -270,14 +271,16 @@ impl Dictionary {
             .filter(|word| word.has_token() && self.token(id) == token)
     }
 
-    /// The body of the word that a token names, unless that is an alias.
-    #[inline]
-    pub fn plain_body(&self, token: Cell) -> Option<Cell> {
-        let word = self.named_by(token)?;
-        let body = matches!(word.kind, Kind::Created | Kind::Does(_) | Kind::Deferred)
-            .then_some(word.body)?;
-        self.known_bodies[token as usize % KNOWN_BODIES].set([token, body]);
-        Some(body)
+    /// The word that a token runs, which for an alias is another.
+    #[inline(always)]
+    pub fn run_by(&self, token: Cell) -> Option<&Word> {
+        match self.named_by(token)? {
+            Word {
+                kind: Kind::Alias(target),
+                ..
+            } => self.words.get(target.index()),
+            word => Some(word),
+        }
     }
 
     /// Adds a word to the compilation word list. One with an empty name is in none.
@@ -530,6 +533,16 @@ impl Dictionary {
         (index < self.wordlists.len()).then_some(Wordlist(index as u32))
     }
 
+    /// Sets the search order, or leaves it as it is if one of these is no word list.
+    pub fn set_order(&mut self, ids: &[Cell]) -> Outcome {
+        ids.iter().try_for_each(|&id| self.wordlist(id).map(drop))?;
+        self.order.clear();
+        self.order
+            .extend(ids.iter().map(|id| Wordlist((id - WORDLIST_BASE) as u32)));
+        Ok(())
+    }
+
+    #[inline]
     pub fn wordlist(&self, id: Cell) -> Outcome<Wordlist> {
         match id.wrapping_sub(WORDLIST_BASE) as u64 {
             index if index < self.wordlists.len() as u64 => Ok(Wordlist(index as u32)),
@@ -566,7 +579,6 @@ impl Dictionary {
 
     /// Removes `first` and all later words.
     pub fn truncate(&mut self, first: WordId) {
-        self.known_bodies = Default::default();
         self.by_name.truncate(first);
         while self.words.len() > first.index() {
             let Some(word) = self.words.pop() else { break };
@@ -585,7 +597,7 @@ impl Dictionary {
 }
 
 #[cold]
-fn not_a_token(token: Cell) -> Throw {
+pub fn not_a_token(token: Cell) -> Throw {
     let reason = if token >= TOKEN_BASE && token >> 56 == 0 {
         ", or its word was forgotten"
     } else {

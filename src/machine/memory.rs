@@ -391,7 +391,8 @@ impl Ram {
     #[inline(always)]
     pub unsafe fn range(self, address: Cell, length: Cell) -> Option<*mut u8> {
         if length == 0 {
-            return Some(self.base);
+            // Copying nothing is slow at a page that has never been touched.
+            return Some(self.registers().cast());
         }
         // SAFETY: the caller keeps the memory alive.
         let span = unsafe { (*self.registers()).spans[0] };

@@ -216,6 +216,7 @@ impl Machine {
         }
     }
 
+    #[inline]
     pub fn push(&mut self, x: Cell) -> Outcome {
         self.memory
             .registers_mut()
@@ -224,11 +225,13 @@ impl Machine {
             .ok_or_else(|| throw::STACK_OVERFLOW.into())
     }
 
+    #[inline]
     pub fn pop(&mut self) -> Outcome<Cell> {
         self.pop_cells().map(|[x]| x)
     }
 
     /// Pops `N` cells, or none, and gives them deepest first.
+    #[inline]
     pub fn pop_cells<const N: usize>(&mut self) -> Outcome<[Cell; N]> {
         let data = &mut self.memory.registers_mut().data;
         data.pop()
@@ -263,6 +266,7 @@ impl Machine {
     }
 
     /// The data stack, deepest cell first.
+    #[inline]
     pub fn stack(&self) -> &[Cell] {
         self.memory.registers().data.cells()
     }
@@ -349,6 +353,7 @@ impl Machine {
     }
 
     /// Throws if another thread or a signal asked the machine to stop.
+    #[inline]
     pub fn poll(&mut self) -> Outcome {
         match self.waiter.take() {
             None => Ok(()),

@@ -228,21 +228,27 @@ impl Throw {
 
     #[inline(always)]
     pub fn add_slot(&mut self, slot: u32) {
-        if self.trace.len() == self.trace.capacity() {
-            self.make_room();
-        }
-        self.trace.push(slot);
+        self.add_slots([Some(slot)].into_iter());
     }
 
-    #[cold]
-    fn make_room(&mut self) {
-        if self.trace.len() >= 4 * KEPT_INNER {
+    #[inline(always)]
+    pub fn add_slots(&mut self, slots: impl ExactSizeIterator<Item = Option<u32>>) {
+        self.trace.reserve(slots.len());
+        let (mut added, room) = (0, self.trace.spare_capacity_mut());
+        for slot in slots.flatten() {
+            room[added].write(slot);
+            added += 1;
+        }
+        let length = self.trace.len() + added;
+        // SAFETY: so many have just been written. `push` would store the length for each, and take twice as long.
+        unsafe { self.trace.set_len(length) };
+        if length >= 4 * KEPT_INNER {
             self.abridge();
         }
-        self.trace.reserve(KEPT_INNER);
     }
 
     /// Drops the middle of a long trace, but for the slots that separate input sources.
+    #[cold]
     pub fn abridge(&mut self) {
         if self.trace.len() <= KEPT_INNER + KEPT_OUTER + 1 {
             return;

@@ -32,6 +32,8 @@ const MISSES_PER_BATCH: u64 = 256;
 /// The samples that make a short part worth optimising, and the instructions that call for one more.
 const HOT: u32 = 4;
 const INSTRUCTIONS_PER_SAMPLE: usize = 64;
+/// So many times as many for a word that has been called only once, as that may be about to end.
+const CALLED_ONCE: u32 = 4;
 /// So many times as many if the compiler has to share the program's processor.
 const SHARING: u32 = 8;
 /// The samples of a callee of up to this many instructions count for its caller, which will inline it.
@@ -145,7 +147,7 @@ impl Tiers<'_> {
         }
     }
 
-    /// Compiles the words that wait for quick code. They share the change of their pages' rights, which costs most.
+    /// Compiles the words that wait for quick code. They share the system call that writes it.
     fn make_quick_code(&mut self) {
         if self.native.queue.for_quick.is_empty() {
             return;
@@ -313,12 +315,17 @@ impl Tiers<'_> {
             1
         };
         let profile = self.native.profiles.of(word);
+        let once = if profile.is_called_again() {
+            1
+        } else {
+            CALLED_ONCE
+        };
         let setbacks = u32::from(profile.outdated.saturating_add(profile.revised));
         // Where the whole word is optimised, a loop only serves the calls that are under way.
         let repeats = if profile.settled.contains(&0) { 3 } else { 0 };
         let doublings =
             (setbacks + repeats + caution(self.native.queue.wasted[1])).min(MOST_DOUBLINGS);
-        ((HOT + (length / INSTRUCTIONS_PER_SAMPLE) as u32) * sharing) << doublings
+        ((HOT + (length / INSTRUCTIONS_PER_SAMPLE) as u32) * once * sharing) << doublings
     }
 
     fn take_hottest(&mut self) -> Option<(WordId, usize)> {
@@ -373,6 +380,7 @@ impl Tiers<'_> {
             start,
             newest: plan.origin.newest,
             events_known: self.engine.code.events_noted,
+            uses: self.native.profiles.of(word).uses,
             is_void: false,
         });
         if let Some(compiler) = &self.native.compiler {
@@ -392,13 +400,24 @@ impl Tiers<'_> {
         {
             match result {
                 _ if order.is_void => self.native.queue.wasted[1] += 1,
-                Ok(compiled) => self.install_optimised(&order, compiled),
+                Ok(compiled) => {
+                    self.judge(&order);
+                    self.install_optimised(&order, compiled);
+                }
                 Err(reason) => self
                     .native
                     .stats
                     .rejected(&self.machine.dictionary.name_text(order.word), &reason),
             }
         }
+    }
+
+    /// Code for a word that has not run since it was ordered, and had been called only once, has come too late.
+    fn judge(&mut self, order: &Order) {
+        let profile = self.native.profiles.of(order.word);
+        let is_late = profile.uses == order.uses && !profile.is_called_again();
+        let wasted = &mut self.native.queue.wasted[1];
+        *wasted = wasted.saturating_add_signed(if is_late { 1 } else { -1 });
     }
 
     fn install_optimised(&mut self, order: &Order, compiled: Compiled) {

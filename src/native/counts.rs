@@ -20,7 +20,6 @@ pub struct Bucket {
 }
 
 pub struct Counts {
-    pub calls: Box<AtomicU32>,
     /// The index of each block's first instruction, and how often that has run.
     blocks: Box<[(u32, AtomicU32)]>,
     /// The index of each `execute`, and its targets.
@@ -39,7 +38,6 @@ impl Counts {
             .enumerate()
             .filter(|(_, instr)| instr.op == Op::Execute);
         Counts {
-            calls: Box::default(),
             blocks: starts
                 .map(|(index, _)| (index, AtomicU32::new(0)))
                 .collect(),

@@ -18,8 +18,9 @@ pub const ROOM_CHECKED: i32 = 64;
 pub struct Callable {
     pub token: Cell,
     pub code: usize,
-    /// What `code` needs to know, if it serves many words.
+    /// What `>body` gives.
     pub body: Cell,
+    /// What `code` needs to know, if it serves many words.
     pub link: usize,
 }
 
@@ -32,6 +33,7 @@ pub struct Services {
     pub leave_quick: usize,
     pub leave_optimised: usize,
     pub reach_file: usize,
+    pub learn_token: usize,
     pub primitive: fn(Op) -> usize,
 }
 
@@ -49,6 +51,15 @@ pub struct Layout {
     /// The address of the `Window` on mapped files.
     pub window: usize,
     pub services: Services,
+    pub shared: SharedCode,
+}
+
+/// The code in the `Callable` of each kind of word that has none of its own.
+#[derive(Clone, Copy)]
+pub struct SharedCode {
+    pub constant: usize,
+    pub child: usize,
+    pub deferred: usize,
 }
 
 /// The stack pointers that pass a check, by their low 32 bits. Those tell, and make shorter instructions.
@@ -64,7 +75,13 @@ pub const fn register(offset: usize) -> i32 {
 }
 
 impl Layout {
-    pub fn new(machine: &Machine, callables: usize, index_mask: Cell, services: Services) -> Self {
+    pub fn new(
+        machine: &Machine,
+        callables: usize,
+        index_mask: Cell,
+        services: Services,
+        shared: SharedCode,
+    ) -> Self {
         let Registers {
             data,
             float,
@@ -84,6 +101,7 @@ impl Layout {
             index_mask,
             window: machine.memory.window_address(),
             services,
+            shared,
         }
     }
 

@@ -1,7 +1,6 @@
 //! What the native tier has learnt of each word.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 
 use smallvec::SmallVec;
 
@@ -26,7 +25,7 @@ pub struct Profile {
     pub shape: Option<Arc<Shape>>,
     pub counts: Option<Arc<Counts>>,
     pub quick: QuickCode,
-    /// How much it has run as threaded code, in calls.
+    /// How much it has run without optimised code, in calls.
     pub uses: u32,
     /// The calls that have been seen, apart from those of its quick code.
     pub calls: u32,
@@ -42,10 +41,8 @@ pub struct Profile {
 impl Profile {
     /// Whether the word is entered again and again, and not just looping.
     pub fn is_called_again(&self) -> bool {
-        let counted = self
-            .counts
-            .as_ref()
-            .map_or(0, |counts| counts.calls.load(Relaxed));
+        // The first block may be the head of a loop, which is entered just as the word is.
+        let counted = self.counts.as_ref().map_or(0, |counts| counts.runs(0));
         counted.saturating_add(self.calls) >= 2
     }
 }

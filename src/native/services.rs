@@ -25,9 +25,19 @@ pub fn of<H: Owner>() -> Services {
         throw: border::throw::<H> as *const () as usize,
         leave_quick: leave_quick::<H> as *const () as usize,
         leave_optimised: leave_optimised::<H> as *const () as usize,
+        learn_token: learn_token::<H> as *const () as usize,
         reach_file: reach_file as *const () as usize,
         primitive: primitive_function,
     }
+}
+
+/// Gives a token its `Callable`, and tells whether that was possible. Native code must pass its own memory.
+unsafe extern "C" fn learn_token<H: Owner>(ram: Ram, token: Cell) -> usize {
+    // SAFETY: `drive` has lent its host, and this leaves the stacks alone.
+    let host = unsafe { &mut *(*ram.registers()).host.cast::<H>() };
+    let is_learnt = host.tiers().learn_token(token);
+    border::lend(host);
+    is_learnt.into()
 }
 
 fn run_threaded<H: Owner>(host: &mut H, word: WordId) -> Outcome<Option<Resume>> {
@@ -69,6 +79,7 @@ unsafe extern "C" fn call_threaded<H: Owner>(
 #[inline(always)]
 unsafe fn pass<H: Owner>(ram: Ram, slot: u32, is_quick: bool) -> Data {
     #[cold]
+    #[inline(never)]
     fn count_trick<H: Owner>(host: &mut H, slot: u32, is_quick: bool) {
         let mut tiers = host.tiers();
         tiers.native.is_tricked = false;
@@ -82,12 +93,12 @@ unsafe fn pass<H: Owner>(ram: Ram, slot: u32, is_quick: bool) -> Data {
             };
             tiers.count_exit(word, part, None);
         }
+        tiers.machine.memory.registers_mut().landing = 0;
     }
     // SAFETY: `drive` has lent its host.
     let host = unsafe { &mut *(*ram.registers()).host.cast::<H>() };
     if host.tiers().native.is_tricked {
         count_trick(host, slot, is_quick);
-        host.parts().0.memory.registers_mut().landing = 0;
     }
     Data::DIVERTED
 }
@@ -178,15 +189,27 @@ unsafe extern "C" fn leave_optimised<H: Owner>(
     name: ExitName,
     base: *mut Cell,
 ) -> Data {
+    #[inline(never)]
+    unsafe extern "C" fn take_exit<H: Owner>(
+        base: *mut Cell,
+        name: ExitName,
+        top: Cell,
+        ram: Ram,
+    ) -> Data {
+        // SAFETY: see below.
+        unsafe {
+            excursion(ram, |host: &mut H| {
+                leave_optimised_at(host, base, top, name)
+            })
+        }
+    }
     // SAFETY: native code passes its own memory, and the pointers that `Exit::complete` starts from.
     unsafe {
         if sp.is_null() {
             return pass::<H>(ram, name.unit, false);
         }
         ((*ram.registers()).data.top, (*ram.registers()).returns.top) = (sp, rp);
-        excursion(ram, |host: &mut H| {
-            leave_optimised_at(host, base, top, name)
-        })
+        take_exit::<H>(base, name, top, ram)
     }
 }
 

@@ -65,6 +65,8 @@ pub struct Order {
     pub start: usize,
     pub newest: WordId,
     pub events_known: u64,
+    /// `Profile::uses` at the time.
+    pub uses: u32,
     /// Whether a word that it knows of has changed since.
     pub is_void: bool,
 }

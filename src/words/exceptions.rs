@@ -20,7 +20,11 @@ fn failure(f: &mut System, code: Cell, address: Cell, length: Cell) -> Outcome<T
     let mut throw = f.machine.task.caught.take().unwrap_or_else(|| code.into());
     let mut message = throw.message.take().unwrap_or_default();
     message.clear();
-    message.push_str(&String::from_utf8_lossy(bytes));
+    if bytes.is_ascii() {
+        message.extend(bytes.iter().map(|&byte| char::from(byte)));
+    } else {
+        message.push_str(&String::from_utf8_lossy(bytes));
+    }
     throw.restart(code);
     throw.message = Some(message);
     Ok(throw)

@@ -1,7 +1,5 @@
 //! Words that look at the dictionary: names, word lists and the search order.
 
-use smallvec::SmallVec;
-
 use crate::machine::dictionary::{Author, Dictionary, Kind, LONGEST_ORDER, Word, WordId};
 use crate::machine::throw::{self, Outcome, Throw};
 use crate::machine::{Cell, Variable, flag};
@@ -29,14 +27,30 @@ fn compiler_of(dictionary: &Dictionary, token: Cell) -> Outcome<Cell> {
     Ok(action.map_or(0, |action| dictionary.token(dictionary.resolve(action))))
 }
 
-/// The cell that holds what a deferred word runs.
+/// The body of the word that a token names, if that has one of its own, else 0.
+fn plain_body(dictionary: &Dictionary, token: Cell) -> Cell {
+    let has_body =
+        |word: &&Word| matches!(word.kind, Kind::Created | Kind::Does(_) | Kind::Deferred);
+    dictionary
+        .named_by(token)
+        .filter(has_body)
+        .map_or(0, |word| word.body)
+}
+
+/// The next older word in a word list, or 0, and whether it is dormant. After 0 comes the newest.
 #[inline]
-fn action_cell(dictionary: &Dictionary, token: Cell) -> Option<Cell> {
-    dictionary.named_by(token)?;
-    let word = dictionary
-        .word(dictionary.resolve(WordId::of_token(token)))
-        .ok()?;
-    (word.kind == Kind::Deferred).then_some(word.body)
+fn older(dictionary: &Dictionary, token: Cell, wordlist: Cell) -> Outcome<(Cell, Cell)> {
+    let after = (token != 0).then(|| WordId::of_token(token));
+    let Some(word) = dictionary
+        .words_in(dictionary.wordlist(wordlist)?, after)
+        .next()
+    else {
+        return Ok((0, 0));
+    };
+    Ok((
+        dictionary.token(word),
+        flag(dictionary.word(word)?.kind == Kind::Dormant),
+    ))
 }
 
 fn find_name_in(f: &mut System, address: Cell, length: Cell, wordlist: Cell) -> Outcome<Cell> {
@@ -64,12 +78,14 @@ fn set_order(f: &mut System, count: Cell) -> Outcome {
             format!("the search order holds {LONGEST_ORDER} word lists, not {count}"),
         ));
     }
-    let mut order = SmallVec::<[_; 16]>::new();
-    for _ in 0..count {
-        order.push(f.pop().and_then(|id| f.dictionary.wordlist(id))?);
-    }
-    f.dictionary.order.clear();
-    f.dictionary.order.extend(order.into_iter().rev());
+    let stack = f.machine.stack();
+    let rest = stack.len().checked_sub(count as usize);
+    let rest =
+        rest.ok_or_else(|| Throw::underflow(throw::STACK_UNDERFLOW, count as u64, stack.len()))?;
+    f.machine
+        .dictionary
+        .set_order(&f.machine.memory.registers().data.cells()[rest..])?;
+    f.memory.registers_mut().data.rewind(rest);
     Ok(())
 }
 
@@ -110,10 +126,10 @@ words! { f;
         "table" (-- wid) { let wid = f.dictionary.new_wordlist(true)?.id(); }
     }
     "Internal" {
-        /// The cell that holds what a deferred word runs, or 0 for any other cell than the token of one.
-        "(action-cell)" (x -- addr) |m| { let addr = action_cell(&m.dictionary, x).unwrap_or(0); }
-        /// `>body` of any word.
-        "(>body)" (xt -- addr) |m| { let addr = m.dictionary.word(resolved(&m.dictionary, xt)?)?.body; }
+        /// True if `x` is the token of a deferred word.
+        "(deferred?)" (x -- deferred) |m| { let deferred = flag(m.dictionary.run_by(x).and_then(Word::action_cell).is_some()); }
+        /// The address of the data of a word that `create` or `defer` has made, else 0.
+        "(body?)" (x -- addr) |m| { let addr = plain_body(&m.dictionary, x); }
         /// What to run in place of compiling a word, or 0.
         "(compiler)" (nt -- xt) |m| { let xt = compiler_of(&m.dictionary, nt)?; }
         /// Set the search order to `n` word lists.
@@ -125,10 +141,9 @@ words! { f;
         /// The name of a word list, or 0.
         "(wordlist-name)" (wid -- nt) { let name = *f.dictionary.wordlist_name(wid)?; let nt = token_or_zero(f, name); }
         /// The next older word in a word list, or 0. After 0 comes the newest.
-        "(older)" (nt1 wid -- nt2) {
-            let older = f.dictionary.words_in(f.dictionary.wordlist(wid)?, (nt1 != 0).then(|| WordId::of_token(nt1))).next();
-            let nt2 = awake_token(f, older)?;
-        }
+        "(next-older)" (nt1 wid -- nt2 dormant) |m| { let (nt2, dormant) = older(&m.dictionary, nt1, wid)?; }
+        /// Compile the file of a dormant word.
+        "(wake)" (nt1 -- nt2) { let word = f.dictionary.identify(nt1)?; let nt2 = awake_token(f, Some(word))?; }
         /// The word list that a word is in.
         "(wordlist-of)" (nt -- wid) |m| { let wid = header(&m.dictionary, nt)?.wordlist.id(); }
         /// The word list that was made after `index` others, or 0.

@@ -16,7 +16,7 @@ use crate::engine::primitives::Op;
 use crate::machine::Cell;
 use crate::machine::registers::Registers;
 use crate::native::layout::Callable;
-use crate::native::planning::{Action, Callee};
+use crate::native::planning::{Action, Callee, Kin};
 
 fn signature(convention: CallConv, parameters: usize, results: usize) -> Signature {
     Signature {
@@ -131,19 +131,58 @@ impl Translator<'_> {
         [self.pointer(DATA), self.cell(top)]
     }
 
-    /// The entry of the token on top of the stack, which this pops. It leaves for a token that has none yet.
-    fn callable_of_token(&mut self) -> Value {
-        let token = self.peek(DATA, 0);
+    /// The `Callable` of a token. It leaves for a token that cannot have one.
+    pub fn callable_of(&mut self, token: Item) -> Value {
         let index = self.logic(Op::And, token, Item::Constant(self.layout.index_mask));
         let offset = self.scale(index, size_of::<Callable>() as Cell);
         let entry = self.add(offset, Item::Constant(self.layout.callables as Cell));
-        let entry = self.cell(entry);
-        let known = self
-            .ins()
-            .load(I64, TRUSTED, entry, offset_of!(Callable, token) as i32);
-        self.leave_when(IntCC::NotEqual, known.into(), token);
-        self.stack(DATA).drop_top(1);
+        let [entry, token] = self.values([entry, token]);
+        let known = self.field_of(entry, offset_of!(Callable, token));
+        let is_known = self.ins().icmp(IntCC::Equal, known, token);
+        // Only the cold way needs the exit, so it must not be made there.
+        self.exit();
+        let (learning, done) = (self.cold_block(), self.successor());
+        self.ins().brif(is_known, done, &[], learning, &[]);
+        self.block = Some(learning);
+        let (learn, memory) = (
+            self.constant(self.layout.services.learn_token as Cell),
+            self.memory(),
+        );
+        let [is_learnt] = self.call_cells(learn, &[memory, token]);
+        self.leave_unless(is_learnt);
+        self.ins().jump(done, &[]);
+        self.block = Some(done);
         entry
+    }
+
+    pub fn field_of(&mut self, entry: Value, offset: usize) -> Value {
+        self.ins().load(I64, TRUSTED, entry, offset as i32)
+    }
+
+    /// True if the top of the stack is the token of a word of this kind. Also gives what such a word would push.
+    pub fn is_of_kind(&mut self, kind: Kin) -> (Item, Item) {
+        let token = self.peek(DATA, 0);
+        let entry = self.callable_of(token);
+        let [code, body, link] = [
+            offset_of!(Callable, code),
+            offset_of!(Callable, body),
+            offset_of!(Callable, link),
+        ]
+        .map(|field| Item::from(self.field_of(entry, field)));
+        let shared = self.layout.shared;
+        let Kin::ChildOf(action) = kind else {
+            return (
+                self.compare(IntCC::Equal, code, Item::Constant(shared.constant as Cell)),
+                link,
+            );
+        };
+        let is_child = self.compare(IntCC::Equal, code, Item::Constant(shared.child as Cell));
+        let is_its = self.compare(
+            IntCC::Equal,
+            link,
+            Item::Constant(self.layout.callable(action) as Cell),
+        );
+        (self.logic(Op::And, is_child, is_its), body)
     }
 
     fn call_entry(&mut self, entry: Value, [sp, rp, top]: [Value; 3]) -> [Value; 2] {
@@ -173,7 +212,12 @@ impl Translator<'_> {
         self.ensure(DATA, i32::from(callee == Callee::Token), 0);
         self.ensure_returns(0, return_address.is_some().into());
         let entry = match callee {
-            Callee::Token => Some(self.callable_of_token()),
+            Callee::Token => {
+                let token = self.peek(DATA, 0);
+                let entry = self.callable_of(token);
+                self.stack(DATA).drop_top(1);
+                Some(entry)
+            }
             Callee::Word(word) => Some(self.constant(self.layout.callable(word) as Cell)),
             _ => None,
         };

@@ -30,7 +30,7 @@ impl Translator<'_> {
                 self.ins().bxor(quotient, sign)
             }
             _ => {
-                self.leave_when(IntCC::UnsignedLessThanOrEqual, Sum(d, 1), Constant(1));
+                self.leave_when(IntCC::Equal, d.into(), Constant(0));
                 self.floored(n, d)
             }
         };
@@ -49,8 +49,10 @@ impl Translator<'_> {
         ]
     }
 
-    /// The quotient for a divisor that is not 0 or -1. Many processors divide 32 bits much faster than 64.
+    /// The quotient for a divisor that is not 0. Many processors divide 32 bits much faster than 64.
     fn floored(&mut self, n: Value, d: Value) -> Value {
+        // Only one of the ways needs the exit, so it must not be made there.
+        self.exit();
         let (narrow, wide, done) = (self.successor(), self.successor(), self.successor());
         let (both, quotient) = (
             self.ins().bor(n, d),
@@ -64,6 +66,7 @@ impl Translator<'_> {
         let result = self.ins().uextend(I64, low);
         self.ins().jump(done, &[BlockArg::Value(result)]);
         self.block = Some(wide);
+        self.leave_when(IntCC::Equal, n.into(), Constant(Cell::MIN));
         let truncated = self.ins().sdiv(n, d);
         let (product, signs) = (self.ins().imul(truncated, d), self.ins().bxor(n, d));
         let (is_inexact, is_negative) = (

@@ -9,15 +9,14 @@ use smallvec::{SmallVec, smallvec};
 
 use super::ops::Results;
 use super::stacks::Item::{self, Constant, Float, Sum};
-use super::stacks::{TRUSTED, register};
+use super::stacks::TRUSTED;
 use super::translate::Translator;
 use crate::engine::primitives::Op;
-use crate::machine::dictionary::{Dictionary, KNOWN_BODIES};
 use crate::machine::mapped::{Touch, Window};
 use crate::machine::memory::FIRST_ADDRESS;
-use crate::machine::registers::{Registers, Signals};
+use crate::machine::registers::Signals;
 use crate::machine::{CELL, Cell};
-use crate::native::layout::CHECK_MARGIN;
+use crate::native::layout::{CHECK_MARGIN, Callable};
 
 /// For flat memory, whose addresses have been checked, but need not be aligned.
 const FLAT: MemFlagsData = MemFlagsData::new()
@@ -249,27 +248,18 @@ impl Translator<'_> {
         self.finish_in_rust(Op::Compare, cells, call, done)
     }
 
-    /// `(body?)`, in line if the dictionary has been asked the same lately.
-    fn body(&mut self, token: Item) -> Item {
-        self.exit();
-        let dictionary = self.load_register(register(offset_of!(Registers, dictionary)));
-        let index = self.logic(Op::And, token, Constant(KNOWN_BODIES as Cell - 1));
-        let offset = self.scale(index, 2 * CELL);
-        let entry = self.add(dictionary.into(), offset);
-        let ([entry, wanted], table) = (
-            self.values([entry, token]),
-            offset_of!(Dictionary, known_bodies) as i32,
-        );
-        let [found, body] =
-            [0, CELL as i32].map(|field| self.ins().load(I64, TRUSTED, entry, table + field));
-        let (is_known, call, done) = (
-            self.ins().icmp(IntCC::Equal, found, wanted),
-            self.cold_block(),
-            self.successor(),
-        );
-        self.ins()
-            .brif(is_known, done, &[BlockArg::Value(body)], call, &[]);
-        self.finish_in_rust(Op::Body, &[token], call, done)
+    /// `>body`, or `(action-cell)`, which leaves for a word that is not deferred.
+    fn body(&mut self, op: Op, token: Item) -> Item {
+        let entry = self.callable_of(token);
+        if op == Op::ActionCell {
+            let code = self.field_of(entry, offset_of!(Callable, code));
+            self.leave_when(
+                IntCC::NotEqual,
+                code.into(),
+                Constant(self.layout.shared.deferred as Cell),
+            );
+        }
+        self.field_of(entry, offset_of!(Callable, body)).into()
     }
 
     /// Fills the block `call` with a call of a primitive that has one result, which `done` takes.
@@ -290,7 +280,7 @@ impl Translator<'_> {
             Op::Fetch | Op::Store | Op::AddStore | Op::TwoFetch | Op::TwoStore => I64,
             Op::FloatFetch | Op::FloatStore => F64,
             Op::Move | Op::Fill => return self.short_transfer(op, cells),
-            Op::Body => return Some(smallvec![self.body(cells[0])]),
+            Op::Body | Op::ActionCell => return Some(smallvec![self.body(op, cells[0])]),
             Op::Compare => return Some(smallvec![self.compare_strings(cells)]),
             _ => return None,
         };

@@ -342,6 +342,13 @@ impl Translator<'_> {
                     self.stack(DATA).drop_top(1);
                 }
             }
+            Action::GuardKin(kin) => {
+                self.ensure(DATA, 1, 0);
+                self.ensure_returns(0, 1);
+                let (matches, pushed) = self.is_of_kind(kin);
+                self.fork(matches, target, |_| {});
+                self.stack(DATA).write(0, pushed);
+            }
             Action::Call {
                 callee,
                 return_address,

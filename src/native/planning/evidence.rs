@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::Odds;
+use super::{Kin, Odds};
 use crate::engine::code::{Event, stub};
 use crate::engine::instruction::Instr;
 use crate::engine::primitives::Op;
@@ -147,6 +147,33 @@ impl Evidence<'_> {
             header.is_ok_and(|word| word.has_token() && !matches!(word.kind, Kind::Alias(_)))
         });
         targets
+    }
+
+    pub fn kin_of(&self, word: WordId) -> Option<Kin> {
+        match self.machine.dictionary.word(word).ok()?.kind {
+            Kind::Constant(_) | Kind::Created => Some(Kin::Constant),
+            Kind::Does(action) => Some(Kin::ChildOf(action)),
+            _ => None,
+        }
+    }
+
+    /// The kinds of word of which an `execute` has run more than one, and the share of each.
+    pub fn kin_among(&self, targets: &[Share]) -> SmallVec<[(Kin, f32); 2]> {
+        let mut found: SmallVec<[(Kin, f32, usize); 2]> = SmallVec::new();
+        for target in targets {
+            let Some(kin) = self.kin_of(target.word) else {
+                continue;
+            };
+            match found.iter_mut().find(|(known, ..)| *known == kin) {
+                Some((_, share, count)) => (*share, *count) = (*share + target.share, *count + 1),
+                None => found.push((kin, target.share, 1)),
+            }
+        }
+        found
+            .into_iter()
+            .filter(|&(.., count)| count > 1)
+            .map(|(kin, share, _)| (kin, share))
+            .collect()
     }
 }
 

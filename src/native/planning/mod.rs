@@ -27,6 +27,15 @@ pub enum Callee {
     Throw,
 }
 
+/// Words that differ only in what they push.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kin {
+    /// Constants and variables.
+    Constant,
+    /// The words that go on in this `does>` part.
+    ChildOf(WordId),
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Action {
     /// An instruction that does not call or return, and its argument.
@@ -41,6 +50,8 @@ pub enum Action {
     ReturnTo(Cell),
     /// Drop the top of the stack if it is this token, else go to the target.
     Guard(Cell),
+    /// Replace the top of the stack by what its word pushes if that word is of this kind, else go to the target.
+    GuardKin(Kin),
     /// Without a return address, this is a jump whose callee returns for the current word.
     /// The target is the handler of a throw, if the unit has it.
     Call {
@@ -98,6 +109,7 @@ impl Step {
                 callee: Callee::Token,
                 ..
             } => Instr::new(Op::Drop, 0),
+            Action::GuardKin(_) => Instr::new(Op::Invert, 0),
             _ => Instr::new(Op::Label, 0),
         };
         let effect = instr.effect();

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::evidence::{Evidence, odds};
 use super::returns::{Continuation, Returns};
 use super::shortcuts;
-use super::{Action, Callee, Odds, Origin, Plan, Step};
+use super::{Action, Callee, Kin, Odds, Origin, Plan, Step};
 use crate::engine::analysis::Manners;
 use crate::engine::code::{Event, return_address, stub};
 use crate::engine::instruction::{Class, Instr};
@@ -27,11 +27,14 @@ const INLINING_BUDGET: usize = 800;
 const TINY_CALLEE: usize = 8;
 /// How often a word is inlined into itself; twice that if it is very short.
 const INLINED_RECURSIONS: usize = 2;
-/// The share of an `execute`'s calls that makes a target one of a few, and one worth a guard at all.
+/// The share of an `execute`'s calls that makes a target nearly the only one, one of a few, and worth a guard at all.
+const ONLY_TARGET: f32 = 0.95;
 const COMMON_TARGET: f32 = 1.0 / 6.0;
 const GUARDED_TARGET: f32 = 1.0 / 14.0;
 /// Unless they serve this share of the calls together, guards only delay the others.
 const WORTH_GUARDS: f32 = 0.4;
+/// With this share, they leave the rest to an exit.
+const ALL_TARGETS: f32 = 0.9999;
 
 /// The context in which a word's code is laid out.
 #[derive(Clone, Copy, Default)]
@@ -53,6 +56,12 @@ struct Selection {
     wanted: Vec<bool>,
     /// Of those that are not wanted, this one retreats. The others leave.
     retreat: Option<usize>,
+}
+
+/// A guard at an `execute`, and the code that runs if it holds.
+struct Guess {
+    guard: Action,
+    callee: Option<Selection>,
 }
 
 struct Planner<'a> {
@@ -149,7 +158,7 @@ impl Planner<'_> {
             if !matches!(instr.op, Op::Try | Op::Catch) {
                 branches.extend(instr.target().map(|target| (first, target)));
             }
-            if let Some(handler) = shape.handler(index).filter(|&handler| handler > index)
+            if let Some(handler) = shape.handler(index)
                 && tricks == self.returns.tricks
             {
                 let calls =
@@ -420,30 +429,55 @@ impl Planner<'_> {
         returning
     }
 
-    /// The targets of an `execute` that are worth inlining behind a guard.
-    fn guarded(&mut self, targets: &[Share], site: Site, is_tail: bool) -> Vec<Selection> {
-        let (mut guarded, mut served) = (Vec::new(), 0.0);
+    /// The guards that are worth having at an `execute`, and the share of its calls that they serve.
+    fn guesses(&mut self, targets: &[Share], site: Site) -> (Vec<Guess>, f32) {
+        let (mut guesses, mut served) = (Vec::new(), 0.0);
+        let kin = self.evidence.kin_among(targets);
+        let largest = |share: f32| match share {
+            ONLY_TARGET.. => INLINED_CALLEE,
+            COMMON_TARGET.. => INLINED_CHOICE,
+            _ => TINY_CALLEE,
+        };
         for &Share { word, share } in targets
             .iter()
             .filter(|target| target.share >= GUARDED_TARGET)
         {
-            let largest = match share {
-                _ if targets.len() == 1 => INLINED_CALLEE,
-                COMMON_TARGET.. => INLINED_CHOICE,
-                _ => TINY_CALLEE,
-            };
-            // Threaded code runs a deferred primitive in its caller's slot, which an exit cannot express.
-            if (!is_tail || word.index() >= Op::ALL.len())
-                && let Some(selection) = self.inlinable(word, site, largest)
-            {
-                guarded.push(selection);
+            let has_kin = self
+                .evidence
+                .kin_of(word)
+                .is_some_and(|own| kin.iter().any(|&(known, _)| known == own));
+            if !has_kin && let Some(callee) = self.inlinable(word, site, largest(share)) {
+                let guard = Action::Guard(self.evidence.machine.dictionary.token(word));
+                guesses.push(Guess {
+                    guard,
+                    callee: Some(callee),
+                });
                 served += share;
             }
         }
+        for (kin, share) in kin
+            .into_iter()
+            .filter(|&(_, share)| share >= GUARDED_TARGET)
+        {
+            let callee = match kin {
+                Kin::Constant => None,
+                Kin::ChildOf(action)
+                    if let Some(callee) = self.inlinable(action, site, largest(share)) =>
+                {
+                    Some(callee)
+                }
+                Kin::ChildOf(_) => continue,
+            };
+            guesses.push(Guess {
+                guard: Action::GuardKin(kin),
+                callee,
+            });
+            served += share;
+        }
         if served >= WORTH_GUARDS {
-            guarded
+            (guesses, served)
         } else {
-            Vec::new()
+            (Vec::new(), 0.0)
         }
     }
 
@@ -453,12 +487,21 @@ impl Planner<'_> {
             passed: None,
             ..site
         };
-        let guarded = self.guarded(&targets, site, is_tail);
+        let (guesses, served) = self.guesses(&targets, site);
         let (mut returning, mut done) = (Vec::new(), Vec::new());
-        for callee in &guarded {
-            let token = self.evidence.machine.dictionary.token(callee.word);
-            let guard = self.push(step, Action::Guard(token));
-            returning.extend(self.inline(callee, step, site, is_tail));
+        for Guess { guard, callee } in guesses {
+            let guard = self.push(step, guard);
+            match callee {
+                Some(callee) => returning.extend(self.inline(&callee, step, site, is_tail)),
+                None if is_tail => returning.extend(self.exit(
+                    Step {
+                        slot: stub::EXIT,
+                        ..step
+                    },
+                    site,
+                )),
+                None => {}
+            }
             if !is_tail {
                 done.push(self.push(
                     Step {
@@ -470,11 +513,17 @@ impl Planner<'_> {
             }
             self.aim_here([guard]);
         }
-        let is_covered = !guarded.is_empty() && guarded.len() == targets.len();
+        let is_covered = served >= ALL_TARGETS;
         if is_covered && self.evidence.is_bold() {
             self.push(step, Action::Leave);
         } else {
-            returning.extend(self.call_or_jump(Callee::Token, step, site, is_tail, is_covered));
+            returning.extend(self.call_or_jump(
+                Callee::Token,
+                step,
+                site,
+                is_tail,
+                served >= ONLY_TARGET,
+            ));
         }
         self.aim_here(done);
         returning

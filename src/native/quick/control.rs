@@ -13,7 +13,8 @@ use crate::machine::registers::{Registers, Signals};
 use crate::machine::{CELL, Cell};
 use crate::native::layout::{ROOM_CHECKED, register};
 
-const FUEL: i32 = register(offset_of!(Registers, fuel));
+/// The start of a word, and the head of a loop, tick once in so many runs.
+const RUNS_PER_TICK: i32 = 1 << 12;
 pub const FLOAT_TOP: i32 = register(offset_of!(Registers, float.top));
 const STACK_LIMIT: i32 = SIGNALS_OFFSET as i32 + offset_of!(Signals, stack_limit) as i32;
 
@@ -36,7 +37,6 @@ impl Writer<'_> {
     /// Gives the word's entries.
     pub fn word(&mut self) -> Vec<(usize, usize)> {
         self.enter();
-        self.count(self.counts.calls.as_ptr());
         while let Some(&instr) = self.shape.body.code.get(self.index) {
             if self.shape.depths[self.index].is_some() {
                 self.begin_block();
@@ -83,11 +83,6 @@ impl Writer<'_> {
         }
     }
 
-    fn count(&mut self, counter: *mut u32) {
-        self.set_address(RAX, counter.expose_provenance());
-        emit!(self; inc DWORD [rax]);
-    }
-
     pub fn label(&mut self, index: usize) -> DynamicLabel {
         self.blocks[index]
             .get_or_insert_with(|| (self.assembler.new_dynamic_label(), None))
@@ -124,6 +119,8 @@ impl Writer<'_> {
             .filter(|_| !is_head);
         (self.known, self.cache) = (Some(known.unwrap_or_default()), Cache::settled());
         emit!(self; =>label);
+        self.set_address(RAX, self.counts.block(index).as_ptr().expose_provenance());
+        emit!(self; inc DWORD [rax]);
         if is_head || index == 0 {
             let tick = self.aside(Aside::Exit {
                 index,
@@ -131,11 +128,10 @@ impl Writer<'_> {
                 is_tick: true,
             });
             emit!(self
-                ; dec QWORD [memory + FUEL]
+                ; test DWORD [rax], RUNS_PER_TICK - 1
                 ; jz =>tick
             );
         }
-        self.count(self.counts.block(index).as_ptr());
     }
 
     /// What the instructions from here ask of a stack, as far as they are sure to run and their effects are known.

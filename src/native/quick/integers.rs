@@ -129,19 +129,22 @@ impl Writer<'_> {
         self.push_register(target);
     }
 
-    /// Floored division. It leaves for a divisor of 0 or -1.
+    /// Floored division. It leaves for a divisor of 0, and for the one dividend that may overflow.
     fn divide(&mut self, op: Op) {
         let [dividend, divisor] = self.peek();
         self.store_below(2);
         let (exit, done) = (self.exit(), self.assembler.new_dynamic_label());
         self.set(RCX, divisor);
         emit!(self
-            ; lea rax, [rcx + 1]
+            ; test rcx, rcx
+            ; jz =>exit
+        );
+        self.set(RAX, dividend);
+        emit!(self
             ; cmp rax, 1
-            ; jbe =>exit
+            ; jo =>exit
         );
         self.drop_top(2);
-        self.set(RAX, dividend);
         emit!(self
             ; cqo
             ; idiv rcx

@@ -8,9 +8,9 @@ use std::io;
 use crate::engine::border::Data;
 use crate::engine::primitives::Op;
 use crate::host::mapping::Mapping;
-use crate::machine::dictionary::{Kind, WordId};
+use crate::machine::dictionary::{Kind, Word, WordId};
 use crate::machine::{Cell, Machine};
-use crate::native::layout::{Callable, Layout, Services};
+use crate::native::layout::{Callable, Layout, Services, SharedCode};
 use crate::native::shape::has_own_frame;
 
 /// Deferred words may lead to each other without end, and only threaded code looks for an interrupt on the way.
@@ -23,8 +23,8 @@ pub struct Callables {
     _mapping: Mapping,
     /// Boxed, since the entries of deferred words point at it.
     pub layout: Box<Layout>,
-    /// The words that have an entry, in order.
-    filled: std::collections::BTreeSet<WordId>,
+    /// One more than the highest index that has been used.
+    horizon: u32,
 }
 
 /// # Safety
@@ -35,20 +35,26 @@ unsafe fn call(sp: *mut Cell, rp: *mut Cell, top: Cell, callable: *const Callabl
     unsafe { std::mem::transmute::<usize, Code>((*callable).code)(sp, rp, top, callable) }
 }
 
-unsafe extern "C" fn push_body(
+#[inline(always)]
+unsafe fn push(sp: *mut Cell, top: Cell, x: Cell) -> Data {
+    // SAFETY: see `call`. The cell takes the place of the token.
+    unsafe {
+        sp.write(top);
+        Data {
+            sp: sp.add(1),
+            top: x,
+        }
+    }
+}
+
+unsafe extern "C" fn push_link(
     sp: *mut Cell,
     _: *mut Cell,
     top: Cell,
     word: *const Callable,
 ) -> Data {
-    // SAFETY: see `call`. The body takes the place of the token.
-    unsafe {
-        sp.write(top);
-        Data {
-            sp: sp.add(1),
-            top: (*word).body,
-        }
-    }
+    // SAFETY: see `call`.
+    unsafe { push(sp, top, (*word).link as Cell) }
 }
 
 unsafe extern "C" fn call_link(
@@ -69,7 +75,7 @@ unsafe extern "C" fn call_child(
 ) -> Data {
     // SAFETY: see `call`.
     unsafe {
-        let data = push_body(sp, rp, top, word);
+        let data = push(sp, top, (*word).body);
         call_link(data.sp, rp, data.top, word)
     }
 }
@@ -106,11 +112,24 @@ impl Callables {
         let count = machine.dictionary.most_words().next_power_of_two();
         let mapping = Mapping::new((count * size_of::<Callable>()) as u64)?;
         let table = mapping.start().expose_provenance();
-        let layout = Box::new(Layout::new(machine, table, count as Cell - 1, services));
+        let [constant, child, deferred] =
+            [push_link, call_child, call_deferred].map(|code: Code| code as usize);
+        let shared = SharedCode {
+            constant,
+            child,
+            deferred,
+        };
+        let layout = Box::new(Layout::new(
+            machine,
+            table,
+            count as Cell - 1,
+            services,
+            shared,
+        ));
         let mut callables = Callables {
             _mapping: mapping,
             layout,
-            filled: Default::default(),
+            horizon: 0,
         };
         callables.clear(WordId(0));
         Ok(callables)
@@ -137,19 +156,21 @@ impl Callables {
     }
 
     /// The shared code that runs a word, and its link. Nothing for a word that needs code of its own.
-    fn shared_code(&mut self, machine: &Machine, kind: Kind) -> Option<(Code, usize)> {
+    fn shared_code(&mut self, machine: &Machine, word: &Word) -> Option<(usize, usize)> {
         let is_deferred = |word| {
             machine
                 .dictionary
                 .word(word)
                 .is_ok_and(|word| word.kind == Kind::Deferred)
         };
-        let (code, other) = match kind {
-            Kind::Constant(_) | Kind::Created => return Some((push_body, 0)),
-            Kind::Deferred => return Some((call_deferred, self.layout_address())),
-            Kind::Does(action) => (call_child as Code, action),
+        let shared = self.layout.shared;
+        let (code, other) = match word.kind {
+            Kind::Constant(x) => return Some((shared.constant, x as usize)),
+            Kind::Created => return Some((shared.constant, word.body as usize)),
+            Kind::Deferred => return Some((shared.deferred, self.layout_address())),
+            Kind::Does(action) => (shared.child, action),
             // A chain of deferred words that led through here would not be seen to be one.
-            Kind::Alias(target) if !is_deferred(target) => (call_link as Code, target),
+            Kind::Alias(target) if !is_deferred(target) => (call_link as Code as usize, target),
             _ => return None,
         };
         self.fill(machine, other);
@@ -158,27 +179,30 @@ impl Callables {
 
     /// Lets a word's token lead to its entry, unless it does so already or must not. Tells whether it has.
     pub fn fill(&mut self, machine: &Machine, word: WordId) -> bool {
-        if self.filled.contains(&word) {
+        let dictionary = &machine.dictionary;
+        if self.entry(word).token == dictionary.token(word) {
             return false;
         }
         self.clear(word);
-        let primitive = Op::ALL.get(machine.dictionary.resolve(word).index());
-        let header = machine.dictionary.word(word).ok();
-        let Some(header) = header.filter(|_| primitive.is_none_or(|&op| has_own_frame(op))) else {
+        self.horizon = self.horizon.max(word.0 + 1);
+        let resolved = dictionary.resolve(word);
+        let runs_in_caller = Op::ALL
+            .get(resolved.index())
+            .is_some_and(|&op| !has_own_frame(op));
+        let (Ok(header), Ok(target), false) = (
+            dictionary.word(word),
+            dictionary.word(resolved),
+            runs_in_caller,
+        ) else {
             return false;
         };
-        let shared = self.shared_code(machine, header.kind);
+        let shared = self.shared_code(machine, header);
         let entry = self.entry(word);
-        entry.token = machine.dictionary.token(word);
-        entry.body = if let Kind::Constant(x) = header.kind {
-            x
-        } else {
-            header.body
-        };
-        if let Some((code, link)) = shared {
-            (entry.code, entry.link) = (code as usize, link);
+        (entry.token, entry.body) = (dictionary.token(word), target.body);
+        if let Some(shared) = shared {
+            (entry.code, entry.link) = shared;
         }
-        self.filled.insert(word)
+        true
     }
 
     /// Makes calls of a word that has code of its own lead to that, or without any to threaded code.
@@ -189,10 +213,11 @@ impl Callables {
 
     /// Clears the entries of `first` and all later words.
     pub fn forget(&mut self, first: WordId) {
-        while self.filled.last().is_some_and(|&last| last >= first)
-            && let Some(word) = self.filled.pop_last()
-        {
-            self.clear(word);
+        for word in (first.0..self.horizon).map(WordId) {
+            if self.entry(word).code != 0 {
+                self.clear(word);
+            }
         }
+        self.horizon = self.horizon.min(first.0);
     }
 }

@@ -18,6 +18,8 @@ pub struct Executable {
 impl Executable {
     pub fn new(bytes: u64) -> io::Result<Self> {
         let mapping = Mapping::new(bytes)?;
+        // SAFETY: nothing uses the new mapping yet.
+        unsafe { mapping.set_executable(&(0..mapping.length()), true)? };
         let start = mapping.start().expose_provenance();
         let free = BTreeMap::from([(start, start + mapping.length())]);
         Ok(Executable { mapping, free })
@@ -41,24 +43,8 @@ impl Executable {
             .take(code.len().next_multiple_of(ALIGNMENT))
             .ok_or(io::ErrorKind::StorageFull)?;
         let offset = addresses.start - self.mapping.start().addr();
-        let (offsets, target) = (
-            offset..offset + code.len(),
-            self.mapping.start().wrapping_add(offset),
-        );
-        // SAFETY: the range is inside the mapping. Only this thread runs its code, and it is here.
-        unsafe {
-            self.mapping.set_executable(&offsets, false)?;
-            target.copy_from(code.as_ptr(), code.len());
-            self.mapping.set_executable(&offsets, true)?;
-        }
-        #[cfg(target_arch = "aarch64")]
-        // SAFETY: the range is mapped.
-        unsafe {
-            unsafe extern "C" {
-                fn __clear_cache(start: *mut u8, end: *mut u8);
-            }
-            __clear_cache(target, target.add(code.len()));
-        }
+        // SAFETY: only this thread runs the code, and it is here.
+        unsafe { self.mapping.write_code(offset, code)? };
         Ok(addresses)
     }
 
