@@ -9,11 +9,12 @@ mod scale;
 mod timing;
 
 fn main() {
-    let sections: [(&str, fn()); 9] = [
+    let sections: [(&str, fn()); _] = [
         ("own", programs::own),
         ("nine", programs::nine),
         ("mal", programs::mal),
         ("kinds", programs::kinds),
+        ("shapes", programs::shapes),
         ("startup", scale::startup),
         ("scale", scale::growth),
         ("big", big::compare),

@@ -238,20 +238,28 @@ fn octlet_and_gforth() -> (Vec<System>, Table) {
 }
 
 pub fn kinds() {
+    table_of_lines(include_str!("../kinds.tsv"));
+}
+
+pub fn shapes() {
+    table_of_lines(include_str!("../shapes.tsv"));
+}
+
+/// A row is a name, and a line that defines `main`.
+fn table_of_lines(rows: &str) {
     let ((forths, mut table), scratch) = (octlet_and_gforth(), tempfile::tempdir().unwrap());
-    for (name, source) in include_str!("../kinds.tsv")
-        .lines()
-        .filter_map(|row| row.split_once('\t'))
-    {
+    for (name, source) in rows.lines().filter_map(|row| row.split_once('\t')) {
         std::fs::write(
             scratch.path().join("work.fs"),
             format!("{source}\nmain bye\n"),
         )
         .unwrap();
         let mut commands: Vec<Command> = forths.iter().map(|(_, start)| start()).collect();
-        commands
-            .iter_mut()
-            .for_each(|command| _ = command.current_dir(scratch.path()).arg("work.fs"));
+        commands.iter_mut().for_each(|command| {
+            _ = command
+                .current_dir(scratch.path())
+                .args(["-m", "64M", "work.fs"])
+        });
         table.row(name, &mut commands, None, |output| {
             output.split_whitespace().collect()
         });

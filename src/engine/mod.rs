@@ -48,7 +48,7 @@ pub enum Tier {
     Native,
     /// Compile every word to machine code at its first call, and wait for it. For testing.
     EagerNative,
-    /// Give every word quick machine code at its first call, and never optimise it. For testing.
+    /// Give every word quick machine code at its first call, and optimise it after a few more. For testing.
     EagerQuick,
 }
 

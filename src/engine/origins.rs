@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use super::optimiser::Body;
 use crate::machine::dictionary::WordId;
 
@@ -24,7 +26,7 @@ pub enum Spots {
     /// Lines, counted from the first, and offsets.
     Near {
         first_line: u32,
-        spots: Box<[[u8; 2]]>,
+        spots: SmallVec<[[u8; 2]; 12]>,
     },
     Far(Box<[Spot]>),
 }
@@ -32,21 +34,17 @@ pub enum Spots {
 impl Spots {
     pub fn new(spots: &[Spot]) -> Self {
         let first_line = spots.first().map_or(0, |spot| spot.line);
-        let relative = |spot: &Spot| [spot.line.wrapping_sub(first_line), spot.offset];
-        match spots
-            .iter()
-            .map(relative)
-            .fold(0, |bits, [line, offset]| bits | line | offset)
-            <= u8::MAX.into()
-        {
-            true => Spots::Near {
+        let (mut near, mut bits) = (SmallVec::from_elem([0; 2], spots.len()), 0);
+        for (packed, spot) in near.iter_mut().zip(spots) {
+            let line = spot.line.wrapping_sub(first_line);
+            (*packed, bits) = ([line as u8, spot.offset as u8], bits | line | spot.offset);
+        }
+        match u8::try_from(bits) {
+            Ok(_) => Spots::Near {
                 first_line,
-                spots: spots
-                    .iter()
-                    .map(|spot| relative(spot).map(|n| n as u8))
-                    .collect(),
+                spots: near,
             },
-            false => Spots::Far(spots.into()),
+            Err(_) => Spots::Far(spots.into()),
         }
     }
 

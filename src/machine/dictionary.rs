@@ -111,6 +111,13 @@ impl Word {
         self.author != Author::Program
     }
 
+    /// Whether compiling it takes nothing but a call of it, as for most words.
+    #[inline(always)]
+    pub fn compiles_as_call(&self) -> bool {
+        let is_special = self.immediate || self.compiler.is_some() || self.optimiser.is_some();
+        !is_special && !matches!(self.kind, Kind::Dormant | Kind::Alias(_))
+    }
+
     /// The cell that holds what it runs, if it is a deferred word.
     #[inline(always)]
     pub fn action_cell(&self) -> Option<Cell> {
@@ -439,7 +446,8 @@ impl Dictionary {
                 .is_some_and(|list| list.case_sensitive)
         };
         for id in self.by_name.candidates(hash_in(name_hash, wordlist)) {
-            let (word, known) = (&self.words[id.index()], self.name(id));
+            let word = &self.words[id.index()];
+            let known = &self.names[word.name_start as usize..][..word.name_length.into()];
             let is_visible = !word.hidden
                 && word.author <= reader
                 && !(word.yields && reader == Author::Program);
@@ -462,6 +470,7 @@ impl Dictionary {
         self.find_for(name, wordlist, self.author)
     }
 
+    #[inline]
     pub fn find(&self, name: &[u8]) -> Option<WordId> {
         let (hash, mut searched) = (hash_name(name), None);
         for &wordlist in self.order.iter().rev() {

@@ -21,6 +21,7 @@ pub struct NameIndex {
 }
 
 /// Takes eight bytes at a time, with the bit that tells the cases apart set.
+#[inline(always)]
 pub fn hash_name(name: &[u8]) -> u32 {
     let mix = |hash: u64, chunk: u64| {
         (hash.rotate_left(29) ^ (chunk | 0x2020_2020_2020_2020)).wrapping_mul(0x9e37_79b9_7f4a_7c15)

@@ -80,11 +80,11 @@ impl Tiers<'_> {
                 }
                 self.attend();
             }
-            Tier::EagerQuick => {
+            Tier::EagerQuick if self.native.profiles.of(word).quick == QuickCode::Missing => {
                 self.order_quick(word);
                 self.make_quick_code();
             }
-            Tier::EagerNative => {
+            Tier::EagerQuick | Tier::EagerNative => {
                 if let Some((word, start)) = self.part_at(slot) {
                     self.order(word, start);
                     self.collect(true);

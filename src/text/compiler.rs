@@ -165,6 +165,7 @@ impl Compiler {
             .then_some(index)
     }
 
+    #[inline(always)]
     fn top(&mut self) -> Outcome<&mut Open> {
         self.open.last_mut().ok_or_else(|| {
             Throw::new(
@@ -199,26 +200,26 @@ impl Compiler {
 }
 
 impl System {
+    #[inline]
     pub fn spend_instructions(&mut self, count: usize) -> Outcome {
         if self.compiler.instructions + count > self.limits.code_slots() / 2 {
-            return Err(Throw::new(
-                throw::DICTIONARY_OVERFLOW,
-                "code space is full (raise it with --memory)",
-            ));
+            let message = "code space is full (raise it with --memory)";
+            return Err(Throw::new(throw::DICTIONARY_OVERFLOW, message));
         }
         self.compiler.instructions += count;
         Ok(())
     }
 
     /// Appends an instruction and gives its index.
-    fn emit(&mut self, op: Op, arg: Cell) -> Outcome<usize> {
+    #[inline]
+    pub(super) fn emit(&mut self, op: Op, arg: Cell) -> Outcome<usize> {
         let text = self.compiler.top()?.text;
         self.spend_instructions(1)?;
         let (origin, spot) = (self.compiler.group, self.spot_in(text));
         self.compiler.group &= !GROUP_START;
         let open = self.compiler.top()?;
-        open.code.push(Instr { op, origin, arg });
         open.spots.push(spot);
+        open.code.push(Instr { op, origin, arg });
         Ok(open.code.len() - 1)
     }
 

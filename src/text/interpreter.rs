@@ -7,6 +7,7 @@ use super::literal::{self, Literal};
 use super::source::Source;
 use crate::bundled;
 use crate::engine::nested;
+use crate::engine::primitives::Op;
 use crate::machine::dictionary::{Author, WordId, Wordlist};
 use crate::machine::throw::{self, Outcome, Throw};
 use crate::machine::{Cell, Variable};
@@ -73,6 +74,7 @@ impl System {
         word.ok_or_else(|| self.undefined(name.as_bytes()))
     }
 
+    #[inline]
     fn interpret_name(&mut self, name: Range<usize>) -> Outcome {
         self.follow_mirror()?;
         if self.has_own_recognizers() {
@@ -86,13 +88,17 @@ impl System {
                 Err(compile_only(text))
             };
         }
-        let Some(word) = self.find(name.clone())? else {
+        let Some(word) = self.dictionary.find(text) else {
             return match self.literal(name.clone())? {
                 Some(literal) if compiling => self.compile_literal(literal),
                 Some(literal) => self.push_literal(literal),
                 None => self.recognise_in_forth(name, "(interpret-name)"),
             };
         };
+        if compiling && self.dictionary.word(word)?.compiles_as_call() {
+            return self.emit(Op::Call, word.0.into()).map(drop);
+        }
+        self.awake(word)?;
         if !compiling {
             return self.run(self.interpretation_action(word)?);
         }

@@ -211,7 +211,7 @@ fn a_sandbox_denies_the_world_outside() {
 
 /// Were a handler to call the next one instead of jumping to it, this would overflow so small a stack.
 #[test]
-fn long_straight_code_needs_no_host_stack() {
+fn long_straight_code_needs_no_call_stack() {
     let phrases = "1 2 + 3 * dup 2dup over rot - and or 1+ >r r@ r> < pad ! pad @ pad c@ 0= 2drop 1e fdup f* f>s ?dup if drop then 7 3 mod ['] drop execute 1 2 1 roll 0 pick 2drop 2drop ";
     let source = format!(
         ": t {} ; : u 30 0 do t loop ; u depth .",
@@ -219,7 +219,12 @@ fn long_straight_code_needs_no_host_stack() {
     );
     for tier in [octlet::Tier::Unoptimised, octlet::Tier::Threaded] {
         let (mut machine, source) = (
-            Machine::with(Forth::builder().tier(tier).host_stack(16 << 10)),
+            Machine::with(
+                Forth::builder()
+                    .tier(tier)
+                    .host_stack(16 << 10)
+                    .return_stack(1 << 12),
+            ),
             source.clone(),
         );
         let thread = std::thread::Builder::new()

@@ -20,6 +20,19 @@ pub const PRELUDE: &str = "
     : marked rp@ {: mark :} dup 3 and 0 ?do i 2 = if leave then loop 1 >r dup 1 and if 2 >r then mark over 7 and 7 = + rp! ;
     : enter >r ;   : each 3 begin dup while dup r@ enter 1- repeat drop rdrop ;   : each-one each v2 +! ;
     create table ' 1+ , ' negate , ' add7 , ' abs ,
+    : deep dup 0> if 1- recurse 3 + then ;   : down dup 0> if 1- recurse then ;
+    : forked dup 2 < if drop 1 else dup 1- recurse swap 2 - recurse + then ;
+    : forked-locals {: x y :} x y < if x 1+ y recurse x y 1- recurse + else y then ;
+    variable mark   : bail mark @ rp! ;   : bail-if dup 1 and if bail then 1+ ;   : marker-of rp@ mark ! bail-if 5 + ;
+    : relay dup 0> if 1- ['] sink catch 1 v1 +! throw then ;   : relays ['] relay catch ?dup if nip dup 7 = + throw then ;
+    : retry 3 v2 ! try 0 restore drop -1 v2 +! v2 @ 0> 5 and throw endtry ;
+    11 adder add11   13 adder add13   5 constant five   9 constant nine   defer chained   ' deferred is chained   ' 2* alias double
+    : pusher 1 ;   : thrower 3 throw ;
+    create wide ' 1+ , ' 1- , ' 2* , ' 2/ , ' negate , ' invert , ' abs , ' cells , ' add7 , ' add11 , ' add13 , ' deferred ,
+      ' chained , ' step , ' odd? , ' 0= , ' 0< , ' xeb , ' wbflip , ' aligned , ' cell+ , ' chars , ' skip , ' @ , ' throw ,
+      ' add7 , ' add11 , ' add13 , s\" double\" find-name , ' marker-of , ' guarded , ' >body ,
+    create givers ' five , ' nine , ' v1 , ' v2 , ' value1 , ' pusher , ' thrower , ' depth ,
+    : last-call 31 and cells wide + @ execute ;
     : reset area 320 erase floats-area 4 floats erase v1 off v2 off 0 to value1 ['] invert is deferred ;
     : .float pad f! pad @ hex. ;   : .floats fdepth 0 ?do .float loop ;
     : report .s clearstack .floats v1 ? v2 ? value1 . 4 0 do i float-at f@ .float loop cr ;
@@ -71,6 +84,14 @@ const PHRASES: &[(&str, [i32; 4])] = &[
     ),
     (
         "step|7 and stash|dup 2 n>r nr> drop +|1 n>r step nr> drop xor|7 and ['] sink catch +|['] odd? catch +|[: 1 and throw 5 ;] catch +|[: {: x :} x 3 and ['] sink catch x + throw ;] catch +|taker|guarded|tidy|marked|rp@ >r 5 >r r> r> rp! +|1e 2e dup 3 and fpick f+ f+ ftrunc f>s +|3e 0 fpick 2 fpick f+ f+ fdrop|['] deferred defer@ 0= +|each-one|sp@ >r 1 2 r> sp!",
+        [1, 1, 0, 0],
+    ),
+    (
+        "511 and deep|1023 and deep|255 and down|7 and forked|3 and 4 forked-locals|marker-of|7 and ['] relays catch +|3 and relay|retry|dup 31 and cells wide + @ execute|dup 3 rshift last-call|dup 7 and cells givers + @ execute +|dup 1 and cells givers + @ execute xor|dup 3 and 8 + cells wide + @ execute|v1 @ 1 and if ['] add7 else ['] add11 then ['] deferred defer! deferred",
+        [1, 1, 0, 0],
+    ),
+    (
+        "15 and 0 ?do area i cells + @ v1 +! loop 1|31 and area 256 + area do i c@ + dup 7 and 9 + +loop|15 and area + dup 40 + swap do i 2@ > if i 2@ swap i 2! then 8 +loop 2|7 and 12 0 do dup area + i 2 * + w@ v2 @ + area i + c! loop|3 and 4100 swap 4092 + do i 4095 > if i c@ v1 +! then loop 3|7 and 5 0 do 6 0 do area j cells + i + c@ + loop loop|3 and 1- 9 3 do i area + c@ v2 +! i 0< if leave then dup 1 or +loop|inside dup @ over cell+ ! dup 1 and if 7 over 4 + c! then dup @ swap cell+ @ +|15 and 0 swap 0 ?do v1 @ + value1 + i v2 ! v2 @ + loop",
         [1, 1, 0, 0],
     ),
     (

@@ -164,6 +164,8 @@ fn an_interrupt_stops_every_kind_of_endless_loop() {
         ": t 0 0 do loop ; t",
         ": f dup if 1- dup recurse recurse else drop then ; : t 200 f ; t",
         "defer d ' d is d : t d ; t",
+        "defer d defer e ' d is e ' e is d : t ['] d execute ; t",
+        ": t 1000 0 do 1000 0 do 1000 0 do 1000 0 do loop loop loop loop ; t",
         ": here> r@ ; : t here> dup >r ; t",
         "0 >in !",
         "100000000 ms",
@@ -313,4 +315,91 @@ fn a_fault_in_an_inlined_target_of_execute_is_the_same_after_a_coroutine() {
             "{tier:?}"
         )
     });
+}
+
+#[test]
+fn a_callee_can_return_to_the_mark_of_its_hot_caller() {
+    let source = "variable m  : bail m @ rp! ;  : a bail 1 . ;  : b rp@ m ! a 2 . ;
+        : t 0 1000000 0 do b 1+ loop ;  t .";
+    for tier in TIERS {
+        assert_eq!(Machine::in_tier(tier).run(source), "1000000 ", "{tier:?}");
+    }
+}
+
+#[test]
+#[cfg(feature = "jit")]
+fn deep_recursion_and_tokens_of_every_kind_stay_native() {
+    let mut machine = Machine::in_tier(Tier::EagerNative);
+    let source = ": sum dup if dup 1- recurse + then ;  1000000 sum .
+        : adder create , does> @ + ;  3 adder three  4 constant four  defer late  ' three is late
+        create acts ' 1+ , ' three , ' late , ' negate ,  variable last  ' four last !
+        : t 0 1000 0 do acts i 3 and cells + @ execute last @ execute + loop ;  t .";
+    assert_eq!(machine.run(source), "500000500000 0 ");
+    let stats = machine.jit_stats();
+    let exits = stats
+        .lines()
+        .last()
+        .and_then(|line| line.split(' ').next()?.parse::<u32>().ok());
+    assert!(exits.is_some_and(|exits| exits < 600), "{stats}");
+}
+
+#[test]
+fn a_halt_ends_a_handler_that_throws_to_itself() {
+    for tier in TIERS {
+        let mut machine = Machine::in_tier(tier);
+        let interrupter = machine.interrupter();
+        std::thread::spawn(move || {
+            std::thread::sleep(Duration::from_millis(30));
+            interrupter.halt();
+        });
+        let error = machine.fail(": t try 0 restore drop 1 throw endtry ; t");
+        assert_eq!(error.kind(), ErrorKind::Halted, "{tier:?}");
+    }
+}
+
+#[test]
+fn a_hot_loop_still_does_what_it_has_never_done() {
+    let cases = [
+        // The range of an index reaches below memory, where the loop does not go.
+        (
+            ": t 0 swap 5000 swap do i 4095 > if i c@ 0< + then loop ; : u 3000 0 do 4100 t drop loop 0 t . ; u",
+            "0 ",
+        ),
+        // It counts the other way, or wraps round.
+        (
+            ": t 0 -rot do 1+ dup 5 = if leave then loop ; : u 200000 0 do 3 0 t drop loop 0 3 t . ; u",
+            "5 ",
+        ),
+        (
+            ": t 0 9 2 do 1+ over +loop nip ; : u 200000 0 do 2 t drop loop -1 1 rshift t . ; u",
+            "1 ",
+        ),
+        // A variable that it reads changes through another address.
+        (
+            "variable v : t 0 1000000 0 do v @ + i 1 and 2 pick ! loop nip ; pad t . v t .",
+            "0 499999 ",
+        ),
+        (
+            ": t 0 swap 0 do i 2999990 > if 100 + then loop ; 3000000 t .",
+            "900 ",
+        ),
+        (
+            "defer d : a 1+ ; : b 2 + ; : t 0 1000000 0 do d loop ; ' a is d t . ' b is d t .",
+            "1000000 2000000 ",
+        ),
+        (
+            ": t 0 1000000 0 do i over 1 and 2* 1- / drop 1+ loop ; t .",
+            "1000000 ",
+        ),
+    ];
+    for (tier, (source, expected)) in TIERS
+        .into_iter()
+        .flat_map(|tier| cases.map(|case| (tier, case)))
+    {
+        assert_eq!(
+            Machine::in_tier(tier).run(source),
+            expected,
+            "{tier:?}: {source}"
+        );
+    }
 }

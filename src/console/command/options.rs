@@ -48,7 +48,7 @@ Limits. A SIZE is a number of bytes, or ends in k, M, G, T, or e for cells:
 Tiers:
       --no-jit                 run threaded code only
       --jit-all                compile every word at its first call
-      --jit-quick              the same, but without optimising
+      --jit-quick              the same, but with quick code for its first few runs
       --jit-stats              at the end, report what was compiled
       --perf-map               name compiled words for `perf`
 ";

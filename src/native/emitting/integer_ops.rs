@@ -65,6 +65,7 @@ impl Translator<'_> {
             _ => {
                 let ((a, x), (b, y)) = (split(a), split(b));
                 let sum = self.ins().iadd(a, b);
+                self.note_sum(sum, a, b);
                 self.bounded(
                     sum,
                     self.bound(a.into()).saturating_add(self.bound(b.into())),
@@ -99,6 +100,7 @@ impl Translator<'_> {
             product,
             self.bound(value.into()).saturating_mul(factor as u64),
         );
+        self.note_product(product, value, factor);
         Sum(product, addend.wrapping_mul(factor))
     }
 
@@ -140,6 +142,9 @@ impl Translator<'_> {
         match (condition, a, b) {
             (IntCC::Equal | IntCC::NotEqual, Constant(x), Constant(y)) => {
                 Constant(flag((x == y) == (condition == IntCC::Equal)))
+            }
+            (IntCC::UnsignedGreaterThanOrEqual, Constant(x), Constant(y)) => {
+                Constant(flag(x as u64 >= y as u64))
             }
             (IntCC::Equal | IntCC::NotEqual, _, Constant(0)) if self.state.nonzero == Some(a) => {
                 Constant(flag(condition == IntCC::NotEqual))

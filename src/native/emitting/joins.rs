@@ -4,8 +4,11 @@ use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{Block, BlockArg, InstBuilder, Value};
 use smallvec::SmallVec;
 
+use super::facts::{Contents, Place};
 use super::stacks::{Cached, DATA, FLOAT, Item, LOCALS, RETURNS, Stack, State};
 use super::translate::Translator;
+use crate::machine::Cell;
+use crate::machine::memory::FIRST_ADDRESS;
 use crate::native::planning::flow::{Loop, TRACKED_CELLS};
 
 /// The most cells of one stack that cross a join in registers.
@@ -14,6 +17,9 @@ const MOST_PARAMETERS: usize = 8;
 const NEAR_CELLS: usize = 3;
 /// The free places that a loop whose depth may change can count on at its head.
 const LOOP_ROOM: i32 = 16;
+
+/// The most variables that stay in registers throughout a loop.
+const MOST_INVARIANTS: usize = 4;
 
 /// An unfinished block that is to go on at a later step.
 pub struct Edge {
@@ -30,6 +36,8 @@ pub struct Join {
     bases: SmallVec<[usize; 2]>,
     /// The stack, the depth and the floatness of each other parameter.
     cells: SmallVec<[(usize, usize, bool); 8]>,
+    /// The last parameters are what memory holds at these places.
+    places: SmallVec<[Place; 2]>,
 }
 
 impl Join {
@@ -47,6 +55,7 @@ impl Join {
             state,
             bases,
             cells: SmallVec::new(),
+            places: SmallVec::new(),
         }
     }
 
@@ -100,6 +109,10 @@ impl Translator<'_> {
                 self.cell(item)
             });
         }
+        for &place in &join.places {
+            let item = self.state.contents.at(place);
+            arguments.extend(item.map(|item| self.cell(item)));
+        }
         arguments.into_iter().map(BlockArg::Value).collect()
     }
 
@@ -127,11 +140,10 @@ impl Translator<'_> {
         state
             .checked
             .retain(|fact| states().all(|state| state.checked.contains(fact)));
-        state
-            .variables
-            .retain(|fact| states().all(|state| state.variables.contains(fact)));
-        (state.nonzero, state.exit, state.must_poll) =
-            (None, None, states().any(|state| state.must_poll));
+        let contents = std::mem::take(&mut state.contents);
+        state.small_step = common(states().map(|state| state.small_step));
+        (state.nonzero, state.exit) = (None, None);
+        state.must_poll = states().any(|state| state.must_poll);
         for (index, stack) in state.stacks.iter_mut().enumerate() {
             let all = || states().map(move |state| &state.stacks[index]);
             let base = common(all().map(|stack| stack.base.map(|base| (base, stack.top))))
@@ -175,6 +187,16 @@ impl Translator<'_> {
                 }
             }
         }
+        for (place, _) in contents.0 {
+            let items = || states().map(|state| state.contents.at(place));
+            if let Some(item) = common(items()) {
+                join.state.contents.note(place, item);
+            } else if place.base.is_some() && items().all(|item| item.is_some()) {
+                let value = self.function.dfg.append_block_param(join.block, I64);
+                join.state.contents.note(place, value.into());
+                join.places.push(place);
+            }
+        }
         join
     }
 
@@ -214,7 +236,26 @@ impl Translator<'_> {
         Join::new(self, state)
     }
 
-    fn regular_head(&mut self, the_loop: &Loop) -> Join {
+    /// Loads the variables that a loop reads and cannot change.
+    fn unchanging_contents(&mut self, the_loop: &Loop) -> Contents {
+        let mut contents = Contents::default();
+        let is_valid =
+            |address: &&Cell| (FIRST_ADDRESS..FIRST_ADDRESS + self.layout.span).contains(address);
+        let addresses: SmallVec<[Cell; 4]> = the_loop
+            .invariants
+            .iter()
+            .filter(is_valid)
+            .take(MOST_INVARIANTS)
+            .copied()
+            .collect();
+        for offset in addresses {
+            let item = self.fetch(Item::Constant(offset), I64);
+            contents.note(Place { base: None, offset }, item);
+        }
+        contents
+    }
+
+    fn regular_head(&mut self, the_loop: &Loop, contents: Contents) -> Join {
         let mut parameters: SmallVec<[(usize, usize, bool); 8]> = SmallVec::new();
         for stack in [DATA, FLOAT]
             .into_iter()
@@ -294,6 +335,7 @@ impl Translator<'_> {
             self,
             State {
                 stacks,
+                contents,
                 checked: self.state.checked.clone(),
                 ..State::default()
             },
@@ -306,15 +348,23 @@ impl Translator<'_> {
 
     /// Starts a loop at the current step, and gives the join that its backward branches lead to.
     pub fn start_loop(&mut self, the_loop: &Loop, returns: i32) -> Option<Join> {
+        let mut range = None;
         let mut join = match (the_loop.is_regular, self.block) {
             (true, None) => return None,
-            (true, Some(_)) => self.regular_head(the_loop),
+            (true, Some(_)) => {
+                let contents = self.unchanging_contents(the_loop);
+                range = self.check_range(the_loop);
+                self.regular_head(the_loop, contents)
+            }
             (false, _) => self.irregular_head(returns),
         };
         if self.block.is_some() {
             self.jump_to(&join);
         }
         join.state.must_poll = true;
+        if let Some(range) = range {
+            self.begin_range(range, &join.state);
+        }
         self.resume(Edge {
             block: join.block,
             state: join.state.clone(),

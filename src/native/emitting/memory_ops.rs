@@ -7,6 +7,7 @@ use cranelift_codegen::ir::types::{F64, I8, I16, I32, I64};
 use cranelift_codegen::ir::{Block, BlockArg, Endianness, InstBuilder, MemFlagsData, Type, Value};
 use smallvec::{SmallVec, smallvec};
 
+use super::facts::{Place, remember};
 use super::ops::Results;
 use super::stacks::Item::{self, Constant, Float, Sum};
 use super::stacks::TRUSTED;
@@ -22,16 +23,8 @@ use crate::native::layout::{CHECK_MARGIN, Callable};
 const FLAT: MemFlagsData = MemFlagsData::new()
     .with_notrap()
     .with_endianness(Endianness::Little);
-const MOST_FACTS: usize = 8;
 /// The most bytes that `move` and `fill` handle without a call.
 const LONGEST_INLINE: Cell = 64;
-
-fn remember<T>(facts: &mut SmallVec<[T; 4]>, fact: T) {
-    if facts.len() == MOST_FACTS {
-        facts.remove(0);
-    }
-    facts.push(fact);
-}
 
 impl Translator<'_> {
     /// The pointer for an address that may lie in flat memory or in a mapped file.
@@ -98,6 +91,7 @@ impl Translator<'_> {
                 .checked
                 .iter()
                 .any(|&(checked, start)| checked == value && covers(start))
+            && !self.check_before_loop(value, addend)
         {
             // Checking a structure's start serves all of its fields.
             let start = if covers(0) { 0 } else { addend };
@@ -119,18 +113,14 @@ impl Translator<'_> {
         }
     }
 
-    fn fetch(&mut self, address: Item, kind: Type) -> Item {
-        let variable = if let (Constant(address), I64) = (address, kind) {
-            Some(address)
-        } else {
-            None
-        };
-        if let Some(&(_, item)) = self
-            .state
-            .variables
-            .iter()
-            .find(|(known, _)| Some(*known) == variable)
-        {
+    /// Where a whole cell is fetched from or stored, if what it holds can be remembered.
+    fn place_of(&self, address: Item, kind: Type) -> Option<Place> {
+        Place::of(address).filter(|_| kind == I64 && !self.steps[self.index].reaches_files)
+    }
+
+    pub fn fetch(&mut self, address: Item, kind: Type) -> Item {
+        let place = self.place_of(address, kind);
+        if let Some(item) = place.and_then(|place| self.state.contents.at(place)) {
             return item;
         }
         let (pointer, offset) = self.locate(address, kind.bytes().into(), Touch::Read);
@@ -143,9 +133,9 @@ impl Translator<'_> {
                 self.bounded(wide, (1 << kind.bits()) - 1)
             }
         };
-        variable
-            .into_iter()
-            .for_each(|address| remember(&mut self.state.variables, (address, item)));
+        if let Some(place) = place {
+            self.state.contents.note(place, item);
+        }
         item
     }
 
@@ -162,12 +152,14 @@ impl Translator<'_> {
             value
         };
         self.ins().store(FLAT, value, pointer, offset);
+        self.note_store(item, address, kind);
+    }
+
+    fn note_store(&mut self, item: Item, address: Item, kind: Type) {
         self.state.exit = None;
-        self.state.variables.retain(
-            |(known, _)| matches!(address, Constant(x) if x.abs_diff(*known) >= CELL as u64),
-        );
-        if let (Constant(address), I64) = (address, kind) {
-            remember(&mut self.state.variables, (address, item));
+        self.state.contents.note_store(address);
+        if let Some(place) = self.place_of(address, kind) {
+            self.state.contents.note(place, item);
         }
     }
 
@@ -207,8 +199,7 @@ impl Translator<'_> {
         for (piece, (pointer, offset)) in pieces.into_iter().zip(targets) {
             self.ins().store(FLAT, piece, pointer, offset);
         }
-        self.state.variables.clear();
-        self.state.exit = None;
+        self.forget_memory();
         Some(Results::new())
     }
 
@@ -293,12 +284,12 @@ impl Translator<'_> {
             (Op::TwoStore, &[x1, x2, address], _) => {
                 // Both are checked before either is stored, since an exit repeats the whole step.
                 let (pointer, offset) = self.locate(address, 2 * CELL, Touch::Write);
-                for (item, offset) in [(x2, offset), (x1, offset + CELL as i32)] {
-                    let value = self.cell(item);
-                    self.ins().store(FLAT, value, pointer, offset);
+                for (item, distance) in [(x2, 0), (x1, CELL)] {
+                    let (value, place) = (self.cell(item), self.add(address, Constant(distance)));
+                    self.ins()
+                        .store(FLAT, value, pointer, offset + distance as i32);
+                    self.note_store(item, place, kind);
                 }
-                self.state.variables.clear();
-                self.state.exit = None;
             }
             (Op::AddStore, &[n, address], _) => {
                 let old = self.fetch(address, kind);

@@ -299,7 +299,7 @@ impl Translator<'_> {
 
     /// Notes that flat memory may have changed anywhere.
     pub fn forget_memory(&mut self) {
-        self.state.variables.clear();
+        self.state.contents = Default::default();
         self.state.exit = None;
     }
 

@@ -1,4 +1,4 @@
-//! Removes the block parameters that only ever get one value.
+//! Removes the block parameters that only ever get one value, and those that nothing uses.
 //!
 //! A loop's head takes every cell that the loop reaches, changed or not. Cranelift keeps such a parameter if its value
 //! comes from another one, as in an inner loop, and then cannot move what depends on it out of the loop.
@@ -33,8 +33,25 @@ fn only_value(
     values.all(|value| value == Some(first)).then_some(first)
 }
 
-fn remove(dfg: &mut DataFlowGraph, sources: &Sources, parameter: Value, position: usize) {
+type Uses = SecondaryMap<Value, u32>;
+
+fn remove(
+    dfg: &mut DataFlowGraph,
+    sources: &Sources,
+    uses: &mut Uses,
+    parameter: Value,
+    position: usize,
+) {
     for &(branch, destination) in sources {
+        let call = dfg.insts[branch].branch_destination(&dfg.jump_tables, &dfg.exception_tables)
+            [destination];
+        if let Some(value) = call
+            .args(&dfg.value_lists)
+            .nth(position)
+            .and_then(|argument| argument.as_value())
+        {
+            uses[dfg.resolve_aliases(value)] -= 1;
+        }
         let calls = dfg.insts[branch]
             .branch_destination_mut(&mut dfg.jump_tables, &mut dfg.exception_tables);
         calls[destination].remove(position, &mut dfg.value_lists);
@@ -51,13 +68,21 @@ pub fn remove_redundant(function: &mut Function) {
             sources[call.block(&dfg.value_lists)].push((branch, destination));
         }
     }
+    let mut uses = Uses::new();
+    let instructions = layout.blocks().flat_map(|block| layout.block_insts(block));
+    instructions
+        .flat_map(|inst| dfg.inst_values(inst))
+        .for_each(|value| uses[value] += 1);
     // Inner loops come later, and an outer loop's cell can only be seen to be unchanged once theirs are.
     for block in layout.blocks().collect::<Vec<_>>().into_iter().rev() {
         for position in (0..dfg.num_block_params(block)).rev() {
             let parameter = dfg.block_params(block)[position];
             if let Some(value) = only_value(dfg, &sources[block], parameter, position) {
-                remove(dfg, &sources[block], parameter, position);
+                remove(dfg, &sources[block], &mut uses, parameter, position);
                 dfg.change_to_alias(parameter, value);
+                uses[value] += uses[parameter];
+            } else if uses[parameter] == 0 && !sources[block].is_empty() {
+                remove(dfg, &sources[block], &mut uses, parameter, position);
             }
         }
     }

@@ -7,12 +7,12 @@ use smallvec::SmallVec;
 
 use super::stacks::TRUSTED;
 
-fn instructions(function: &Function, block: Block) -> SmallVec<[Inst; 16]> {
+pub fn instructions(function: &Function, block: Block) -> SmallVec<[Inst; 16]> {
     function.layout.block_insts(block).collect()
 }
 
 /// Replaces each value that an instruction uses, those that it passes to blocks included.
-fn replace_uses(
+pub fn replace_uses(
     function: &mut Function,
     user: Inst,
     mut replace: impl FnMut(&mut Function, Value) -> Value,
@@ -25,7 +25,7 @@ fn replace_uses(
 }
 
 /// The instruction that makes a value, if it is an integer constant.
-fn constant_maker(function: &Function, value: Value) -> Option<Inst> {
+pub fn constant_maker(function: &Function, value: Value) -> Option<Inst> {
     function
         .dfg
         .value_def(value)
@@ -117,6 +117,7 @@ pub fn polish(context: &mut Context) {
     let blocks: Vec<Block> = context.func.layout.blocks().collect();
     blocks.iter().for_each(|&block| reuse_sums(context, block));
     context.func.dfg.resolve_all_aliases();
+    super::isolation::isolate_loops(context);
     for block in blocks {
         relax_signals(&mut context.func, block);
         localise_constants(&mut context.func, block);

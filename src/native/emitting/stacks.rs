@@ -8,6 +8,7 @@ use cranelift_codegen::ir::{
 };
 use smallvec::SmallVec;
 
+use super::facts::Contents;
 use super::translate::Translator;
 pub use crate::engine::analysis::{DATA, FLOAT, LOCALS, RETURNS};
 use crate::machine::registers::Registers;
@@ -114,8 +115,9 @@ pub struct State {
     pub stacks: [Stack; 4],
     /// Sums that are known to be addresses, each with a margin of valid ones after it.
     pub checked: SmallVec<[(Value, Cell); 4]>,
-    /// What cells at constant addresses are known to hold.
-    pub variables: SmallVec<[(Cell, Item); 4]>,
+    pub contents: Contents,
+    /// The latest value that has been seen to be a small step forwards.
+    pub small_step: Option<Item>,
     pub nonzero: Option<Item>,
     /// An exit that is still good, since nothing has been written since: threaded code repeats the steps after it.
     pub exit: Option<Block>,

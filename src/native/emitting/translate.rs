@@ -14,6 +14,7 @@ use smallvec::SmallVec;
 
 use super::exits::{Exit, PendingExit};
 use super::joins::{Edge, Join};
+use super::ranges::{CountedLoop, Rising};
 use super::stacks::{DATA, FLOAT, Item, RETURNS, Stack, State, TRUSTED, register};
 use crate::engine::primitives::Op;
 use crate::machine::Cell;
@@ -43,6 +44,8 @@ pub struct Translator<'a> {
     is_loop: bool,
     /// For some values, a bound that they are known not to exceed, plus one.
     pub bounds: SecondaryMap<Value, u64>,
+    pub rising: SecondaryMap<Value, Option<Rising>>,
+    pub counted: Vec<CountedLoop>,
     pub steps: &'a [Step],
     /// For each step, the forward edges that wait for it, and its join if it is the head of a loop.
     waiting: Vec<Vec<Edge>>,
@@ -115,6 +118,8 @@ pub fn translate(
         is_loose: steps.iter().any(|step| step.is_loose),
         is_loop: origin.is_loop,
         bounds: SecondaryMap::new(),
+        rising: SecondaryMap::new(),
+        counted: Vec::new(),
         steps,
         waiting: steps.iter().map(|_| Vec::new()).collect(),
         heads: vec![None; steps.len()],
@@ -125,6 +130,7 @@ pub fn translate(
         signatures: SmallVec::new(),
     };
     translator.run();
+    translator.finish_ranges();
     translator.fill_exits(origin.slot)
 }
 
@@ -291,7 +297,8 @@ impl Translator<'_> {
     }
 
     fn step(&mut self, step: &Step) {
-        if step.target.is_some_and(|target| target <= self.index) && self.state.must_poll {
+        let repeats = |target: usize| target <= self.index && !self.is_head_of_brief_loop(target);
+        if self.state.must_poll && step.target.is_some_and(repeats) {
             let span = self.signal(offset_of!(Signals, span));
             self.leave_unless(span);
         }
@@ -389,10 +396,12 @@ impl Translator<'_> {
                 let step = if op == Op::Loop {
                     Item::Constant(1)
                 } else {
-                    self.pop(DATA)
+                    self.peek(DATA, 0)
                 };
                 let (limit, index) = (self.peek(RETURNS, 1), self.peek(RETURNS, 0));
-                let (next, is_done) = self.advance(limit, index, step);
+                let in_range = self.advance_in_range(limit, index, step);
+                let (next, is_done) = in_range.unwrap_or_else(|| self.advance(limit, index, step));
+                self.stack(DATA).drop_top(usize::from(op == Op::PlusLoop));
                 self.stack(RETURNS).write(0, next);
                 self.fork(is_done, target, |_| {});
             }

@@ -45,7 +45,7 @@ impl Evidence<'_> {
             .get(word)?
             .counts
             .clone()
-            .filter(|counts| counts.most_runs() >= ENOUGH_RUNS)
+            .filter(|counts| counts.most_runs() >= ENOUGH_RUNS || self.engine.tier.is_eager())
     }
 
     /// What has been counted in the word of a slot, and the slot's index there.
@@ -79,6 +79,29 @@ impl Evidence<'_> {
         self.profiles
             .get(self.root)
             .is_none_or(|profile| profile.revised < MOST_REVISED)
+    }
+
+    /// Whether a loop has no literal step downwards, and native code has never left at its start or its step.
+    pub fn may_count_upwards(&self, shape: &Shape, range: &Range<usize>) -> bool {
+        let steps_down = matches!(
+            shape.body.code[range.clone()],
+            [
+                ..,
+                Instr {
+                    op: Op::Lit,
+                    arg: ..=0,
+                    ..
+                },
+                Instr {
+                    op: Op::PlusLoop,
+                    ..
+                }
+            ]
+        );
+        let has_left = [range.start, range.end - 1]
+            .into_iter()
+            .any(|index| self.has_met(shape.slot(index), Event::Reached));
+        !steps_down && !has_left && self.is_bold()
     }
 
     /// For each instruction, whether it is worth compiling: it has run, and does not lead to a throw that has not.

@@ -4,7 +4,9 @@ use std::ops::Range;
 
 use super::{Action, Step};
 use crate::engine::analysis::{DATA, FLOAT, RETURNS, loop_ranges, moves};
+use crate::engine::instruction::Class;
 use crate::engine::primitives::Op;
+use crate::machine::{CELL, Cell};
 
 /// Before each step, how many data and float items to check for, to serve up to the next call. That is the
 /// least that any path takes, so that a program is never refused which would not underflow.
@@ -54,6 +56,12 @@ fn bits(depths: Range<i32>) -> u64 {
 
 pub struct Loop {
     pub head: usize,
+    /// The steps from which another round can follow.
+    pub recurring: Vec<usize>,
+    /// Whether it is a `do` loop that calls nothing, and whose index only its own steps change.
+    pub is_counted: bool,
+    /// The variables that it reads, and that no round changes.
+    pub invariants: Vec<Cell>,
     /// Whether every way into the loop leads through its head.
     pub is_regular: bool,
     pub has_hot_calls: bool,
@@ -84,6 +92,67 @@ fn recurring(steps: &[Step], range: &Range<usize>) -> Vec<bool> {
         }
     }
     recurs
+}
+
+fn is_counted(steps: &[Step], range: &Range<usize>, recurs: &[bool]) -> bool {
+    let depth = steps[range.start].returns;
+    steps[range.clone()]
+        .iter()
+        .enumerate()
+        .all(|(offset, step)| {
+            let is_own_step = step.returns == depth
+                && matches!(step.action, Action::Do(Op::Loop | Op::PlusLoop, _));
+            let is_in_order = match is_own_step {
+                true => recurs.get(offset + 1) != Some(&true),
+                false => step.target != Some(range.start),
+            };
+            let keeps_index = step.returns >= depth && !matches!(step.action, Action::Call { .. });
+            is_in_order && (keeps_index || !recurs[offset]) && !step.is_loose
+        })
+}
+
+fn invariants(steps: &[Step], range: &Range<usize>, recurs: &[bool]) -> Vec<Cell> {
+    use Op::*;
+    let body = &steps[range.clone()];
+    let (mut read, mut written) = (Vec::new(), Vec::new());
+    for (offset, step) in body
+        .iter()
+        .enumerate()
+        .filter(|&(offset, _)| recurs[offset])
+    {
+        let is_joined = || {
+            body.iter()
+                .any(|step| step.target == Some(range.start + offset))
+        };
+        let address = match body[..offset].last().map(|step| step.action) {
+            Some(Action::Do(Lit, address)) if !step.reaches_files => Some(address),
+            _ => None,
+        };
+        match (step.action, address) {
+            (Action::Do(Fetch, _), Some(address)) if !read.contains(&address) => read.push(address),
+            (
+                Action::Do(
+                    Fetch | ByteFetch | DoubletFetch | QuadletFetch | TwoFetch | FloatFetch,
+                    _,
+                ),
+                _,
+            ) => {}
+            (Action::Do(Store | AddStore | ByteStore | FloatStore, _), Some(address))
+                if !is_joined() =>
+            {
+                written.push(address)
+            }
+            (Action::Do(op, _), _) if op.info().class == Class::Memory => return Vec::new(),
+            (Action::Call { .. } | Action::Direct(..), _) => return Vec::new(),
+            _ => {}
+        }
+    }
+    read.retain(|&address| {
+        written
+            .iter()
+            .all(|&other: &Cell| other.abs_diff(address) >= CELL as u64)
+    });
+    read
 }
 
 impl Loop {
@@ -135,8 +204,15 @@ impl Loop {
                     .target
                     .is_some_and(|target| target > range.start && target < range.end)
         };
+        let recurs = recurring(steps, &range);
         let mut this = Loop {
             head: range.start,
+            recurring: range
+                .clone()
+                .filter(|index| recurs[index - range.start])
+                .collect(),
+            is_counted: is_counted(steps, &range, &recurs),
+            invariants: invariants(steps, &range, &recurs),
             is_regular: !steps.iter().enumerate().any(enters_midway),
             has_hot_calls: false,
             is_loose: steps[range.clone()].iter().any(|step| step.is_loose),
@@ -147,7 +223,6 @@ impl Loop {
         };
         let mut depths: Vec<Option<[i32; 2]>> = vec![None; range.len()];
         depths[0] = Some([0; 2]);
-        let recurs = recurring(steps, &range);
         for (index, step) in range
             .clone()
             .zip(&steps[range.clone()])

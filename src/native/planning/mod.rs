@@ -90,6 +90,8 @@ pub struct Step {
     pub is_loose: bool,
     /// Whether its address may lie in a mapped file.
     pub reaches_files: bool,
+    /// Whether a loop that starts here may be taken to count upwards, as nothing has shown otherwise.
+    pub may_count_upwards: bool,
 }
 
 /// What a step asks of the data and float stacks, apart from what a callee does.

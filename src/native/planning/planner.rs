@@ -92,6 +92,7 @@ impl Selection {
             locals: site.locals + depths.locals,
             is_loose: self.shape.manners != Manners::Private,
             reaches_files: false,
+            may_count_upwards: false,
         })
     }
 }
@@ -152,6 +153,9 @@ impl Planner<'_> {
             let instr = shape.body.code[index];
             if let (Op::If | Op::DupIf, Some(counts)) = (instr.op, &counts) {
                 step.odds = odds(shape, counts, index);
+            }
+            if let Some(range) = shape.loops.iter().find(|range| range.start == index) {
+                step.may_count_upwards = self.evidence.may_count_upwards(shape, range);
             }
             let in_loop = site.in_loop || shape.loops.iter().any(|range| range.contains(&index));
             returning.extend(self.instruction(shape, index, step, Site { in_loop, ..site }));

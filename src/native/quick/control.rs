@@ -15,6 +15,7 @@ use crate::native::layout::{ROOM_CHECKED, register};
 
 /// The start of a word, and the head of a loop, tick once in so many runs.
 const RUNS_PER_TICK: i32 = 1 << 12;
+const RUNS_PER_EAGER_TICK: i32 = 1 << 3;
 pub const FLOAT_TOP: i32 = register(offset_of!(Registers, float.top));
 const STACK_LIMIT: i32 = SIGNALS_OFFSET as i32 + offset_of!(Signals, stack_limit) as i32;
 
@@ -127,8 +128,13 @@ impl Writer<'_> {
                 cache: Cache::settled(),
                 is_tick: true,
             });
+            let runs = if self.engine.tier.is_eager() {
+                RUNS_PER_EAGER_TICK
+            } else {
+                RUNS_PER_TICK
+            };
             emit!(self
-                ; test DWORD [rax], RUNS_PER_TICK - 1
+                ; test DWORD [rax], runs - 1
                 ; jz =>tick
             );
         }
