@@ -14,7 +14,7 @@ use crate::machine::registers::MOST_OPERANDS;
 use crate::machine::throw::{self, Outcome};
 
 /// Jumps between two ticks. A prime, so that ticks do not fall in step with a loop.
-const FUEL: usize = 4093;
+const FUEL: usize = 1021;
 
 /// Runs `action`, which may run words, without letting them reach the frames of those already running.
 pub fn nested<H: Host, T>(host: &mut H, action: impl FnOnce(&mut H) -> Outcome<T>) -> Outcome<T> {

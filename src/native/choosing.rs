@@ -20,8 +20,8 @@ use crate::engine::primitives::Op;
 use crate::machine::dictionary::WordId;
 
 /// A program that ends within so many samples gets no quick code, or never starts the optimising compiler.
-const BEFORE_QUICK: u64 = 24;
-const BEFORE_OPTIMISING: u64 = 160;
+const BEFORE_QUICK: u64 = 96;
+const BEFORE_OPTIMISING: u64 = 224;
 
 /// The calls that make a short word worth quick code, and those that a sample counts for.
 const USED: u32 = 32;

@@ -10,6 +10,8 @@ use crate::machine::dictionary::WordId;
 
 /// An `execute` counts its targets by the low bits of their tokens.
 pub const BUCKETS: usize = 32;
+/// Up to so many targets each get a guard, however rare they are.
+pub const FEW_TARGETS: usize = 8;
 
 #[derive(Default)]
 #[repr(C)]
@@ -94,10 +96,16 @@ impl Counts {
         (!shares.is_empty()).then_some(shares)
     }
 
-    /// Lets an `execute` count afresh.
-    pub fn forget_targets(&self, index: usize) {
-        for bucket in self.site(index).into_iter().flatten() {
-            bucket.count.store(0, Relaxed);
+    /// Lets an `execute` count afresh, if it has had more than a few targets.
+    pub fn forget_many_targets(&self, index: usize) {
+        if self
+            .targets(index)
+            .is_some_and(|targets| targets.len() >= FEW_TARGETS)
+        {
+            self.site(index)
+                .into_iter()
+                .flatten()
+                .for_each(|bucket| bucket.count.store(0, Relaxed));
         }
     }
 }

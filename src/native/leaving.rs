@@ -108,7 +108,8 @@ impl Tiers<'_> {
         let executes = matches!(place.first, Some(Op::Execute | Op::TailExecute));
         let token = self.machine.stack().last().copied().filter(|_| executes);
         let is_new = token.is_some_and(|token| self.learn_token(token));
-        if !is_new {
+        // Optimised code learns tokens by itself, so it has left for a wrong guess.
+        if !is_new || part != Part::Quick {
             self.native.stats.exited(word);
             self.engine.code.note_event(slot, Event::Reached);
             self.count_exit(word, part, executes.then_some(slot));
@@ -131,16 +132,21 @@ impl Tiers<'_> {
         let has_served_well = unit.born.elapsed() > unit.cost * LONG_SERVICE;
         let profile = self.native.profiles.of(word);
         if has_news && elapsed < OFTEN && profile.revised < MOST_REVISIONS {
-            // The program has moved on, which is no reason to trust it less.
-            profile.revised += u8::from(guess.is_none() || !has_served_well);
+            // A program that has moved on to another target is no reason to guess less.
+            let has_moved_on =
+                guess.is_some() && (has_served_well || profile.retargeted < MOST_REVISIONS);
+            profile.retargeted = profile.retargeted.saturating_add(has_moved_on.into());
+            profile.revised += u8::from(!has_moved_on);
             self.drop_units(vec![(word, part)]);
-            guess.into_iter().for_each(|slot| self.forget_targets(slot));
+            guess
+                .into_iter()
+                .for_each(|slot| self.forget_many_targets(slot));
         } else if elapsed < TOO_OFTEN && !self.engine.tier.is_eager() {
             self.ban(word, part);
         }
     }
 
-    fn forget_targets(&self, slot: u32) {
+    fn forget_many_targets(&self, slot: u32) {
         if let Some(profile) = self
             .engine
             .code
@@ -148,7 +154,7 @@ impl Tiers<'_> {
             .and_then(|word| self.native.profiles.get(word))
             && let (Some(shape), Some(counts)) = (&profile.shape, &profile.counts)
         {
-            counts.forget_targets((slot - shape.start) as usize);
+            counts.forget_many_targets((slot - shape.start) as usize);
         }
     }
 

@@ -36,6 +36,8 @@ pub struct Profile {
     /// How often its code has been dropped, since a word that it knew was changed, and since it left too often.
     pub outdated: u8,
     pub revised: u8,
+    /// How often that was only since an `execute` had got a new target.
+    pub retargeted: u8,
 }
 
 impl Profile {

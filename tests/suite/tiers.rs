@@ -1,8 +1,9 @@
 //! The tiers must be alike in all but speed.
 
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::time::Duration;
 
-use octlet::{Builder, ErrorKind, Forth, Tier};
+use octlet::{Builder, ErrorKind, Forth, Interrupter, Tier};
 
 use crate::generator::{PRELUDE, program};
 use crate::support::{Machine, TIERS};
@@ -63,6 +64,41 @@ fn shows_the_return_stack(definitions: &str, runs: &[String], rounds: usize) -> 
         .any(|slots| after_padding(slots) != first)
 }
 
+/// Halts a machine that takes far too long, as one does whose tricks have made a return address the limit of a loop.
+struct Watchdog {
+    watched: Sender<Option<Interrupter>>,
+    verdicts: Receiver<bool>,
+}
+
+impl Watchdog {
+    fn new() -> Self {
+        let ((watched, orders), (reports, verdicts)) =
+            (channel::<Option<Interrupter>>(), channel());
+        std::thread::spawn(move || {
+            while let Ok(Some(interrupter)) = orders.recv() {
+                let mut has_halted = false;
+                while matches!(
+                    orders.recv_timeout(Duration::from_secs(5)),
+                    Err(RecvTimeoutError::Timeout)
+                ) {
+                    interrupter.halt();
+                    has_halted = true;
+                }
+                let _ = reports.send(has_halted);
+            }
+        });
+        Watchdog { watched, verdicts }
+    }
+
+    /// Gives nothing if it has had to halt the machine.
+    fn watch<T>(&self, machine: &mut Machine, work: impl FnOnce(&mut Machine) -> T) -> Option<T> {
+        self.watched.send(Some(machine.interrupter())).unwrap();
+        let result = work(machine);
+        self.watched.send(None).unwrap();
+        (!self.verdicts.recv().unwrap()).then_some(result)
+    }
+}
+
 fn compare(seeds: std::ops::Range<u64>, tiers: &[Tier], rounds: usize) {
     let new_machines = || {
         tiers
@@ -72,12 +108,18 @@ fn compare(seeds: std::ops::Range<u64>, tiers: &[Tier], rounds: usize) {
     };
     let mut machines: Vec<Machine> = new_machines();
     let (count, mut left_out) = (seeds.end - seeds.start, 0);
+    let watchdog = Watchdog::new();
     for seed in seeds {
         let (definitions, runs) = program(seed);
-        let results: Vec<_> = machines
-            .iter_mut()
-            .map(|machine| observe(machine, &definitions, &runs, rounds))
-            .collect();
+        let run = |machine: &mut Machine| observe(machine, &definitions, &runs, rounds);
+        let Some(reference) = watchdog.watch(&mut machines[0], run) else {
+            println!("seed {seed} does not end in time:\n{definitions}");
+            left_out += 1;
+            machines = new_machines();
+            continue;
+        };
+        let others = machines[1..].iter_mut().map(run);
+        let results: Vec<_> = [reference].into_iter().chain(others).collect();
         if results.iter().any(|result| *result != results[0])
             && shows_the_return_stack(&definitions, &runs, rounds)
         {
@@ -100,7 +142,9 @@ fn compare(seeds: std::ops::Range<u64>, tiers: &[Tier], rounds: usize) {
             );
         }
     }
-    println!("{left_out} of {count} programs show the return stack, and were left out");
+    println!(
+        "{left_out} of {count} programs show the return stack or do not end, and were left out"
+    );
     assert!(left_out <= 1 + count / 1000);
     for machine in machines {
         assert!(

@@ -12,7 +12,7 @@ use crate::engine::code::{Event, return_address, stub};
 use crate::engine::instruction::{Class, Instr};
 use crate::engine::primitives::Op;
 use crate::machine::dictionary::WordId;
-use crate::native::counts::Share;
+use crate::native::counts::{FEW_TARGETS, Share};
 use crate::native::shape::Shape;
 
 /// Optimising more instructions at once would take longer than it is likely to save.
@@ -437,15 +437,17 @@ impl Planner<'_> {
     fn guesses(&mut self, targets: &[Share], site: Site) -> (Vec<Guess>, f32) {
         let (mut guesses, mut served) = (Vec::new(), 0.0);
         let kin = self.evidence.kin_among(targets);
+        let least = if targets.len() <= FEW_TARGETS {
+            0.0
+        } else {
+            GUARDED_TARGET
+        };
         let largest = |share: f32| match share {
             ONLY_TARGET.. => INLINED_CALLEE,
             COMMON_TARGET.. => INLINED_CHOICE,
             _ => TINY_CALLEE,
         };
-        for &Share { word, share } in targets
-            .iter()
-            .filter(|target| target.share >= GUARDED_TARGET)
-        {
+        for &Share { word, share } in targets.iter().filter(|target| target.share >= least) {
             let has_kin = self
                 .evidence
                 .kin_of(word)
@@ -459,10 +461,7 @@ impl Planner<'_> {
                 served += share;
             }
         }
-        for (kin, share) in kin
-            .into_iter()
-            .filter(|&(_, share)| share >= GUARDED_TARGET)
-        {
+        for (kin, share) in kin.into_iter().filter(|&(_, share)| share >= least) {
             let callee = match kin {
                 Kin::Constant => None,
                 Kin::ChildOf(action)
