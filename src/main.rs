@@ -15,13 +15,10 @@ const PANICKED: u8 = 101;
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn main(count: c_int, arguments: *const *const c_char) -> c_int {
-    // SAFETY: the C library passes `count` strings, which last as long as the process.
     let argument = |index| {
-        OsString::from_vec(
-            unsafe { CStr::from_ptr(*arguments.add(index)) }
-                .to_bytes()
-                .into(),
-        )
+        // SAFETY: the C library passes `count` strings, which last as long as the process.
+        let text = unsafe { CStr::from_ptr(*arguments.add(index)) };
+        OsString::from_vec(text.to_bytes().into())
     };
     let arguments = (0..count as usize).map(argument).collect();
     std::panic::catch_unwind(|| octlet::console::run_command(arguments))

@@ -52,10 +52,8 @@ impl Data {
     fn take(machine: &Machine) -> Self {
         let sp = machine.memory.registers().data.top;
         // SAFETY: the top of an empty stack is a spare cell.
-        Data {
-            sp,
-            top: unsafe { sp.read() },
-        }
+        let top = unsafe { sp.read() };
+        Data { sp, top }
     }
 
     /// Puts both stacks where Rust finds them.

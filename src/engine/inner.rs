@@ -157,10 +157,10 @@ impl Cpu {
             }
             Flow::Jumped => {
                 self.fuel -= 1;
-                // SAFETY: a jump has checked that its target is a slot.
                 if self.fuel == 0 {
                     self.pause(Pause::Tick, 0)
                 } else {
+                    // SAFETY: a jump has checked that its target is a slot.
                     unsafe { self.dispatch() }
                 }
             }

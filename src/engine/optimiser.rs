@@ -64,11 +64,12 @@ pub fn evaluate(op: Op, operands: &[Cell]) -> Option<SmallVec<[Cell; 6]>> {
     let mut values = [0; MOST_OPERANDS];
     values[..operands.len()].copy_from_slice(operands);
     // SAFETY: primitives of these classes have no way to reach memory.
-    op.visit_simple(Loose {
+    let access = unsafe { Access::new(Ram::NONE, false) };
+    let operands = Loose {
         values: &mut values,
-        access: unsafe { Access::new(Ram::NONE, false) },
-    })?
-    .ok()?;
+        access,
+    };
+    op.visit_simple(operands)?.ok()?;
     Some(values[..(info.effect.data.need + info.effect.data.net) as usize].into())
 }
 

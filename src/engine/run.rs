@@ -144,11 +144,12 @@ fn apply_to_files(machine: &mut Machine, op: Op) -> bool {
             .copy_from_slice(&stack.cells()[stack.depth() - demand.need as usize..]);
     }
     // SAFETY: the machine is not used until the primitive is done.
-    if op.visit_simple(Loose {
+    let access = unsafe { Access::new(ram, true) };
+    let operands = Loose {
         values: &mut values,
-        access: unsafe { Access::new(ram, true) },
-    }) != Some(Ok(()))
-    {
+        access,
+    };
+    if op.visit_simple(operands) != Some(Ok(())) {
         return false;
     }
     let registers = machine.memory.registers_mut();

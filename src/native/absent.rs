@@ -18,7 +18,6 @@ pub trait Owner: Host {
 }
 
 impl Native {
-    #[expect(clippy::extra_unused_type_parameters)]
     pub fn new<H: Owner>() -> Self {
         Native
     }

@@ -246,11 +246,12 @@ unsafe extern "C" fn apply<P: Simple>(
     values[..5].copy_from_slice(&[a, b, c, d, e]);
     values[LOOSE_FLOATS..][..2].copy_from_slice(&[x, y].map(|r| r.to_bits() as Cell));
     // SAFETY: native code is not using the memory meanwhile.
-    let trapped = P::apply(&mut Loose {
+    let access = unsafe { Access::new(ram, true) };
+    let mut operands = Loose {
         values: &mut values,
-        access: unsafe { Access::new(ram, true) },
-    })
-    .is_err();
+        access,
+    };
+    let trapped = P::apply(&mut operands).is_err();
     let (cells, floats) = (
         (data.need + data.net) as usize,
         (float.need + float.net) as usize,

@@ -280,10 +280,8 @@ impl Terminal {
         // SAFETY: the mode is plain data.
         let mut mode: libc::termios = unsafe { std::mem::zeroed() };
         // SAFETY: the mode outlives the call.
-        assert_eq!(
-            unsafe { libc::tcgetattr(self.master.as_raw_fd(), &mut mode) },
-            0
-        );
+        let status = unsafe { libc::tcgetattr(self.master.as_raw_fd(), &mut mode) };
+        assert_eq!(status, 0);
         let wanted = libc::ICANON | libc::ECHO | libc::ISIG;
         mode.c_lflag & wanted == wanted
             && mode.c_oflag & libc::OPOST != 0

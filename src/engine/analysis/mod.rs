@@ -7,9 +7,9 @@ mod depths;
 mod loops;
 mod shuffles;
 
-pub use depths::{Depths, private_depths};
+pub use depths::private_depths;
 #[cfg(feature = "jit")]
-pub use depths::{Manners, doomed, manners_and_depths};
+pub use depths::{Depths, Manners, doomed, manners_and_depths};
 pub use loops::loop_ranges;
 #[cfg(all(feature = "jit", target_arch = "x86_64"))]
 pub use shuffles::Moves;

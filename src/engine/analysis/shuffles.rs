@@ -15,6 +15,7 @@ pub struct Source {
 /// What a shuffle does to one stack: it drops some cells, and then pushes others.
 #[derive(Default)]
 pub struct Moves {
+    #[cfg_attr(not(feature = "jit"), expect(dead_code))]
     pub dropped: usize,
     pub pushed: Vec<Source>,
 }

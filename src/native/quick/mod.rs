@@ -4,6 +4,11 @@
 //! as threaded code and a hundred times cheaper to make than Cranelift's, so thousands of lukewarm words can have it.
 //! It ticks as threaded code does, and fills in the word's `Counts`.
 
+#![expect(
+    clippy::useless_conversion,
+    reason = "`dynasm!` converts every register"
+)]
+
 /// Appends instructions. `data` points into the data stack, `top` is that stack's top between blocks, `base` is the top
 /// of the return stack when the word was called, and `memory` is address 0. Any instruction may use `rax` and `rcx`.
 macro_rules! emit {
