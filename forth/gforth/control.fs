@@ -82,6 +82,6 @@ external
   \G Throw -21, for code that is yet to be written.
   #unsupported "this code is not written yet" fail ;
 defer pause ( -- )  ' noop is pause
-  \G Do nothing, as there is only one task.
+  \G Let the other tasks run, once `tasker.fs` is loaded.
 variable leave-sp ( -- addr )  leave-sp leave-sp !
   \G A variable with which programs reset Gforth's list of pending `leave`s. Octlet keeps that list by itself.

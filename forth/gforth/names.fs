@@ -2,8 +2,9 @@
 
 \ Word set: Gforth
 
-' variable alias user ( "name" -- )
-  \G Define a variable. There is only one task, so it is like any other.
+: user ( "name" -- )
+  \G Define a variable of which each task has its own.
+  variable  latestxt >body (per-task) ;
 ' (literal) alias lit, ( x -- )
   \G Compile `x`, to be pushed when the definition runs.
 ' latestxt alias latestnt ( -- nt )
@@ -19,17 +20,18 @@ synonym [is] is ( xt "name" -- )
   \G Set what a deferred word runs.
 ' variable alias avariable ( "name" -- )
   \G Define a variable that holds an address.
-' variable alias auser ( "name" -- )
-  \G Define a variable that holds an address.
+' user alias auser ( "name" -- )
+  \G Define a user variable that holds an address.
 ' constant alias aconstant ( addr "name" -- )
   \G Define a constant that is an address.
 ' value alias avalue ( addr "name" -- )
   \G Define a value that is an address.
-' defer alias udefer ( "name" -- )
-  \G Define a deferred word. There is only one task, so it is like any other.
+: udefer ( "name" -- )
+  \G Define a deferred word that each task sets for itself.
+  defer  latestxt >body (per-task) ;
 : uvalue ( "name" -- )
-  \G Define a value that is 0 at first.
-  0 value ;
+  \G Define a value that is 0 at first, and of which each task has its own.
+  0 value  latestxt >body (per-task) ;
 synonym aliteral literal ( addr -- )
   \G Compile an address.
 synonym <is> is ( xt "name" -- )

@@ -76,6 +76,20 @@ impl Context<'_> {
         Ok(self.0.memory.write(address, bytes)?)
     }
 
+    /// Runs an execution token, such as one that was popped. An error comes back as it does from `catch`: the stacks
+    /// then have the depths that they had before. A closure cannot be called while it is running.
+    pub fn execute(&mut self, token: i64) -> Result<(), Error> {
+        let system = &mut *self.0;
+        system
+            .run_caught(token)
+            .map_err(|throw| system.report(throw))
+    }
+
+    /// As [`execute`](Self::execute), for a word that was looked up.
+    pub fn call(&mut self, word: Word) -> Result<(), Error> {
+        self.execute(word.0)
+    }
+
     /// Writes to the machine's output.
     pub fn print(&mut self, text: &str) -> Result<(), Error> {
         Ok(self.0.print(text.as_bytes())?)
@@ -210,8 +224,7 @@ impl Forth {
     pub fn call(&mut self, word: Word) -> Result<(), Error> {
         self.attempt_and_flush(|system| {
             system.poll()?;
-            let word = system.awake(system.dictionary.identify(word.0)?)?;
-            nested(system, |system| system.run(word))
+            system.run_token(word.0)
         })
     }
 

@@ -76,7 +76,11 @@ impl reedline::Completer for Completer {
                 .iter()
                 .any(|word| word.eq_ignore_ascii_case(previous));
         let source = if is_file { files } else { words };
-        let mut names = source(&self.0.lock().0, &before[start..]);
+        let mut names = self
+            .0
+            .lock_soon()
+            .map(|forth| source(&forth.0, &before[start..]))
+            .unwrap_or_default();
         names.sort();
         names.dedup();
         let is_folder = |name: &str| is_file && name.ends_with('/');

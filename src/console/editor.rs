@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::io::{self, IsTerminal};
+use std::time::Duration;
 
 use reedline::{
     ColumnarMenu, Emacs, KeyCode, KeyModifiers, MenuBuilder, PromptEditMode, PromptHistorySearch,
@@ -12,13 +13,16 @@ use super::completion::Completer;
 use super::highlight::Highlighter;
 use super::terminal::{self, Mode};
 use super::{Shared, history, signals};
-use crate::host::channel::BUFFER;
+use crate::host::channel::{BUFFER, Channel};
 use crate::host::threads::Task;
 use crate::host::waiting::PollFlags;
 use crate::host::{self, Stop};
 use crate::machine::files::{STDIN, STDOUT, Use};
 
 const MENU: &str = "completions";
+/// Tasks run in slices, between which the editor can look at the machine.
+const SLICE: Duration = Duration::from_millis(4);
+const BETWEEN_SLICES: Duration = Duration::from_micros(200);
 
 /// What a read gave.
 pub enum Entry {
@@ -151,16 +155,29 @@ impl Editor {
             Err(result) => return Some(result),
         };
         loop {
-            match waiter.until(
-                &[task.ending(), (rustix::stdio::stdin(), PollFlags::HUP)],
-                None,
-            ) {
+            let patience = self.run_tasks()?.then_some(BETWEEN_SLICES);
+            let watched = [task.ending(), (rustix::stdio::stdin(), PollFlags::HUP)];
+            match waiter.until(&watched, patience) {
                 Ok(Some(0)) => return task.finish().ok(),
+                Ok(None) => {}
                 Err(_) if signals::ending().is_none() && waiter.take() == Some(Stop::Interrupt) => {
                 }
                 _ => return None,
             }
         }
+    }
+
+    /// Gives the tasks a slice of time, and tells whether there are any. Gives `None` if one has ended the run.
+    fn run_tasks(&self) -> Option<bool> {
+        let system = &mut self.forth.lock().0;
+        if !system.tasks.any() {
+            return Some(false);
+        }
+        terminal::let_lines_be_printed();
+        // An interrupt has done its work by now, and a file's failure is kept.
+        let _ = system.sleep(SLICE);
+        let _ = system.on_file(STDOUT, Channel::flush_quietly);
+        system.unwinding.is_none().then_some(true)
     }
 
     pub fn read(&mut self) -> Entry {
@@ -170,9 +187,16 @@ impl Editor {
         let Some(mut reedline) = self.reedline.take() else {
             return self.read_plain(prompt);
         };
-        let Some((signal, reedline)) =
-            self.unless_ending(move || (edit(&mut reedline, &prompt), reedline))
-        else {
+        let (forth, interrupter) = (self.forth.clone(), self.forth.lock().interrupter());
+        let read = move || {
+            let signal = edit(&mut reedline, &prompt);
+            // Ctrl-C is a key here, but must still stop a task that never pauses.
+            if matches!(signal, Ok(Signal::CtrlC(_))) && forth.lock_soon().is_none() {
+                interrupter.interrupt();
+            }
+            (signal, reedline)
+        };
+        let Some((signal, reedline)) = self.unless_ending(read) else {
             return Entry::End;
         };
         self.reedline = signal.is_ok().then_some(reedline);
@@ -201,14 +225,25 @@ impl Editor {
             .write(prompt.text().as_bytes(), waiter)
             .and_then(|()| output.flush_quietly(waiter));
         files.prepare_terminal(Use::Lines);
-        while !files.stream(STDIN).unread().ends_with(b"\n") {
-            match files.stream_mut(STDIN).fill(BUFFER, waiter) {
+        while !system.files.stream(STDIN).unread().ends_with(b"\n") {
+            let has_line_begun = !system.files.stream(STDIN).unread().is_empty();
+            if system.tasks.any()
+                && !has_line_begun
+                && system.await_file(STDIN, PollFlags::IN, None).is_err()
+            {
+                return if system.unwinding.is_some() {
+                    Entry::End
+                } else {
+                    Entry::Cancelled
+                };
+            }
+            match system.files.stream_mut(STDIN).fill(BUFFER, &system.waiter) {
                 Err(error) if host::is_interruption(&error) => return Entry::Cancelled,
                 Ok(true) => {}
                 _ => return Entry::End,
             }
         }
-        files.stream_mut(STDOUT).note_line_end();
+        system.files.stream_mut(STDOUT).note_line_end();
         Entry::Lines
     }
 }

@@ -113,7 +113,11 @@ pub struct Highlighter(pub Shared);
 
 impl reedline::Highlighter for Highlighter {
     fn highlight(&self, line: &str, _cursor: usize) -> StyledText {
-        let (forth, mut styled, mut rest) = (self.0.lock(), StyledText::new(), line);
+        let (mut styled, mut rest) = (StyledText::new(), line);
+        let Some(forth) = self.0.lock_soon() else {
+            styled.push((Role::Plain.style(), line.into()));
+            return styled;
+        };
         let mut scanner = Scanner {
             system: &forth.0,
             defined: Vec::new(),

@@ -13,7 +13,8 @@ mod streams;
 mod terminal;
 
 use std::io::{self, IsTerminal, Write};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
+use std::time::{Duration, Instant};
 
 pub use allocator::tune_allocator;
 pub use command::run_command;
@@ -28,8 +29,10 @@ use editor::{Editor, Entry};
 use signals::Ending;
 
 const TIMED_OUT: u8 = 124;
+const LOCK_PATIENCE: Duration = Duration::from_millis(250);
+const BETWEEN_TRIES: Duration = Duration::from_micros(50);
 
-/// The machine, shared with the line editor's completer and highlighter, which only run while it is idle.
+/// The machine, shared with the line editor's completer and highlighter, which only use it while it is idle.
 #[derive(Clone)]
 struct Shared(Arc<Mutex<Forth>>);
 
@@ -37,11 +40,47 @@ impl Shared {
     fn lock(&self) -> MutexGuard<'_, Forth> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
+
+    /// Gives `None` if a task keeps the machine for long.
+    fn lock_soon(&self) -> Option<MutexGuard<'_, Forth>> {
+        let start = Instant::now();
+        while start.elapsed() < LOCK_PATIENCE {
+            match self.0.try_lock() {
+                Ok(forth) => return Some(forth),
+                Err(TryLockError::Poisoned(poisoned)) => return Some(poisoned.into_inner()),
+                Err(TryLockError::WouldBlock) => std::thread::sleep(BETWEEN_TRIES),
+            }
+        }
+        None
+    }
 }
 
 /// Writes a line to standard error, if that can be done.
 fn print_error(message: impl std::fmt::Display) {
     let _ = io::stderr().write_all(format!("{message}\n").as_bytes());
+}
+
+/// What a task has ended the run with, while the console was waiting for a line.
+fn ending_by_task(forth: &mut Forth) -> Result<(), Error> {
+    forth.attempt(|system| match system.unwinding {
+        Some(reason) => Err(system.unwind(reason)),
+        None => Ok(()),
+    })
+}
+
+impl Builder {
+    /// Makes the machine on the standard streams, lets `prepare` add to it, and runs Octlet's console on it until
+    /// `bye` or the end of the input. Gives the exit status.
+    ///
+    /// Meanwhile the console has the terminal and the process's signals, so only one can run at a time.
+    pub fn console(
+        self,
+        prepare: impl FnOnce(&mut Forth) -> Result<(), Error>,
+    ) -> Result<u8, Error> {
+        let mut session = Session::start(self, false)?;
+        let ending = session.with(prepare).and_then(|()| session.read_input());
+        Ok(session.finish(ending))
+    }
 }
 
 /// A machine on the standard streams.
@@ -123,7 +162,7 @@ impl Session {
             }
             match editor.read() {
                 _ if signals::ending().is_some() => return Ok(()),
-                Entry::End => return Ok(()),
+                Entry::End => return self.with(ending_by_task),
                 Entry::Cancelled => self.with(|forth| {
                     forth.0.files.stream_mut(STDIN).consume(usize::MAX);
                     forth.0.waiter.take();

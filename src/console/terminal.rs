@@ -6,7 +6,9 @@ use std::time::Duration;
 
 use crossterm::event::{self, Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 use rustix::stdio::{stdin, stdout};
-use rustix::termios::{InputModes, LocalModes, OptionalActions, SpecialCodeIndex, Termios};
+use rustix::termios::{
+    InputModes, LocalModes, OptionalActions, OutputModes, SpecialCodeIndex, Termios,
+};
 
 use crate::host::Waiter;
 use crate::host::channel::{BUFFER, Channel};
@@ -97,6 +99,17 @@ pub fn while_editing<T>(edit: impl FnOnce() -> T) -> T {
     note(Mode::Quiet);
     note_read_ahead();
     result
+}
+
+/// The line editor's mode would print the lines of a task as a staircase.
+pub fn let_lines_be_printed() {
+    let Ok(mut settings) = rustix::termios::tcgetattr(stdin()) else {
+        return;
+    };
+    if !settings.output_modes.contains(OutputModes::OPOST) {
+        settings.output_modes |= OutputModes::OPOST;
+        let _ = rustix::termios::tcsetattr(stdin(), OptionalActions::Now, &settings);
+    }
 }
 
 /// Crossterm has been reading the terminal.

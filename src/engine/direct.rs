@@ -61,7 +61,10 @@ pub unsafe fn apply<const TAKES: usize, const GIVES: usize>(
     // SAFETY: the caller has promised that.
     let machine = unsafe { &mut *(*ram.registers()).machine.cast::<Machine>() };
     let operands = std::array::from_fn(|index| arguments[index]);
-    match Mishap::contain(|| work(machine, operands)) {
+    machine.tasks.loose += 1;
+    let outcome = Mishap::contain(|| work(machine, operands));
+    machine.tasks.loose -= 1;
+    match outcome {
         Ok(results) => {
             if GIVES > 1 {
                 machine.memory.registers_mut().operands[..GIVES].copy_from_slice(&results);
@@ -91,8 +94,11 @@ impl Direct {
         let mut arguments = [0; MOST_ARGUMENTS];
         arguments[..takes].copy_from_slice(&machine.stack()[rest..]);
         let [a, b, c, d, e] = arguments;
+        // Here the stacks are not loose, whatever the function assumes.
+        machine.tasks.loose -= 1;
         // SAFETY: the machine is not used until the function returns.
         let applied = unsafe { (self.function)(machine.ram(), a, b, c, d, e) };
+        machine.tasks.loose += 1;
         machine.take_mishap()?;
         let registers = machine.memory.registers_mut();
         registers.data.rewind(rest);

@@ -231,10 +231,11 @@ impl Engine {
         }
     }
 
-    /// Whether `first` or a later word has yet to return.
+    /// Whether `first` or a later word has yet to return, in any task.
     pub fn is_running_from(&self, machine: &Machine, first: WordId) -> bool {
         let returns = machine.memory.registers().returns.cells().iter();
         returns
+            .chain(machine.tasks.parked_returns())
             .filter_map(|&cell| self.code.owner(self.code.returns_to(cell)? - 1))
             .any(|word| word >= first)
     }

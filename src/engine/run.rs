@@ -4,6 +4,7 @@ use super::access::Access;
 use super::border::{self, Resume, Service};
 use super::catching::deliver;
 use super::code::{Event, Target, return_address, stub};
+use super::direct::DirectCall;
 use super::inner::{self, Pause};
 use super::operands::{LOOSE_FLOATS, Loose, Trap};
 use super::primitives::Op;
@@ -22,8 +23,8 @@ pub fn nested<H: Host, T>(host: &mut H, action: impl FnOnce(&mut H) -> Outcome<T
     machine.task.nest()?;
     let registers = machine.memory.registers_mut();
     let (returns, locals) = (registers.returns.protect(), registers.locals.protect());
-    let (is_outermost, stack) = (machine.task.nesting == 1, machine.task.stack.bounds());
-    let outcome = if is_outermost {
+    let stack = machine.task.stack.bounds();
+    let outcome = if machine.task.nesting == 1 && !machine.task.is_on_stack {
         // SAFETY: nothing of this task is running, and the host keeps its stack.
         unsafe { stack.run(|| action(host)) }
     } else {
@@ -111,11 +112,25 @@ fn drive_to_throw<H: Host>(
             Pause::Prepare => engine
                 .prepare(machine, slot)
                 .map_err(|throw| throw.at(slot))?,
+            Pause::Trap if machine.take_wish_for_stacks() => repeat_on_stacks(host, slot)?,
             Pause::Trap => engine.recover(machine, slot)?,
             Pause::Refused => engine.unfused(slot),
             Pause::Tick | Pause::Next => tick(host, slot).map(|()| Resume::at(slot))?,
         };
     }
+}
+
+/// Runs the direct word in a slot as any other word in Rust is run, so that its task can be parked.
+#[cold]
+fn repeat_on_stacks<H: Host>(host: &mut H, slot: u32) -> Outcome<Resume> {
+    let (machine, engine) = host.parts();
+    let instr = engine.instr_at(slot).ok_or(throw::INVALID_ADDRESS)?;
+    let returns = &mut machine.memory.registers_mut().returns;
+    returns
+        .push(return_address(slot + 1))
+        .ok_or(throw::RETURN_OVERFLOW)?;
+    border::run_rust_word(host, DirectCall::unpack(instr.arg).word)?;
+    Ok(Resume::RETURN)
 }
 
 /// Looks for an interrupt, and notes that time is spent at a slot.

@@ -11,7 +11,7 @@ use rustix::io::Errno;
 use super::children::Child;
 use super::descriptor::{Access, Descriptor};
 use super::foreign::Foreign;
-use super::{Waiter, is_interruption};
+use super::{Waiter, is_interruption, serial};
 
 /// The size of each of a channel's two buffers.
 pub const BUFFER: usize = 1 << 16;
@@ -43,6 +43,7 @@ pub struct Channel {
     pub buffering: Buffering,
     /// The program at the other end of a pipe.
     child: Option<Child>,
+    _line_settings: Option<serial::Settings>,
     unread: Vec<u8>,
     /// How much of `unread`, or of a text, is used.
     used: usize,
@@ -66,6 +67,7 @@ impl Channel {
             access,
             buffering: Buffering::Full,
             child: None,
+            _line_settings: None,
             unread: Vec::new(),
             used: 0,
             read_ahead: BUFFER,
@@ -102,13 +104,27 @@ impl Channel {
         })
     }
 
-    /// Starts a shell command, to read its output or to write its input.
+    /// Starts a shell command, to read its output, to write its input, or both.
     pub fn pipe(command: &[u8], access: Access) -> io::Result<Self> {
-        let (child, end) = Child::with_pipe(command, access == Access::Read)?;
+        let (child, end) = Child::with_pipe(command, access)?;
         let name = &*String::from_utf8_lossy(command);
+        let device = Device::Descriptor(Descriptor::non_blocking(end)?);
         Ok(Channel {
             child: Some(child),
-            ..Channel::new(Device::Descriptor(Descriptor::pipe_end(end)?), name, access)
+            ..Channel::new(device, name, access)
+        })
+    }
+
+    pub fn socket(socket: Descriptor, name: &str) -> Self {
+        Channel::new(Device::Descriptor(socket), name, Access::Both)
+    }
+
+    pub fn serial(path: &Path, baud: u32, waiter: &Waiter) -> io::Result<Self> {
+        let line = Descriptor::open(path, Access::Both, None, waiter)?;
+        Ok(Channel {
+            _line_settings: Some(serial::make_raw(&line, baud)?),
+            buffering: Buffering::None,
+            ..Channel::new(Device::Descriptor(line), path, Access::Both)
         })
     }
 
@@ -181,13 +197,20 @@ impl Channel {
             .map_or(Ok(true), |descriptor| descriptor.has_input(waiter))
     }
 
-    /// Waits for up to `most` more bytes. Gives false at the end.
+    /// Sends what was written, and waits for up to `most` more bytes. Gives false at the end.
     pub fn fill(&mut self, most: usize, waiter: &Waiter) -> io::Result<bool> {
+        if self.access != Access::Write {
+            self.flush(waiter)?;
+            self.room = 0;
+        }
+        self.receive(most, waiter)
+    }
+
+    /// `fill` for a file without positions, whose two directions have nothing to do with each other.
+    pub fn receive(&mut self, most: usize, waiter: &Waiter) -> io::Result<bool> {
         if self.access == Access::Write {
             return Err(Errno::BADF.into());
         }
-        self.flush(waiter)?;
-        self.room = 0;
         let descriptor = match &mut self.device {
             Device::Descriptor(descriptor) => descriptor,
             Device::Foreign(foreign) => {
@@ -220,6 +243,10 @@ impl Channel {
         fits
     }
 
+    pub fn has_room_for(&self, bytes: &[u8]) -> bool {
+        self.unwritten.len() + bytes.len() <= BUFFER
+    }
+
     pub fn write(&mut self, bytes: &[u8], waiter: &Waiter) -> io::Result<()> {
         if self.put(bytes) {
             return Ok(());
@@ -235,7 +262,7 @@ impl Channel {
             BUFFER
         };
         for piece in bytes.chunks(BUFFER) {
-            if self.unwritten.len() + piece.len() > BUFFER {
+            if !self.has_room_for(piece) {
                 self.flush(waiter)?;
             }
             self.unwritten.extend_from_slice(piece);

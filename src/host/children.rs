@@ -4,13 +4,15 @@ use std::ffi::OsStr;
 use std::io;
 use std::os::fd::OwnedFd;
 use std::os::unix::ffi::OsStrExt;
+use std::os::unix::net::UnixStream;
 use std::os::unix::process::ExitStatusExt;
-use std::process::{Command, Stdio};
+use std::process::Command;
 use std::time::{Duration, Instant};
 
 use rustix::process::{Pid, Signal, kill_process, test_kill_process};
 
 use super::Waiter;
+use super::descriptor::Access;
 use super::waiting::NAP;
 
 /// How long a child has to tidy up after SIGTERM.
@@ -90,21 +92,28 @@ impl Child {
         shell(command).spawn().map(Child)
     }
 
-    /// Starts a shell command, and gives the other end of its output if `reads`, else of its input.
-    pub(super) fn with_pipe(command: &[u8], reads: bool) -> io::Result<(Self, OwnedFd)> {
+    /// Starts a shell command, and gives the other end of its output, of its input, or of both.
+    pub(super) fn with_pipe(command: &[u8], access: Access) -> io::Result<(Self, OwnedFd)> {
         let mut shell = shell(command);
-        let mut child = if reads {
-            shell.stdout(Stdio::piped())
-        } else {
-            shell.stdin(Stdio::piped())
-        }
-        .spawn()?;
-        let end = child
-            .stdout
-            .take()
-            .map(OwnedFd::from)
-            .or(child.stdin.take().map(OwnedFd::from));
-        Ok((Child(child), end.ok_or(io::ErrorKind::BrokenPipe)?))
+        let end = match access {
+            Access::Read => {
+                let (reader, writer) = io::pipe()?;
+                shell.stdout(writer);
+                reader.into()
+            }
+            Access::Write => {
+                let (reader, writer) = io::pipe()?;
+                shell.stdin(reader);
+                writer.into()
+            }
+            Access::Both => {
+                let (ours, theirs) = UnixStream::pair()?;
+                let theirs = OwnedFd::from(theirs);
+                shell.stdin(theirs.try_clone()?).stdout(theirs);
+                ours.into()
+            }
+        };
+        Ok((Child(shell.spawn()?), end))
     }
 
     /// Gives the wait status.

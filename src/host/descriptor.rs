@@ -70,7 +70,7 @@ impl Descriptor {
         [stdin(), stdout(), stderr()].map(|stream| Descriptor::new(Handle::Shared(stream)))
     }
 
-    pub(super) fn pipe_end(end: OwnedFd) -> io::Result<Self> {
+    pub(super) fn non_blocking(end: OwnedFd) -> io::Result<Self> {
         rustix::io::ioctl_fionbio(&end, true)?;
         Ok(Descriptor::new(Handle::Own(end)))
     }
@@ -174,8 +174,12 @@ impl Descriptor {
         } else {
             usize::MAX
         };
-        self.when_ready(PollFlags::OUT, waiter, || {
-            rustix::io::write(self, &bytes[..bytes.len().min(most)])
+        let bytes = &bytes[..bytes.len().min(most)];
+        self.when_ready(PollFlags::OUT, waiter, || match self.kind {
+            // A program that embeds Octlet need not ignore SIGPIPE.
+            #[cfg(target_os = "linux")]
+            FileType::Socket => rustix::net::send(self, bytes, rustix::net::SendFlags::NOSIGNAL),
+            _ => rustix::io::write(self, bytes),
         })
     }
 

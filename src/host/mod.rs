@@ -7,12 +7,15 @@ pub mod call_stack;
 pub mod channel;
 pub mod children;
 pub mod clock;
+pub mod coroutine;
 pub mod descriptor;
 pub mod foreign;
 pub mod mapping;
 pub mod patching;
 pub mod paths;
 pub mod replacing;
+mod serial;
+pub mod sockets;
 pub mod threads;
 pub mod waiting;
 

@@ -3,7 +3,7 @@
 use std::io;
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU32, Ordering::SeqCst, fence};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 pub use rustix::event::PollFlags;
@@ -58,6 +58,16 @@ fn new_bell() -> Option<(OwnedFd, OwnedFd)> {
 }
 
 impl Waiter {
+    /// One that is always asked to stop, so that what would wait fails at once.
+    pub fn impatient() -> &'static Waiter {
+        static IMPATIENT: LazyLock<Waiter> = LazyLock::new(|| {
+            let waiter = Waiter::default();
+            waiter.request(Stop::Interrupt);
+            waiter
+        });
+        &IMPATIENT
+    }
+
     /// Safe in a signal handler.
     pub fn request(&self, stop: Stop) {
         self.0.request.fetch_max(stop as u8, SeqCst);
@@ -117,7 +127,16 @@ impl Waiter {
         watched: &[(BorrowedFd, PollFlags)],
         patience: Option<Duration>,
     ) -> io::Result<Option<usize>> {
-        let bell = (patience != Some(Duration::ZERO))
+        Ok(self.until_some(watched, patience)?.first().copied())
+    }
+
+    /// As `until`, with the index of each that is ready.
+    pub fn until_some(
+        &self,
+        watched: &[(BorrowedFd, PollFlags)],
+        patience: Option<Duration>,
+    ) -> io::Result<SmallVec<[usize; 2]>> {
+        let bell = (patience != Some(Duration::ZERO) && !self.is_requested())
             .then(|| self.0.bell.get_or_init(new_bell).as_ref())
             .flatten();
         fence(SeqCst);
@@ -149,15 +168,14 @@ impl Waiter {
                 Ok(_) | Err(Errno::INTR) => {}
                 Err(error) => return Err(error.into()),
             }
-            match (
-                requests
-                    .iter()
-                    .position(|request| !request.revents().is_empty()),
-                bell,
-            ) {
-                (Some(index), _) if index < watched.len() => return Ok(Some(index)),
-                (Some(_), Some((bell, _))) => drop(rustix::io::read(bell, &mut [0; 64])),
-                _ if left(end) == Some(Duration::ZERO) => return Ok(None),
+            let is_ready = |index: &usize| !requests[*index].revents().is_empty();
+            let ready: SmallVec<_> = (0..watched.len()).filter(is_ready).collect();
+            match bell {
+                _ if !ready.is_empty() => return Ok(ready),
+                Some((bell, _)) if is_ready(&watched.len()) => {
+                    _ = rustix::io::read(bell, &mut [0; 64])
+                }
+                _ if left(end) == Some(Duration::ZERO) => return Ok(ready),
                 _ if left(deadline) == Some(Duration::ZERO) => {
                     return Err(io::ErrorKind::TimedOut.into());
                 }

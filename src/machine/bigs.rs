@@ -111,6 +111,11 @@ impl Bigs {
         while self.stack.len() < depth && self.push(BigInt::ZERO).is_ok() {}
     }
 
+    /// The numbers of a task that is parked still count against the budget.
+    pub(super) fn swap_stack(&mut self, other: &mut Vec<BigInt>) {
+        std::mem::swap(&mut self.stack, other);
+    }
+
     pub fn fetch(&self, address: Cell) -> Option<&BigInt> {
         self.stored.get(&address)
     }

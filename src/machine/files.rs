@@ -150,6 +150,11 @@ impl Files {
             .map(|open| &mut open.channel)
     }
 
+    pub fn look_at(&self, id: Cell) -> Option<&Channel> {
+        let open = self.open.get(index_of(id))?.as_ref()?;
+        (open.id == id).then_some(&open.channel)
+    }
+
     pub fn get(&mut self, id: Cell) -> io::Result<&mut Channel> {
         self.find(id).ok_or_else(|| Errno::BADF.into())
     }

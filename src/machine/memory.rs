@@ -125,7 +125,6 @@ impl Memory {
         unsafe { &mut *self.base.offset(REGISTERS_OFFSET).cast() }
     }
 
-    #[cfg(feature = "jit")]
     pub fn signals(&self) -> &Signals {
         signals_in(&self.mapping)
     }

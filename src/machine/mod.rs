@@ -10,7 +10,9 @@ pub mod mapped;
 pub mod memory;
 mod name_index;
 pub mod registers;
+mod sharing;
 pub mod task;
+pub mod tasks;
 pub mod throw;
 pub mod transfers;
 
@@ -21,6 +23,7 @@ use files::{Files, Streams};
 use limits::Limits;
 use memory::{FIRST_ADDRESS, Memory};
 use task::Task;
+use tasks::Tasks;
 use throw::{Mishap, Outcome, Throw};
 
 use crate::host::channel::Channel;
@@ -105,7 +108,9 @@ pub const DATA_SPACE: Cell = FIRST_ADDRESS + Variable::NAMED.len() as Cell * CEL
 /// Everything a Forth program can change, apart from its code.
 pub struct Machine {
     pub memory: Memory,
+    /// The one that is running.
     pub task: Task,
+    pub tasks: Tasks,
     pub bigs: Bigs,
     pub dictionary: Dictionary,
     pub files: Files,
@@ -131,6 +136,7 @@ impl Machine {
         let (memory, limits) = limits.reserve()?;
         let mut machine = Machine {
             task: Task::new(&limits)?,
+            tasks: Tasks::default(),
             bigs: Bigs::new(&limits),
             dictionary: Dictionary::new(limits.most_words()),
             files: Files::new(streams),
@@ -312,6 +318,9 @@ impl Machine {
         match here.checked_add(size) {
             Some(new) if space.contains(&new) => {
                 self.set(Variable::Dp, new);
+                if size < 0 {
+                    self.tasks.forget_users(new);
+                }
                 Ok(here)
             }
             _ if size < 0 => Err(Throw::new(

@@ -121,6 +121,60 @@ impl Stack {
     }
 }
 
+/// The contents of a stack that another task is using.
+#[derive(Default)]
+pub struct SavedStack {
+    cells: Vec<Cell>,
+    depth: usize,
+    floor: usize,
+}
+
+impl SavedStack {
+    pub fn of(cells: &[Cell]) -> Self {
+        SavedStack {
+            cells: cells.to_vec(),
+            depth: cells.len(),
+            floor: 0,
+        }
+    }
+
+    pub fn cells(&self) -> &[Cell] {
+        &self.cells[..self.depth]
+    }
+}
+
+impl Stack {
+    /// Also keeps so many cells above the top.
+    #[inline]
+    pub fn save(&self, saved: &mut SavedStack, above: usize) {
+        saved.depth = self.depth();
+        saved.floor = saved.depth - self.unprotected().len();
+        saved.cells.clear();
+        let count = saved.depth + above.min(STACK_SLACK / 2);
+        if count > 0 {
+            // SAFETY: the items and the slack above them are mapped.
+            saved.cells.extend_from_slice(unsafe {
+                std::slice::from_raw_parts(self.bottom.add(1), count)
+            });
+        }
+    }
+
+    #[inline]
+    pub fn load(&mut self, saved: &SavedStack) {
+        assert!(saved.depth <= self.capacity());
+        if !saved.cells.is_empty() {
+            // SAFETY: they are no more than the capacity and the slack.
+            unsafe {
+                self.bottom
+                    .add(1)
+                    .copy_from_nonoverlapping(saved.cells.as_ptr(), saved.cells.len())
+            };
+        }
+        self.top = self.bottom.wrapping_add(saved.depth);
+        self.floor = self.bottom.wrapping_add(saved.floor);
+    }
+}
+
 /// A stack's state before `protect`.
 pub struct Protected {
     top: *mut Cell,
@@ -179,6 +233,14 @@ impl Signals {
     pub(super) fn trip(&self) {
         self.stack_limit.store(u64::MAX, SeqCst);
         self.span.store(0, SeqCst);
+    }
+
+    /// Sets the first limit for another call stack, without losing a request.
+    pub(super) fn limit_stack(&self, limit: u64, waiter: &crate::host::Waiter) {
+        self.stack_limit.store(limit, SeqCst);
+        if waiter.is_requested() {
+            self.trip();
+        }
     }
 
     /// Sets the limits of native code, without losing a request that arrives meanwhile.

@@ -14,12 +14,16 @@ const MOST_FOR_NATIVE: u64 = 1 << 30;
 const MOST_FOR_NESTING: usize = 1 << 28;
 /// No level of `evaluate` takes fewer bytes.
 const SMALLEST_LEVEL: usize = 256;
+/// The same two parts for a task other than the main one, of which there may be thousands.
+const SMALL_FOR_NATIVE: usize = 1 << 18;
+const SMALL_FOR_NESTING: usize = 1 << 17;
 
 pub struct Task {
     /// Handlers, native code and words in Rust all run on this.
     pub stack: CallStack,
     /// The part of it that native code leaves to `evaluate` and `include`.
     for_nesting: usize,
+    pub is_on_stack: bool,
     /// How many calls of `nested` are active, and have ever begun.
     pub nesting: usize,
     pub nestings_begun: u64,
@@ -41,11 +45,25 @@ impl Task {
         let wanted = limits.return_stack.saturating_mul(NATIVE_SHARE);
         // Under a limit on address space, memory has shrunk already.
         let for_native = wanted.min(MOST_FOR_NATIVE).min(limits.memory / 4) as usize;
+        Task::with_room(for_nesting, for_native)
+    }
+
+    /// For a coroutine, which is on its call stack from the start.
+    pub(super) fn for_coroutine() -> Outcome<Self> {
+        let task = Task::with_room(SMALL_FOR_NESTING, SMALL_FOR_NATIVE)?;
+        Ok(Task {
+            is_on_stack: true,
+            ..task
+        })
+    }
+
+    fn with_room(for_nesting: usize, for_native: usize) -> Outcome<Self> {
         let stack = reserve_stack(RESERVE + for_nesting, for_native)
             .map_err(|error| Throw::io(&error, "reserve the call stack"))?;
         Ok(Task {
             stack,
             for_nesting,
+            is_on_stack: false,
             nesting: 0,
             nestings_begun: 0,
             caught: None,
@@ -53,7 +71,6 @@ impl Task {
     }
 
     /// Native code makes no call below this address.
-    #[cfg(feature = "jit")]
     pub fn native_limit(&self) -> usize {
         self.stack.room().start + RESERVE + self.for_nesting
     }

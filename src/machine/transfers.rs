@@ -6,6 +6,7 @@ use super::files::{STDERR, STDIN, STDOUT, Use, is_standard};
 use super::throw::{self, Outcome, Throw};
 use super::{Cell, Machine, Unwind, Variable};
 use crate::host::channel::{BUFFER, Channel};
+use crate::host::waiting::PollFlags;
 use crate::host::{self, Waiter};
 
 /// The outer error is a throw, such as an interrupt; the inner one becomes an I/O result.
@@ -20,6 +21,7 @@ macro_rules! try_io {
         }
     };
 }
+pub(crate) use try_io;
 
 pub fn output_failed(error: io::Error) -> Throw {
     Throw::new(
@@ -39,8 +41,19 @@ impl Machine {
         }
     }
 
-    /// Does something with an open file.
+    /// Does something with an open file that may have to empty its buffer first.
     pub fn on_file<T>(
+        &mut self,
+        id: Cell,
+        action: impl FnOnce(&mut Channel, &Waiter) -> io::Result<T>,
+    ) -> IoOutcome<T> {
+        if self.shares(id) {
+            self.drain_sharing(id)?;
+        }
+        self.without_draining(id, action)
+    }
+
+    fn without_draining<T>(
         &mut self,
         id: Cell,
         action: impl FnOnce(&mut Channel, &Waiter) -> io::Result<T>,
@@ -67,7 +80,8 @@ impl Machine {
         self.poll()?;
         let channel = try_io!(self.files.get(id));
         let before = channel.unread().len();
-        if id == STDIN || channel.can_wait() {
+        let (can_wait, is_shared) = (id == STDIN || channel.can_wait(), self.shares(id));
+        if can_wait && !is_shared {
             self.flush_before_waiting()?;
         }
         let is_terminal = id == STDIN && self.files.terminal.is_some();
@@ -84,7 +98,17 @@ impl Machine {
         } else {
             BUFFER
         };
-        self.on_file(id, |channel, waiter| channel.fill(most, waiter))
+        if !is_shared {
+            return self.on_file(id, |channel, waiter| channel.fill(most, waiter));
+        }
+        if before == 0 {
+            try_io!(self.await_file(id, PollFlags::IN, None)?);
+        }
+        // Another task may have read for this one meanwhile.
+        if try_io!(self.files.get(id)).unread().len() > before {
+            return Ok(Ok(true));
+        }
+        self.without_draining(id, |channel, waiter| channel.receive(most, waiter))
     }
 
     fn peek_for(&mut self, id: Cell, purpose: Use) -> IoOutcome<&[u8]> {
@@ -120,6 +144,7 @@ impl Machine {
 
     #[cold]
     fn wait_for_key(&mut self, id: Cell) -> IoOutcome<Option<u8>> {
+        self.prepare_to_wait(id)?;
         let key = try_io!(self.peek_for(id, Use::Keys)?).first().copied();
         self.consume(id, 1);
         Ok(Ok(key))
@@ -138,7 +163,8 @@ impl Machine {
             if try_io!(self.files.get(id)).unread().len() > index {
                 continue;
             }
-            let has_input = try_io!(self.on_file(id, |channel, waiter| channel.has_input(waiter))?);
+            let has_input =
+                try_io!(self.without_draining(id, |channel, waiter| channel.has_input(waiter))?);
             if !has_input || !try_io!(self.fill(id, Use::Keys)?) {
                 return Ok(Ok(None));
             }
@@ -160,6 +186,7 @@ impl Machine {
             return Ok((length, Ok(())));
         }
         self.memory.check(address, length)?;
+        self.prepare_to_wait(id)?;
         let mut filled = 0;
         while filled < length {
             let count = match self.peek(id)? {
@@ -254,6 +281,10 @@ impl Machine {
     #[cold]
     fn write_past_buffer(&mut self, id: Cell, bytes: &[u8]) -> IoOutcome {
         self.keep_order(id)?;
+        if self.shares(id) {
+            self.insist_on_stacks()?;
+            return self.write_sharing(id, bytes);
+        }
         self.on_file(id, |channel, waiter| channel.write(bytes, waiter))
     }
 
@@ -275,15 +306,19 @@ impl Machine {
     fn write_in_pieces(&mut self, id: Cell, address: Cell, length: Cell) -> IoOutcome {
         self.memory.check(address, length)?;
         self.keep_order(id)?;
+        self.prepare_to_wait(id)?;
         for start in (0..length.max(1)).step_by(BUFFER) {
             let piece = self.memory.bytes(
                 address.wrapping_add(start),
                 (length - start).min(BUFFER as Cell),
             )?;
-            let written = self
-                .files
-                .get(id)
-                .and_then(|channel| channel.write(piece, &self.waiter));
+            let written = if self.shares(id) {
+                let piece = piece.to_vec();
+                self.write_sharing(id, &piece)?
+            } else {
+                let channel = self.files.get(id);
+                channel.and_then(|channel| channel.write(piece, &self.waiter))
+            };
             try_io!(self.conclude(id, written)?);
             self.poll()?;
         }
@@ -318,10 +353,7 @@ impl Machine {
     /// Writes out every buffer, so that whatever the machine waits for has all that it may need.
     /// A file's failure is kept for the next word on that file.
     pub fn flush_before_waiting(&mut self) -> Outcome {
-        self.files
-            .ids()
-            .into_iter()
-            .try_for_each(|id| self.on_file(id, Channel::flush_quietly).map(drop))?;
+        self.flush_without_waiting()?;
         self.on_file(STDOUT, Channel::flush)?.map_err(output_failed)
     }
 

@@ -96,6 +96,9 @@ impl Tiers<'_> {
 
     /// Deals with the causes of an exit that threaded code would not meet again. Gives the place to go on from.
     pub(super) fn note_exit(&mut self, word: WordId, part: Part, slot: u32) -> Outcome<Resume> {
+        if self.machine.take_wish_for_stacks() {
+            return Ok(self.engine.unfused(slot));
+        }
         if let Some(mishap) = self.machine.mishap.take() {
             return Err(self
                 .engine

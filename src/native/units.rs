@@ -145,6 +145,7 @@ impl Tiers<'_> {
         };
         let frames = self.machine.task.stack.contents_from(stack_pointer());
         let mut running: Vec<usize> = frames
+            .chain(self.machine.tasks.parked_frames())
             .filter(|&address| store.executable.contains(address))
             .collect();
         running.sort_unstable();

@@ -135,7 +135,15 @@ impl Open {
     }
 }
 
+/// The definitions that a task has open, while another runs.
+#[derive(Default)]
+pub struct OpenDefinitions(Vec<Open>);
+
 impl Compiler {
+    pub(super) fn exchange_open(&mut self, other: &mut OpenDefinitions) {
+        std::mem::swap(&mut self.open, &mut other.0);
+    }
+
     pub fn depth(&self) -> usize {
         self.open.len()
     }

@@ -201,7 +201,9 @@ impl System {
     /// Frees the words that a marker hid, unless they are still in use.
     fn reclaim(&mut self) -> bool {
         let in_use = |&first: &WordId| {
-            self.compiler.is_open() || self.engine.is_running_from(&self.machine, first)
+            self.compiler.is_open()
+                || self.tasks.is_another_reading()
+                || self.engine.is_running_from(&self.machine, first)
         };
         let Some(first) = self.compiler.doomed.filter(|first| !in_use(first)) else {
             return false;

@@ -16,14 +16,15 @@ pub mod places;
 pub mod report;
 pub mod source;
 mod suggest;
+mod tasking;
 
 use std::ops::{Deref, DerefMut};
-use std::sync::Arc;
+use std::sync::{Arc, TryLockError};
 
 use crate::engine::direct::Direct;
 use crate::engine::{Engine, Host};
 use crate::machine::dictionary::{Author, Kind, WordId, Wordlist};
-use crate::machine::throw::Outcome;
+use crate::machine::throw::{self, Outcome, Throw};
 use crate::machine::{Cell, Machine, Variable};
 use crate::native::{Native, Owner, Tiers};
 
@@ -161,6 +162,48 @@ impl System {
         crate::engine::run(self, word)
     }
 
+    /// Runs a token to its end, with the frames of the words that are running hidden.
+    pub fn run_token(&mut self, token: Cell) -> Outcome {
+        let word = self.awake(self.dictionary.identify(token)?)?;
+        crate::engine::nested(self, |system| system.run(word))
+    }
+
+    /// As `run_token`, but a throw restores what `catch` would.
+    pub fn run_caught(&mut self, token: Cell) -> Outcome {
+        self.publish_marks();
+        let registers = self.memory.registers();
+        let (data, float, marks) = (
+            registers.data.depth(),
+            registers.float.depth(),
+            registers.host_marks,
+        );
+        self.run_token(token).inspect_err(|_| {
+            let registers = self.memory.registers_mut();
+            registers.data.resize(data);
+            registers.float.resize(float);
+            self.restore_marks(marks);
+        })
+    }
+
+    fn run_extension(&mut self, extension: &Extension) -> Outcome {
+        let mut body = match extension.body.try_lock() {
+            Ok(body) => body,
+            Err(TryLockError::Poisoned(poisoned)) => poisoned.into_inner(),
+            Err(TryLockError::WouldBlock) => {
+                let reason = "is a closure in Rust, which cannot call itself";
+                return Err(Throw::of_word(throw::UNSUPPORTED, reason));
+            }
+        };
+        self.tasks.pinned += 1;
+        let outcome = body(self);
+        self.tasks.pinned -= 1;
+        // The closure may have ignored that a word it called has ended the run.
+        match self.unwinding {
+            Some(reason) => Err(self.unwind(reason)),
+            None => outcome,
+        }
+    }
+
     /// Copies bytes to a buffer that lasts for the next few calls, and gives them as a Forth string.
     pub fn transient(&mut self, bytes: &[u8]) -> Outcome<(Cell, Cell)> {
         let address = self.allocate_copy(bytes)?;
@@ -235,7 +278,7 @@ impl Host for System {
     #[inline]
     fn call(&mut self, word: WordId) -> Outcome {
         let Kind::Host(index) = self.dictionary.word(word)?.kind else {
-            return Err(crate::machine::throw::INVALID_ADDRESS.into());
+            return Err(throw::INVALID_ADDRESS.into());
         };
         self.follow_mirror()?;
         let outcome = match &self.host_words[index as usize] {
@@ -243,14 +286,7 @@ impl Host for System {
                 RustBody::General(body) => body(self),
                 RustBody::Direct(direct) => direct.run(&mut self.machine),
             },
-            HostWord::Extension(extension) => {
-                // An extension cannot run Forth, so the lock is always free.
-                let extension = extension.clone();
-                (extension
-                    .body
-                    .lock()
-                    .unwrap_or_else(std::sync::PoisonError::into_inner))(self)
-            }
+            HostWord::Extension(extension) => self.run_extension(&extension.clone()),
         };
         self.publish_marks();
         outcome.and(self.follow_mirror())

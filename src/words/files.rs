@@ -124,6 +124,7 @@ fn read_line(m: &mut Machine, address: Cell, room: Cell, id: Cell) -> Outcome<(C
     if let Some(length) = buffered_line(m, address, room, id) {
         return Ok((length, flag(true), 0));
     }
+    m.prepare_to_wait(id)?;
     let (mut piece, mut length) = (Vec::new(), 0);
     loop {
         let most = BUFFER.min((room - length) as usize);

@@ -6,8 +6,7 @@ use super::files::{access, admit, with_ior};
 use crate::host::channel::Channel;
 use crate::host::children::Child;
 use crate::host::clock::{local_time, processor_time, since_epoch};
-use crate::host::descriptor::Access;
-use crate::host::{self, Errno, paths};
+use crate::host::{self, paths};
 use crate::machine::files::{STDIN, Use};
 use crate::machine::throw::{Outcome, Throw};
 use crate::machine::{Cell, double, flag};
@@ -15,13 +14,6 @@ use crate::text::System;
 
 /// The system refuses a command or a variable's name that is far shorter.
 const LONGEST_ARGUMENT: Cell = 1 << 22;
-
-fn sleep(f: &mut System, time: Duration) -> Outcome {
-    f.flush_before_waiting()?;
-    let slept = f.waiter.sleep(time);
-    f.unless_stopped(slept)?
-        .map_err(|error| Throw::io(&error, "wait"))
-}
 
 /// Makes the standard streams and the files ready for another program, and gives its command.
 fn hand_over(f: &mut System, address: Cell, length: Cell) -> Outcome<Vec<u8>> {
@@ -47,19 +39,8 @@ fn shell(f: &mut System, address: Cell, length: Cell) -> Outcome<Cell> {
 
 fn open_pipe(f: &mut System, address: Cell, length: Cell, method: Cell) -> Outcome<(Cell, Cell)> {
     let command = hand_over(f, address, length)?;
-    let one_way = access(method).and_then(|access| {
-        if access == Access::Both {
-            Err(Errno::INVAL.into())
-        } else {
-            Ok(access)
-        }
-    });
-    admit(
-        f,
-        "run",
-        &paths::path_of(&command),
-        one_way.and_then(|access| Channel::pipe(&command, access)),
-    )
+    let opened = access(method).and_then(|access| Channel::pipe(&command, access));
+    admit(f, "run", &paths::path_of(&command), opened)
 }
 
 /// A copy that lasts, or `0 0`.
@@ -72,7 +53,7 @@ fn lasting(f: &mut System, bytes: Option<Vec<u8>>) -> Outcome<(Cell, Cell)> {
 words! { f;
     "Facility" {
         /// Wait for `u` milliseconds.
-        "ms" (u --) { sleep(f, Duration::from_millis(u as u64))?; }
+        "ms" (u --) { f.sleep(Duration::from_millis(u as u64))?; }
         /// The local time and date.
         "time&date" (-- second minute hour day month year) {
             let [second, minute, hour, day, month, year] = local_time(since_epoch().as_secs() as i64).parts;
@@ -80,7 +61,7 @@ words! { f;
     }
     "Gforth" {
         /// Wait for some nanoseconds.
-        "ns" (low high --) "( d -- )" { sleep(f, Duration::from_nanos(double(low, high).clamp(0, u64::MAX.into()) as u64))?; }
+        "ns" (low high --) "( d -- )" { f.sleep(Duration::from_nanos(double(low, high).clamp(0, u64::MAX.into()) as u64))?; }
         /// The local time at some seconds after 1970, whether it is summer time, and the zone's offset and name.
         ">time&date&tz" (low _high -- second minute hour day month year summer offset c_addr u)
         "( ud -- second minute hour day month year summer? offset c-addr u )" {
@@ -100,7 +81,7 @@ words! { f;
             let value = host::variable(f.memory.bytes(c_addr1, u1.min(LONGEST_ARGUMENT))?);
             let (c_addr2, u2) = lasting(f, value)?;
         }
-        /// Start a shell command, as a file to read its output from or to write its input to.
+        /// Start a shell command, as a file to read its output from (`r/o`), to write its input to (`w/o`), or both.
         "open-pipe" (c_addr u fam -- fileid ior) { let (fileid, ior) = open_pipe(f, c_addr, u, fam)?; }
         /// Close a pipe, wait for its command, and give the wait status: the exit status times 256.
         "close-pipe" (fileid -- status ior) { let (status, ior) = with_ior(f.close(fileid)?.map(Cell::from)); }

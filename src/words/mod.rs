@@ -65,6 +65,8 @@ mod host;
 mod memory;
 mod names;
 mod parsing;
+mod sockets;
+mod tasks;
 mod terminal;
 mod tools;
 
@@ -100,6 +102,8 @@ pub fn install(system: &mut System) -> Outcome {
         files::WORDS,
         floats::WORDS,
         host::WORDS,
+        sockets::WORDS,
+        tasks::WORDS,
         bits::WORDS,
         big::WORDS,
         codecs::WORDS,
