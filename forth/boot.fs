@@ -67,6 +67,9 @@ on-demand gforth/terminal.fs
 on-demand gforth/value-fields.fs
 on-demand gforth/word-lists.fs
 
+on-demand c/prototypes.fs
+on-demand c/wrappers.fs
+
 on-demand tools/debugger.fs
 on-demand tools/tools.fs
 

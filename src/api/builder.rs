@@ -60,8 +60,10 @@ impl Builder {
         host_stack(bytes: usize) => limits.host_stack = bytes;
         /// The size of the largest big integer, in bits. The default is 2^26.
         big_bits(bits: u64) => limits.big_bits = bits;
-        /// Whether to deny files, blocks, the environment and other programs, with error -21.
+        /// Whether to deny files, blocks, the environment, the network, tasks, C and other programs, with error -21.
         sandbox(enabled: bool) => limits.sandbox = enabled;
+        /// Whether programs may call C, and so crash the process. Only one machine at a time can have this.
+        allow_c(enabled: bool) => limits.allow_c = enabled;
         /// How words run. The default compiles hot words to machine code, on a thread of the machine's own.
         tier(tier: Tier) => tier = tier;
         /// What `arg` and `next-arg` give, starting with the command's name.

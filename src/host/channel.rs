@@ -243,6 +243,11 @@ impl Channel {
         fits
     }
 
+    #[inline]
+    pub fn has_unwritten(&self) -> bool {
+        !self.unwritten.is_empty()
+    }
+
     pub fn has_room_for(&self, bytes: &[u8]) -> bool {
         self.unwritten.len() + bytes.len() <= BUFFER
     }

@@ -88,6 +88,43 @@ impl Mapping {
         })
     }
 
+    /// Makes a range appear a second time, at exactly `address`. Its contents are lost.
+    ///
+    /// # Safety
+    /// Nothing may rely on those contents.
+    #[cfg(target_os = "linux")]
+    pub unsafe fn mirror(&self, range: std::ops::Range<usize>, address: usize) -> io::Result<Self> {
+        assert!(range.end <= self.length);
+        let pages = rustix::fs::memfd_create("octlet", rustix::fs::MemfdFlags::CLOEXEC)?;
+        rustix::fs::ftruncate(&pages, range.len() as u64)?;
+        let map = |start: *mut u8, placing| {
+            let (access, flags) = (
+                ProtFlags::READ | ProtFlags::WRITE,
+                MapFlags::SHARED | placing,
+            );
+            // SAFETY: it replaces only a part of this mapping, which the caller has given up.
+            unsafe { mm::mmap(start.cast(), range.len(), access, flags, &pages, 0) }
+        };
+        let start = map(
+            std::ptr::without_provenance_mut(address),
+            MapFlags::FIXED_NOREPLACE,
+        )?;
+        let mirror = Mapping {
+            start: start.cast(),
+            length: range.len(),
+        };
+        if start.addr() != address {
+            return Err(io::ErrorKind::AlreadyExists.into());
+        }
+        map(self.start.wrapping_add(range.start), MapFlags::FIXED)?;
+        Ok(mirror)
+    }
+
+    #[cfg(not(target_os = "linux"))]
+    pub unsafe fn mirror(&self, _: std::ops::Range<usize>, _: usize) -> io::Result<Self> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+
     pub fn start(&self) -> *mut u8 {
         self.start
     }

@@ -3,6 +3,7 @@
 //! Whatever can block takes a [`Waiter`]. `ErrorKind::Interrupted` from here always means that the waiter was asked to
 //! stop, never a mere signal.
 
+pub mod c;
 pub mod call_stack;
 pub mod channel;
 pub mod children;

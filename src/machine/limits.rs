@@ -28,6 +28,7 @@ pub struct Limits {
     pub host_stack: usize,
     pub big_bits: u64,
     pub sandbox: bool,
+    pub allow_c: bool,
 }
 
 impl Default for Limits {
@@ -42,11 +43,16 @@ impl Default for Limits {
             host_stack: MIB as usize,
             big_bits: 1 << 26,
             sandbox: false,
+            allow_c: false,
         }
     }
 }
 
 impl Limits {
+    pub fn has_c(&self) -> bool {
+        self.allow_c && !self.sandbox
+    }
+
     /// The first address past data space, where the heap begins.
     pub fn data_space_end(&self) -> Cell {
         let size = self.data_space.unwrap_or((self.memory / 4).min(1024 * MIB));
@@ -112,8 +118,9 @@ impl Limits {
                 .max(self.data_space_end() as u64 + LEAST_HEAP)
                 .next_multiple_of(heap::PAGE);
             // Under an address-space limit, leave as much again for code, headers and big integers.
-            let attempt = Memory::probe(self.memory * 2)
-                .and_then(|()| Memory::new(self.memory, self.data_space_end(), stacks));
+            let attempt = Memory::probe(self.memory * 2).and_then(|()| {
+                Memory::new(self.memory, self.data_space_end(), stacks, !self.has_c())
+            });
             let smaller = self.memory / 2;
             match attempt {
                 Ok(memory) => return Ok((memory, self)),

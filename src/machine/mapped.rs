@@ -10,6 +10,7 @@ use std::path::Path;
 use super::Cell;
 use super::account::{Account, Charge};
 use super::throw::{self, Outcome, Throw};
+use crate::host::c::regions::Regions;
 use crate::host::mapping::{self, Mapping};
 use crate::host::patching::PatchedFile;
 
@@ -54,6 +55,8 @@ pub struct Window {
 pub struct MappedFiles {
     pub(super) window: Window,
     files: Vec<Mapped>,
+    /// With C allowed, the rest of the process is within reach too.
+    foreign: Option<Regions>,
     /// Addresses are never used again, so a view of a file that is unmapped stays invalid.
     used: Cell,
     recent: [(Cell, Cell); RANGES_IN_USE],
@@ -143,7 +146,20 @@ impl Mapped {
 
 impl MappedFiles {
     pub fn was_used(&self) -> bool {
-        self.used != 0
+        self.used != 0 || self.foreign.is_some()
+    }
+
+    pub(super) fn admit_foreign(&mut self) {
+        self.foreign = Some(Regions::default());
+    }
+
+    fn reach_foreign(&mut self, address: Cell, length: Cell, touch: Touch) -> Option<*mut u8> {
+        let regions = self.foreign.as_mut()?;
+        let start = usize::try_from(address).ok()?;
+        let wanted = start..start.checked_add(length.try_into().ok()?)?;
+        regions
+            .allow(wanted, touch == Touch::Write)
+            .then(|| std::ptr::with_exposed_provenance_mut(start))
     }
 
     /// Gives the file's address and length.
@@ -172,6 +188,9 @@ impl MappedFiles {
     /// The start of a range, if it lies in one file and can be made ready. It stays valid for the next few calls.
     #[inline]
     pub(super) fn reach(&mut self, address: Cell, length: Cell, touch: Touch) -> Option<*mut u8> {
+        if address < FIRST_ADDRESS {
+            return self.reach_foreign(address, length, touch);
+        }
         let which = self
             .files
             .iter()
@@ -203,7 +222,10 @@ impl MappedFiles {
         touch: Touch,
     ) -> Option<*mut u8> {
         let pointer = self.reach(address, length, touch)?;
-        let (start, (first, size)) = (address & -(CHUNK as Cell), self.whole(address)?);
+        let Some((first, size)) = self.whole(address) else {
+            return Some(pointer);
+        };
+        let start = address & -(CHUNK as Cell);
         let span = ((first + size - start).min(CHUNK as Cell) - 2 * super::CELL + 1).max(0);
         self.window = Window {
             start,

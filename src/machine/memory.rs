@@ -13,6 +13,8 @@ use crate::host::{Stop, Waiter};
 
 /// Lower addresses are invalid, so that `0 @` throws.
 pub const FIRST_ADDRESS: Cell = 4096;
+/// With C allowed, flat memory from here on is also at these addresses of the process. The system gives no lower ones.
+pub const FIRST_FOR_C: Cell = 1 << 16;
 /// Where `Registers` lies, relative to address 0.
 pub const REGISTERS_OFFSET: isize = -512;
 /// Where `Signals` lies, relative to address 0.
@@ -45,6 +47,8 @@ pub struct Memory {
     mapping: Arc<Mapping>,
     base: *mut u8,
     size: u64,
+    /// Flat memory as C sees it.
+    mirror: Option<Mapping>,
 }
 
 // SAFETY: the pointers lead to the mapping and the heap, which only this value uses, apart from the atomic `Signals`.
@@ -69,7 +73,12 @@ impl Memory {
     }
 
     /// `stacks` holds the capacities of the data, return, float and locals stacks.
-    pub(super) fn new(size: u64, heap_start: Cell, stacks: [usize; 4]) -> io::Result<Self> {
+    pub(super) fn new(
+        size: u64,
+        heap_start: Cell,
+        stacks: [usize; 4],
+        may_be_low: bool,
+    ) -> io::Result<Self> {
         assert!(size >= DATA_SPACE as u64);
         // Each may have to start later by its own size.
         let stack_cells: usize = stacks
@@ -77,7 +86,7 @@ impl Memory {
             .map(|cells| 2 * (cells + 2 * STACK_SLACK))
             .sum();
         let mapping = Arc::new(Mapping::near(
-            low_address(),
+            if may_be_low { low_address() } else { 0 },
             HEADER as u64 + size + stack_cells as u64 * CELL as u64,
         )?);
         let base = mapping.start().wrapping_add(HEADER);
@@ -87,6 +96,7 @@ impl Memory {
             mapping,
             base,
             size,
+            mirror: None,
         };
         let registers = memory.registers_mut();
         (registers.heap, registers.mapped) = (Box::into_raw(heap), Box::into_raw(Box::default()));
@@ -103,6 +113,15 @@ impl Memory {
         });
         registers.spans = [1, 2, 4, 8].map(|width| size - FIRST_ADDRESS as u64 - width + 1);
         Ok(memory)
+    }
+
+    /// Makes each address mean the same to Forth and to C. Memory must still be unused.
+    pub(super) fn share_with_c(&mut self) -> io::Result<()> {
+        let range = HEADER + FIRST_FOR_C as usize..HEADER + self.size as usize;
+        // SAFETY: nothing is stored there yet.
+        self.mirror = Some(unsafe { self.mapping.mirror(range, FIRST_FOR_C as usize) }?);
+        self.mapped().admit_foreign();
+        Ok(())
     }
 
     /// Where address 0 is.
@@ -142,7 +161,7 @@ impl Memory {
         unsafe { &mut *self.registers().mapped }
     }
 
-    /// Whether a file has ever been mapped.
+    /// Whether there may be valid addresses outside flat memory.
     pub fn has_mapped(&self) -> bool {
         // SAFETY: it lives as long as `self`.
         unsafe { &*self.registers().mapped }.was_used()

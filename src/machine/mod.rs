@@ -150,6 +150,14 @@ impl Machine {
         };
         machine.set(Variable::Base, 10);
         machine.set(Variable::Dp, DATA_SPACE);
+        if machine.limits.has_c() {
+            let action = "give C the low addresses of the process, which only one machine can have";
+            machine
+                .memory
+                .share_with_c()
+                .map_err(|error| Throw::io(&error, action))?;
+            machine.set(Variable::Dp, memory::FIRST_FOR_C);
+        }
         machine.set(Variable::Outfile, files::STDOUT);
         machine.set(Variable::Infile, files::STDIN);
         Ok(machine)
@@ -378,6 +386,17 @@ impl Machine {
             Unwind::Halt => Throw::new(throw::INTERRUPT, "the program was stopped"),
             Unwind::Quit | Unwind::Bye(_) => throw::QUIT.into(),
         }
+    }
+
+    /// Throws -21 unless C is allowed.
+    #[inline]
+    pub fn permit_c(&self) -> Outcome {
+        if self.limits.has_c() {
+            return Ok(());
+        }
+        self.permit("calls of C")?;
+        let message = "calling C is not allowed, as it can crash the process: run with --allow-c, or OCTLET_ALLOW_C=1";
+        Err(Throw::new(throw::UNSUPPORTED, message))
     }
 
     /// Throws -21 in a sandbox.

@@ -1,5 +1,6 @@
 //! Reading code: input sources, literals, the outer interpreter, the compiler and error reports.
 
+pub mod calling_c;
 pub mod compiler;
 pub mod decode;
 pub mod decompiler;
@@ -78,6 +79,7 @@ pub struct System {
     pub input: source::Input,
     pub compiler: compiler::Compiler,
     pub loader: loading::Loader,
+    callbacks: calling_c::Callbacks,
     dormitory: dormant::Dormitory,
     built_in_effects: effects::KnownEffects,
     /// What `context` and `current` were last set to hold, once a program has asked for them.
@@ -99,6 +101,7 @@ impl System {
             input: source::Input::default(),
             compiler: compiler::Compiler::default(),
             loader: loading::Loader::default(),
+            callbacks: calling_c::Callbacks::default(),
             dormitory: dormant::Dormitory::default(),
             built_in_effects: effects::KnownEffects::default(),
             order_mirror: None,

@@ -56,6 +56,7 @@ macro_rules! words {
 
 mod big;
 mod bits;
+mod c;
 mod codecs;
 mod compiling;
 mod exceptions;
@@ -102,6 +103,7 @@ pub fn install(system: &mut System) -> Outcome {
         files::WORDS,
         floats::WORDS,
         host::WORDS,
+        c::WORDS,
         sockets::WORDS,
         tasks::WORDS,
         bits::WORDS,

@@ -31,7 +31,8 @@ until `bye` or its end. A program takes its own arguments with `next-arg`.
       --gforth                 pass for Gforth, as when the command has that name
   -p, --path FOLDER[:FOLDER]   where `include` also looks (as does OCTLET_PATH)
       --windows-1252           read source that is not UTF-8 as Windows-1252
-      --sandbox                deny files, blocks, the environment and `system`
+      --sandbox                deny files, the network, tasks, C and `system`
+      --allow-c                let the program call C (as does OCTLET_ALLOW_C=1)
       --timeout SECONDS        stop after this long, with status 124
   -h, --help                   show this text
   -v, --version                show the version
@@ -153,6 +154,7 @@ impl Options {
             "-l" | "--locals-stack-size" => builder.locals_stack(self.size(parser, name)?),
             "--big-bits" => builder.big_bits(self.size(parser, name)?),
             "--sandbox" => builder.sandbox(true),
+            "--allow-c" => builder.allow_c(true),
             "--windows-1252" => builder.windows_1252(true),
             "--no-jit" => builder.tier(Tier::Threaded),
             "--jit-quick" => builder.tier(Tier::EagerQuick),
@@ -256,6 +258,9 @@ impl Options {
                 "`--bundle` needs the executable to make, and a file",
             ][needed - 1]
                 .into());
+        }
+        if std::env::var_os("OCTLET_ALLOW_C").is_some_and(|value| value == "1") {
+            options.builder = std::mem::take(&mut options.builder).allow_c(true);
         }
         path.extend(
             std::env::var_os("OCTLET_PATH")

@@ -95,7 +95,7 @@ pub struct Tasks {
     pub loose: i32,
     /// Whether that word has failed only so that it is run again on the real stacks.
     wants_stacks: bool,
-    /// Not zero while code of the embedding program runs, which must not be suspended.
+    /// Not zero while C or code of the embedding program runs, which must not be suspended.
     pub pinned: u32,
 }
 

@@ -82,7 +82,7 @@ impl Machine {
             if wait == Wait::TURN && !is_asleep {
                 return Ok(());
             }
-            let reason = "cannot wait for a task inside a word of the embedding program";
+            let reason = "cannot wait for a task inside a callback from C or Rust";
             return Err(Throw::of_word(throw::UNSUPPORTED, reason));
         }
         self.tasks.job(index).parked.lowest_frame = stack_pointer();
