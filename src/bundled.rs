@@ -54,9 +54,15 @@ pub fn find(name: &str) -> Option<usize> {
     exactly(name).or_else(|| exactly(FOUND_WITHOUT_FOLDER.iter().find(has_name)?))
 }
 
+/// The file that loads this one as a part of itself: that of `lib/layout/json.fs` is `lib/layout.fs`.
+fn whole_of(path: &str) -> Option<usize> {
+    let (folder, _) = path.rsplit_once('/')?;
+    find(&format!("{folder}.fs")).filter(|_| folder.contains('/'))
+}
+
 /// Whether a file is in a library's own folder.
-pub fn is_part(name: &str) -> bool {
-    name.matches('/').count() > 1
+pub fn is_part(path: &str) -> bool {
+    whole_of(path).is_some()
 }
 
 /// The files that are written to be required, by the names to require them by, each with its index in `FILES`.
@@ -64,8 +70,8 @@ pub fn libraries() -> impl Iterator<Item = (&'static str, usize)> {
     FILES
         .iter()
         .enumerate()
+        .filter(|(_, (path, _))| !is_part(path))
         .filter_map(|(index, &(path, _))| match path.split_once('/')? {
-            (_, part) if part.contains('/') => None,
             ("lib", name) => Some((name, index)),
             ("formats", _) => Some((path, index)),
             _ => None,
@@ -74,12 +80,9 @@ pub fn libraries() -> impl Iterator<Item = (&'static str, usize)> {
 
 /// The name to require for a file that is a library, or a part of one.
 pub fn library_of(path: &str) -> Option<&'static str> {
-    let whole = path
-        .rsplit_once('/')
-        .filter(|_| is_part(path))
-        .map_or(path.into(), |(folder, _)| format!("{folder}.fs"));
+    let whole = whole_of(path).or_else(|| find(path))?;
     libraries()
-        .find(|&(_, index)| FILES[index].0 == whole)
+        .find(|&(_, index)| index == whole)
         .map(|(name, _)| name)
 }
 

@@ -37,7 +37,7 @@ macro_rules! test_files {
     )*};
 }
 
-test_files! { core control double exception facility file block floating locals memory tools search_order string xchar gforth vocabularies inspect }
+test_files! { core control double exception facility file block floating locals memory tools search_order string xchar gforth vocabularies inspect library }
 
 fn run_table(name: &str) {
     let table = std::fs::read_to_string(project(&format!("tests/cases/{name}.tsv"))).unwrap();
