@@ -1,5 +1,6 @@
 \ The table of contents of the language. Each file builds on those before it.
-\ The vocabulary `internals` is searched first meanwhile. Its words in parentheses are mostly written in Rust.
+\ The vocabulary `internals` is searched first meanwhile. Its words in
+\ parentheses are mostly written in Rust.
 
 \ These are compiled at every start.
 "standard/core.fs" included
@@ -27,10 +28,12 @@ require bytes/offsets.fs
 require bytes/views.fs
 require gforth/scripts.fs
 require standard/environment.fs
-(gforth?) [if] require gforth/disguise.fs [then]
+(gforth?) [if] require gforth/disguise.fs  require gforth/leniency.fs [then]
 
-\ Each of these is compiled when one of its documented words is first looked up, which no program can tell.
-\ Such a file only defines words. To use the helpers of another, it must `require` that.
+\ Each of these is compiled when one of its documented words is first looked up,
+\ which no program can tell. Such a file only defines words. It must `require`
+\ another to use its helpers, or to name its words between `create` and `,`:
+\ their data would come between.
 internal
 : on-demand ( "file" -- )  (name) (dormant) ;
 external
@@ -48,19 +51,26 @@ on-demand bytes/puts.fs
 on-demand gforth/addressable-locals.fs
 on-demand gforth/arithmetic.fs
 on-demand gforth/assertions.fs
+on-demand gforth/byte-orders.fs
 on-demand gforth/closures.fs
+on-demand gforth/complex.fs
 on-demand gforth/control.fs
+on-demand gforth/csv.fs
+on-demand gforth/cursor.fs
 on-demand gforth/float-output.fs
 on-demand gforth/floats.fs
 on-demand gforth/forth-94.fs
 on-demand gforth/interpreted-loops.fs
+on-demand gforth/locals-stack.fs
 on-demand gforth/memory.fs
 on-demand gforth/names.fs
 on-demand gforth/number-text.fs
 on-demand gforth/paths.fs
 on-demand gforth/recognizers.fs
+on-demand gforth/rectypes.fs
 on-demand gforth/reports.fs
 on-demand gforth/stacks.fs
+on-demand gforth/staged-division.fs
 on-demand gforth/string-arrays.fs
 on-demand gforth/strings.fs
 on-demand gforth/terminal.fs
@@ -70,5 +80,6 @@ on-demand gforth/word-lists.fs
 on-demand tools/debugger.fs
 on-demand tools/tools.fs
 
+<#  \ for programs that start a number with `#`
 only forth also definitions
 warnings on

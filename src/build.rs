@@ -1,11 +1,14 @@
 //! Lists the bundled source, and decides whether the inner interpreter may dispatch by tail calls.
 
+mod documented;
+
 use std::env::var;
 use std::path::Path;
 use std::{fs, io};
 
 fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=src/build.rs");
+    println!("cargo::rerun-if-changed=src/documented.rs");
     choose_dispatch();
     list_bundled_source()
 }
@@ -28,7 +31,10 @@ fn list_bundled_source() -> io::Result<()> {
     let generated = Path::new(&var("OUT_DIR").map_err(io::Error::other)?).join("bundled.rs");
     println!("cargo::rerun-if-env-changed=OCTLET_LIVE_FORTH");
     if var("OCTLET_LIVE_FORTH").is_ok_and(|value| !value.is_empty()) {
-        return fs::write(generated, LIVE_FILES);
+        return fs::write(
+            generated,
+            LIVE_FILES.replace("SOURCE", concat!(env!("CARGO_MANIFEST_DIR"), "/src")),
+        );
     }
     println!("cargo::rerun-if-changed=forth");
     let mut names = Vec::new();
@@ -40,10 +46,16 @@ fn list_bundled_source() -> io::Result<()> {
         )
     };
     let entries: String = names.iter().map(entry).collect();
-    fs::write(
-        generated,
-        format!("pub static FILES: &[(&str, &str)] = &[{entries}];"),
-    )
+    let mut documented_names = String::new();
+    for name in &names {
+        let text = fs::read_to_string(Path::new("forth").join(name))?;
+        documented_names += &format!("&{:?},\n", documented::names(&text));
+    }
+    let tables = format!(
+        "pub static FILES: &[(&str, &str)] = &[{entries}];
+        static DOCUMENTED: &[&[[u32; 3]]] = &[{documented_names}];"
+    );
+    fs::write(generated, tables)
 }
 
 /// With `OCTLET_LIVE_FORTH` set, the binary reads `forth/` at each start, so an edit there needs no new build.
@@ -61,7 +73,11 @@ pub static FILES: std::sync::LazyLock<Vec<(&str, &str)>> = std::sync::LazyLock::
     }
     files.sort();
     files
-});"#;
+});
+#[path = "SOURCE/documented.rs"]
+mod documented;
+static DOCUMENTED: std::sync::LazyLock<Vec<Vec<[u32; 3]>>> =
+    std::sync::LazyLock::new(|| FILES.iter().map(|(_, text)| documented::names(text)).collect());"#;
 
 fn choose_dispatch() {
     println!("cargo::rustc-check-cfg=cfg(tail_calls)");

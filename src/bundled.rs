@@ -1,6 +1,7 @@
 //! The Forth source that is embedded in the binary.
 
-// `FILES` has each file's name under `forth/`, and its text, sorted by name. `build.rs` lists them.
+// `FILES` has each file's name under `forth/`, and its text, sorted by name. `build.rs` lists them,
+// and in `DOCUMENTED` what `documented.rs` finds in each.
 include!(concat!(env!("OUT_DIR"), "/bundled.rs"));
 
 /// The file that is loaded at boot.
@@ -86,9 +87,16 @@ pub fn library_of(path: &str) -> Option<&'static str> {
         .map(|(name, _)| name)
 }
 
-/// The text of each library and of each of its parts, with the name to require.
-pub fn library_files() -> impl Iterator<Item = (&'static str, &'static str)> {
-    FILES
+/// The index of each library and of each of its parts, after the name to require.
+pub fn library_files() -> impl Iterator<Item = (&'static str, usize)> {
+    let files = FILES.iter().enumerate();
+    files.filter_map(|(index, &(path, _))| Some((library_of(path)?, index)))
+}
+
+/// The line and the name of each word that a file documents.
+pub fn documented_names(file: usize) -> impl Iterator<Item = (u32, &'static [u8])> {
+    let text = FILES[file].1.as_bytes();
+    DOCUMENTED[file]
         .iter()
-        .filter_map(|&(path, text)| Some((library_of(path)?, text)))
+        .map(|&[line, start, end]| (line, &text[start as usize..end as usize]))
 }

@@ -1,13 +1,19 @@
-\ Locals that have an address. The locals stack is outside memory, so each of its cells has a shadow on the heap,
-\ and such a local is an ordinary one that holds the address of its shadow.
+\ Locals that have an address. The locals stack is outside memory, so each of
+\ its cells has a shadow on the heap, and such a local is an ordinary one that
+\ holds the address of its shadow.
 
 internal
 (locals-cells) (memory) 256 / min constant #shadows ( -- n )
 variable shadows ( -- addr )
-: first-shadow ( -- addr )  shadows @ 0= if #shadows cells allocate throw shadows ! then  shadows @ ;
-\ A word's shadows count down from the top of its locals, as their number is not known yet.
+: first-shadow ( -- addr )
+  shadows @ 0= if #shadows cells allocate throw shadows ! then  shadows @ ;
+\ A word's shadows count down from the top of its locals, as their number is not
+\ known yet.
 : shadow ( cells-up-to-its-end -- addr )
-  (locals-depth) dup #shadows > if #return-overflow "too many locals have an address (raise the limit with --memory)" fail then
+  (locals-depth) dup #shadows > if
+    #return-overflow
+    "too many locals have an address (raise the limit with --memory)" fail
+  then
   swap - cells first-shadow + ;
 
 \ Declares a local with `n` cells of shadow, and compiles ( -- addr ).
@@ -15,9 +21,12 @@ variable shadows ( -- addr )
   1 max dup 1 ?do postpone 0 "" cell-local (declare-local) loop drop
   (local-cells) 1+ (literal) ]] shadow dup [[  cell-local (declare-local) ;
 : declare-stored ( c-addr u without-value? kind cells store -- )
-  {: d: name zero? kind size store :}  kind zero? take-value  name size declare-shadow  store compile, ;
+  {: d: name zero? kind size store :}
+  kind zero? take-value  name size declare-shadow  store compile, ;
 : declare-buffer ( c-addr u without-value? -- )
-  drop 2dup + cell- @ {: size :}  cell -  size aligned cell / declare-shadow  size (literal) postpone erase ;
+  drop 2dup + cell- @ {: size :}
+  cell -  size aligned cell / declare-shadow
+  size (literal) postpone erase ;
 variable buffer-name ( -- addr )
 
 local-types set-current

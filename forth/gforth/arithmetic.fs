@@ -101,7 +101,10 @@
   high n rshift ;
 : darshift ( d1 u -- d2 )
   \G Shift a double right, keeping the sign.
-  over 0< {: n signs :}  signs xor swap signs xor swap  n drshift  signs xor swap signs xor swap ;
+  over 0< {: n signs :}
+  signs xor swap signs xor swap
+  n drshift
+  signs xor swap signs xor swap ;
 : drol ( ud1 u -- ud2 )
   \G Rotate a double left.
   127 and {: d: x n :}  x n dlshift  x 128 n - drshift  rot or -rot or swap ;
@@ -120,9 +123,9 @@
 : lror ( u1 u -- u2 )
   \G Rotate the lowest 32 bits right.
   negate lrol ;
-: ?dnegate ( d1 n -- d2 )
-  \G Change a double's sign if `n` is negative.
-  0< if dnegate then ;
+: ?dnegate ( d1 flag -- d2 )
+  \G Change a double's sign if the flag is not zero.
+  if dnegate then ;
 : seed! ( x -- )
   \G Start the sequence of `rnd` and `random` anew.
   seed ! ;

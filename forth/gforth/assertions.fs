@@ -24,5 +24,6 @@ synonym assert( assert1( ( -- )
 : ) ( flag -- )
   \G End an assertion, which throws -2 with its place if the flag is zero.
   postpone 0= postpone if
-  [: ." failed assertion at " sourcefilename type ." :" sourceline# 0 dec.r ;] $tmp (sliteral)
+  [: ." failed assertion at " sourcefilename type ." :" sourceline# 0 dec.r ;]
+  $tmp (sliteral)
   postpone (abort") postpone then ; compiler

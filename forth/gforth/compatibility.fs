@@ -1,2 +1,2 @@
-\ Programs for Gforth require files such as `string.fs`, `random.fs` and `compat/*.fs`. Their words are built in,
-\ so those names all lead here.
+\ Programs for Gforth require files such as `string.fs`, `random.fs` and
+\ `compat/*.fs`. Their words are built in, so those names all lead here.

@@ -30,7 +30,8 @@ external
   \G Make each `leave` of a loop lead here.
   dup $0080000000000000 and if counted then (leaves>) ; compiler
 : -[do ( limit start -- )
-  \G Start a loop that `+loop` counts down to the limit, or skip it if `start` is less.
+  \G Start a loop that `+loop` counts down to the limit, or skip it if `start`
+  \G is less.
   ['] <= guarded-do ; compiler
 : u-[do ( limit start -- )
   \G `-[do` for unsigned numbers.
@@ -49,10 +50,14 @@ internal
 external
 : mem+do ( addr bytes stride -- )
   \G Start a loop whose index steps up through a range. It ends with `loop`.
-  postpone scope stride!  ]] bounds u+do [[  ['] end-mem-loop own-ending ; compiler
+  postpone scope stride!
+  ]] bounds u+do [[
+  ['] end-mem-loop own-ending ; compiler
 : mem-do ( addr bytes stride -- )
   \G Start a loop whose index steps down through a range. It ends with `loop`.
-  ]] scope negate dup [[ stride!  ]] + over + -[do [[  ['] end-mem-loop own-ending ; compiler
+  ]] scope negate dup [[ stride!
+  ]] + over + -[do [[
+  ['] end-mem-loop own-ending ; compiler
 : execute-exit ( i*x xt -- j*x )
   \G Run `xt`, and return.
   ]] execute exit [[ ; compiler
@@ -62,18 +67,25 @@ external
 ' catch alias catch-nobt ( i*x xt -- j*x 0 | i*x n )
   \G `catch`.
 : exceptions ( xt count -- n )
-  \G Make throw codes from `n` downwards, whose messages `xt ( index -- c-addr u )` gives.
-  {: xt: message count :}  0 count 0 ?do i message exception i 0= if nip else drop then loop ;
+  \G Make throw codes from `n` downwards, whose messages
+  \G `xt ( index -- c-addr u )` gives.
+  {: xt: message count :}
+  0 count 0 ?do i message exception i 0= if nip else drop then loop ;
 : ?errno-throw ( flag -- )
-  \G Throw -37 if the flag is not zero. Without a C interface, no error number is left to tell more.
+  \G Throw -37 if the flag is not zero. Without a C interface, no error number
+  \G is left to tell more.
   0<> #file-error and throw ;
 : ?ior ( x -- )
   \G Throw -37 for -1.
   -1 = ?errno-throw ;
 -544 constant broken-pipe-error ( -- ior )
   \G The I/O result of a write to a pipe that nobody reads.
+: ?warning ( i*x flag xt -- j*x )
+  \G If the flag is not zero and `warnings` is on, let `xt` print a warning.
+  swap 0<> warnings @ and 0= if drop exit then
+  [: ." warning: " execute cr ;] stderr outfile-execute ;
 internal
-: warn ( c-addr u -- )  warnings @ if [: ." warning: " type cr ;] stderr outfile-execute else 2drop then ;
+: warn ( c-addr u -- )  warnings @ if true ['] type ?warning else 2drop then ;
 external
 : warning" ( flag "ccc<quote>" -- )
   \G If the flag is not zero, print the text as a warning.
@@ -84,4 +96,5 @@ external
 defer pause ( -- )  ' noop is pause
   \G Do nothing, as there is only one task.
 variable leave-sp ( -- addr )  leave-sp leave-sp !
-  \G A variable with which programs reset Gforth's list of pending `leave`s. Octlet keeps that list by itself.
+  \G A variable with which programs reset Gforth's list of pending `leave`s.
+  \G Octlet keeps that list by itself.

@@ -1,7 +1,9 @@
-\ What `--gforth` adds: the answers that Gforth gives about itself, and its words that cannot work here.
+\ What `--gforth` adds: the answers that Gforth gives about itself, and its
+\ words that cannot work here.
 
 internal
-: left-out ( "name" -- )  >in @ create >in ! (name) string, align  does> count (left-out) ;
+: left-out ( "name" -- )
+  >in @ create >in ! (name) string, align  does> count (left-out) ;
 external
 
 \ Word set: Gforth
@@ -20,6 +22,10 @@ left-out end-code ( -- )
   \G Throw -21, as there is no assembler.
 left-out ;code ( -- )  immediate
   \G Throw -21, as there is no assembler.
+left-out init-asm ( -- )
+  \G Throw -21, as there is no assembler.
+defer discode ( addr u -- )  ' 2drop is discode
+  \G What Gforth shows machine code with. Octlet does not run it.
 vocabulary assembler ( -- )
   \G An empty vocabulary, as there is no assembler.
 

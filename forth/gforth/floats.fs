@@ -21,7 +21,9 @@ $7ff8000000000000 (bits>f) fconstant nan ( F: -- r )
 : v* ( addr1 stride1 addr2 stride2 u -- ) ( F: -- r )
   \G The dot product of two vectors of `u` floats.
   {: first first-stride second second-stride count :}
-  0e count 0 ?do  first i first-stride * + f@  second i second-stride * + f@  f* f+  loop ;
+  0e count 0 ?do
+    first i first-stride * + f@  second i second-stride * + f@  f* f+
+  loop ;
 ' infinity alias inf ( F: -- r )
   \G Positive infinity.
 -1e 0e f/ fconstant -infinity ( F: -- r )
@@ -43,7 +45,9 @@ $7ff8000000000000 (bits>f) fconstant nan ( F: -- r )
 : faxpy ( addr1 stride1 addr2 stride2 u -- ) ( F: r -- )
   \G Add `r` times the first vector of `u` floats to the second.
   {: from from-stride to to-stride count :}
-  count 0 ?do fdup from i from-stride * + f@ f*  to i to-stride * + f+! loop fdrop ;
+  count 0 ?do
+    fdup from i from-stride * + f@ f*  to i to-stride * + f+!
+  loop fdrop ;
 : fm* ( n -- ) ( F: r1 -- r2 )
   \G Multiply a float by a cell.
   s>f f* ;
@@ -56,5 +60,10 @@ $7ff8000000000000 (bits>f) fconstant nan ( F: -- r )
 : >float1 ( c-addr u char -- flag ) ( F: -- r | )
   \G `>float` with another character for the decimal point.
   -rot save-mem {: point d: text :}
-  text bounds ?do i c@ dup point = if drop '.' else dup '.' = if drop '?' then then i c! loop
+  text bounds ?do
+    i c@ dup point = if drop '.' else dup '.' = if drop '?' then then i c!
+  loop
   text >float  text drop free throw ;
+: frem ( F: r1 r2 -- r3 )
+  \G The remainder of a division that rounds towards zero.
+  fover fabs fswap fabs fmod fswap fcopysign ;

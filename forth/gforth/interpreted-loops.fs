@@ -1,15 +1,19 @@
 \ Loops in interpreted text, which go back in the input.
 
 internal
-\ Each open loop has a limit, an index and the results of `save-input`. The input source counts them.
-\ An open loop has its limit and index, and before them what `save-input` gave.
+\ Each open loop has a limit, an index and the results of `save-input`. The
+\ input source counts them. An open loop has its limit and index, and before
+\ them what `save-input` gave.
 begin-structure /repetition ( -- u )
   6 cells +field >saved-input ( repetition -- addr )
   2field: >index-and-limit ( repetition -- addr )
 end-structure
 variable repetitions ( -- addr )
 : repetition ( -- addr )
-  (open-loops) dup 0= if #control-mismatch "there is no `[do]` or `[begin]` to match" fail then  1- /repetition * repetitions $@ drop + ;
+  (open-loops) dup 0= if
+    #control-mismatch "there is no `[do]` or `[begin]` to match" fail
+  then
+  1- /repetition * repetitions $@ drop + ;
 : store-cells ( x1 .. xn addr bytes -- )  bounds do i ! cell +loop ;
 : start-repetition ( limit index -- )
   (open-loops) 1+ dup /repetition * repetitions $!len (set-open-loops)
@@ -17,7 +21,10 @@ variable repetitions ( -- addr )
 : end-repetition ( -- )  repetition drop  (open-loops) 1- (set-open-loops) ;
 : repeat-input ( -- )
   repetition dup >index-and-limit cell- do i @ cell negate +loop restore-input
-  if end-repetition #unsupported "here an interpreted loop must be on one line" fail then ;
+  if
+    end-repetition #unsupported "here an interpreted loop must be on one line"
+    fail
+  then ;
 : >index ( -- addr )  repetition >index-and-limit ;
 
 : one-of? ( c-addr1 u1 c-addr2 u2 -- flag )  {: name length list size :}
@@ -25,10 +32,17 @@ variable repetitions ( -- addr )
     bl $split 2swap name length capscompare 0= if 2drop true exit then
   repeat nip ;
 : nesting ( c-addr u -- -1|0|1 )
-  2dup "[loop] [+loop] [next] [until] [again] [repeat]" one-of? -rot "[do] [?do] [for] [begin]" one-of? - ;
+  2dup "[loop] [+loop] [next] [until] [again] [repeat]" one-of? -rot
+  "[do] [?do] [for] [begin]" one-of? - ;
 : skip-loop ( -- )
   1 begin
-    parse-name ?dup if nesting + else drop refill 0= if #control-mismatch "the input ends inside an interpreted loop" fail then then
+    parse-name ?dup if
+      nesting +
+    else
+      drop refill 0= if
+        #control-mismatch "the input ends inside an interpreted loop" fail
+      then
+    then
   ?dup 0= until ;
 external
 

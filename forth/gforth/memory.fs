@@ -10,11 +10,27 @@
 : xd, ( ud -- )
   \G Append the low 64 bits of a double to data space.
   drop , ;
+: small-allot ( n -- addr )
+  \G Reserve `n` bytes of data space, and give their address.
+  here swap allot ;
+(data-space-end) constant dictionary-end ( -- addr )
+  \G The address after data space.
+' dictionary-end alias usable-dictionary-end ( -- addr )
+  \G The address after data space.
+: in-dictionary? ( x -- flag )
+  \G True if a cell is an address in the used part of data space.
+  (data-space) here 1+ within ;
+4096 constant pagesize ( -- u )
+  \G The usual size of a page of memory.
+: pagealigned ( addr1 -- addr2 )
+  \G Round an address up to a multiple of `pagesize`.
+  pagesize naligned ;
 : save-mem-dict ( addr1 u -- addr2 u )
   \G Copy bytes to data space.
   here over 2swap mem, ;
 : free-mem-var ( addr -- )
-  \G Free the block whose address and size a `2variable` holds, and store `0 0` there.
+  \G Free the block whose address and size a `2variable` holds, and store `0 0`
+  \G there.
   dup 2@ drop free throw  0 0 rot 2! ;
 : !@ ( x1 addr -- x2 )
   \G Store a cell, and give what was there.
@@ -37,6 +53,32 @@
 : creset ( mask addr -- )
   \G Clear some bits of a byte.
   tuck c@ swap invert and swap c! ;
+: c+! ( n addr -- )
+  \G Add to a byte.
+  tuck c@ + swap c! ;
+: w+! ( n addr -- )
+  \G Add to a doublet.
+  tuck w@ + swap w! ;
+: l+! ( n addr -- )
+  \G Add to a quadlet.
+  tuck l@ + swap l! ;
+' f+! alias f+! ( addr -- ) ( F: r -- )
+  \G Add to a float in memory.
+' f+! alias df+! ( addr -- ) ( F: r -- )
+  \G Add to a double-precision float in memory.
+: sf+! ( addr -- ) ( F: r -- )
+  \G Add to a single-precision float in memory.
+  dup sf@ f+ sf! ;
+: or! ( mask addr -- )
+  \G Set some bits of a cell.
+  tuck @ or swap ! ;
+: and! ( mask addr -- )
+  \G Keep only some bits of a cell.
+  tuck @ and swap ! ;
+' ! alias a! ( addr1 addr2 -- )
+  \G Store an address.
+' count alias c@+ ( addr1 -- addr2 char )
+  \G Fetch a byte, and step past it.
 : @+ ( addr1 -- addr2 x )
   \G Fetch a cell, and step past it.
   dup cell+ swap @ ;
@@ -63,8 +105,8 @@
 ' noop alias xle ( u -- u )
   \G Convert an octlet to or from little-endian, which it is already.
 : xdbe ( ud1 -- ud2 )
-  \G `xbe` for the low cell of a double.
-  swap xbe swap ;
+  \G `xbe` for a double of up to 64 bits.
+  drop xbe 0 ;
 ' noop alias xdle ( ud -- ud )
   \G `xle` for the low cell of a double.
 : cell/ ( n1 -- n2 )

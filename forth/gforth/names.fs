@@ -8,6 +8,8 @@
   \G Compile `x`, to be pushed when the definition runs.
 ' latestxt alias latestnt ( -- nt )
   \G The name token of the latest word.
+' latest alias latest-name ( -- nt )
+  \G The name token of the latest word, or 0 if it has no name.
 ' id. alias .id ( nt -- )
   \G Print a word's name and a space.
 ' words alias vlist ( -- )
@@ -25,6 +27,12 @@ synonym [is] is ( xt "name" -- )
   \G Define a constant that is an address.
 ' value alias avalue ( addr "name" -- )
   \G Define a value that is an address.
+' value alias varue ( x "name" -- )
+  \G `value`, on which `addr` works anyway.
+' 2value alias 2varue ( x1 x2 "name" -- )
+  \G `2value`, on which `addr` works anyway.
+' fvalue alias fvarue ( "name" -- ) ( F: r -- )
+  \G `fvalue`, on which `addr` works anyway.
 ' defer alias udefer ( "name" -- )
   \G Define a deferred word. There is only one task, so it is like any other.
 : uvalue ( "name" -- )
@@ -40,6 +48,9 @@ synonym <is> is ( xt "name" -- )
   \G Compile a float.
 ' (sliteral) alias slit, ( c-addr u -- )
   \G Compile a copy of a string.
+: cliteral ( c-addr u -- )
+  \G Compile a copy of a string, to be pushed as a counted one.
+  here -rot s, (literal) ; compiler
 ' compile, alias xt, ( xt -- )
   \G Compile a use of a word.
 0 constant nil ( -- 0 )
@@ -67,6 +78,12 @@ synonym <is> is ( xt "name" -- )
 : name>link ( nt1 -- nt2|0 )
   \G The next older word of the same word list.
   dup (wordlist-of) (older) ;
+: alias? ( nt -- flag )
+  \G True if a word is another name for an older one.
+  dup name>int <> ;
+: (') ( "name" -- nt )
+  \G The name token of the next word.
+  (name) must-find ;
 : ?found ( nt|0 -- nt )
   \G Throw -13 for 0.
   dup 0= #undefined-word and throw ;
@@ -85,7 +102,8 @@ external
   \G A variable that holds a copy of `latestxt`.
   latestxt last-cell !  last-cell ;
 : create-from ( nt "name" -- )
-  \G Define a word with an empty body that acts as another does. It is hidden until `reveal`.
+  \G Define a word with an empty body that acts as another does. It is hidden
+  \G until `reveal`.
   ['] constant-action (create-from) ;
 : noname-from ( xt -- )
   \G Define a nameless word with an empty body that acts as another does.
@@ -100,8 +118,10 @@ external
   \G Set what compiling the latest word runs.
 
 internal
-\ Starts a nameless definition that `xt` is to be given, with the word before it as the latest.
-: for-latest ( xt -- colon-sys )  latestxt {: setter owner :}  :noname swap owner make-latest setter execute ;
+\ Starts a nameless definition that `xt` is to be given, with the word before it
+\ as the latest.
+: for-latest ( xt -- colon-sys )
+  latestxt {: setter owner :}  :noname swap owner make-latest setter execute ;
 external
 : compsem: ( -- colon-sys )
   \G Start the code that compiling the latest word runs.
@@ -109,8 +129,11 @@ external
 : opt: ( -- colon-sys )
   \G Start the code `( xt -- )` that `compile,` of the latest word runs.
   ['] set-optimizer for-latest ;
+' opt: alias comp: ( -- colon-sys )
+  \G `opt:`, by its older name.
 : intsem: ( -- colon-sys )
-  \G Start the code that interpreting the latest word runs. Compiling it runs what interpreting it did.
+  \G Start the code that interpreting the latest word runs. Compiling it runs
+  \G what interpreting it did.
   ['] (set-interpreter) for-latest ;
 : :is ( "name" -- colon-sys )
   \G Start a nameless definition, as the action of a deferred word.
@@ -120,16 +143,21 @@ external
   ' dup defer@ swap (2literal) postpone defer! ; compiler
 : wrap-xt ( i*x xt1 xt2 xt3 -- j*x )
   \G Run `xt3` while the deferred word `xt2` has the action `xt1`.
-  over defer@ {: action word code before :}  action word defer!  code catch  before word defer!  throw ;
+  over defer@ {: action word code before :}
+  action word defer!  code catch  before word defer!  throw ;
 
 internal
 variable inline-name ( -- addr )
-: unresolved ( -- )  #unsupported "this word was declared by `forward`, but has no definition yet" fail ;
+: unresolved ( -- )
+  #unsupported "this word was declared by `forward`, but has no definition yet"
+  fail ;
 : const-body, ( x1 .. xcells cells floats -- ) ( F: r1 .. rfloats -- )
-  {: #cells #floats :}  #floats 0 ?do (f>bits) loop  #floats 0 ?do (bits>f) (fliteral) loop
+  {: #cells #floats :}
+  #floats 0 ?do (f>bits) loop  #floats 0 ?do (bits>f) (fliteral) loop
   0 #cells -do i 1- roll (literal) 1 -loop ;
-\ The values lie below the colon-sys, so a copy of that waits on the return stack.
-: const-define ( x1 .. xcells cells floats xt "name" -- ) ( F: r1 .. rfloats -- )
+\ The values lie below the colon-sys, so a copy of that waits on the return
+\ stack.
+: const-define ( i*x cells floats xt "name" -- ) ( F: j*r -- )
   >r : >r const-body, r> r> compile, postpone ; ;
 external
 : inline: ( "name" -- inline-sys )
@@ -142,9 +170,36 @@ external
   \G Declare a colon definition that comes later.
   defer ['] unresolved latestxt defer!  (forward) ;
 : .unresolved ( -- )
-  \G Print the words that `forward` has declared and that have no definition yet.
-  [: dup (forward?) if cr id. ." is unresolved" else drop then true ;] get-current traverse-wordlist ;
+  \G Print the words that `forward` has declared and that have no definition
+  \G yet.
+  [: dup (forward?) if cr id. ." is unresolved" else drop then true ;]
+  get-current traverse-wordlist ;
 : const-does> ( x1 .. xcells cells floats "name" -- ) ( F: r1 .. rfloats -- )
-  \G Define a word that pushes these values, and then runs the code that follows.
+  \G Define a word that pushes these values, and then runs the code that
+  \G follows.
   latestxt {: definer :}  cell allocate throw {: action :}
-  action (literal) ]] @ const-define ; [[  :noname swap action !  definer make-latest ; compiler
+  action (literal) ]] @ const-define ; [[
+  :noname swap action !
+  definer make-latest ; compiler
+
+internal
+\ `xt2` runs `xt1` with the address of the latest word's data.
+: with-latest-body ( xt1 -- xt2 )
+  latestxt dup >body {: action owner body :}
+  :noname body (literal) action compile, postpone ;  owner make-latest ;
+: compile-with ( xt -- )  with-latest-body (set-compiler) ;
+external
+' create alias create-interpret/compile ( "name" -- )
+  \G `create`, for a word that `interpretation>` and `compilation>` define.
+: interpretation> ( -- quotation-sys )
+  \G Start the code `( body -- )` that interpreting the created word runs.
+  postpone [: ; compiler
+: <interpretation ( quotation-sys -- )
+  \G End an `interpretation>`.
+  ]] ;] set-does> [[ ; compiler
+: compilation> ( -- quotation-sys )
+  \G Start the code `( body -- )` that compiling the created word runs.
+  postpone [: ; compiler
+: <compilation ( quotation-sys -- )
+  \G End a `compilation>`.
+  ]] ;] compile-with [[ ; compiler

@@ -11,9 +11,11 @@
 synonym #! \ ( "ccc<eol>" -- )
   \G Skip the rest of the line, as the first line of a script needs.
 (argc) constant argc ( -- addr )
-  \G The variable that counts the command's name and the arguments that are not used yet.
+  \G The variable that counts the command's name and the arguments that are not
+  \G used yet.
 ' (arg) alias arg ( u -- c-addr len )
-  \G The command's name for 0, else an argument that is not used yet; `0 0` past the last.
+  \G The command's name for 0, else an argument that is not used yet; `0 0` past
+  \G the last.
 : shift-args ( -- )
   \G Drop the first unused argument, so that it is not loaded as a file.
   argc @ 1 > argc +! ;
@@ -30,10 +32,12 @@ variable tabled-arguments ( -- addr )
   argc @ 1+ cells allocate throw dup argument-table !
   argc @ 0 ?do i arg c-string over ! cell+ loop off
   argc @ tabled-arguments ! ;
-: table-current? ( -- flag )  argument-table @ 0<>  argc @ tabled-arguments @ = and ;
+: table-current? ( -- flag )
+  argument-table @ 0<>  argc @ tabled-arguments @ = and ;
 external
 : argv ( -- addr )
-  \G A variable that points at the addresses of the strings of `arg`, each ended by a zero byte.
+  \G A variable that points at the addresses of the strings of `arg`, each ended
+  \G by a zero byte.
   table-current? 0= if table-arguments then  argument-table ;
 
 0 value $? ( -- n )

@@ -27,7 +27,9 @@ variable rp0 ( -- addr )  (empty-mark) rp0 !
   fdepth floats negate ;
 : fp! ( fp -- ) ( F: i*r -- j*r )
   \G Give the float stack the depth that it had at `fp@`.
-  negate float/  begin dup fdepth < while fdrop repeat  begin dup fdepth > while 0e repeat drop ;
+  negate float/
+  begin dup fdepth < while fdrop repeat
+  begin dup fdepth > while 0e repeat drop ;
 : lp@ ( -- lp )
   \G A mark of the locals stack's depth. It is not an address.
   (locals-depth) cells negate ;
@@ -38,7 +40,7 @@ variable rp0 ( -- addr )  (empty-mark) rp0 !
   \G Copy the second item of the return stack.
 internal
 : (rpick) ( u -- x ) ( R: x .. x0 -- x .. x0 )
-  r> swap dup begin dup while r> -rot 1- repeat drop      ( return xu-1 .. x0 u )
+  r> swap dup begin dup while r> -rot 1- repeat drop  ( return xu-1 .. x0 u )
   r@ swap begin dup while rot >r 1- repeat drop  swap >r ;
 external
 ' (rpick) alias rpick ( u -- x )
@@ -98,3 +100,9 @@ external
   {: x1 x2 stack :}  0 stack stack# -do
     stack $@ drop i 1- th@ x2 = if x1 stack i 1- cells insert-cell then
   1 -loop ;
+
+\ A node of a linked list starts with the address of the next.
+' cell% alias list% ( -- align size )
+  \G The type of a node of a list, for `field` to add to.
+' noop alias list-next ( node -- addr )
+  \G The cell of a node that holds the next one.

@@ -3,7 +3,9 @@
 \ Word set: Gforth
 
 internal
-: .move ( n forwards backwards -- )  third 0< if nip else drop then  swap abs ?dup if csi 0 dec.r emit else drop then ;
+: .move ( n forwards backwards -- )
+  third 0< if nip else drop then
+  swap abs ?dup if csi 0 dec.r emit else drop then ;
 external
 : at-deltaxy ( dx dy -- )
   \G Move the cursor by so many columns and rows.
@@ -38,12 +40,28 @@ external
   \G An attribute, for `attr!`.
 8 constant invers ( -- attribute )
   \G An attribute, for `attr!`.
+4 constant blink ( -- attribute )
+  \G An attribute, for `attr!`.
+16 constant strikethrough ( -- attribute )
+  \G An attribute, for `attr!`.
+32 constant italic ( -- attribute )
+  \G An attribute, for `attr!`.
+64 constant invisible ( -- attribute )
+  \G An attribute, for `attr!`.
+128 constant dim ( -- attribute )
+  \G An attribute, for `attr!`.
 : >fg ( color -- attribute )
   \G The attribute of text in a colour.
   1+ 12 lshift ;
 : >bg ( color -- attribute )
   \G The attribute of text on a colour.
   1+ 8 lshift ;
+: fg> ( attribute -- color )
+  \G The colour that `>fg` was given.
+  12 rshift $f and 1- ;
+: bg> ( attribute -- color )
+  \G The colour that `>bg` was given.
+  8 rshift $f and 1- ;
 -1 0 2constant <a ( -- -1 0 )
   \G Start a list of attributes.
 : a> ( -1 attribute1 .. attributen -- attribute )
@@ -51,11 +69,19 @@ external
   begin over -1 <> while or repeat nip ;
 internal
 : .color ( bits first -- )  swap $f and ?dup if 1- + rendition else drop then ;
+: .style ( bit code -- )  swap if rendition else drop then ;
 external
+variable attr ( -- addr )
+  \G The variable that holds what `attr!` was last given.
 : attr! ( attribute -- )
   \G Print with these attributes from now on.
-  {: x :}  plain-text  x 12 rshift 30 .color  x 8 rshift 40 .color
-  x bold and if bold-text then  x underline and if 4 rendition then  x invers and if inverse-text then ;
+  {: x :}
+  x attr !  plain-text
+  x 12 rshift 30 .color  x 8 rshift 40 .color
+  x bold and 1 .style       x dim and 2 .style
+  x italic and 3 .style     x underline and 4 .style
+  x blink and 5 .style      x invers and 7 .style
+  x invisible and 8 .style  x strikethrough and 9 .style ;
 ' plain-text alias default-color ( -- )
   \G Print in the terminal's own colours again.
 : error-color ( -- )
@@ -72,11 +98,13 @@ external
   green foreground ;
 : edit-line ( c-addr n1 n2 -- n3 )
   \G `accept` after the `n2` bytes that the buffer has already.
-  {: buffer room used :}  buffer used type  buffer room used /string accept used + ;
+  {: buffer room used :}
+  buffer used type  buffer room used /string accept used + ;
 internal
 : resume ( return -- ) ( R: -- return )  >r ;
 \ The rest of the word with this return address runs as a call from here.
-: finish-into ( return fileid -- )  (outfile) @ >r  (outfile) !  resume  r> (outfile) ! ;
+: finish-into ( return fileid -- )
+  (outfile) @ >r  (outfile) !  resume  r> (outfile) ! ;
 : finish-into, ( fileid -- )  (literal) [: r> swap finish-into ;] compile, ;
 external
 : >stderr ( -- )

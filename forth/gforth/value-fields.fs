@@ -1,5 +1,8 @@
 \ Fields that give their value, and other words that `to` can change.
 
+require gforth/complex.fs
+require gforth/memory.fs
+
 \ Word set: Gforth
 
 ' noop alias addressable: ( -- )
@@ -20,12 +23,18 @@ external
   addressing access-next ;
 [: ' addressing access, ;] (set-compiler)
 : to-table: ( "name" "to" "+to" "addr" "action-of" "is" -- )
-  \G Define a table of the five words that use the address of some data. Those left out are `n/a`, but `addr` works.
+  \G Define a table of the five words that use the address of some data. Those
+  \G left out are `n/a`, but `addr` works.
   create 5 0 do
-    parse-name dup if must-find name>int else 2drop i addressing = if ['] [noop] else ['] n/a then then ,
+    parse-name dup if
+      must-find name>int
+    else
+      2drop i addressing = if ['] [noop] else ['] n/a then
+    then ,
   loop ;
 : to-class: ( xt table "name" -- )
-  \G Define a class for `set-to`. `xt ( i*x word-xt -- addr )` gives the address that the words of the table use.
+  \G Define a class for `set-to`. `xt ( i*x word-xt -- addr )` gives the address
+  \G that the words of the table use.
   create class-mark , swap , , ;
 ' (set-setter) alias set-to ( class-xt -- )
   \G Set how `to` and its like change the latest word.
@@ -33,13 +42,6 @@ external
 internal
 : field-address ( addr1 xt -- addr2 )  >body @ + ;
 : item-address ( index addr1 xt -- addr2 )  field-address $[] ;
-: c+! ( n addr -- )  tuck c@ + swap c! ;
-: w+! ( n addr -- )  tuck w@ + swap w! ;
-: l+! ( n addr -- )  tuck l@ + swap l! ;
-: sf+! ( addr -- ) ( F: r -- )  dup sf@ f+ sf! ;
-: z@ ( addr -- ) ( F: -- r1 r2 )  dup f@ float+ f@ ;
-: z! ( addr -- ) ( F: r1 r2 -- )  dup float+ f! f! ;
-: z+! ( addr -- ) ( F: r1 r2 -- )  dup float+ f+! f+! ;
 
 to-table: cell-ways ! +!
 ' field-address cell-ways to-class: cell-field ( -- class )
@@ -64,7 +66,8 @@ to-table: action-ways ! n/a [noop] @ !
 ' item-address cell-ways to-class: cells-field ( -- class )
 ' item-address string-ways to-class: strings-field ( -- class )
 
-\ The body has the field's offset, and the word that reads the field at its address.
+\ The body has the field's offset, and the word that reads the field at its
+\ address.
 : value-field ( offset1 size reader class "name" -- offset2 )
   {: size reader class :}  size cell min naligned
   create dup , reader , class set-to  size +  does> 2@ rot + swap execute ;
@@ -84,7 +87,7 @@ external
   4 ['] l@ ['] quadlet-field value-field ;
 : scvalue: ( offset1 "name" -- offset2 )
   \G Define a field that gives a signed byte, which `to` changes.
-  1 [: c@ c>s ;] ['] byte-field value-field ;
+  1 ['] sc@ ['] byte-field value-field ;
 : swvalue: ( offset1 "name" -- offset2 )
   \G Define a field that gives a signed doublet, which `to` changes.
   2 ['] sw@ ['] doublet-field value-field ;
@@ -110,10 +113,12 @@ external
   \G Define a field that gives a string, which `to` changes.
   cell ['] $@ ['] string-field value-field ;
 : value[]: ( offset1 "name" -- offset2 )
-  \G Define a field that gives a cell of an array, at the index below the address, which `to` changes.
+  \G Define a field that gives a cell of an array, at the index below the
+  \G address, which `to` changes.
   cell [: $[] @ ;] ['] cells-field value-field ;
 : $value[]: ( offset1 "name" -- offset2 )
-  \G Define a field that gives a string of an array, at the index below the address, which `to` changes.
+  \G Define a field that gives a string of an array, at the index below the
+  \G address, which `to` changes.
   cell ['] $[]@ ['] strings-field value-field ;
 : defer: ( offset1 "name" -- offset2 )
   \G Define a field that runs the token in it, which `is` changes.

@@ -33,16 +33,19 @@
   [: dup (wordlist-name) if .voc else drop then ;] map-vocs ;
 : map-wordlist ( i*x wid xt -- j*x )
   \G Run `xt ( nt -- )` on each word of a word list, newest first.
-  swap {: xt: action list :}  0 begin list (older) ?dup while dup >r action r> repeat ;
+  swap {: xt: action list :}
+  0 begin list (older) ?dup while dup >r action r> repeat ;
 : wordlist-words ( wid -- )
   \G List the words of a word list, newest first.
   >order words previous ;
 : mwords ( "text" -- )
-  \G List the words of the first word list of the search order that contain the text, oldest first.
+  \G List the words of the first word list of the search order that contain the
+  \G text, oldest first.
   parse-name {: d: text :}  0  context @ [: swap 1+ ;] map-wordlist
   0 ?do dup name>string text search nip nip if id. else drop then loop ;
 8 value hashbits ( -- n )
-  \G A value with which programs tune Gforth's table of names. Octlet's grows by itself.
+  \G A value with which programs tune Gforth's table of names. Octlet's grows by
+  \G itself.
 : hashdouble ( -- )
   \G Do nothing, as the table of names grows by itself.
   ;

@@ -1,1 +1,2 @@
-\ Released programs require this file. Its words, `crc32` and `crc32+`, are built in.
+\ Released programs require this file. Its words, `crc32` and `crc32+`, are
+\ built in.

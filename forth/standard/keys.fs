@@ -131,4 +131,6 @@ k-f12 constant k12 ( -- x )
   \G The Backspace key.
 : key-ior ( -- char|ior )
   \G `key`, with an I/O result in place of a throw.
+  \ With `--gforth`, `key` itself does not throw at the end of the input.
+  (gforth?) if infile-id file-eof? if #end-of-file exit then then
   ['] key catch dup 0= if drop then ;

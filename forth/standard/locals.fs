@@ -22,8 +22,11 @@ create closer-text ( -- c-addr )  16 allot  \ a counted string
   else
     2dup "\\" str= >r 2dup "(" str= r> or 0= ?exit  find-name execute
   then again ;
+: note-closer ( c-addr u -- )
+  15 min closer-text place
+  closer-text count bounds ?do i c@ 32 or i c! loop ;  \ in small letters
 : closes? ( c-addr u -- flag )
-  2dup ":}" string-prefix? if 15 min closer-text place true else "}" str= then ;
+  2dup ":}" string-prefix? if note-closer true else "}" str= then ;
 : rare? ( c-addr u -- flag )
   2dup "[" string-suffix? >r  dup 2 = -rot "^" string-suffix? and r> or ;
 : typed-name ( c-addr1 u1 -- c-addr2 u2 kind )
@@ -40,7 +43,10 @@ create closer-text ( -- c-addr )  16 allot  \ a counted string
   over (word?) if swap execute else over swap take-value (declare-local) then ;
 : declare-copy ( c-addr u kind without-value? -- )  fourth >r declare  r> free throw ;
 
-: skip-outputs ( -- )  begin next-name closes? until ;
+\ Gforth needs no space before the brace that ends the comment.
+: last-brace? ( c-addr u -- flag )
+  '}' scan nip 0<>  unparsed '}' scan nip 0=  and ;
+: skip-outputs ( -- )  begin next-name 2dup closes? -rot last-brace? or until ;
 : declare-rest ( without-values? -- )
   >r next-name
   2dup "--" str= if 2drop rdrop skip-outputs exit then

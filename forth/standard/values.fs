@@ -4,7 +4,7 @@ internal
 : fail ( n c-addr u -- )  (fail) (never) ;
 \ Throws `n`, naming the word in use, its `count` arguments and the reason.
 : refuse ( x1 .. xcount count n c-addr u -- )  (refuse) (never) ;
-: (unset) ( -- )  #unsupported "this deferred word has no action yet: give it one with `is`" fail ;
+: (unset) ( -- )  #unsupported "this deferred word has no action yet: give it one with `is`, or let the call pass with --gforth" fail ;
 
 : must-find ( c-addr u -- nt )  2dup find-name ?dup 0= if (undefined) (never) then nip nip ;
 : compile-at ( x xt -- )  swap (literal) compile, ;

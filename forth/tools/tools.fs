@@ -2,7 +2,7 @@
 
 \ Word set: Gforth
 
-variable maxdepth-.s ( -- addr )  100 maxdepth-.s !
+variable maxdepth-.s ( -- addr )  9 100 (gforth?) select maxdepth-.s !
   \G The variable that says how many items `.s` and `f.s` print at most.
 
 internal

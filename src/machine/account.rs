@@ -27,8 +27,7 @@ impl Account {
 
     /// The throw for something that does not fit.
     pub fn refusal(what: &str) -> Throw {
-        let limit =
-            "source text, open files and changes to mapped files have filled their half of memory";
+        let limit = "source text, open files, regexes and changes to mapped files have filled their half of memory";
         Throw::new(
             throw::DICTIONARY_OVERFLOW,
             format!("no room for {what}: {limit} (raise it with --memory)"),

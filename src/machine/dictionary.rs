@@ -93,7 +93,7 @@ pub struct Word {
     pub hidden: bool,
     pub author: Author,
     /// Whether only bundled source finds it, because the program had a word of its name first.
-    yields: bool,
+    pub yields: bool,
     /// Whether it stands in for the next colon definition of its name.
     pub is_forward: bool,
     /// Where the program has a copy of its name on the heap, or 0.

@@ -9,6 +9,8 @@ pub mod limits;
 pub mod mapped;
 pub mod memory;
 mod name_index;
+#[cfg(feature = "regex")]
+pub mod patterns;
 pub mod registers;
 pub mod task;
 pub mod throw;

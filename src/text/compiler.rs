@@ -172,6 +172,7 @@ impl Compiler {
                 throw::COMPILE_ONLY,
                 "there is no open definition to compile into",
             )
+            .with_hint("code is not in memory: for a table of words, write `' name ,` for each")
         })
     }
 
@@ -192,10 +193,16 @@ impl Compiler {
     #[inline(always)]
     pub fn find_local(&self, name: &[u8]) -> Option<Local> {
         let open = self.open.last().filter(|open| open.scope > 0)?;
-        let local_of = |scope: Scope| scope.checked_sub(1).map(|index| open.locals[index]);
-        let mut visible =
-            std::iter::successors(local_of(open.scope), |local| local_of(local.outer));
-        visible.find(|local| open.slot_names[local.slot].eq_ignore_ascii_case(name))
+        self.visible_locals()
+            .find(|local| open.slot_names[local.slot].eq_ignore_ascii_case(name))
+    }
+
+    /// The newest first.
+    pub fn visible_locals(&self) -> impl Iterator<Item = Local> {
+        self.open.last().into_iter().flat_map(|open| {
+            let local_of = |scope: Scope| scope.checked_sub(1).map(|index| open.locals[index]);
+            std::iter::successors(local_of(open.scope), move |local| local_of(local.outer))
+        })
     }
 }
 
@@ -250,10 +257,13 @@ impl System {
             Literal::Float(r) => smallvec::smallvec![(Op::FloatLit, r.to_bits() as Cell)],
             Literal::Double(d, _) => pair(d as Cell, (d >> 64) as Cell),
             Literal::Offset(magnitude, unit) => pair(magnitude, unit),
-            Literal::String(bytes) => {
-                let address = self.allot((bytes.len() as Cell + CELL - 1) & -CELL)?;
+            Literal::String(mut bytes) => {
+                let length = bytes.len();
+                // Programs that read a byte too far expect a space, as `align` leaves.
+                bytes.resize(length.next_multiple_of(CELL as usize), b' ');
+                let address = self.allot(bytes.len() as Cell)?;
                 self.memory.write(address, &bytes)?;
-                pair(address, bytes.len() as Cell)
+                pair(address, length as Cell)
             }
             Literal::Big(n) => {
                 let address = self.comma(0)?;
@@ -326,9 +336,7 @@ impl System {
 
     /// Gforth lets a `leave` outside a counted loop pass until it runs. So does `--gforth`, with a throw there.
     fn end_stray_leaves(&mut self) -> Outcome {
-        if !self.loader.is_gforth {
-            return Err(mismatch("found a `leave` that is in no counted loop"));
-        }
+        self.excuse(mismatch("found a `leave` that is in no counted loop"))?;
         let open = self.compiler.top()?;
         for branch in std::mem::take(&mut open.leaves) {
             open.code[branch] = Instr {

@@ -6,8 +6,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::System;
 use super::source::{Origin, Source, Text};
-use super::{System, help};
 use crate::bundled;
 use crate::host::channel::{Channel, Device};
 use crate::host::descriptor::Access;
@@ -52,7 +52,7 @@ impl System {
             is_bundled: true,
             ..Text::default()
         });
-        for (line, name) in help::documented_names(bytes) {
+        for (line, name) in bundled::documented_names(index) {
             self.dictionary
                 .add(name, Kind::Dormant, 0, Place { text, line })?;
         }

@@ -2,20 +2,30 @@
 
 use std::path::{Path, PathBuf};
 
+use super::source::Text;
 use crate::host::{self, paths};
 
-/// Besides all of `compat/`, the files of its library whose words are built in.
-const BUILT_IN_FILES: &str = "random.fs string.fs struct.fs struct0x.fs struct-val.fs stuff.fs extend.fs float.fs \
-    search.fs environ.fs glocals.fs assert.fs debugs.fs blocks.fs ekey.fs utf-8.fs look.fs see.fs vt100.fs \
-    ansi.fs intcomp.fs quotations.fs closures.fs forward.fs substitute.fs mkdir.fs macros.fs except.fs \
-    rec-string.fs rec-tick.fs rec-to.fs rec-body.fs rec-env.fs rec-scope.fs rec-meta.fs rec-sequence.fs";
+/// Besides all of `compat/`, the files of its library that there is no need to load.
+const BUILT_IN_FILES: &str = "ansi.fs assert.fs blocks.fs closures.fs code.fs colorize.fs csv.fs \
+    debugs.fs ekey.fs environ.fs except.fs extend.fs float.fs forward.fs glocals.fs growable.fs \
+    iloops.fs intcomp.fs latest-name.fs look.fs macros.fs mkdir.fs mwords.fs quotations.fs \
+    random.fs rec-body.fs rec-env.fs rec-meta.fs rec-scope.fs rec-sequence.fs rec-string.fs \
+    rec-tick.fs rec-to.fs recognizer-ext.fs recognizer2.fs search.fs see.fs set-compsem.fs \
+    stagediv.fs str-exec.fs string.fs struct-val.fs struct.fs struct0x.fs stuff.fs substitute.fs \
+    termsize.fs utf-8.fs varues.fs vt100.fs";
+
+/// The files of its library that Octlet has its own versions of.
+const OWN_VERSIONS: &str =
+    "complex.fs mini-oof.fs mini-oof2.fs objects.fs ttester.fs test/ttester.fs test/tester.fs";
+
+const THREADED_CODE: &str = "threaded code in memory";
 
 /// What Octlet leaves out, what to do about that, and the words and files that are part of it.
-const LEFT_OUT: [(&str, &str, &str); 5] = [
+const LEFT_OUT: [(&str, &str, &str); 9] = [
     (
         "assembler",
         "write the word in Forth, which is compiled to machine code",
-        "code ;code abi-code ;abi-code end-code assembler init-asm flush-icache discode disasm see-code code.fs",
+        "code ;code abi-code ;abi-code end-code assembler init-asm flush-icache discode disasm see-code",
     ),
     (
         "C interface",
@@ -30,16 +40,42 @@ const LEFT_OUT: [(&str, &str, &str); 5] = [
     ),
     ("images", "use `octlet --bundle`", "savesystem 'image 'cold"),
     (
-        "threaded code in memory",
-        "use the standard's control structures and `compile,`",
-        "branch ?branch lit call (do) (?do) (loop) (+loop) ;s >mark >resolve <resolve docol: docon: dovar: dodoes: \
-         >code-address code-address! >does-code threading-method lp! >l @local0 laddr# up@",
+        THREADED_CODE,
+        "write `postpone literal` for `lit ,`",
+        "lit lit@ lit+ lit-perform flit",
+    ),
+    (
+        THREADED_CODE,
+        "write `compile,` for `call ,`, and `exit` for `;s`",
+        "call ;s does-exec peephole-compile, threaded>name",
+    ),
+    (
+        THREADED_CODE,
+        "`postpone` the standard's `if`, `ahead`, `then`, `begin`, `until`, `do` and `loop`",
+        "branch ?branch ?dup-?branch ?dup-0=-?branch >mark >resolve <resolve (do) (?do) (+do) \
+         (u+do) (-do) (u-do) (loop) (+loop) (-loop) (for) (next)",
+    ),
+    (
+        THREADED_CODE,
+        "make words with `:noname`, `nextname`, `create` and `set-does>`",
+        "docol: docon: dovar: dodoes: dodefer: dofield: douser: dovalue: cfa, header, (:noname) \
+         >code-address code-address! >does-code does-code! >definer definer! threading-method",
+    ),
+    (
+        "stacks in memory",
+        "use locals, with `w^` for one that needs an address",
+        "lp! laddr# up@ up!",
     ),
 ];
 
 pub fn is_built_in(file: &str) -> bool {
     file.starts_with("compat/") && file.ends_with(".fs")
         || BUILT_IN_FILES.split(' ').any(|known| known == file)
+}
+
+pub fn is_own_version(text: &Text) -> bool {
+    let name = text.name.strip_prefix("lib/").filter(|_| text.is_bundled);
+    OWN_VERSIONS.split(' ').any(|known| Some(known) == name)
 }
 
 /// Where an installed Gforth has its library, the newest first.
@@ -78,8 +114,7 @@ pub fn explain_word(name: &str) -> Option<String> {
 
 /// Why a file is missing, if it is one of Gforth's.
 pub fn explain_file(name: &Path, is_installed: bool, is_searched: bool) -> Option<String> {
-    const WELL_KNOWN: &str =
-        "objects.fs oof.fs mini-oof.fs gray.fs regexp.fs complex.fs fft.fs csv.fs i18n.fs";
+    const WELL_KNOWN: &str = "oof.fs gray.fs regexp.fs fft.fs i18n.fs";
     let first = name.iter().next()?.to_str()?;
     let remedy = match (is_installed, is_searched) {
         (true, _) => "run with --gforth to search that",

@@ -34,23 +34,6 @@ fn picture(label: &str, [takes, gives]: [&str; 2]) -> String {
         .replace('_', "-")
 }
 
-/// The line and the name of each word that a bundled file documents: one whose definition starts in the first column,
-/// and has help on its next line. The name follows `:` or `synonym`, or else stands before the stack comment.
-pub fn documented_names(text: &[u8]) -> impl Iterator<Item = (u32, &[u8])> {
-    let (mut line, mut counted) = (1, 0);
-    memchr::memmem::find_iter(text, b"\n  \\G ").filter_map(move |end| {
-        let start = memchr::memrchr(b'\n', &text[..end])? + 1;
-        line += memchr::memchr_iter(b'\n', &text[counted..start]).count() as u32;
-        counted = start;
-        let mut words = text[start..end].split(|&byte| byte == b' ');
-        let name = match words.next().filter(|first| !first.is_empty())? {
-            b":" | b"synonym" => words.next(),
-            _ => words.take_while(|&word| word != b"(").last(),
-        };
-        Some((line, name?))
-    })
-}
-
 /// What follows the first use of `name` in a line.
 fn after_name<'a>(line: &'a [u8], name: &[u8]) -> Option<&'a [u8]> {
     let found = line
@@ -107,8 +90,9 @@ fn help_in(mut listing: Vec<&[u8]>, name: &[u8], word_set: String) -> Option<Hel
 /// The documented words of the bundled libraries, loaded or not. Their word set is the name to `require`.
 pub fn library_words() -> impl Iterator<Item = &'static (String, Help)> {
     static WORDS: OnceLock<Vec<(String, Help)>> = OnceLock::new();
-    let words_in = |(library, text): (&'static str, &'static str)| {
-        documented_names(text.as_bytes()).filter_map(move |(line, name)| {
+    let words_in = |(library, file): (&'static str, usize)| {
+        let text = bundled::FILES[file].1;
+        bundled::documented_names(file).filter_map(move |(line, name)| {
             let listing = lines(text.as_bytes())
                 .skip(line as usize - 1)
                 .take(LONGEST_LISTING)

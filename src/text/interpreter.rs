@@ -55,6 +55,7 @@ impl System {
     }
 
     /// Hands a name to the recognizers in Forth. The usual ones are only needed for the rarer forms.
+    /// A word to interpret comes back, so that one like `>r` finds the program's own return stack.
     #[cold]
     fn recognise_in_forth(&mut self, name: Range<usize>, action: &str) -> Outcome {
         if self.dictionary.author != Author::Program {
@@ -63,7 +64,11 @@ impl System {
         self.wake_bundled(bundled::find(bundled::RECOGNIZERS).ok_or(throw::NO_SUCH_FILE)?)?;
         let (address, length) = self.parsed(name);
         self.push(address).and_then(|()| self.push(length))?;
-        self.run(self.internal(action)?)
+        self.run(self.internal(action)?)?;
+        match self.pop()? {
+            0 => Ok(()),
+            token => self.interpret_word(self.dictionary.identify(token)?),
+        }
     }
 
     /// One of the helpers of the bundled source, where programs cannot replace it by accident.
@@ -100,7 +105,7 @@ impl System {
         }
         self.awake(word)?;
         if !compiling {
-            return self.run(self.interpretation_action(word)?);
+            return self.interpret_word(word);
         }
         match self.compilation_action(word)? {
             Some(action) => {
@@ -111,6 +116,13 @@ impl System {
             }
             None => self.compile_optimised(word),
         }
+    }
+
+    #[inline]
+    fn interpret_word(&mut self, word: WordId) -> Outcome {
+        self.interpretation_action(word)
+            .and_then(|action| self.run(action))
+            .or_else(|throw| self.excuse_word(word, throw))
     }
 
     pub fn interpretation_action(&self, word: WordId) -> Outcome<WordId> {
@@ -177,7 +189,8 @@ impl System {
                 return Ok(Some(Literal::String(bytes)));
             }
         }
-        literal::recognise(&line[name], self)
+        literal::recognise(&line[name.clone()], self)
+            .or_else(|throw| self.excuse_literal(&line[name], throw).map(Some))
     }
 
     pub fn undefined(&self, name: &[u8]) -> Throw {

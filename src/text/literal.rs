@@ -170,6 +170,23 @@ fn number(text: &[u8], base: u32) -> Outcome<Option<Literal>> {
     ))
 }
 
+/// A cell or a double, without the bits that do not fit.
+pub fn wrapped_number(text: &[u8], base: u32) -> Option<Literal> {
+    let (negative, radix, digits) = split_number(text, base)?;
+    let mut value = 0i128;
+    for &byte in digits.iter().filter(|&&byte| byte != b'.') {
+        let digit = char::from(byte).to_digit(radix)?;
+        value = value.wrapping_mul(radix.into()).wrapping_add(digit.into());
+    }
+    if negative {
+        value = value.wrapping_neg();
+    }
+    Some(match digits.iter().rev().position(|&byte| byte == b'.') {
+        Some(after_point) => Literal::Double(value, after_point as Cell),
+        None => Literal::Cell(value as Cell),
+    })
+}
+
 /// A name short enough for a message.
 pub fn abbreviate(text: &[u8]) -> String {
     const LONGEST: usize = 80;

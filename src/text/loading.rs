@@ -298,6 +298,8 @@ impl System {
             .included
             .entry(found.clone())
             .or_insert(self.machine.dictionary.count());
+        let first_word = self.machine.dictionary.count();
+        let hides_namesakes = self.loader.is_gforth && gforth::is_own_version(&text);
         let outcome = match text.is_bundled {
             // A library's own parts share its search order.
             true if self.dictionary.built_in > 0
@@ -309,6 +311,11 @@ impl System {
             }
             _ => self.with_text(text, System::interpret_file),
         };
+        if hides_namesakes {
+            for word in first_word..self.dictionary.count() {
+                self.dictionary.word_mut(WordId(word as u32))?.yields = false;
+            }
+        }
         outcome.inspect_err(|_| {
             // Once it is mended, `require` must load it again.
             if is_new {
@@ -342,7 +349,10 @@ impl System {
         );
         self.set(Variable::Base, 10);
         let outcome = action(self);
-        self.set(Variable::Base, base);
+        // `test/tester.fs` is meant to leave another base.
+        if self.get(Variable::Base) == 10 {
+            self.set(Variable::Base, base);
+        }
         let dictionary = &mut self.machine.dictionary;
         (dictionary.author, dictionary.current, dictionary.order) = outer;
         outcome

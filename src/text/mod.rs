@@ -9,6 +9,7 @@ mod effects;
 mod gforth;
 pub mod help;
 pub mod interpreter;
+mod leniency;
 pub mod literal;
 pub mod loading;
 pub mod packing;
@@ -86,6 +87,8 @@ pub struct System {
     pub exceptions: Vec<String>,
     /// The command line. `argc` counts its first item and the last ones, which are not used yet.
     pub arguments: Vec<Vec<u8>>,
+    #[cfg(feature = "regex")]
+    pub patterns: crate::machine::patterns::Patterns,
     transient: [Cell; TRANSIENT_BUFFERS],
 }
 
@@ -104,6 +107,8 @@ impl System {
             host_words: Vec::new(),
             exceptions: Vec::new(),
             arguments: Default::default(),
+            #[cfg(feature = "regex")]
+            patterns: Default::default(),
             transient: [0; TRANSIENT_BUFFERS],
         }
     }

@@ -61,10 +61,13 @@ mod compiling;
 mod exceptions;
 mod files;
 mod floats;
+mod gforth;
 mod host;
 mod memory;
 mod names;
 mod parsing;
+#[cfg(feature = "regex")]
+mod regex;
 mod terminal;
 mod tools;
 
@@ -103,6 +106,9 @@ pub fn install(system: &mut System) -> Outcome {
         bits::WORDS,
         big::WORDS,
         codecs::WORDS,
+        gforth::WORDS,
+        #[cfg(feature = "regex")]
+        regex::WORDS,
         tools::WORDS,
     ];
     for declared in tables.into_iter().flatten() {

@@ -20,7 +20,7 @@ fn comment(f: &mut System) -> Outcome {
     let line = f.input.current.line;
     while !f.parse(')').1 && matches!(f.input.current.origin, Origin::File { .. }) {
         if !f.refill()? {
-            return Err(Throw::new(
+            return f.excuse(Throw::new(
                 throw::END_OF_FILE,
                 format!("the file ends inside the comment that `(` began on line {line}"),
             ));

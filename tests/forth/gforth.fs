@@ -74,3 +74,16 @@ T{ 1 2 sp@ nip nip sp! depth nip nip  8 ' sp! catch nip -> 2 -4 }T
 testing fpick
 T{ 1e 2e 3e 2 fpick 0 fpick -> 1e 2e 3e 1e 1e }T
 T{ 1e 1 ' fpick catch -1 ' fpick catch -> 1e 1 -45 -1 -45 }T
+
+testing lines with their ends, folders and CSV
+"ab\r\ncd" "text.csv" scratch save-view
+"text.csv" scratch r/o open-file throw value text
+T{ pad 9 text (read-line) pad 9 text (read-line) -> 2 true 4 0 2 true 2 0 }T
+T{ [: "" scratch "*.csv" ['] type traverse-matched-dir ;] "text.csv" prints -> true }T
+: .field ( c-addr u column record -- )  . . .quoted-csv ;
+"a,\"b\"\",c\",\r\n\n\"x\ny\",,z" "text.csv" scratch save-view
+T{ [: "text.csv" scratch ['] .field read-csv ;]
+   "1 0 \"a\"1 1 \"b\"\",c\"2 0 \"\"3 0 \"x\ny\"3 1 \"\"3 2 \"z\"" prints -> true }T
+T{ -13 error$ "undefined word" str= 2 strerror "no such file or directory" str= -> true true }T
+T{ [: 2 cursor-up 3 erase-display ;] "\e[2A\e[3J" prints -> true }T
+T{ included-files 2@ 0> swap 2@ "/gforth.fs" string-suffix? -> true true }T

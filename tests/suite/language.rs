@@ -38,6 +38,8 @@ macro_rules! test_files {
 }
 
 test_files! { core control double exception facility file block floating locals memory tools search_order string xchar gforth vocabularies inspect library }
+#[cfg(feature = "regex")]
+test_files! { regex }
 
 fn run_table(name: &str) {
     let table = std::fs::read_to_string(project(&format!("tests/cases/{name}.tsv"))).unwrap();
@@ -75,6 +77,47 @@ fn the_five_vocabularies_give_the_values_of_their_texts() {
 #[test]
 fn gforths_words_give_what_gforth_does() {
     run_table("gforth");
+}
+
+#[test]
+fn sloppy_code_passes_as_gforth_and_otherwise_says_that_it_would() {
+    let table = std::fs::read_to_string(project("tests/cases/leniency.tsv")).unwrap();
+    for row in table.lines().filter(|row| !row.starts_with('#')) {
+        let [source, as_gforth, as_itself] = row.split('\t').collect::<Vec<_>>()[..] else {
+            panic!("{row}")
+        };
+        for tier in TIERS {
+            let machine = |gforth| Machine::with(Forth::builder().tier(tier).gforth(gforth));
+            assert_eq!(machine(true).outcome(source), as_gforth, "{source}");
+            assert_eq!(machine(false).outcome(source), as_itself, "{source}");
+        }
+        if let Err(error) = Machine::new().try_run(source) {
+            assert!(error.to_string().contains("--gforth"), "{error}");
+        }
+    }
+}
+
+#[test]
+fn reading_or_laying_threaded_code_gets_advice() {
+    for (source, advice) in [
+        ("' dup @", "execution token"),
+        ("' dup 96 dump", "execution token"),
+        (": inline r> @ ; : t inline ; t", "as literals"),
+        (": t postpone lit , ;", "`postpone literal`"),
+        ("docol: ,", "`:noname`"),
+        ("create table ] dup [", "`' name ,`"),
+    ] {
+        let report = Machine::new().fail(source).to_string();
+        assert!(crate::support::fold(&report).contains(advice), "{report}");
+    }
+}
+
+#[test]
+fn gforths_tester_shares_its_counts_and_compares_big_integers() {
+    let output = Machine::new().run(
+        "require test/ttester.fs\nT{ 2n -> 2n }T\nT{ 2n -> 3n }T\n#tests ? #errors ? big-depth .",
+    );
+    assert_eq!(output, "INCORRECT BIG RESULT: T{ 2n -> 3n }T\n2 1 0 ");
 }
 
 #[test]

@@ -17,6 +17,9 @@ mod support;
 mod tiers;
 mod whole_formats;
 
+#[cfg(feature = "regex")]
+mod library;
+
 #[cfg(feature = "console")]
 mod command;
 #[cfg(feature = "console")]

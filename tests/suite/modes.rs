@@ -98,7 +98,7 @@ fn it_passes_for_gforth_only_when_asked_or_so_named() {
     let echo = ": t begin pad pad 9 accept type again ; t";
     assert_eq!(
         finish(folder.octlet().args(["--gforth", "-e", echo]), b"a\n\nb"),
-        Ran::ok("ab")
+        Ran::ok("a a b b")
     );
     folder
         .run(&["--gforth", "-e", "code nop"])

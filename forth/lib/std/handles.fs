@@ -3,7 +3,8 @@
 \
 \ A handle holds a kind, a generation and the address of a record, which starts
 \ with a copy of the handle. A record never goes back to the heap. It serves
-\ again in its next generation, so an old handle cannot come to mean a new thing.
+\ again in its next generation, so an old handle cannot come to mean a new
+\ thing.
 
 also internals  internal
 
@@ -27,7 +28,7 @@ variable spare-records ( -- addr )
 
 : zeroed ( u -- addr )  dup allocate throw  tuck swap erase ;
 : fresh-record ( -- record )  /record zeroed  dup dup record-handle ! ;
-: take-record ( -- record )
+: claim-record ( -- record )
   spare-records @ {: record :}
   record 0= if fresh-record exit then
   record next-spare @ spare-records !
@@ -36,7 +37,7 @@ variable spare-records ( -- addr )
   record ;
 
 \ The fields after the head are 0.
-: new-handle ( kind -- handle )  take-record record-handle  tuck +!  @ ;
+: new-handle ( kind -- handle )  claim-record record-handle  tuck +!  @ ;
 
 : kind-name ( kind -- c-addr u )
   case

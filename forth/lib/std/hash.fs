@@ -16,7 +16,7 @@ begin-structure /entry ( -- u )
 end-structure
 
 /record-head
-  field: hash-entries ( table -- addr )  \ one block: the entries, then the slots
+  field: hash-entries ( table -- addr )  \ one block, with the slots at its end
   field: hash-slots ( table -- addr )    \ each is 0 or the address of an entry
   field: slot-mask ( table -- addr )
   field: #entries ( table -- addr )      \ with the deleted ones
@@ -34,38 +34,50 @@ drop
   dup hash-entries @ swap #entries @ /entry * bounds ;
 : entry-room ( table -- n )  slot-mask @ 1+ 2/ ;
 
-: scramble ( x1 -- x2 )  $9e3779b97f4a7c15 um* xor ;
-: packed-bytes ( c-addr u -- x )  0 -rot bounds ?do 8 lshift i c@ or loop ;
+$9e3779b97f4a7c15 constant golden ( -- x )
+\ No two cells give the same result.
+: scramble ( x1 -- x2 )  golden *  dup 32 rshift xor ;
+\ Up to eight bytes in a cell. The parts that are fetched may overlap.
+: packed-bytes ( c-addr u -- x )
+  {: start length :}
+  length 4 >= if  start l@  start length + 4 - l@ 32 lshift or  exit then
+  length 0= if 0 exit then
+  start c@
+  start length 2/ + c@ 8 lshift or
+  start length + 1- c@ 16 lshift or ;
 : key-code ( c-addr u table -- code )
-  hash-seed @ over + scramble {: key length code :}
+  hash-seed @ over + scramble  -rot view {: code key length :}
   begin length cell u> while
-    key @ code xor scramble to code
+    key @ code xor golden um* xor to code
     cell +to key  length cell- to length
   repeat
   key length packed-bytes code xor scramble scramble ;
 
-\ The slot that leads to a key, or else the empty one where it belongs.
-: find-slot ( c-addr u code table -- slot )
-  {: d: key code table :}
-  code {: position :}
-  begin
-    table hash-slots @  position table slot-mask @ and th {: slot :}
-    slot @ 0= if slot exit then
-    slot @ entry-code @ code = if
-      slot @ entry-key key str= if slot exit then
-    then
-    1 +to position
-  again ;
+\ Among keys of one length that fit in a cell, each has a code of its own.
+: has-key? ( c-addr u code entry -- flag )
+  {: key length code entry :}
+  entry entry-code @ code <>  entry key-length @ length <> or if false exit then
+  length cell u<= if true else key length entry entry-key str= then ;
+
+: slot-at ( position table -- slot )
+  {: position table :}  table hash-slots @  position table slot-mask @ and th ;
 : find-entry ( c-addr u table -- entry|0 )
   {: d: key table :}
-  key  key table key-code  table find-slot @ ;
+  key table key-code dup {: code position :}
+  begin position table slot-at @ dup while
+    key code fourth has-key? ?exit
+    drop  1 +to position
+  repeat ;
+: empty-slot ( code table -- slot )
+  {: position table :}
+  begin position table slot-at dup @ while drop  1 +to position repeat ;
 
 \ Copies an entry, whose key the table lacks, to the end of the entries.
 : append-entry ( entry table -- )
   {: entry table :}
   table #entries @ table nth-entry {: copy :}
   entry copy /entry move
-  copy  copy entry-key copy entry-code @ table find-slot  !
+  copy  copy entry-code @ table empty-slot  !
   1 table #entries +! ;
 
 \ Gives a table a new, empty block, in which its keys can double.
@@ -106,14 +118,6 @@ drop
     #unsupported "the hash table was added to or rearranged meanwhile" fail
   then ;
 
-\ Leaves the addresses of the entries in `list`, sorted.
-: order-entries ( list order hash -- )
-  {: list order hash :}
-  hash hash>table {: table :}
-  table #entries @ 0 ?do  i table nth-entry list i th!  loop
-  table hash-version @
-  list table #entries @ order sort-cells
-  hash check-version ;
 : rebuild-from ( list table -- )
   {: list table :}
   table hash-entries @  table #entries @ {: old count :}
@@ -122,13 +126,22 @@ drop
     list i th@ dup live? if table append-entry else drop then
   loop
   old free throw ;
+\ The list has room for the address of each entry.
+: sort-through ( list order hash -- )
+  {: list order hash :}
+  hash hash>table {: table :}
+  table hash-version @ {: version :}
+  table #entries @ 0 ?do  i table nth-entry list i th!  loop
+  list table #entries @ order sort-cells
+  version hash check-version
+  list table rebuild-from ;
 : sort-entries ( order hash -- )
   {: order hash :}
   hash hash>table {: table :}
   table close-gaps
   table #entries @ cells allocate throw {: list :}
-  list order hash [: third over 2>r order-entries 2r> hash>table rebuild-from ;]
-  catch  list free drop  throw ;
+  list order hash ['] sort-through catch
+  list free drop  throw ;
 
 external
 
@@ -188,7 +201,8 @@ external
   swap [{: xt: before? :}l  swap entry-value @ swap entry-value @ before? ;]
   swap sort-entries ;
 : sort-by-key ( xt hash -- )
-  \G Put a table in the order of its keys. `xt ( c-addr1 u1 c-addr2 u2 -- flag )`
-  \G says that the first comes before the second, as `str<` does.
+  \G Put a table in the order of its keys.
+  \G `xt ( c-addr1 u1 c-addr2 u2 -- flag )` says that the first comes before the
+  \G second, as `str<` does.
   swap [{: xt: before? :}l  >r entry-key r> entry-key before? ;]
   swap sort-entries ;

@@ -90,7 +90,8 @@ internal
 external
 
 : join ( strings c-addr1 u1 -- c-addr2 u2 )
-  \G The strings of a list with a separator between them, on the heap, to `free`.
+  \G The strings of a list with a separator between them, on the heap, to
+  \G `free`.
   ['] type-joined >string-execute ;
 : replace ( c-addr1 u1 c-addr2 u2 c-addr3 u3 -- c-addr u )
   \G The first string with the third in place of each occurrence of the second,

@@ -1,3 +1,3 @@
-\ The name under which programs for Gforth require a tester.
+\ The name under which programs for Gforth require `ttester.fs`.
 
-require tester.fs
+require lib/ttester.fs

@@ -104,7 +104,7 @@ impl System {
                 false => self.suggest(&excerpt.text[excerpt.span.clone()]),
             };
         }
-        (message, hint)
+        (message, self.gforth_hint(throw).or(hint))
     }
 
     /// Whether the last word compiled is one that defines the name after it, as happens when a `;` is missing.
