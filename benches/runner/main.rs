@@ -4,6 +4,7 @@
 mod big;
 mod captures;
 mod layouts;
+mod library;
 mod programs;
 mod scale;
 mod timing;
@@ -17,6 +18,7 @@ fn main() {
         ("shapes", programs::shapes),
         ("startup", scale::startup),
         ("scale", scale::growth),
+        ("library", library::compare),
         ("big", big::compare),
         ("layouts", layouts::compare),
         ("captures", captures::compare),
