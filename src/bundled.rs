@@ -1,6 +1,7 @@
 //! The Forth source that is embedded in the binary.
 
-// `FILES` has each file's name under `forth/`, and its text, sorted by name. `build.rs` lists them.
+// `FILES` has each file's name under `forth/`, and its text, sorted by name. `build.rs` lists them,
+// and in `DOCUMENTED` what `documented.rs` finds in each.
 include!(concat!(env!("OUT_DIR"), "/bundled.rs"));
 
 /// The file that is loaded at boot.
@@ -54,9 +55,15 @@ pub fn find(name: &str) -> Option<usize> {
     exactly(name).or_else(|| exactly(FOUND_WITHOUT_FOLDER.iter().find(has_name)?))
 }
 
+/// The file that loads this one as a part of itself: that of `lib/layout/json.fs` is `lib/layout.fs`.
+fn whole_of(path: &str) -> Option<usize> {
+    let (folder, _) = path.rsplit_once('/')?;
+    find(&format!("{folder}.fs")).filter(|_| folder.contains('/'))
+}
+
 /// Whether a file is in a library's own folder.
-pub fn is_part(name: &str) -> bool {
-    name.matches('/').count() > 1
+pub fn is_part(path: &str) -> bool {
+    whole_of(path).is_some()
 }
 
 /// The files that are written to be required, by the names to require them by, each with its index in `FILES`.
@@ -64,8 +71,8 @@ pub fn libraries() -> impl Iterator<Item = (&'static str, usize)> {
     FILES
         .iter()
         .enumerate()
+        .filter(|(_, (path, _))| !is_part(path))
         .filter_map(|(index, &(path, _))| match path.split_once('/')? {
-            (_, part) if part.contains('/') => None,
             ("lib", name) => Some((name, index)),
             ("formats", _) => Some((path, index)),
             _ => None,
@@ -74,18 +81,22 @@ pub fn libraries() -> impl Iterator<Item = (&'static str, usize)> {
 
 /// The name to require for a file that is a library, or a part of one.
 pub fn library_of(path: &str) -> Option<&'static str> {
-    let whole = path
-        .rsplit_once('/')
-        .filter(|_| is_part(path))
-        .map_or(path.into(), |(folder, _)| format!("{folder}.fs"));
+    let whole = whole_of(path).or_else(|| find(path))?;
     libraries()
-        .find(|&(_, index)| FILES[index].0 == whole)
+        .find(|&(_, index)| index == whole)
         .map(|(name, _)| name)
 }
 
-/// The text of each library and of each of its parts, with the name to require.
-pub fn library_files() -> impl Iterator<Item = (&'static str, &'static str)> {
-    FILES
+/// The index of each library and of each of its parts, after the name to require.
+pub fn library_files() -> impl Iterator<Item = (&'static str, usize)> {
+    let files = FILES.iter().enumerate();
+    files.filter_map(|(index, &(path, _))| Some((library_of(path)?, index)))
+}
+
+/// The line and the name of each word that a file documents.
+pub fn documented_names(file: usize) -> impl Iterator<Item = (u32, &'static [u8])> {
+    let text = FILES[file].1.as_bytes();
+    DOCUMENTED[file]
         .iter()
-        .filter_map(|&(path, text)| Some((library_of(path)?, text)))
+        .map(|&[line, start, end]| (line, &text[start as usize..end as usize]))
 }

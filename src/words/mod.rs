@@ -62,10 +62,13 @@ mod compiling;
 mod exceptions;
 mod files;
 mod floats;
+mod gforth;
 mod host;
 mod memory;
 mod names;
 mod parsing;
+#[cfg(feature = "regex")]
+mod regex;
 mod sockets;
 mod tasks;
 mod terminal;
@@ -109,6 +112,9 @@ pub fn install(system: &mut System) -> Outcome {
         bits::WORDS,
         big::WORDS,
         codecs::WORDS,
+        gforth::WORDS,
+        #[cfg(feature = "regex")]
+        regex::WORDS,
         tools::WORDS,
     ];
     for declared in tables.into_iter().flatten() {
