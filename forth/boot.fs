@@ -77,6 +77,7 @@ on-demand gforth/terminal.fs
 on-demand gforth/value-fields.fs
 on-demand gforth/word-lists.fs
 
+on-demand c/signatures.fs
 on-demand c/prototypes.fs
 on-demand c/wrappers.fs
 

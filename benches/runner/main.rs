@@ -6,6 +6,7 @@ mod captures;
 mod layouts;
 mod library;
 mod programs;
+mod reach;
 mod scale;
 mod timing;
 
@@ -16,6 +17,7 @@ fn main() {
         ("mal", programs::mal),
         ("kinds", programs::kinds),
         ("shapes", programs::shapes),
+        ("reach", reach::compare),
         ("startup", scale::startup),
         ("scale", scale::growth),
         ("library", library::compare),

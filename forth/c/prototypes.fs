@@ -10,10 +10,10 @@ internal
 : identifier-char? ( char -- flag )
   {: char :}
   char '0' '9' 1+ within  char $20 or 'a' 'z' 1+ within or  char '_' = or ;
-: unparsed ( -- c-addr u )  source >in @ /string ;
+: rest-of-line ( -- c-addr u )  source >in @ /string ;
 : skip-c-space ( -- )
   begin
-    unparsed 0= if
+    rest-of-line 0= if
       drop refill 0= if
         #invalid-argument "the prototype has no closing `)`" fail
       then
@@ -27,7 +27,7 @@ internal
   length ;
 \ An identifier, or one other character. It lasts until the next line is read.
 : c-token ( -- c-addr u )
-  skip-c-space  unparsed over swap identifier-length 1 max  dup >in +! ;
+  skip-c-space  rest-of-line over swap identifier-length 1 max  dup >in +! ;
 : skip-group ( open close -- )
   1 {: open close level :}
   begin level while
@@ -148,7 +148,7 @@ create c-extenders ( -- addr )  most-c-cells cells allot
     single-answer of +c-single endof
   endcase ;
 : skip-semicolon ( -- )
-  unparsed bl skip {: rest length :}
+  rest-of-line bl skip {: rest length :}
   length 0<> if rest c@ ';' = if source nip length - 1+ >in ! then then ;
 \ Gives the extender of the result too, and sets `function-name`.
 : read-prototype ( "prototype" -- signature xt )

@@ -27,8 +27,7 @@ end-structure
   ." #define _GNU_SOURCE 1" cr
   ." #include <stdint.h>" cr ." #include <stdio.h>" cr
   ." #include <stdlib.h>" cr ." #include <string.h>" cr
-  ." typedef long Cell; typedef unsigned long UCell;" cr
-  ." #line 1" cr ;
+  ." typedef long Cell; typedef unsigned long UCell;" cr ;
 : forget-declarations ( -- )  c-source $free  unbuilt-slots off ;
 : fill-slots ( library slot -- )
   {: library slot :}
@@ -57,8 +56,8 @@ end-structure
 
 \ Types
 
-variable cells-taken ( -- addr )
-variable floats-taken ( -- addr )
+variable c-cells-taken ( -- addr )
+variable c-floats-taken ( -- addr )
 variable c-before ( -- addr )  \ string: statements before the call
 variable c-call ( -- addr )  \ string: the expression
 variable c-after ( -- addr )  \ string: statements after it
@@ -71,16 +70,16 @@ variable c-after ( -- addr )  \ string: statements after it
   then
   dup @  1 rot +! ;
 : .cell ( u -- )  ." x[" 0 dec.r ." ]" ;
-: .next-cell ( -- )  cells-taken next-index .cell ;
-: .next-float ( -- )  ." r[" floats-taken next-index 0 dec.r ." ]" ;
+: .next-cell ( -- )  c-cells-taken next-index .cell ;
+: .next-float ( -- )  ." r[" c-floats-taken next-index 0 dec.r ." ]" ;
 : .string-name ( u -- )  ." s" 0 dec.r ;
 : .copy-string ( u -- )
   {: index :}
   ." char *" index .string-name ."  = " index .cell ."  ? strndup((char *)"
   index .cell ." , " index 1+ .cell ." ) : 0; " ;
 : .next-string ( -- )
-  cells-taken next-index {: index :}
-  cells-taken next-index drop
+  c-cells-taken next-index {: index :}
+  c-cells-taken next-index drop
   index .string-name
   index ['] .copy-string c-before $exec
   index [: ." free(" .string-name ." ); " ;] c-after $exec ;
@@ -98,19 +97,19 @@ variable c-after ( -- addr )  \ string: statements after it
     kind size "a" str=  kind size "func" str= or
       ?of ." (void *)" .next-cell endof
     kind size "d" str=  kind size "ud" str= or
-      ?of .next-cell  cells-taken next-index drop endof
+      ?of .next-cell  c-cells-taken next-index drop endof
     kind size "r" str= ?of .next-float endof
     kind size "s" str= ?of .next-string endof
     kind size "0" str= ?of ." NULL" endof
     kind size refuse-type  0
   endcase ;
-: type-name ( "type" -- c-addr u )
+: c-type ( "type" -- c-addr u )
   parse-name dup ?exit
   #missing-name "the types end with `--` and that of the result" fail ;
 : nothing? ( c-addr u -- flag )  2dup "void" str= -rot "..." str= or ;
 : .arguments ( "types --" -- )
   false {: follows :}
-  begin type-name 2dup "--" str= 0= while
+  begin c-type 2dup "--" str= 0= while
     2dup nothing? if 2drop else
       follows if ." , " then  .argument  true to follows
     then
@@ -139,11 +138,11 @@ variable c-after ( -- addr )  \ string: statements after it
 
 \ Declarations
 
-variable forth-name ( -- addr )  \ string
+variable wrapped-name ( -- addr )  \ string
 
 : start-wrapper ( "forth-name" -- )
-  (permit-c)  (name) forth-name $!
-  cells-taken off  floats-taken off
+  (permit-c)  (name) wrapped-name $!
+  c-cells-taken off  c-floats-taken off
   c-before $free  c-call $free  c-after $free ;
 : .wrapper ( slot -- )
   ." void " .wrapper-name ." (Cell *x, double *r) { "
@@ -152,9 +151,9 @@ variable forth-name ( -- addr )  \ string
   ['] .result c-before $exec {: cells-given floats-given :}
   new-slot {: slot :}
   slot ['] .wrapper c-source $exec
-  forth-name $@ nextname  :
+  wrapped-name $@ nextname  :
   slot postpone literal  postpone wrapper-of
-  cells-taken @ floats-taken @ cells-given floats-given bljoin
+  c-cells-taken @ c-floats-taken @ cells-given floats-given bljoin
   postpone literal
   postpone (call-wrapper)  postpone ; ;
 
@@ -170,8 +169,8 @@ variable forth-name ( -- addr )  \ string
   signature c-floats if double-answer exit then
   signature c-cells if cell-answer else no-answer then ;
 : read-callback ( "types -- type" -- signature )
-  0 begin type-name 2dup "--" str= 0= while +callback-type repeat 2drop
-  type-name callback-answer +c-answer ;
+  0 begin c-type 2dup "--" str= 0= while +callback-type repeat 2drop
+  c-type callback-answer +c-answer ;
 
 external
 
@@ -210,18 +209,18 @@ external
   \G Define a word that calls a function or a macro of C.
   start-wrapper
   [: (name) type ." (" .arguments ." )" ;] c-call $exec
-  type-name end-wrapper ;
+  c-type end-wrapper ;
 : c-value ( "forth-name" "c-name" "--" "type" -- )
   \G Define a word that gives the value of a constant or a variable of C.
   start-wrapper  (name) c-call $!
-  ['] .arguments $tmp 2drop  type-name end-wrapper ;
+  ['] .arguments $tmp 2drop  c-type end-wrapper ;
 : c-variable ( "forth-name" "c-name" -- )
   \G Define a word that gives the address of a variable of C.
   start-wrapper  "&" c-call $!  (name) c-call $+!  "a" end-wrapper ;
 : c-callback ( "forth-name" "types" "--" "type" -- )
   \G Define a word `( xt -- addr )` that makes a function for C to call.
-  (permit-c)  (name) forth-name $!  read-callback
-  forth-name $@ nextname create ,
+  (permit-c)  (name) wrapped-name $!  read-callback
+  wrapped-name $@ nextname create ,
   does> ( xt -- addr )  @ (callback) ;
 
 : open-lib ( c-addr u -- library )

@@ -29,7 +29,7 @@ also internals
 \ Starting
 
 internal
-: go-on-after-fork ( return-address -- false )  >r false ;
+: go-on-after-fork ( return -- false ) ( R: -- return )  >r false ;
 \ The new task goes on after the call of this word, with the other flag.
 : fork ( x1 .. xn n task -- true )
   r@ -rot  swap 1+ swap  ['] go-on-after-fork r@ (start-task)
@@ -90,8 +90,8 @@ end-structure
 : check-capacity ( u -- )
   1 1 32 lshift within ?exit
   #invalid-argument "a channel holds from 1 to 2^32-1 cells" fail ;
-: check-open ( channel -- )
-  open? ?exit  #invalid-argument "this channel is closed" fail ;
+: refuse-closed ( -- )  #invalid-argument "this channel is closed" fail ;
+: check-open ( channel -- )  open? 0= if refuse-closed then ;
 external
 
 : new-channel ( u -- channel )
@@ -119,7 +119,7 @@ external
   channel taken channel next-cell @ true ;
 : channel> ( channel -- x )
   \G As `channel>?`, but a channel that is empty and closed is an error.
-  dup channel>? if nip else check-open then ;
+  channel>? ?exit  refuse-closed ;
 : close-channel ( channel -- )
   \G Tell the readers of a channel that nothing more will come.
   dup closed on  dup added (notify)  taken (notify) ;

@@ -328,9 +328,6 @@ impl Machine {
         match here.checked_add(size) {
             Some(new) if space.contains(&new) => {
                 self.set(Variable::Dp, new);
-                if size < 0 {
-                    self.tasks.forget_users(new);
-                }
                 Ok(here)
             }
             _ if size < 0 => Err(Throw::new(

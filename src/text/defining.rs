@@ -189,6 +189,7 @@ impl System {
         }
         let old_here = self.here();
         self.allot(here.wrapping_sub(old_here))?;
+        self.tasks.forget_users(here);
         self.dictionary.hide_from(first);
         self.loader.forget(first);
         self.compiler.doomed = Some(first);

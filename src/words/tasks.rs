@@ -56,7 +56,7 @@ words! { f;
         "(notify)" (key --) |m| { m.tasks.notify(key); }
         /// Print a line for each task.
         "(list-tasks)" (--) { list(f)?; }
-        /// Give each task its own contents of the newest cell of data space.
+        /// Give each task its own contents of a cell in data space.
         "(per-task)" (addr --) { f.add_user_variable(addr)?; }
     }
 }

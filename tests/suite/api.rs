@@ -234,3 +234,22 @@ fn long_straight_code_needs_no_call_stack() {
         assert_eq!(thread.join().unwrap(), "0 ");
     }
 }
+
+#[test]
+fn a_closure_calls_tokens_and_cannot_swallow_bye() {
+    let mut forth = Forth::new().unwrap();
+    let guard = |context: &mut octlet::Context| {
+        let token = context.pop()?;
+        let code = context
+            .execute(token)
+            .map_or_else(|error| error.code(), |()| 0);
+        context.push(code)
+    };
+    forth.define("guard", "( xt -- n )", "", guard).unwrap();
+    forth
+        .eval("5 :noname 1 0 / ; guard  ' dup ' guard guard")
+        .unwrap();
+    assert_eq!((forth.stack()[1], forth.stack()[3]), (-10, -21));
+    let error = forth.eval("' bye guard").unwrap_err();
+    assert_eq!(error.kind(), octlet::ErrorKind::Bye(0));
+}

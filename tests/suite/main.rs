@@ -20,6 +20,8 @@ mod whole_formats;
 #[cfg(feature = "regex")]
 mod library;
 
+#[cfg(all(feature = "console", target_os = "linux"))]
+mod calling_c;
 #[cfg(feature = "console")]
 mod command;
 #[cfg(feature = "console")]
@@ -37,4 +39,8 @@ mod process;
 #[cfg(feature = "console")]
 mod released;
 #[cfg(feature = "console")]
+mod sockets;
+#[cfg(feature = "console")]
 mod sources;
+#[cfg(feature = "console")]
+mod tasks;

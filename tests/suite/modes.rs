@@ -104,8 +104,8 @@ fn it_passes_for_gforth_only_when_asked_or_so_named() {
         .run(&["--gforth", "-e", "code nop"])
         .assert_fails("(-21)");
     folder
-        .run(&["-e", "c-library m"])
-        .assert_fails("leaves out Gforth's C interface");
+        .run(&["-e", "savesystem m"])
+        .assert_fails("leaves out Gforth's images");
     folder.write("lib/theirs.fs", "5 .");
     assert_eq!(
         folder.shell("GFORTHPATH=lib octlet --gforth -e 'require theirs.fs'"),

@@ -323,8 +323,9 @@ impl Tasks {
     }
 
     /// Drops the user variables from an address on.
-    pub(super) fn forget_users(&mut self, here: Cell) {
-        let kept = self.users.partition_point(|&address| address < here);
+    pub fn forget_users(&mut self, here: Cell) {
+        let newest_kept = self.users.iter().rposition(|&address| address < here);
+        let kept = newest_kept.map_or(0, |index| index + 1);
         if kept < self.users.len() {
             self.users.truncate(kept);
             for job in self.jobs.iter_mut().flatten() {
@@ -335,10 +336,9 @@ impl Tasks {
 }
 
 impl Machine {
-    /// Gives each task its own contents of the newest cell of data space.
+    /// Gives each task its own contents of a cell in data space.
     pub fn add_user_variable(&mut self, address: Cell) -> Outcome {
         self.memory.fetch(address)?;
-        self.tasks.forget_users(address);
         self.tasks.users.push(address);
         Ok(())
     }
