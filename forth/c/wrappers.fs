@@ -187,9 +187,14 @@ external
 : end-c-library ( -- )
   \G Compile the wrappers that have been declared, or find them in the cache.
   (permit-c) build-library clear-libs ;
+: write-c-prefix-line ( c-addr u -- )
+  \G Add a line to the C source.
+  (permit-c)  [: type cr ;] c-source $exec ;
 : \c ( "line" -- )
   \G Add the rest of the line to the C source.
-  (permit-c)  10 parse [: type cr ;] c-source $exec ;
+  10 parse write-c-prefix-line ;
+synonym c-lib forth ( -- )
+  \G The vocabulary in which Gforth keeps `write-c-prefix-line`.
 : add-lib ( c-addr u -- )
   \G Link with a library, named as for `-l`.
   "-l" +c-option ;

@@ -153,7 +153,12 @@ impl MappedFiles {
         self.foreign = Some(Regions::default());
     }
 
-    fn reach_foreign(&mut self, address: Cell, length: Cell, touch: Touch) -> Option<*mut u8> {
+    pub(super) fn reach_foreign(
+        &mut self,
+        address: Cell,
+        length: Cell,
+        touch: Touch,
+    ) -> Option<*mut u8> {
         let regions = self.foreign.as_mut()?;
         let start = usize::try_from(address).ok()?;
         let wanted = start..start.checked_add(length.try_into().ok()?)?;

@@ -302,6 +302,19 @@ impl Memory {
         Some(())
     }
 
+    /// Frees what `malloc` gave, as programs for Gforth expect. Gives false unless the address may be such a block.
+    #[cold]
+    pub fn free_foreign(&mut self, address: Cell) -> bool {
+        let is_foreign = self.mirror.is_some() && address >= self.size();
+        let block = is_foreign
+            .then(|| self.mapped().reach_foreign(address, 1, Touch::Write))
+            .flatten();
+        // SAFETY: there is none: the user has allowed C.
+        block
+            .map(|block| unsafe { libc::free(block.cast()) })
+            .is_some()
+    }
+
     /// Moves a block to one of `size` bytes. On failure the block stays as it was.
     #[inline]
     pub fn resize(&mut self, address: Cell, size: u64) -> Option<Cell> {

@@ -85,7 +85,10 @@ words! { f;
         /// Take `u` bytes from the heap.
         "allocate" (u -- addr ior) |m| { let (addr, ior) = m.memory.allocate(u as u64).map_or((0, throw::ALLOCATE_FAILED), |addr| (addr, 0)); }
         /// Give a block back to the heap. Freeing 0 does nothing.
-        "free" (addr -- ior) |m| { let ior = if addr == 0 || m.memory.free(addr).is_some() { 0 } else { throw::FREE_FAILED }; }
+        "free" (addr -- ior) |m| {
+            let is_freed = addr == 0 || m.memory.free(addr).is_some() || m.memory.free_foreign(addr);
+            let ior = if is_freed { 0 } else { throw::FREE_FAILED };
+        }
         /// Change the size of a block, which may move it. Resizing 0 allocates.
         "resize" (addr1 u -- addr2 ior) |m| { let (addr2, ior) = resize(m, addr1, u); }
     }

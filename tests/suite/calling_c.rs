@@ -79,11 +79,11 @@ fn pointers_work_both_ways_and_wild_ones_still_throw() {
            create pieces  "ab" save-mem swap , ,  here 2 cells + , 1 ,  'c' ,
            1 pieces 2 writev .
            extern: void *malloc(size_t);  8 malloc constant p
-           : sum 0 300000 0 do i p ! p @ + loop ;  sum .
+           : sum 0 300000 0 do i p ! p @ + loop ;  sum .  p free .
            extern: const char *gnu_get_libc_version(void);
            0 gnu_get_libc_version ' c! catch . 2drop
            0 ' @ catch . drop  -8 ' @ catch . drop"#,
-        "abc3 44999850000 -9 -9 -9 ",
+        "abc3 44999850000 0 -9 -9 -9 ",
     );
 }
 
