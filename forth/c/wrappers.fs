@@ -215,6 +215,13 @@ synonym c-lib forth ( -- )
   start-wrapper
   [: (name) type ." (" .arguments ." )" ;] c-call $exec
   c-type end-wrapper ;
+: c-funptr ( "forth-name" "{cast}" "types" "--" "type" -- )
+  \G Define a word that calls the pointer on top of its operands. The cast
+  \G makes a function of `ptr`.
+  start-wrapper
+  [: '{' parse 2drop  '}' parse type ." (" .arguments ." )" ;] c-call $exec
+  [: ." Cell ptr = " .next-cell ." ; " ;] c-before $exec
+  c-type end-wrapper ;
 : c-value ( "forth-name" "c-name" "--" "type" -- )
   \G Define a word that gives the value of a constant or a variable of C.
   start-wrapper  (name) c-call $!

@@ -112,18 +112,19 @@ const WRAPPERS: &str = r#"c-library sample
     c-function apply apply func -- r
     c-function narrow narrow func -- n
     c-variable counter counter
+    c-funptr through {((int (*)(int))ptr)} n -- n
     c-callback scaler r n -- r
     end-c-library
     create p 1 , 2 ,  p p flip p ?  "abc" size .  -5. wide d.  counter l@ .
     :noname s>f f* ; scaler apply f.
-    ' 2* callback: int doubled(int);  doubled narrow .
+    ' 2* callback: int doubled(int);  doubled narrow .  4 doubled through .
     \c #define SEVEN 7
     c-value seven SEVEN -- n
     seven ."#;
 
 #[test]
 fn wrappers_are_built_once_and_only_into_a_private_cache() {
-    let (folder, expected) = (Folder::new(), Ran::ok("2 3 5 7 4.5 -4 7 "));
+    let (folder, expected) = (Folder::new(), Ran::ok("2 3 5 7 4.5 -4 8 7 "));
     let without_compiler = || {
         finish(
             folder

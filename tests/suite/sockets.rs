@@ -128,7 +128,7 @@ fn every_wait_ends_at_the_timeout() {
 fn every_wait_ends_at_an_interrupt() {
     for source in each_wait() {
         let folder = Folder::new();
-        let caught = ":noname [: cr stdout flush-file throw w ;] catch peer close-socket -28 = 7 and (bye) ; execute";
+        let caught = ":noname [: cr stdout flush-file throw w ;] catch peer close-socket client close-socket -28 = 7 and (bye) ; execute";
         let mut command = folder.octlet();
         command.args([
             "--timeout",
