@@ -12,6 +12,7 @@ internal
 
 : c-cells ( signature -- u )  $ff and ;
 : c-floats ( signature -- u )  8 rshift $ff and ;
+: c-answer ( signature -- kind )  24 rshift ;
 
 : +c-cell ( signature1 -- signature2 )
   dup c-cells most-c-cells = if
@@ -26,6 +27,22 @@ internal
 : +c-single ( signature1 -- signature2 )
   $10000 over c-floats lshift or +c-double ;
 : +c-answer ( signature1 kind -- signature2 )  24 lshift or ;
+
+\ The short way
+
+\ Until there is a callback, a function of a few cells is called with those in
+\ registers.
+variable callbacks-exist ( -- addr )
+4 constant direct-cells ( -- u )
+
+: new-callback ( xt signature -- addr )  (callback)  callbacks-exist on ;
+\ Begins the code for that, and compiles zeros for the operands that it lacks.
+: begin-direct-call ( taken -- orig )
+  {: taken :}
+  postpone callbacks-exist  postpone @  postpone 0=  postpone if
+  direct-cells taken ?do 0 postpone literal loop ;
+: end-direct-call ( orig gives-cell? -- )
+  0= if postpone drop then  postpone exit  postpone then ;
 
 \ Throws -24 with a name in the message.
 : refuse-c ( name-addr name-u reason-addr reason-u -- )

@@ -147,11 +147,18 @@ variable wrapped-name ( -- addr )  \ string
 : .wrapper ( slot -- )
   ." void " .wrapper-name ." (Cell *x, double *r) { "
   c-before $@ type  c-after $@ type ." }" cr ;
+: direct-wrapper? ( cells-given floats-given -- flag )
+  c-floats-taken @ or 0=  swap 1 <= and  c-cells-taken @ direct-cells <= and ;
 : end-wrapper ( result-addr result-u -- )
   ['] .result c-before $exec {: cells-given floats-given :}
   new-slot {: slot :}
   slot ['] .wrapper c-source $exec
   wrapped-name $@ nextname  :
+  cells-given floats-given direct-wrapper? if
+    c-cells-taken @ begin-direct-call
+    slot postpone literal  postpone wrapper-of  postpone (call-wrapper-directly)
+    cells-given end-direct-call
+  then
   slot postpone literal  postpone wrapper-of
   c-cells-taken @ c-floats-taken @ cells-given floats-given bljoin
   postpone literal
@@ -233,7 +240,7 @@ synonym c-lib forth ( -- )
   \G Define a word `( xt -- addr )` that makes a function for C to call.
   (permit-c)  (name) wrapped-name $!  read-callback
   wrapped-name $@ nextname create ,
-  does> ( xt -- addr )  @ (callback) ;
+  does> ( xt -- addr )  @ new-callback ;
 
 : open-lib ( c-addr u -- library )
   \G Load a shared library, or give 0.

@@ -5,10 +5,10 @@ use crate::host::c::callbacks::{self, Arguments, MOST_CALLBACKS, Receiver};
 use crate::host::c::calls::{self, Answer, MOST_FLOATS, MOST_INTEGERS, Signature};
 use crate::host::c::flush_output;
 use crate::host::channel::Channel;
-use crate::machine::Cell;
 use crate::machine::files::STDOUT;
 use crate::machine::registers::Stack;
 use crate::machine::throw::{self, Mishap, Outcome, Throw};
+use crate::machine::{Cell, Machine};
 
 /// The most cells, and the most floats, that a wrapper takes or gives.
 const MOST_FOR_WRAPPER: usize = 32;
@@ -33,14 +33,7 @@ fn pop_into(stack: &mut Stack, operands: &mut [Cell], underflow: Cell) -> Outcom
     Ok(())
 }
 
-impl System {
-    #[inline(always)]
-    fn pop_operands(&mut self, cells: &mut [Cell], floats: &mut [Cell]) -> Outcome {
-        let registers = self.memory.registers_mut();
-        pop_into(&mut registers.data, cells, throw::STACK_UNDERFLOW)?;
-        pop_into(&mut registers.float, floats, throw::FLOAT_UNDERFLOW)
-    }
-
+impl Machine {
     #[inline(always)]
     fn show_output(&mut self) -> Outcome {
         if self.files.stream(STDOUT).has_unwritten() {
@@ -50,16 +43,48 @@ impl System {
     }
 
     #[inline(always)]
-    fn enter_c<T>(&mut self, function: Cell, call: impl FnOnce() -> T) -> Outcome<T> {
+    fn prepare_for_c(&mut self, function: Cell) -> Outcome {
         self.permit_c()?;
         if function < self.memory.size() {
-            return Err(Throw::refusal(
-                throw::INVALID_ADDRESS,
-                &[function],
-                "that is no function of C",
-            ));
+            let reason = "that is no function of C";
+            return Err(Throw::refusal(throw::INVALID_ADDRESS, &[function], reason));
         }
-        self.show_output()?;
+        self.show_output()
+    }
+
+    /// The short way, for a function of a few cells. C cannot call back, as the stacks may be in registers.
+    #[inline(always)]
+    pub fn call_c_directly(&mut self, function: Cell, [a, b, c, d]: [Cell; 4]) -> Outcome<Cell> {
+        self.prepare_for_c(function)?;
+        // SAFETY: as in `System::call_c`.
+        let result = unsafe {
+            type Function = unsafe extern "C" fn(Cell, ...) -> Cell;
+            std::mem::transmute::<usize, Function>(function as usize)(a, b, c, d)
+        };
+        flush_output();
+        Ok(result)
+    }
+
+    /// The same for a wrapper.
+    #[inline(always)]
+    pub fn call_wrapper_directly(&mut self, function: Cell, mut cells: [Cell; 4]) -> Outcome<Cell> {
+        let operands = cells.as_mut_ptr().expose_provenance() as Cell;
+        self.call_c_directly(function, [operands, 0, 0, 0])?;
+        Ok(cells[0])
+    }
+}
+
+impl System {
+    #[inline(always)]
+    fn pop_operands(&mut self, cells: &mut [Cell], floats: &mut [Cell]) -> Outcome {
+        let registers = self.memory.registers_mut();
+        pop_into(&mut registers.data, cells, throw::STACK_UNDERFLOW)?;
+        pop_into(&mut registers.float, floats, throw::FLOAT_UNDERFLOW)
+    }
+
+    #[inline(always)]
+    fn enter_c<T>(&mut self, function: Cell, call: impl FnOnce() -> T) -> Outcome<T> {
+        self.prepare_for_c(function)?;
         self.tasks.pinned += 1;
         let result = callbacks::receiving(self, call);
         self.tasks.pinned -= 1;

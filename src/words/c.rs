@@ -75,6 +75,12 @@ words! { f;
         }
         /// Call a wrapper of a function of C.
         "(call-wrapper)" (function counts --) "( i*x function counts -- j*x )" { f.call_wrapper(function, counts)?; }
+        /// Call a function of C that takes and gives only cells, and does not call back.
+        "(call-c-directly)" (x1 x2 x3 x4 function -- x) |m| { let x = m.call_c_directly(function, [x1, x2, x3, x4])?; }
+        /// The same for a wrapper.
+        "(call-wrapper-directly)" (x1 x2 x3 x4 function -- x) |m| {
+            let x = m.call_wrapper_directly(function, [x1, x2, x3, x4])?;
+        }
         /// A function of C that runs `xt`.
         "(callback)" (xt signature -- addr) { let addr = f.callback(xt, Signature::unpack(signature))?; }
     }
