@@ -1,143 +1,134 @@
-\ Tells the bundled formats by their contents, and loads each when it is needed. `--show`, `--json` and `--open` are here.
+\ Tells the bundled formats by their contents, and loads each when it is needed.
+\ `--show`, `--json` and `--open` are here.
 
 require layout.fs
+also internals  layout-helpers >order  begin-format
+require formats/all/signatures.fs
 
-also internals  layout-helpers >order  get-current  wordlist >order definitions
-begin-structure /signature ( -- u )
-  field: >next ( signature -- addr )
-  2field: >format ( signature -- addr )
-  field: >offset ( signature -- addr )
-  2field: >magic ( signature -- addr )
-  field: >confirm ( signature -- addr )  \ ( v -- flag )
-end-structure
-variable signatures ( -- addr )
-signatures value last-link ( -- addr )
-: signature ( offset c-addr u xt "format" -- )
-  >r kept parse-name kept /signature zeroed, r> {: offset d: magic d: format entry confirm :}
-  offset entry >offset !  magic entry >magic 2!  format entry >format 2!  confirm entry >confirm !
-  entry last-link !  entry >next to last-link ;
-: fits? ( v signature -- flag )
-  {: d: file entry :}  file entry >offset @ entry >magic 2@ starts-with? dup if
-    drop file entry >confirm @ catch if 2drop false then
-  then ;
-
-: always ( v -- true )  2drop true ;
-: wave? ( v -- flag )  8 "WAVE" starts-with? ;
-: pe? ( v -- flag )  2dup 60 view+ getu32 "PE\z\z" starts-with? ;
-\ A Java class starts the same, with a version where this has a small count.
-: universal? ( v -- flag )  4 view+ getu32/be 1 40 within ;
-: jpeg? ( v -- flag )  3 view+ getu8 $c0 >= ;
-: gzip? ( v -- flag )  3 view+ getu8 32 < ;
-: fat? ( v -- flag )
-  {: d: boot :}  boot 11 view+ getu16 dup pow2? swap 512 4097 within and  boot 13 view+ getu8 pow2? and
-  boot 16 view+ getu8 1 3 within and  boot 21 view+ getu8 $f0 >= and ;
-\ The oldest archives have no magic, only a checksum.
-: old-tar? ( v -- flag )
-  512 view-limit {: d: header :}  8 bl *  512 0 do i 148 156 within 0= if header drop i + c@ + then loop
-  0 0 header 148 8 view-slice bl skip ['] >number 8 base-execute 2drop drop = ;
-: ends-as-zip? ( v -- flag )  dup 65557 - 0 max /string "PK\x05\x06" search nip nip ;
-
-\ The first that fits wins.
-0 "\x7fELF" ' always signature elf
-0 "\x89PNG" ' always signature png
-0 "\xd0\x0d\xfe\xed" ' always signature fdt
-0 "SQLite format 3\z" ' always signature sqlite
-0 "\zasm" ' always signature wasm
-0 "PK\x03\x04" ' always signature zip
-257 "ustar" ' always signature tar
-0 "\x1f\x8b\x08" ' gzip? signature gzip
-0 "\xff\xd8\xff" ' jpeg? signature jpeg
-0 "RIFF" ' wave? signature wav
-0 "RIFX" ' wave? signature wav
-0 "RF64" ' wave? signature wav
-0 "\xd4\xc3\xb2\xa1" ' always signature pcap
-0 "\xa1\xb2\xc3\xd4" ' always signature pcap
-0 "\x4d\x3c\xb2\xa1" ' always signature pcap
-0 "\xa1\xb2\x3c\x4d" ' always signature pcap
-0 "\xcf\xfa\xed\xfe" ' always signature macho
-0 "\xce\xfa\xed\xfe" ' always signature macho
-0 "\xfe\xed\xfa\xce" ' always signature macho
-0 "\xfe\xed\xfa\xcf" ' always signature macho
-0 "\xca\xfe\xba\xbe" ' universal? signature macho
-0 "\xca\xfe\xba\xbf" ' universal? signature macho
-0 "MZ" ' pe? signature pe
-4 "ftyp" ' always signature mp4
-512 "EFI PART" ' always signature gpt
-\ These are too weak to be looked for inside other data.
-last-link constant first-weak ( -- addr )
-4 "styp" ' always signature mp4
-4 "moov" ' always signature mp4
-4 "mdat" ' always signature mp4
-4 "wide" ' always signature mp4
-4 "free" ' always signature mp4
-0 "\xeb" ' fat? signature fat
-0 "\xe9" ' fat? signature fat
-510 "\x55\xaa" ' always signature gpt
-0 "" ' old-tar? signature tar
-0 "" ' ends-as-zip? signature zip
-0 "MZ" ' always signature pe
-
-: first-with-name ( c-addr u -- signature|0 )
-  {: d: name :}  signatures @ begin dup while dup >format 2@ name str= 0= while >next @ repeat then ;
-: .formats ( -- )
-  signatures @ begin ?dup while {: entry :}
-    entry >format 2@ first-with-name entry = if  entry signatures @ <> if ." , " then  entry >format 2@ type  then
-  entry >next @ repeat ;
-: own-layout ( c-addr u -- layout|0 )  own-layouts find-name-in dup if execute then ;
+: first-named ( c-addr u -- signature|0 )
+  0 [: {: d: name first entry :}
+    name  first 0= entry >format 2@ name str= and entry and  first or
+  ;] each-signature nip nip ;
+: .format-name ( signature -- )
+  {: entry :}  entry >format 2@ first-named entry <> ?exit
+  entry signatures @ <> if ." , " then  entry >format 2@ type ;
+: .formats ( -- )  ['] .format-name each-signature ;
 : load-format ( c-addr u -- layout )
-  2dup [: ." formats/" type ." .fs" ;] $tmp (require-bundled)  whole-formats find-name-in execute ;
+  2dup [: ." formats/" type ." .fs" ;] $tmp (require-bundled)
+  whole-formats find-name-in execute ;
 
-variable findings ( -- addr )  \ a stack of offsets and signatures
-: note-finding ( v signature offset -- v signature )
-  over >offset @ - {: d: file entry start :}
-  start 0>= if file start view+ entry fits? if start findings >stack  entry findings >stack then then  file entry ;
-: finding ( index -- addr )  2* cells findings $@ drop + ;
-: earliest ( -- index )  0  findings stack# 2/ 0 ?do i finding @ over finding @ < if drop i then loop ;
-set-current
+\ The start of a file tells as much as is needed here.
+20000 constant trial-steps ( -- n )
+: try-start ( -- )
+  trial-steps to steps-left
+  this-walk >top @ ['] visit-within guarded
+  dup exhausted = if 2drop else throw then ;
+: starts-soundly? ( v signature -- flag )
+  >format 2@ load-format [:
+    checker tolerant verifying or ['] try-start walking 0=
+  ;] with-file ;
+
+variable candidates ( -- addr )  \ a stack of signatures, one for each format
+: candidate ( index -- signature )  cells candidates $@ drop + @ ;
+: candidate? ( c-addr u -- flag )
+  {: d: name :}
+  false candidates stack# 0 ?do i candidate >format 2@ name str= or loop ;
+: consider ( v signature -- v )
+  {: d: file entry :}  file
+  entry >strength @ last-resort = candidates stack# and ?exit
+  entry >format 2@ candidate? ?exit
+  file entry fits? if entry candidates >stack then ;
+: best-candidate ( v -- signature )
+  {: d: file :}  candidates stack# 1 > if
+    candidates stack# 0 do
+      file i candidate starts-soundly? if i candidate unloop exit then
+    loop
+  then 0 candidate ;
+
+\ For `.embedded`, each strong signature has the start of its next match.
+begin-structure /search ( -- u )
+  field: >signature ( search -- addr )
+  field: >match ( search -- addr )
+end-structure
+variable searches ( -- addr )
+max.int/s constant no-match ( -- offset )
+: next-match ( v start signature -- start2 )
+  {: d: file start entry :}
+  begin
+    file entry >magic 2@ start entry >offset @ + file nip min view-find-from
+  while
+    entry >offset @ - to start
+    file start view+ entry fits? if start exit then  1 +to start
+  repeat no-match ;
+: begin-search ( v signature -- v )
+  {: d: file entry :}  file  entry >strength @ strong <> ?exit
+  entry searches >stack  file 0 entry next-match searches >stack ;
+: earliest ( -- search )
+  searches $@ over -rot bounds do
+    i >match @ over >match @ < if drop i then
+  /search +loop ;
+public
 
 : identify ( v -- c-addr u )
-  \G The name of the bundled format that a view seems to have. It is empty if there is none.
-  {: d: file :}  signatures @ begin dup while file third fits? if >format 2@ exit then >next @ repeat 0 ;
+  \G The name of the bundled format that a view seems to have. It is empty if
+  \G there is none.
+  0 candidates $!len  ['] consider each-signature
+  candidates stack# if best-candidate >format 2@ else drop 0 then ;
 : format-named ( c-addr u -- layout )
-  \G The layout that a program has declared with this name, or else that of a bundled format, which is loaded.
-  {: d: name :}  name own-layout ?dup ?exit  name first-with-name if name load-format exit then
-  -13 name [: ." there is no format `" .escaped ." `: the bundled ones are " .formats ;] $tmp throw-message ;
+  \G The layout that a program has declared with this name, or else that of a
+  \G bundled format, which is loaded.
+  {: d: name :}  name own-layouts find-name-in ?dup if execute exit then
+  name first-named if name load-format exit then
+  -13 name [:
+    ." there is no format `" .escaped ." `: the bundled ones are " .formats
+  ;] $tmp throw-message ;
 : format-of ( v -- layout )
   \G The layout of the bundled format that a view seems to have.
   identify dup if load-format exit then
-  -24 [: ." the format of this file is not known: it is none of " .formats ;] $tmp throw-message ;
+  -24 [: ." the format of this file is not known: it is none of " .formats ;]
+  $tmp throw-message ;
 : .show ( v -- )
   \G Print the tree of a file in any bundled format.
-  in-file 2dup format-of .tree drop ;
+  2dup format-of ['] .any with-file drop ;
 : .json ( v -- )
   \G Print a file in any bundled format as JSON.
-  in-file 2dup format-of .json-as drop ;
+  2dup format-of ['] .document with-file drop ;
 : .embedded ( v -- )
-  \G Print the offset and the format of each file that seems to start somewhere in a view.
-  {: d: file :}  0 findings $!len
-  signatures begin dup first-weak <> while @ {: entry :}
-    file entry  file entry >magic 2@ ['] note-finding each-match  drop 2drop
-  entry >next repeat drop
-  fresh-line  begin findings stack# while
-    earliest dup finding 2@  file rot .offset-in space >format 2@ type cr  findings swap 2* cells 2 cells $del
-  repeat ;
+  \G Print the offset and the format of each file that seems to start somewhere
+  \G in a view.
+  {: d: file :}  0 searches $!len  file ['] begin-search each-signature 2drop
+  fresh-line
+  begin earliest dup >match @ no-match <> while
+    dup >match @ over >signature @ {: search start entry :}
+    file start .offset-in space  entry >format 2@ type cr
+    file start 1+ entry next-match search >match !
+  repeat drop ;
 
-get-current definitions
-\ A pipe cannot be mapped, so that is read whole.
-: contents ( c-addr u -- v )
-  2dup ['] map-file catch dup -37 = if drop 2drop slurp-file else throw 2nip then
-  dup 0= if -24 "the file is empty" throw-message then  in-file ;
+private
+\ The command has mapped the file, or opened what cannot be mapped.
+: read-whole ( fileid -- v )
+  ['] slurp-fid catch dup #allocate-failed = over #resize-failed = or if
+    "the stream does not fit in memory (raise that with --memory)" throw-message
+  then throw ;
+: contents ( v fileid|0 -- v2 )  ?dup if nip nip read-whole then in-file ;
+\ A file of Forth has just been loaded.
 : chosen-layout ( v c-addr u -- layout )
   dup 0= if 2drop format-of exit then  2nip
-  2dup ".fs" string-suffix? if included newest-layout else format-named then ;
-: prepare ( c-addr1 u1 c-addr2 u2 -- v layout )  2swap contents 2tuck 2swap chosen-layout ;
+  2dup ".fs" string-suffix? if 2drop newest-layout else format-named then ;
+: prepare ( v fileid|0 c-addr u -- v2 layout )
+  {: d: format :}  contents
+  dup 0= if -24 "the file is empty" throw-message then
+  2dup format chosen-layout ;
 : status ( faults -- )  if 1 (bye) then ;
-drop (internals) set-current
+(internals) set-current
 
-: (show-file) ( c-addr1 u1 c-addr2 u2 -- )  prepare  ." format: " dup >layout-name 2@ type cr  .tree status ;
-: (json-file) ( c-addr1 u1 c-addr2 u2 -- )  prepare .json-as status ;
-: (open-file) ( c-addr1 u1 c-addr2 u2 -- )
-  2swap map-file in-file {: d: format d: file :}  file "file" nextname 2constant
+: (show-file) ( v fileid|0 c-addr u -- )
+  prepare  ." format: " dup >layout-name 2@ type cr  .tree status ;
+: (json-file) ( v fileid|0 c-addr u -- )  prepare .json-as status ;
+: (open-file) ( v fileid|0 c-addr u -- )
+  2>r contents 2r> {: d: file d: format :}  file "file" nextname 2constant
   file identify nip format nip or 0= ?exit
-  file format chosen-layout dup "format" nextname constant  >layout-name 2@
-  (interactive?) if ." `file` is a view of the file, and `format` the layout `" type ." `. Try `file format .record`." cr else 2drop then ;
+  file format chosen-layout dup "format" nextname constant
+  (interactive?) 0= if drop exit then
+  ." `file` is a view of the file, and `format` the layout `"
+  >layout-name 2@ type ." `. Try `file format .record`." cr ;

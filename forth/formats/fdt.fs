@@ -1,6 +1,8 @@
-\ Flattened device trees, printed as source.
+\ Flattened device trees, after the Devicetree Specification. The reference is
+\ dtc.
 
 require layout.fs
+also internals  begin-format  public
 
 layout: fdt-header  big-endian
   4#B uint: magic  in-hex  $d00dfeed must-be
@@ -10,9 +12,12 @@ layout: fdt-header  big-endian
   4#B uint: reservations-offset
   4#B uint: version
   4#B uint: compatible-version
-  4#B uint: boot-cpu
-  4#B uint: strings-size
-  4#B uint: structure-size  \ from version 17
+  4#B uint: boot-cpu  [: the version 2 >= ;] only-if
+  4#B uint: strings-size  [: the version 3 >= ;] only-if
+  4#B uint: structure-size  [: the version 17 >= ;] only-if
+  40#B at
+  [: the compatible-version 17 > ;]
+    damaged-if" is of a version that is not compatible with 17"
 ;layout
 
 layout: fdt-reservation  big-endian
@@ -20,108 +25,157 @@ layout: fdt-reservation  big-endian
   8#B uint: size  in-hex
 ;layout
 
-\ A node's name follows its tag.
+\ These two serve programs that go through a tree by themselves.
 layout: fdt-token  big-endian
-  4#B uint: tag  1 enum: begin-node  2 enum: end-node  3 enum: property  4 enum: nop  9 enum: end
+  4#B uint: tag
+    1 enum: begin-node  2 enum: end-node  3 enum: property  4 enum: nop
+    9 enum: end
 ;layout
 
-\ The value follows this.
 layout: fdt-property  big-endian
   fdt-token record: token
   4#B uint: length
   4#B uint: name-offset
 ;layout
 
-get-current  wordlist >order definitions
-: printable? ( v -- flag )  dup 0<> -rot bounds ?do i c@ bl 127 within and loop ;
-: strings? ( v -- flag )
-  dup 0= if nip exit then  2dup + 1- c@ if 2drop false exit then
-  begin dup while 0 $split 2swap printable? 0= until 2drop false else 2drop true then ;
-set-current
-
 declare-layout fdt-item
+
+private
+: tag? ( tag -- flag )  the tag = ;
+: last-in-node? ( -- flag )
+  fdt-token.tag.end-node tag? fdt-token.tag.end tag? or ;
+public
 
 layout: fdt-node
   zero-terminated: name
   4#B aligned-to
-  fdt-item record: items  [: the tag fdt-token.tag.end-node = ;] items-until
+  fdt-item record: items  ' last-in-node? items-until
 ;layout
+
+private
+: strings? ( v -- flag )
+  2dup "\z" string-suffix? 0= if 2drop false exit then
+  begin dup while
+    0 $split 2swap dup 0<> -rot printable? and 0= if 2drop false exit then
+  repeat 2drop true ;
+: strings-size ( -- bytes )
+  is-present header.strings-size if the header.strings-size
+  else the header.size the header.strings-offset - 0 max then ;
+: property-name ( -- c-addr u )
+  the header.strings-offset strings-size file-part
+  the name-offset safe/string 2dup 0 zero-terminated
+  rot over = if "has a name that is not among the strings" malformed then
+  rot drop ;
+\ Before version 16, a long value starts at a multiple of 8.
+: value-padding ( -- bytes )
+  the header.version 16 < the length 8 >= and
+  the-offset the header.structure-offset - 4 and and ;
+: text? ( -- flag )
+  8 value-padding + {: start :}  start the length + has-room? provided
+  the-record start the length view-slice strings? ;
+: cells? ( -- flag )  is-present text 0= the length 3 and 0= and ;
+public
 
 layout: fdt-value  big-endian
   4#B uint: length
   4#B uint: name-offset
-  [: the-file the header.strings-offset the name-offset + zero-terminated ;] computed-text: name
-  the length tag: text  [: the-record 8 the length view-slice strings? ;] only-if
-  4#B uint: cells  in-hex  [: the length 4 / ;] items  [: is-present text the length 3 and or 0= ;] only-if
+  ' property-name computed-text: name
+  ' value-padding padding
+  the length tag: text  ' text? only-if
+  4#B uint: cells  in-hex  [: the length 4 / ;] items  ' cells? only-if
   the length bytes: bytes  [: is-present text is-present cells or 0= ;] only-if
   4#B aligned-to
 ;layout
 
+private
+: has-body? ( -- flag )  last-in-node? fdt-token.tag.nop tag? or 0= ;
+: misplaced? ( -- flag )
+  fdt-node inside? if fdt-token.tag.end tag?
+  else fdt-token.tag.end-node tag? fdt-token.tag.property tag? or then ;
+public
+
 layout: fdt-item  big-endian
-  4#B uint: tag  1 enum: begin-node  2 enum: end-node  3 enum: property  4 enum: nop  9 enum: end
-  the tag choice: body  [: the tag 2 <> the tag 4 <> and the tag 9 <> and ;] only-if  1 fdt-node when  3 fdt-value when
+  4#B uint: tag
+    1 enum: begin-node  2 enum: end-node  3 enum: property  4 enum: nop
+    9 enum: end
+  ' misplaced? damaged-if" is not a token that can stand here"
+  the tag choice: body  ' has-body? only-if  1 fdt-node when  3 fdt-value when
 ;layout
+
+private
+\ As in libfdt, a size of 0 ends the list.
+: reservation-follows? ( -- flag )
+  what-follows 8 safe/string 8 min all-zero? 0= ;
+: structure-end ( -- offset )  the-bytes structure + the-record drop - ;
+: ended? ( -- flag )  the-bytes structure "\z\z\z\x09" string-suffix? ;
+: missized? ( -- flag )
+  is-present header.structure-size provided
+  the header.structure-size the-bytes structure nip <> ;
+: has-trailing? ( -- flag )  the header.size the-record nip < ;
+public
 
 layout: fdt
   fdt-header record: header
-  [: the header.size the-file nip > ;] damaged-if" is shorter than its header says"
-  fdt-reservation record: reservations  [: what-follows 16 min 0 skip nip ;] items-while  the header.reservations-offset found-at
-  fdt-item record: structure  [: the tag fdt-token.tag.end = ;] items-until  the header.structure-offset found-at
+  the header.size total-size
+  [: the header.size the-file nip > ;]
+    damaged-if" is shorter than its header says"
+  fdt-reservation record: reservations  ' reservation-follows? items-while
+    the header.reservations-offset found-at
+  fdt-item record: structure  [: fdt-token.tag.end tag? ;] items-until
+    the header.structure-offset found-at
+  ' strings-size bytes: strings  the header.strings-offset found-at
+  [: ended? 0= ;] damaged-if" has a structure that never ends"
+  [: structure-end the header.strings-offset strings-size + max
+    the header.size > ;]
+    damaged-if" has parts beyond the size that its header says"
+  ' missized? odd-if" the structure has another size than the header says"
+  [: the-record nip the header.size - ;] bytes: trailing
+    the header.size found-at  ' has-trailing? only-if
+  ' has-trailing? odd-if" there are bytes after the tree"
 ;layout
 fdt is-format
 
-get-current definitions
-0 0 2value strings ( -- v )
-0 value level ( -- n )
-
-\ The rest of the tree from the offset in a field of its header.
-: part ( v1 reader -- v2 )
-  {: d: tree reader :}  tree tree reader execute 0 tree reader field-slice drop  tree + over - ;
-: aligned+ ( v1 n -- v2 )  4 naligned over min view+ ;
-: indent ( -- )  level 32 min 0 ?do #tab emit loop ;
-: before-zero ( v1 v2 reader -- c-addr u )
-  {: d: text d: record reader :}  text "\z" view-find if text drop swap exit then
-  record reader "leads to a name that never ends" field-error ;
-
-: .strings ( v -- )  begin 0 $split 2swap '"' emit .escaped '"' emit dup while ." , " repeat 2drop ;
-: .cells ( v -- )  '<' emit begin 2dup getu32/be .0x 4 view+ dup while space repeat 2drop '>' emit ;
-: .bytes ( v -- )  '[' emit begin 2dup getu8 2 .hex 1 view+ dup while space repeat 2drop ']' emit ;
-: .value ( v -- )  2dup strings? if .strings else dup 4 mod if .bytes else .cells then then ;
-
-: .property ( v1 -- v2 )
-  {: d: property :}
-  property /fdt-property property fdt-property.length property ['] fdt-property.length field-slice {: d: value :}
-  strings property fdt-property.name-offset 0 property ['] fdt-property.name-offset field-slice drop strings + over -
-  indent property ['] fdt-property.name-offset before-zero .escaped
-  value nip if ."  = " value .value then ." ;" cr  property /fdt-property value nip + aligned+ ;
-: .begin-node ( v1 -- v2 )
-  {: d: token :}  token /fdt-token view+ token ['] fdt-token.tag before-zero {: d: name :}
-  cr indent level if name .escaped else ." /" then ."  {" cr  1 +to level  token /fdt-token name nip + 1+ aligned+ ;
-: .end-node ( v1 -- v2 )  -1 +to level  indent ." };" cr  /fdt-token view+ ;
-: misplaced ( v -- )  ['] fdt-token.tag "is not a token that can stand here" field-error ;
-: .structure ( v -- )
-  0 to level  begin 2dup fdt-token.tag case
-    fdt-token.tag.begin-node of .begin-node endof
-    fdt-token.tag.nop of /fdt-token view+ endof
-    level 0= ?of fdt-token.tag.end = if 2drop exit then misplaced endof
-    fdt-token.tag.property of .property endof
-    fdt-token.tag.end-node of .end-node endof
-    drop misplaced
-  endcase again ;
-: .reservations ( v -- )
-  begin 2dup fdt-reservation.address third third fdt-reservation.size 2dup or while
-    ." /memreserve/ " swap .0x space .0x ." ;" cr  /fdt-reservation view+
-  repeat 2drop 2drop ;
-set-current
+private
+: .strings ( v -- )
+  begin 0 $split 2swap '"' emit .escaped '"' emit dup while ." , " repeat
+  2drop ;
+: .cells ( v -- )
+  '<' emit begin 2dup getu32/be .0x 4 view+ dup while space repeat
+  2drop '>' emit ;
+: .bytes ( v -- )
+  '[' emit begin 2dup getu8 2 .hex 1 view+ dup while space repeat
+  2drop ']' emit ;
+: .value ( node -- )
+  {: value :}
+  value "text" has-field? if value "text" path@ .strings exit then
+  value "cells" has-field? if value "cells" at-path node-bytes .cells exit then
+  value "bytes" path@ .bytes ;
+: indent ( level -- )  32 min 0 ?do #tab emit loop ;
+: .property ( level node -- )
+  {: level property :}  level indent  property "name" path@ .escaped
+  property "length" path@ if ."  = " property .value then  ." ;" cr ;
+\ Before version 16, a name is a whole path.
+: .node-name ( level node -- )
+  swap 0= if drop ." /" exit then
+  "name" path@ 2dup '/' scan-back nip /string .escaped ;
+defer .item ( level node -- level )
+: .branch ( level node -- )
+  {: level branch :}  cr level indent level branch .node-name ."  {" cr
+  level 1+ branch "items" ['] .item each-in drop
+  level indent ." };" cr ;
+:noname ( level node -- level )
+  {: level item :}  item "tag" path@ case
+    fdt-token.tag.begin-node of level item "body" at-path .branch endof
+    fdt-token.tag.property of level item "body" at-path .property endof
+  endcase level ; is .item
+: .reservation ( node -- )
+  ." /memreserve/ " dup "address" path@ .0x space "size" path@ .0x ." ;" cr ;
+: .source ( tree -- )
+  {: tree :}  tree "header" at-path ?undamaged  ." /dts-v1/;" cr
+  tree "reservations" ['] .reservation each-in
+  0 tree "structure" ['] .item each-in drop ;
+public
 
 : .fdt ( v -- )
   \G Print a flattened device tree as source that `dtc` reads.
-  in-file fdt-header check-record {: d: file :}
-  file fdt-header.version 16 < file fdt-header.compatible-version 17 > or
-  if file ['] fdt-header.version "is neither 16 nor compatible with 17" field-error then
-  file 0 file fdt-header.size file ['] fdt-header.size field-slice {: d: tree :}
-  tree ['] fdt-header.strings-offset part 0 tree fdt-header.strings-size tree ['] fdt-header.strings-size field-slice to strings
-  ." /dts-v1/;" cr  tree ['] fdt-header.reservations-offset part .reservations
-  tree ['] fdt-header.structure-offset part .structure ;
-
-previous
+  fdt [: ['] .source print-and-check ;] with-file ;

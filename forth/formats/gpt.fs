@@ -1,6 +1,8 @@
-\ Partition tables: the MBR with its logical partitions, and the GPT.
+\ Partition tables: the MBR with its logical partitions, and the GPT of the
+\ UEFI specification. The reference is sfdisk.
 
 require layout.fs
+also internals  begin-format  public
 
 layout: mbr-entry
   1#B uint: status  in-hex  $80 flag: bootable
@@ -12,8 +14,10 @@ layout: mbr-entry
 ;layout
 
 layout: mbr
-  440#B at  4#B uint: disk-id  in-hex
-  446#B at  mbr-entry record: entries  4 items
+  440#B bytes: code
+  4#B uint: disk-id  in-hex
+  2#B uint: protection  in-hex
+  mbr-entry record: entries  4 items
   2#B uint: signature  in-hex  $aa55 must-be
 ;layout
 
@@ -27,8 +31,10 @@ layout: guid
 
 : .guid ( v -- )
   \G Print a GUID in its usual form.
-  {: d: id :}  id guid.time-low 8 .hex ." -" id guid.time-middle 4 .hex ." -" id guid.time-high 4 .hex ." -"
-  id guid.clock 4 .hex ." -" id guid.node 12 .hex ;
+  {: d: id :}
+  id guid.time-low 8 .hex ." -" id guid.time-middle 4 .hex ." -"
+  id guid.time-high 4 .hex ." -" id guid.clock 4 .hex ." -"
+  id guid.node 12 .hex ;
 
 layout: gpt-header
   8#B text: signature  "EFI PART" must-match
@@ -56,119 +62,212 @@ layout: gpt-entry
   2#B uint: name  36 items  \ UTF-16
 ;layout
 
-get-current  wordlist >order definitions
-0 0 2value disk ( -- v )
-512 value /sector ( -- u )
-\ A chain of logical partitions that is longer than this goes in a circle.
-1000 constant most-logical ( -- n )
-
-: sectors ( sector length v reader -- v2 )
-  {: sector length d: record reader :}  disk  sector /sector um* 0<> or  length record reader field-slice ;
-: .unsigned ( u -- )  ['] u. #10 base-execute ;
-: .extent ( n start sectors -- )  rot 3 dec.r  ."  start " swap .unsigned  ." sectors " .unsigned ;
-
-: .mbr-entry ( n base v -- )
-  {: d: entry :}  entry mbr-entry.start + entry mbr-entry.sectors .extent ." type " entry mbr-entry.type .0x
-  entry mbr-entry.status mbr-entry.status.bootable and if ."  bootable" then cr ;
-: extended? ( v -- flag )  mbr-entry.type dup $05 = over $0f = or swap $85 = or ;
-\ Each logical partition has a table of its own, whose second entry leads to the next.
-: .logical ( v -- )
-  2dup mbr-entry.start dup 5 {: d: link first sector number :}  most-logical 0 do
-    sector /mbr link ['] mbr-entry.start sectors mbr check-record {: d: table :}
-    table 0 mbr.entries mbr-entry.sectors if number sector table 0 mbr.entries .mbr-entry  1 +to number then
-    table 1 mbr.entries to link  link extended? 0= if unloop exit then
-    first link mbr-entry.start + to sector
-  loop link ['] mbr-entry.start "leads the logical partitions in a circle" field-error ;
-: .mbr ( -- )
-  ." MBR, disk " disk mbr.disk-id .0x cr
-  4 0 do disk i mbr.entries mbr-entry.sectors if i 1+ 0 disk i mbr.entries .mbr-entry then loop
-  4 0 do disk i mbr.entries extended? if disk i mbr.entries .logical leave then loop ;
-
-: .code-point ( xchar -- )  dup $a0 < if {: c^ byte :} byte 1 .escaped else xemit then ;
-: .utf-16 ( v -- )  56 72 view-slice false utf-16>text begin dup while xc@+? .code-point repeat 2drop ;
-: .gpt-entry ( n v -- )
-  {: d: entry :}  entry gpt-entry.first entry gpt-entry.last over - 1+ .extent .\" name \"" entry .utf-16 '"' emit cr
-  ."     type " entry gpt-entry.type .guid ."  id " entry gpt-entry.id .guid cr ;
-: check-crc ( crc v reader -- )
-  {: d: header reader :}  header reader execute <> if header reader "does not match the bytes that it covers" field-error then ;
-: check-header ( v -- )
-  gpt-header check-record {: d: header :}
-  header gpt-header.size /gpt-header < if header ['] gpt-header.size "is too small for the header" field-error then
-  header gpt-header.entry-size /gpt-entry < if header ['] gpt-header.entry-size "is too small for an entry" field-error then
-  header 0 header gpt-header.size header ['] gpt-header.size field-slice {: d: covered :}
-  covered 16 view-limit crc32 "\z\z\z\z" crc32+ covered 20 view+ crc32+  header ['] gpt-header.crc check-crc ;
-: from-sector ( sector -- v )  /sector * disk rot safe/string ;
-: header-at? ( sector -- flag )  from-sector "EFI PART" string-prefix? ;
-: last-sector ( -- sector )  disk nip /sector / 1- ;
-\ Only where the headers lie tells how large a sector is.
-: find-sector-size ( -- )
-  13 9 do  1 i lshift to /sector  1 header-at? last-sector header-at? or if unloop exit then  loop  512 to /sector ;
-: checked-entries ( v1 -- v2 )
-  {: d: header :}  header check-header
-  header gpt-header.entries-sector  header gpt-header.entry-count header gpt-header.entry-size *
-  header ['] gpt-header.entries-sector sectors  2dup crc32 header ['] gpt-header.entries-crc check-crc ;
-: sound? ( sector -- flag )  [: from-sector checked-entries 2drop ;] catch dup if nip then 0= ;
-\ The backup serves if the primary header is damaged. If both are, it is the primary whose fault is reported.
-: best-sector ( -- sector )  1 sound? 0= last-sector 1 > and if last-sector sound? if last-sector exit then then 1 ;
-: used? ( v -- flag )  gpt-entry.type 0 skip nip ;
-: .guid-table ( -- )
-  best-sector dup 1 <> if ." the primary GPT is damaged, so this is its backup" cr then  from-sector {: d: header :}
-  header checked-entries {: d: entries :}
-  ." GPT, disk " header gpt-header.disk-id .guid ." , sectors of " /sector dec. ." bytes" cr
-  header gpt-header.entry-count 0 ?do
-    entries i header gpt-header.entry-size * view+  2dup used? if i 1+ -rot .gpt-entry else 2drop then
-  loop ;
-: protective? ( -- flag )  disk nip /mbr >= dup if drop false 4 0 do disk i mbr.entries mbr-entry.type $ee = or loop then ;
-\ A volume without partitions has the same signature, but code or text where the entries would be.
-: volume? ( -- flag )  false 4 0 do disk i mbr.entries mbr-entry.status $7f and or loop
-  disk 54 "FAT" starts-with? disk 82 "FAT" starts-with? or  disk 446 64 view-slice 0 skip nip 0= and or ;
-
-: own-crc ( -- crc )  the-record the header.size min {: d: covered :}
-  covered 16 view-limit crc32 "\z\z\z\z" crc32+ covered 20 view+ crc32+ ;
-: entries-view ( -- v )
-  the header.entries-sector 1 40 lshift umin from-sector  the header.entry-count the header.entry-size * umin ;
-: without-zeros ( v1 -- v2 )  begin dup while 2dup + 1- c@ 0= while 1- repeat then ;
-: used-count ( -- n )
-  the header.entry-size /gpt-entry < if 0 exit then
-  entries-view without-zeros nip  the header.entry-size 1- +  the header.entry-size / ;
-: extended-start ( -- sector|0 )
-  0  4 0 do disk i mbr.entries extended? if drop disk i mbr.entries mbr-entry.start leave then loop ;
-set-current
+private
+: sectors>bytes ( sectors -- bytes )  the sector-size saturating* ;
+: used? ( -- flag )  the entry.type all-zero? 0= ;
+: unusable? ( -- flag )
+  the entry.first the header.first-usable u<
+  the entry.last the header.last-usable u> or
+  the entry.last the entry.first u< or ;
+public
 
 layout: gpt-partition
   gpt-entry record: entry
   56#B at  72#B utf-16: label
   [: the header.entry-size /gpt-entry - ;] padding
+  [: used? unusable? and ;]
+    odd-if" a partition lies outside the sectors that may be used"
 ;layout
+
+private
+: own-crc ( -- crc )
+  the-record the header.size min summed {: d: covered :}
+  covered 16 min crc32 "\z\z\z\z" crc32+ covered 20 safe/string crc32+ ;
+: entries-offset ( -- offset )  the header.entries-sector sectors>bytes ;
+: entries-size ( -- bytes )  the header.entry-count the header.entry-size * ;
+: entries-view ( -- v )  entries-offset entries-size file-part summed ;
+: without-zeros ( v1 -- v2 )
+  begin dup while 2dup + 1- c@ 0= while 1- repeat then ;
+: used-count ( -- n )
+  the header.entry-size /gpt-entry < if 0 exit then
+  entries-view without-zeros nip
+  the header.entry-size 1- +  the header.entry-size / ;
+public
 
 layout: gpt-table
   gpt-header record: header
-  16#B at  4#B uint: header-crc  in-hex  ' own-crc checksum
+  ' own-crc computed: own-crc  unshown
+  16#B at  4#B uint: header-crc  in-hex  the own-crc checksum
   88#B at  4#B uint: table-crc  in-hex  [: entries-view crc32 ;] checksum
-  gpt-partition record: partitions  ' used-count items  [: the header.entries-sector /sector * ;] found-at
+  [: the header.size /gpt-header the sector-size 1+ within 0= ;]
+    damaged-if" has a size that no header has"
+  [: the header.entry-size /gpt-entry < ;]
+    damaged-if" has entries that are too small"
+  [: the header.this-sector sectors>bytes the-offset <> ;]
+    damaged-if" is not in the sector that it says"
+  [: entries-offset entries-size past-end? ;]
+    damaged-if" has entries past the end of the file"
+  gpt-partition record: partitions  ' used-count items
+    the header.entry-size each-sized  ' entries-offset found-at
 ;layout
 
+private
+512 constant /sector ( -- bytes )  \ of a disk that has only an MBR
+: extended? ( v -- flag )
+  2dup mbr-entry.sectors 0<> -rot
+  mbr-entry.type dup $05 = over $0f = or swap $85 = or  and ;
+\ Where the first extended partition of a table starts, or 0.
+: link-in ( v -- sector )
+  {: d: table :}  4 0 do
+    table i mbr.entries extended? if
+      table i mbr.entries mbr-entry.start unloop exit
+    then
+  loop 0 ;
+: next-table ( -- offset )  the extended-start the table link-in + /sector * ;
+public
+
+\ Each logical partition has a table of its own, which leads to the next.
 layout: gpt-logical
   mbr record: table
-  itself record: next  [: extended-start the table.entries[1].start + 512 * ;] found-at  [: the table.entries[1] extended? ;] only-if
+  itself record: next  ' next-table found-at  [: the table link-in ;] only-if
 ;layout
 
-layout: gpt
-  [: the-record to disk  find-sector-size ;] on-entry
+private
+: header-at? ( offset -- flag )  the-file rot "EFI PART" starts-with? ;
+: last-sector ( size -- offset )  the-file nip over / 1- * ;
+\ Only where the headers lie tells how large a sector is.
+: find-sector-size ( -- bytes )
+  13 9 do i bex header-at? if i bex unloop exit then loop
+  13 9 do i bex last-sector header-at? if i bex unloop exit then loop
+  /sector ;
+: protective? ( -- flag )
+  false [: the type $ee = or ;] the-each mbr.entries ;
+: has-gpt? ( -- flag )
+  protective?  the-file 510 "\x55\xaa" starts-with? 0=
+  the sector-size header-at? and  or ;
+\ A volume without partitions has the same signature, but code or text where
+\ the entries would be.
+: volume? ( -- flag )
+  false [: the status $7f and or ;] the-each mbr.entries
+  the-file 54 "FAT" starts-with? the-file 82 "FAT" starts-with? or
+  the-bytes mbr.entries all-zero? and  or
+  the-file 3 "NTFS    " starts-with? or  the-file 3 "EXFAT   " starts-with? or ;
+
+\ The last sector is only a guess, for want of a header that tells.
+: primary-sound? ( -- flag )
+  the sector-size header-at?  the sector-size /gpt-header past-end? 0= and
+  provided  the primary.header-crc the primary.own-crc = ;
+: backup-offset ( -- offset )
+  primary-sound? if the primary.header.backup-sector sectors>bytes
+  else the sector-size last-sector then ;
+: has-backup? ( -- flag )
+  has-gpt? provided
+  backup-offset dup the sector-size u> swap header-at? and ;
+: backup-differs? ( -- flag )
+  has-backup? primary-sound? and provided
+  the primary.table-crc the backup.table-crc <>
+  the-bytes primary.header 40 32 view-slice
+  the-bytes backup.header 40 32 view-slice str= 0=  or ;
+: grown? ( -- flag )
+  has-backup? provided  backup-offset the sector-size last-sector <> ;
+
+: extended-start ( -- sector )  volume? if 0 else the mbr link-in then ;
+: first-table ( -- offset )  the extended-start /sector * ;
+\ An extended partition may have no table yet.
+: has-logical? ( -- flag )
+  the extended-start 0<> first-table /mbr file-part all-zero? 0= and ;
+: note-end ( sector1 -- sector2 )
+  the sectors 0<> the type $ee <> and if the start the sectors + max then ;
+: mbr-size ( -- bytes )  1 ['] note-end the-each mbr.entries /sector * ;
+: disk-size ( -- bytes )
+  has-gpt? if backup-offset the sector-size + else mbr-size then ;
+public
+
+\ The partitions themselves are gaps.
+layout: gpt  has-slack
   mbr record: mbr
-  ' volume? odd-if" this is the boot sector of a volume, not a partition table"
-  ' /sector computed: sector-size
-  gpt-table record: primary  ' /sector found-at  ' protective? only-if
-  gpt-table record: backup  [: last-sector /sector * ;] found-at  [: protective? last-sector 1 > and last-sector header-at? and ;] only-if
-  [: protective? is-present backup 0= and ;] odd-if" the last sector has no backup GPT, as in a part of a disk or one that has grown"
-  gpt-logical record: logical  [: extended-start 512 * ;] found-at  [: volume? 0= extended-start and ;] only-if
+  ' volume? computed: is-volume  unshown
+  the is-volume
+    odd-if" this is the boot sector of a volume, not a partition table"
+  ' find-sector-size computed: sector-size
+  ' extended-start computed: extended-start  unshown
+  ' disk-size total-size
+  gpt-table record: primary  the sector-size found-at  ' has-gpt? only-if
+  gpt-table record: backup  ' backup-offset found-at  ' has-backup? only-if
+  [: has-gpt? has-backup? 0= and ;]
+    odd-if" the backup GPT is missing, as in a part of a disk"
+  ' grown? odd-if" the backup GPT is not in the last sector: the disk has grown"
+  ' backup-differs? odd-if" the backup GPT differs from the primary one"
+  [: has-gpt? 0= the sector-size header-at? and ;]
+    odd-if" a GPT follows the MBR, which does not mention it"
+  [: volume? 0= mbr-size the-file nip > and ;]
+    odd-if" a partition lies past the end of the file"
+  gpt-logical record: logical  ' first-table found-at  ' has-logical? only-if
 ;layout
 gpt is-format
 
-: .gpt ( v -- )
-  \G Print the partitions of a disk image, from its GPT if it has one, else from its MBR.
-  in-file mbr check-record to disk  512 to /sector
-  protective? if find-sector-size .guid-table exit then
-  volume? if ." no partition table: this is the boot sector of a volume" cr else .mbr then ;
+private
+: .extent ( number start sectors -- )
+  rot 3 dec.r ."  start " swap .unsigned ."  sectors " .unsigned space ;
+: .mbr-entry ( number base node -- )
+  {: number base entry :}
+  number  entry "start" path@ base +  entry "sectors" path@ .extent
+  ." type " entry "type" path@ .0x
+  entry "status" path@ mbr-entry.status.bootable and if ."  bootable" then cr ;
+: empty? ( node -- flag )  "sectors" path@ 0= ;
+: .primary ( node -- )
+  dup empty? if drop else dup node-index 1+ 0 rot .mbr-entry then ;
+: .logical ( number1 node -- number2 )
+  {: number entry :}
+  entry empty?  entry "type" path@ 0= entry node-index 0<> and or
+  entry node-bytes extended? or if number exit then
+  entry node-parent node-offset offset>bytes /sector / {: base :}
+  number base entry .mbr-entry  number 1+ ;
+: .logicals ( node -- )
+  5 swap begin {: link :}
+    link "table" at-path dup ?undamaged "entries" ['] .logical each-in
+    link "next" has-field?
+  while link "next" at-path repeat drop ;
+: .mbr ( disk -- )
+  {: disk :}  ." MBR, disk " disk "mbr.disk-id" path@ .0x cr
+  disk "mbr" at-path "entries" ['] .primary each-in
+  disk "logical" has-field? if disk "logical" at-path .logicals then ;
 
-previous
+: .code-point ( xchar -- )
+  dup $a0 < if {: c^ byte :} byte 1 .escaped else xemit then ;
+: .label ( c-addr u -- )  begin dup while xc@+? .code-point repeat 2drop ;
+: .partition ( node -- )
+  dup "entry" path@ {: partition d: entry :}
+  entry gpt-entry.type all-zero? ?exit
+  partition node-index 1+
+  entry gpt-entry.first entry gpt-entry.last over - 1+ .extent
+  .\" name \"" partition "label" path@ .label '"' emit cr
+  ."     type " entry gpt-entry.type .guid
+  ."  id " entry gpt-entry.id .guid cr ;
+: table-sound? ( disk c-addr u -- flag )
+  third third third has-field? if at-path sound? else 2drop drop false then ;
+\ The backup serves if the primary table is damaged. If both are, it is the
+\ primary whose fault is reported.
+: best-table ( disk -- table )
+  {: disk :}
+  disk "primary" table-sound? 0= disk "backup" table-sound? and if
+    ." the primary GPT is damaged, so this is its backup" cr
+    disk "backup" at-path
+  else disk "primary" at-path dup ?undamaged then ;
+: .guid-table ( disk -- )
+  dup best-table {: disk table :}
+  ." GPT, disk " table "header.disk-id" path@ .guid
+  ." , sectors of " disk "sector-size" path@ dec. ." bytes" cr
+  table "partitions" ['] .partition each-in ;
+: .disk ( disk -- )
+  {: disk :}  disk "primary" has-field? if disk .guid-table exit then
+  disk "mbr" at-path ?undamaged
+  disk "is-volume" path@ if
+    ." no partition table: this is the boot sector of a volume" cr
+  else disk .mbr then ;
+public
+
+: .gpt ( v -- )
+  \G Print the partitions of a disk image, from its GPT if it has one, else from
+  \G its MBR.
+  gpt ['] .disk with-file ;

@@ -1,33 +1,76 @@
-\ Packet captures in the format of libpcap, with Ethernet, IPv4, IPv6, TCP and UDP.
+\ Packet captures in the format of libpcap, with Ethernet, IPv4, IPv6, TCP and
+\ UDP. The reference is tcpdump.
+\
+\ A capture may keep only the start of each packet, so what is too short for
+\ its header stays bytes. No packet's contents are a fault of the capture.
 
 require layout.fs
+also internals  begin-format  public
 
 variable pcap-big-endian ( -- addr )
-  \G The variable that gives the headers of a capture their byte order. The layout `pcap` sets it.
+  \G The variable that gives the headers of a capture their byte order, for a
+  \G view that does not come from the layout `pcap`. That sets it.
 
-get-current  wordlist >order definitions
-: .hex-byte ( u -- )  dup 4 rshift "0123456789abcdef" drop tuck + c@ emit  swap $f and + c@ emit ;
-: .mac ( v -- )  bounds do i c@ .hex-byte  i 1+ i' < if ':' emit then loop ;
-: .ipv4 ( v -- )  bounds do i c@ 0 dec.r  i 1+ i' < if '.' emit then loop ;
+private
+: .mac ( v -- )
+  drop {: address | text[ 18 ] :}
+  6 0 do
+    address i + c@  text[ i 3 * + {: byte digits :}
+    byte 4 rshift lower-digit digits c!  byte $f and lower-digit digits 1+ c!
+    ':' digits 2 + c!
+  loop text[ 17 type ;
+: .ipv4 ( v -- )
+  over c@ .unsigned  1 /string bounds do '.' emit i c@ .unsigned loop ;
 : group ( v index -- u )  2* view+ getu16/be ;
-: zeros-from ( v index -- n )  {: d: address first :}  8 first ?do address i group if i first - unloop exit then loop 8 first - ;
+: zeros-from ( v index -- n )
+  {: d: address first :}
+  first begin dup 8 < while address third group 0= while 1+ repeat then
+  first - ;
 \ The longest run of two or more zero groups is left out.
 : longest-zeros ( v -- index n )
-  {: d: address :}  8 1  8 0 do address i zeros-from 2dup < if nip nip i swap else drop then loop ;
+  8 1 {: d: address start length :}
+  8 0 do
+    address i zeros-from dup length > if to length  i to start else drop then
+  loop start length ;
 : .ipv6 ( v -- )
-  2dup longest-zeros {: d: address gap length :}  8 0 do
+  2dup longest-zeros {: d: address gap length :}
+  8 0 do
     i gap = if ." ::" length else
-      i 0<> i gap length + <> and if ':' emit then  address i group ['] .0x $tmp 2 /string type  1
+      i 0<> i gap length + <> and if ':' emit then
+      address i group .lower-hex  1
     then
   +loop ;
 
-\ A capture may keep only the start of each packet, so what is too short for its header stays bytes.
-: has-room? ( used needed -- flag )  + the-record nip <= ;
-: transport ( protocol used -- protocol|-1 )  over 6 = if 20 else 8 then has-room? 0= or ;
-: network ( type used -- type|-1 )  over $86dd = if 40 else over $8100 = if 4 else 20 then then has-room? 0= or ;
-: within-record ( bytes used -- bytes2 )  the-record nip swap - min 0 max ;
-: raw-version ( v -- n )  dup 20 < if 2drop -1 exit then  over c@ 4 rshift dup 6 = rot 40 < and or nip ;
-set-current
+-1 constant only-bytes ( -- tag )
+6 constant TCP# ( -- protocol )
+44 constant fragment# ( -- protocol )
+51 constant AH# ( -- protocol )
+: transport ( protocol bytes -- protocol|-1 )
+  over TCP# = if 20 else 8 then < or ;
+: within-record ( bytes used -- bytes2 )  left-after min 0 max ;
+: ip-version ( v -- 4|6|-1 )
+  dup 20 < if 2drop only-bytes exit then
+  over c@ 4 rshift {: addr length version :}
+  version 4 = addr c@ $f and 5 >= and  version 6 = length 40 >= and  or
+  if version else only-bytes then ;
+$800 constant IPv4# ( -- type )
+$86dd constant IPv6# ( -- type )
+$8100 constant VLAN# ( -- type )
+: vlan? ( type -- flag )  dup VLAN# = over $88a8 = or swap $9100 = or ;
+\ A long run of tags or of extension headers stays bytes after this many.
+32 constant most-layers ( -- n )
+: too-deep? ( -- flag )
+  0 the-node begin node-parent dup while 1 under+ repeat drop most-layers > ;
+: network ( type used -- type|-1 )
+  the-record rot /string {: type d: payload :}
+  type vlan? if payload nip 4 < too-deep? or VLAN# or exit then
+  type IPv4# = type IPv6# = or 0= if only-bytes exit then
+  payload ip-version case
+    4 of IPv4# endof
+    6 of IPv6# endof
+    only-bytes swap
+  endcase ;
+public
 
 layout: udp  big-endian
   2#B uint: source-port
@@ -43,7 +86,9 @@ layout: tcp  big-endian
   4#B uint: sequence
   4#B uint: acknowledgment
   4#b uint: data-offset
-  12#b uint: flags  in-hex  1 flag: FIN  2 flag: SYN  4 flag: RST  8 flag: PSH  16 flag: ACK  32 flag: URG
+  12#b uint: flags  in-hex
+    1 flag: FIN  2 flag: SYN  4 flag: RST  8 flag: PSH  16 flag: ACK
+    32 flag: URG
   2#B uint: window
   2#B uint: checksum  in-hex
   2#B uint: urgent-pointer
@@ -58,7 +103,24 @@ layout: icmp  big-endian
   the-rest bytes: payload
 ;layout
 
-layout: ipv4  big-endian
+private
+: header-size ( -- bytes )  the header-words 4 * ;
+\ A card that splits segments by itself leaves the length 0.
+: ipv4-payload-size ( -- bytes )
+  the total-length ?dup 0= if the-record nip then
+  header-size - header-size within-record ;
+: ipv4-payload ( -- protocol|-1 )
+  the protocol the payload-size transport  the fragment-offset 0<> or ;
+: fold-carry ( u1 -- u2 )  dup $ffff and swap 16 rshift + ;
+\ A card that sums by itself leaves the checksum 0.
+: header-sum ( -- u )
+  the checksum dup 0= header-size has-room? 0= or ?exit
+  negate  the-record drop header-size bounds ?do i w@ wbflip + 2 +loop
+  fold-carry fold-carry $ffff xor ;
+public
+
+\ What follows a packet is the padding or the trailer of its frame.
+layout: ipv4  big-endian  has-slack
   4#b uint: version
   4#b uint: header-words
   1#B uint: service  in-hex
@@ -68,25 +130,58 @@ layout: ipv4  big-endian
   13#b uint: fragment-offset
   1#B uint: ttl
   1#B uint: protocol  1 enum: ICMP  6 enum: TCP  17 enum: UDP
-  2#B uint: checksum  in-hex
+  2#B uint: checksum  in-hex  ' header-sum checksum or-odd
   4#B bytes: source  ' .ipv4 shown-by
   4#B bytes: destination  ' .ipv4 shown-by
-  [: the header-words 4 * 20 - 20 within-record ;] bytes: options
-  \ A card that splits segments by itself leaves the length 0.
-  [: the options nip 20 +  the total-length ?dup 0= if the-record nip then over - swap within-record ;] computed: payload-size
-  [: the protocol  the-record nip the payload-size - transport  the fragment-offset 0<> or ;] choice: payload
-    the payload-size sized  1 icmp when  6 tcp when  17 udp when
+  [: header-size 20 - 20 within-record ;] bytes: options
+  ' ipv4-payload-size computed: payload-size
+  ' ipv4-payload choice: payload  the payload-size sized
+    1 icmp when  17 udp when  TCP# tcp when
 ;layout
+
+declare-layout ipv6-extension
+declare-layout ipv6-fragment
+declare-layout ipv6-authentication
+
+private
+: after-ipv6 ( bytes -- protocol|-1 )  the next-header swap transport ;
+: after-extension ( -- protocol|-1 )
+  the options nip 2 + left-after after-ipv6  too-deep? or ;
+: after-fragment ( -- protocol|-1 )
+  8 left-after after-ipv6  the fragment-offset 0<> or  too-deep? or ;
+: ipv6-payload-size ( -- bytes )
+  the payload-length ?dup 0= if the-record nip then 40 within-record ;
+\ The choices for what follows any header of IPv6.
+: ipv6-choices ( -- )
+  0 ipv6-extension when  43 ipv6-extension when  60 ipv6-extension when
+  fragment# ipv6-fragment when  AH# ipv6-authentication when
+  58 icmp when  17 udp when  TCP# tcp when ;
+public
 
 layout: ipv6-extension  big-endian
   1#B uint: next-header
   1#B uint: length
   [: the length 8 * 6 + 2 within-record ;] bytes: options
-  [: the next-header the options nip 2 + transport ;] choice: payload  the-rest sized
-    6 tcp when  17 udp when  58 icmp when  0 itself when  43 itself when  60 itself when
+  ' after-extension choice: payload  the-rest sized  ipv6-choices
 ;layout
 
-layout: ipv6  big-endian
+layout: ipv6-authentication  big-endian
+  1#B uint: next-header
+  1#B uint: length
+  [: the length 4 * 6 + 2 within-record ;] bytes: options
+  ' after-extension choice: payload  the-rest sized  ipv6-choices
+;layout
+
+layout: ipv6-fragment  big-endian
+  1#B uint: next-header
+  1#B padding
+  13#b uint: fragment-offset
+  3#b uint: flags  1 flag: MF
+  4#B uint: id
+  ' after-fragment choice: payload  the-rest sized  ipv6-choices
+;layout
+
+layout: ipv6  big-endian  has-slack
   4#b uint: version
   8#b uint: traffic-class
   20#b uint: flow-label
@@ -95,25 +190,31 @@ layout: ipv6  big-endian
   1#B uint: hop-limit
   16#B bytes: source  ' .ipv6 shown-by
   16#B bytes: destination  ' .ipv6 shown-by
-  [: the payload-length ?dup 0= if the-record nip then 40 within-record ;] computed: payload-size
-  [: the next-header  the-record nip the payload-size - transport ;] choice: payload  the payload-size sized
-    6 tcp when  17 udp when  58 icmp when  0 ipv6-extension when  43 ipv6-extension when  60 ipv6-extension when
+  ' ipv6-payload-size computed: payload-size
+  [: the payload-size after-ipv6 ;] choice: payload  the payload-size sized
+    ipv6-choices
 ;layout
+
+declare-layout vlan
+
+private
+: network-choices ( -- )  VLAN# vlan when  IPv6# ipv6 when  IPv4# ipv4 when ;
+public
 
 layout: vlan  big-endian
   3#b uint: priority
   1#b uint: drop-eligible
   12#b uint: id
   2#B uint: type  in-hex
-  [: the type 4 network ;] choice: payload  the-rest sized  $800 ipv4 when  $86dd ipv6 when  $8100 itself when
+  [: the type 4 network ;] choice: payload  the-rest sized  network-choices
 ;layout
 
 layout: ethernet  big-endian
   6#B bytes: destination  ' .mac shown-by
   6#B bytes: source  ' .mac shown-by
-  2#B uint: type  in-hex  $800 enum: IPv4  $806 enum: ARP  $8100 enum: VLAN  $86dd enum: IPv6
-  [: the type 14 network ;] choice: payload  the-rest sized
-    $800 ipv4 when  $86dd ipv6 when  $8100 vlan when  $88a8 vlan when
+  2#B uint: type  in-hex
+    $800 enum: IPv4  $806 enum: ARP  $8100 enum: VLAN  $86dd enum: IPv6
+  [: the type 14 network ;] choice: payload  the-rest sized  network-choices
 ;layout
 
 layout: linux-cooked  big-endian
@@ -122,7 +223,7 @@ layout: linux-cooked  big-endian
   2#B uint: address-length
   8#B bytes: address
   2#B uint: type  in-hex
-  [: the type 16 network ;] choice: payload  the-rest sized  $800 ipv4 when  $86dd ipv6 when
+  [: the type 16 network ;] choice: payload  the-rest sized  network-choices
 ;layout
 
 layout: linux-cooked2  big-endian
@@ -133,16 +234,41 @@ layout: linux-cooked2  big-endian
   1#B uint: direction
   1#B uint: address-length
   8#B bytes: address
-  [: the type 20 network ;] choice: payload  the-rest sized  $800 ipv4 when  $86dd ipv6 when
+  [: the type 20 network ;] choice: payload  the-rest sized  network-choices
 ;layout
 
 layout: loopback
   4#B bytes: family
-  [: the-record 4 view+ raw-version ;] choice: payload  the-rest sized  4 ipv4 when  6 ipv6 when
+  [: the-record 4 view+ ip-version ;] choice: payload  the-rest sized
+    4 ipv4 when  6 ipv6 when
 ;layout
 
 layout: raw-ip
-  [: the-record raw-version ;] choice: payload  the-rest sized  4 ipv4 when  6 ipv6 when
+  [: the-record ip-version ;] choice: payload  the-rest sized
+    4 ipv4 when  6 ipv6 when
+;layout
+
+declare-layout pcap
+
+private
+$a1b2cd34 constant modified ( -- magic )
+: modified? ( -- flag )  pcap inside? provided  the magic modified = ;
+\ Before version 2.4, the two lengths could stand the other way round.
+: frame-size ( -- bytes )
+  the captured-length dup the original-length <= ?exit
+  pcap inside? if the minor-version 4 < if drop the original-length then then ;
+: link-type ( -- type|-1 )  the link-type $ffff and  frame-size 20 < or ;
+262144 constant longest-frame ( -- bytes )
+: too-long? ( -- flag )
+  frame-size longest-frame > provided  frame-size the snap-length > ;
+public
+
+\ What the modified format of some routers has in each packet.
+layout: pcap-source  pcap-big-endian endian-from
+  4#B uint: interface
+  2#B uint: protocol
+  1#B uint: direction
+  1#B bytes: unused
 ;layout
 
 layout: pcap-packet  pcap-big-endian endian-from
@@ -150,37 +276,56 @@ layout: pcap-packet  pcap-big-endian endian-from
   4#B uint: fraction
   4#B uint: captured-length
   4#B uint: original-length
-  [: the link-type $ffff and  the captured-length 20 < or ;] choice: frame  the captured-length sized
-    0 loopback when  108 loopback when  101 raw-ip when  228 raw-ip when  229 raw-ip when
-    113 linux-cooked when  276 linux-cooked2 when  1 ethernet when
+  pcap-source record: origin  ' modified? only-if
+  ' too-long? damaged-if" is longer than any packet of this capture can be"
+  ' link-type choice: frame  ' frame-size sized
+    0 loopback when  108 loopback when
+    12 raw-ip when  14 raw-ip when  101 raw-ip when
+    228 raw-ip when  229 raw-ip when
+    113 linux-cooked when  276 linux-cooked2 when
+    1 ethernet when
 ;layout
 
+private
+: known-magic? ( -- flag )
+  the magic $a1b2c3d4 = the magic $a1b23c4d = or the magic modified = or ;
+\ DG/UX wrote 543.
+: known-version? ( -- flag )  the major-version dup 2 = swap 543 = or ;
+public
+
 layout: pcap  pcap-big-endian endian-from
-  [: the-record "\xa1\xb2" string-prefix? pcap-big-endian ! ;] on-entry
-  4#B uint: magic  in-hex  $a1b2c3d4 enum: microseconds  $a1b23c4d enum: nanoseconds
-  [: the magic $a1b2c3d4 <> the magic $a1b23c4d <> and ;] damaged-if" does not start as a capture does"
+  [: the-record "\xa1\xb2" string-prefix? ;] big-endian-if
+  4#B uint: magic  in-hex
+    $a1b2c3d4 enum: microseconds  $a1b23c4d enum: nanoseconds
+    modified enum: modified
+  [: known-magic? 0= ;] damaged-if" does not start as a capture does"
   2#B uint: major-version
   2#B uint: minor-version
+  [: known-version? 0= ;] damaged-if" has no known version"
   4#B int: zone
   4#B uint: accuracy
   4#B uint: snap-length
-  4#B uint: link-type  0 enum: loopback  1 enum: Ethernet  101 enum: raw  113 enum: Linux-cooked  276 enum: Linux-cooked2
+  4#B uint: link-type
+    0 enum: loopback  1 enum: Ethernet  101 enum: raw  113 enum: Linux-cooked
+    276 enum: Linux-cooked2
   pcap-packet record: packets  items-to-end
 ;layout
-
 pcap is-format
+
 : .pcap ( v -- )
   \G Print the fields of a capture.
   pcap .summary ;
 
-get-current definitions
-: has-ports? ( layout -- flag )  dup tcp = swap udp = or ;
-set-current
+private
+: ports ( node -- source destination true | false )
+  "frame" at-path begin {: layer :}
+    layer "source-port" has-field? if
+      layer "source-port" path@  layer "destination-port" path@  true exit
+    then
+    layer "payload" has-field?
+  while layer "payload" at-path repeat false ;
+public
+
 : packet-ports ( packet -- source destination true | false )
   \G The ports of a packet, if it is one of TCP or UDP.
-  pcap-packet "frame" begin field-record dup while
-    dup has-ports? if drop 2dup udp.source-port -rot udp.destination-port true exit then
-    dup icmp = if drop 2drop false exit then  "payload"
-  repeat nip nip ;
-
-previous
+  pcap-packet ['] ports with-record ;

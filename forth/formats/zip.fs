@@ -1,58 +1,56 @@
-\ ZIP archives, with Zip64, after PKWARE's APPNOTE.TXT.
+\ ZIP archives, with Zip64, after PKWARE's APPNOTE.TXT. The reference is
+\ Info-ZIP's unzip.
 
 require layout.fs
+also internals  begin-format  public
 
-get-current  also internals  wordlist >order definitions
-$ffffffff constant in-zip64 ( -- u )  \ stands for a number that is in the Zip64 field
-22 constant /end ( -- bytes )
-\ The end record is followed only by a comment of up to 65,535 bytes.
-: end-offset ( v -- offset|-1 )
-  {: d: file :}  file nip /end - {: last :}
-  last 0< if -1 exit then
-  last $ffff - 0 max last do  file i "PK\x05\x06" starts-with? if i unloop exit then  -1 +loop -1 ;
+declare-layout zip-entry
+
+private
+$ffffffff constant in-zip64 ( -- u )  \ stands for a number in the Zip64 field
+1 constant zip64-id ( -- id )
+$7075 constant unicode-path-id ( -- id )
+
+\ The data of the extra field with an id. It is empty if there is none.
 : extra-part ( v id -- v2 )
-  {: d: extra id :}  begin extra nip 4 >= while
-    extra 4 view+ extra 2 view+ getu16 min  extra getu16 id = ?exit
-    nip 4 + extra rot view+ to extra
+  {: d: extra id :}
+  begin extra nip 4 >= while
+    extra 4 view+ extra 2 view+ getu16 min {: d: part :}
+    extra getu16 id = if part exit then
+    extra part nip 4 + view+ to extra
   repeat extra drop 0 ;
-\ Zip64 lists only the numbers that did not fit, so `before` counts those that come first.
+\ Zip64 lists only the numbers that did not fit, so `before` counts those that
+\ come first.
 : widened ( u before -- u2 )
   over in-zip64 <> if drop exit then
-  8 * the-bytes extra 1 extra-part rot safe/string dup 8 < if 2drop else getu64 nip then ;
+  8 * the-bytes extra zip64-id extra-part rot safe/string
+  dup 8 < if 2drop else getu64 nip then ;
 : escapes ( u -- 0|1 )  in-zip64 = negate ;
-: encrypted? ( -- flag )  the flags 1 and ;
-
-\ An archive may name the same data many times, so checking stops after a thousand times its size.
-variable allowance ( -- addr )
-: data-crc ( -- crc )
-  the crc  encrypted? allowance @ 0< or ?exit
-  the method 0= if drop the local.data dup negate allowance +! crc32 exit then
-  the method 8 <> ?exit
-  the local.data allowance @ (survey) {: stated used size crc fault :}  size negate allowance +!
-  fault -11 = if stated exit then  fault if -24 "the compressed data of a member is damaged" throw-message then  crc ;
+: encrypted? ( -- flag )  the flags 1 and 0<> ;
 : has-descriptor? ( -- flag )  the header.flags 8 and ;
-: own-size ( v -- bytes )
-  has-descriptor? the header.method 8 = and if -1 (survey) 2drop drop exit then
-  2drop the header.packed-size dup in-zip64 = if drop the header.extra 1 extra-part 8 safe/string getu64 then ;
-: before-next-header ( v -- bytes )
-  tuck 24 min 2dup "PK\x03\x04" view-find if nip nip nip exit then
-  "PK\x01\x02" view-find if nip then ;
-set-current
+
+\ With a descriptor, a local header need not know the CRC.
+: local-crc ( -- crc )
+  zip-entry inside? the flags 8 and 0= and if the data-crc else the crc then ;
+public
 
 layout: zip-extra
-  2#B uint: id  in-hex  1 enum: Zip64  $a enum: NTFS  $5455 enum: timestamp  $7875 enum: Unix  $9901 enum: AES
+  2#B uint: id  in-hex
+    1 enum: Zip64  $a enum: NTFS  $5455 enum: timestamp  $7075 enum: Unicode
+    $7875 enum: Unix  $9901 enum: AES
   2#B uint: size
-  [: the size the-record nip 4 - min ;] bytes: data
+  [: the size 4 left-after min ;] bytes: data
 ;layout
 
 layout: zip-local-header
   4#B bytes: signature  "PK\x03\x04" must-match
   2#B uint: version-needed
-  2#B uint: flags  in-hex  1 flag: encrypted  8 flag: descriptor  $800 flag: UTF-8
+  2#B uint: flags  in-hex  1 flag: encrypted  8 flag: descriptor
+    $800 flag: UTF-8
   2#B uint: method  0 enum: stored  8 enum: deflated
   2#B uint: time
   2#B uint: date
-  4#B uint: crc  in-hex
+  4#B uint: crc  in-hex  ' local-crc checksum
   4#B uint: packed-size
   4#B uint: size
   2#B uint: name-length
@@ -61,21 +59,92 @@ layout: zip-local-header
   the extra-length bytes: extra
 ;layout
 
+private
+: signed? ( -- flag )  the-record "PK\x07\x08" string-prefix? ;
+\ Nothing says how wide the sizes are, except that they must be right.
+: wide? ( -- flag )
+  the-record signed? if 8 else 4 then safe/string {: d: sizes :}
+  sizes nip 16 >= provided
+  sizes getu64 the full-packed-size =
+  sizes 8 view+ getu64 the full-size = and ;
+: narrow? ( -- flag )  wide? 0= ;
+public
+
+layout: zip-descriptor
+  4#B bytes: signature  ' signed? only-if
+  4#B uint: crc  in-hex  the data-crc checksum or-odd
+  4#B uint: packed-size  ' narrow? only-if
+  8#B uint: packed-size  ' wide? only-if
+  4#B uint: size  ' narrow? only-if
+  8#B uint: size  ' wide? only-if
+  [: the packed-size the full-packed-size <> the size the full-size <> or ;]
+    odd-if" a descriptor's sizes are not those in the directory"
+;layout
+
+private
+: header-start? ( v -- flag )
+  2dup "PK\x03\x04" string-prefix? -rot "PK\x01\x02" string-prefix? or ;
+: descriptor-follows? ( -- flag )
+  the-record the-bytes data + the-record drop - /string {: d: after :}
+  has-descriptor? 0<> after nip 12 >= and after header-start? 0= and ;
+: differs? ( local central -- flag )
+  over <> swap in-zip64 <> and has-descriptor? 0= and ;
+public
+
 layout: zip-local
   zip-local-header record: header
   the packed-size bytes: data
+  zip-descriptor record: descriptor  ' descriptor-follows? only-if
+  [: the header.method the method <> ;]
+    damaged-if" has another method than the directory says"
+  [: the header.packed-size the packed-size differs? ;]
+    damaged-if" has another packed size than the directory says"
+  [: the header.size the size differs? ;]
+    odd-if" a member's size is not the same in its header and in the directory"
+  [: the header.name the name str= 0= ;]
+    odd-if" a member's name is not the same in its header and in the directory"
 ;layout
+
+private
+\ A Unicode Path field has a version, the CRC of the name, and the true name.
+: unicode-path ( -- c-addr u )
+  the-bytes extra unicode-path-id extra-part {: d: part :}
+  part nip 5 > if
+    part 1 view+ getu32 the name crc32 = if part 5 view+ exit then
+  then "" ;
+: path ( -- c-addr u )
+  unicode-path dup ?exit 2drop
+  the name 2dup utf-8? 0= if ['] .dos-text $tmp then ;
+
+: local-offset ( -- offset )  the offset the prefix + ;
+\ In a split archive, the other parts have the members of other disks. Some
+\ writers only get the numbers wrong.
+: named-there? ( -- flag )
+  local-offset /zip-local-header + the name-length file-part the name str= ;
+: here? ( -- flag )
+  the split if the disk the end.disk = named-there? or else true then ;
+: checkable? ( -- flag )
+  here? encrypted? 0= and  the method 0= the method 8 = or and ;
+: survey-member ( -- v )
+  the local.data  the method if survey-deflate exit then
+  dup dup 2swap summed crc32 0 keep-survey ;
+: survey ( -- survey )  the survey drop ;
+: unpacks? ( -- flag )  checkable? provided  survey >verdict @ 0= ;
+: data-crc ( -- crc )  unpacks? if survey >plain-crc @ else the crc then ;
+public
 
 layout: zip-entry
   4#B bytes: signature  "PK\x01\x02" must-match
   2#B uint: version-made-by  in-hex
   2#B uint: version-needed
-  2#B uint: flags  in-hex  1 flag: encrypted  8 flag: descriptor  $800 flag: UTF-8
-  2#B uint: method  0 enum: stored  8 enum: deflated  9 enum: deflate64  12 enum: bzip2  14 enum: LZMA
-    93 enum: Zstandard  95 enum: XZ  99 enum: AES
+  2#B uint: flags  in-hex  1 flag: encrypted  8 flag: descriptor
+    $800 flag: UTF-8
+  2#B uint: method
+    0 enum: stored  8 enum: deflated  9 enum: deflate64  12 enum: bzip2
+    14 enum: LZMA  93 enum: Zstandard  95 enum: XZ  99 enum: AES
   2#B uint: time
   2#B uint: date
-  4#B uint: crc  in-hex  ' data-crc checksum
+  4#B uint: crc  in-hex  the data-crc checksum
   4#B uint: short-packed-size
   4#B uint: short-size
   2#B uint: name-length
@@ -86,13 +155,29 @@ layout: zip-entry
   4#B uint: external-attributes  in-hex
   4#B uint: short-offset
   the name-length tag: name
-  zip-extra record: extra  [: what-follows drop 4 + the-bytes name + the extra-length + <= ;] items-while
+  zip-extra record: extra  [: what-follows nip 4 >= ;] items-while
     the extra-length sized
   the comment-length tag: comment
+  ' path computed-text: path
   [: the short-size 0 widened ;] computed: size
-  [: the short-packed-size  the short-size escapes  widened ;] computed: packed-size
-  [: the short-offset  the short-size escapes the short-packed-size escapes +  widened ;] computed: offset
-  zip-local record: local  [: the offset the prefix + ;] found-at
+  [: the short-packed-size the short-size escapes widened ;]
+    computed: packed-size
+  [: the short-offset
+    the short-size escapes the short-packed-size escapes + widened ;]
+    computed: offset
+  zip-local record: local  ' local-offset found-at  ' here? only-if
+
+  \ The records within this one have fields with the short names.
+  the size computed: full-size  unshown
+  the packed-size computed: full-packed-size  unshown
+  ' survey-member derived: survey
+  ' data-crc computed: data-crc  unshown
+  [: checkable? unpacks? 0= and ;]
+    damaged-if" has compressed data that is damaged"
+  [: unpacks? provided  survey >plain-size @ the size <> ;]
+    odd-if" a member's contents have another size than the directory says"
+  [: here? checkable? 0= and ;]
+    odd-if" members that are encrypted or not deflated are not checked"
 ;layout
 
 layout: zip-end
@@ -104,7 +189,9 @@ layout: zip-end
   4#B uint: directory-size
   4#B uint: directory-offset
   2#B uint: comment-length
-  the comment-length tag: comment
+  [: the comment-length 22 left-after min ;] tag: comment
+  [: the comment nip the comment-length < ;]
+    odd-if" the archive's comment is cut short"
 ;layout
 
 layout: zip64-locator
@@ -127,60 +214,169 @@ layout: zip64-end
   8#B uint: directory-offset
 ;layout
 
-\ Without a central directory, the members are found by walking from the start.
+\ Without a directory, the members are found by walking from the start.
+private
+: before-descriptor ( v -- bytes )  tuck "PK\x07\x08" view-find if nip then ;
+: stated-size ( -- bytes )
+  the header.packed-size dup in-zip64 <> ?exit
+  the header.extra zip64-id extra-part dup 16 < if 2drop exit then
+  8 view+ getu64 nip ;
+: loose-size ( v -- bytes )
+  has-descriptor? 0= if 2drop stated-size exit then
+  the header.method 8 <> if before-descriptor exit then
+  survey-deflate drop dup >packed-size @ swap free throw ;
+: before-next-header ( v -- bytes )
+  24 min {: d: bytes :}
+  bytes nip 0 ?do bytes i /string header-start? if i unloop exit then loop
+  bytes nip ;
+public
+
 layout: zip-loose-member
   zip-local-header record: header
-  the-rest bytes: data  ' own-size measured-by
-  the-rest bytes: descriptor  ' before-next-header measured-by  ' has-descriptor? only-if
+  the-rest bytes: data  ' loose-size measured-by
+  the-rest bytes: descriptor  ' before-next-header measured-by
+    ' has-descriptor? only-if
 ;layout
 
-get-current  definitions
+private
+\ Only a comment of up to 65,535 bytes follows the end record, but that or
+\ anything else may hold its signature. So each such place gets marks.
+: leads-to-directory? ( v offset -- flag )
+  {: d: file offset :}  file offset /string {: d: end :}
+  file offset end zip-end.directory-size - "PK\x01\x02" starts-with?
+  file end zip-end.directory-offset "PK\x01\x02" starts-with? or
+  end zip-end.directory-size 0<> and
+  file offset /zip64-locator - "PK\x06\x07" starts-with? or ;
+: ends-file? ( v offset -- flag )
+  /string 2dup zip-end.comment-length /zip-end + = nip ;
+4 constant best-marks ( -- n )
+: marks ( v offset -- n )
+  {: d: file offset :}
+  1  file offset ends-file? 1 and +  file offset leads-to-directory? 2 and + ;
+: find-end ( v -- offset|-1 )
+  dup /zip-end - -1 0 {: d: file last best most :}
+  last 0< if -1 exit then
+  last $ffff - 0 max last do
+    file drop i + l@ $06054b50 = if
+      file i marks dup most > if to most  i to best else drop then
+    then
+    most best-marks = ?leave
+  -1 +loop best ;
+
 : has-end? ( -- flag )  the end-offset 0>= ;
-: has-zip64? ( -- flag )  the-file the end-offset /zip64-locator - "PK\x06\x07" starts-with? ;
+: locator-offset ( -- offset )  the end-offset /zip64-locator - ;
+: file-has? ( offset c-addr u -- flag )  2>r the-file rot 2r> starts-with? ;
 : zip64-offset ( -- offset )
-  the end-offset /zip64-locator - /zip64-end -
-  the-file third "PK\x06\x06" starts-with? 0= if drop the locator.offset then ;
-: of-end ( "name" -- u )
-  parse-name {: d: name :}  ]] has-zip64? if [[
-  name [: ." the end64." type ;] $tmp evaluate ]] else [[ name [: ." the end." type ;] $tmp evaluate ]] then [[ ; immediate
-\ Offsets count from the archive's start, which a program that unpacks it may precede.
+  locator-offset /zip64-end -
+  dup "PK\x06\x06" file-has? ?exit
+  drop locator-offset /zip64-locator file-part zip64-locator.offset ;
+: has-locator? ( -- flag )
+  has-end? locator-offset "PK\x06\x07" file-has? and ;
+: has-zip64? ( -- flag )
+  has-locator? provided  zip64-offset "PK\x06\x06" file-has? ;
+: directory-size ( -- bytes )
+  has-zip64? if the end64.directory-size else the end.directory-size then ;
+: stated-offset ( -- offset )
+  has-zip64? if the end64.directory-offset else the end.directory-offset then ;
+: entry-count ( -- n )
+  has-zip64? if the end64.entries-here else the end.entries-here then ;
+: total-count ( -- n )
+  has-zip64? if the end64.entry-count else the end.entry-count then ;
+: directory-end ( -- offset )
+  has-zip64? if zip64-offset else the end-offset then ;
+: directory-at? ( offset -- flag )  "PK\x01\x02" file-has? ;
+
+\ Offsets count from the archive's start, which a program that unpacks it may
+\ precede. The directory tells how far, since it lies just before its end.
 : prefix-size ( -- bytes )
-  the-file of-end directory-offset "PK\x01\x02" starts-with? if 0 exit then
-  has-zip64? if zip64-offset else the end-offset then  of-end directory-size - of-end directory-offset - 0 max ;
-set-current
+  directory-end directory-size - {: start :}
+  start directory-at? 0= stated-offset directory-at? and if 0 exit then
+  start stated-offset -  start directory-at? 0= if 0 max then ;
+: directory-offset ( -- offset )  stated-offset the prefix + ;
+: split? ( -- flag )
+  has-end? provided
+  the end.disk 1 $ffff within ;
+: has-prefix? ( -- flag )  has-end? provided  the prefix 0> ;
+
+: counted? ( n -- flag )
+  the-count entries has-zip64? 0= if $ffff and then = ;
+: miscounted? ( -- flag )
+  has-end? provided  total-count counted? entry-count counted? or 0= ;
+: wrapped? ( -- flag )
+  has-end? has-zip64? 0= and provided  the-count entries $ffff > ;
+\ Members that share their data can make far more of it than the file has.
+: overlapping? ( -- flag )
+  has-end? provided  the split 0= provided
+  0 [: the packed-size the-file nip umin + ;] the-each entries  the-file nip > ;
+: missized? ( -- flag )
+  has-end? provided  the-bytes entries nip directory-size <> ;
+public
 
 layout: zip
-  [: the-file nip 1100 * 1 30 lshift + allowance ! ;] on-entry
-  [: the-file end-offset ;] computed: end-offset
+  [: the-file find-end ;] computed: end-offset
   ' prefix-size computed: prefix  ' has-end? only-if
-  zip-entry record: entries  [: of-end entry-count ;] items
-    [: of-end directory-offset the prefix + ;] found-at  ' has-end? only-if
+  ' split? computed: split  unshown
+  the prefix bytes: stub  [: 0 ;] found-at  ' has-prefix? only-if
+  zip-entry record: entries
+    [: what-follows "PK\x01\x02" string-prefix? ;] items-while
+    ' directory-offset found-at  ' has-end? only-if
   zip64-end record: end64  ' zip64-offset found-at  ' has-zip64? only-if
-  zip64-locator record: locator  [: the end-offset /zip64-locator - ;] found-at  ' has-zip64? only-if
+  zip64-locator record: locator  ' locator-offset found-at
+    ' has-zip64? only-if
   zip-end record: end  the end-offset found-at  ' has-end? only-if
-  [: has-end? if the prefix else 0 then ;] odd-if" other data comes before the archive, as in one that unpacks itself"
-  [: has-end? 0= ;] damaged-if" has no end record, so it is cut short or no archive"
-  zip-loose-member record: members  [: what-follows "PK\x03\x04" string-prefix? ;] items-while  [: has-end? 0= ;] only-if
+  ' has-prefix?
+    odd-if" other data comes before the archive, as in one that unpacks itself"
+  the split odd-if" this is the last part of a split archive"
+  ' miscounted?
+    damaged-if" has another number of entries than its end record says"
+  ' overlapping? damaged-if" has members that overlap"
+  ' wrapped? odd-if" the count of entries has wrapped, for want of Zip64"
+  ' missized? odd-if" the directory has another size than the end record says"
+  [: has-end? 0= ;]
+    damaged-if" has no end record, so it is cut short or no archive"
+  zip-loose-member record: members
+    [: what-follows "PK\x03\x04" string-prefix? ;] items-while
+    [: has-end? 0= ;] only-if
 ;layout
 zip is-format
 
-: zip-contents ( entry -- v )
-  \G The contents of a member, on the heap.
-  {: d: entry :}  entry zip-entry.flags 1 and if entry ['] zip-entry.flags "says that the member is encrypted" field-error then
-  entry zip-entry.local zip-local.data  entry zip-entry.method case
+private
+: refuse-field ( entry str1 str2 -- )  2>r at-path 2r> refuse-node ;
+: unpacked ( entry -- v )
+  {: entry :}  entry "local.data" path@  entry "method" path@ case
     0 of save-mem endof
     8 of inflate endof
-    entry ['] zip-entry.method "is neither stored nor deflated" field-error
-  endcase
-  2dup crc32 entry zip-entry.crc <> if drop free throw  entry ['] zip-entry.crc "does not match the contents" field-error then ;
+    entry "method" "is neither stored nor deflated" refuse-field
+  endcase ;
+: contents ( entry -- v )
+  {: entry :}  entry "flags" path@ 1 and if
+    entry "flags" "says that the member is encrypted" refuse-field
+  then
+  entry unpacked  2dup crc32 entry "crc" path@ = ?exit
+  drop free throw  entry "crc" "does not match the contents" refuse-field ;
+: named? ( entry c-addr u -- flag )
+  {: entry d: name :}
+  entry "name" path@ name str=  entry "path" path@ name str=  or ;
+: extract ( c-addr u file -- v )
+  "entries" at-path {: d: name entries :}  entries node-count 0 ?do
+    entries i node-item {: entry :}
+    entry name named? if
+      entry ['] contents catch  entry close-node  throw  unloop exit
+    then
+    entry close-node
+  loop
+  -38 name [: ." the archive has no member `" .escaped ." `" ;] $tmp
+  throw-message ;
+: .entry ( entry -- )
+  dup "size" path@ 10 dec.r 2 spaces  "name" path@ .escaped cr ;
+public
+
+: zip-contents ( entry -- v )
+  \G The contents of a member, on the heap.
+  zip-entry ['] contents with-record ;
 : zip-extract ( v c-addr u -- v2 )
   \G The contents of the member with this name in an archive, on the heap.
-  2swap in-file {: d: name d: file :}  file ['] zip.entries item-count 0 ?do
-    file i zip.entries 2dup zip-entry.name name str= if zip-contents unloop exit then 2drop
-  loop -38 name [: ." the archive has no member `" .escaped ." `" ;] $tmp throw-message ;
+  2swap zip ['] extract with-file ;
 : .zip ( v -- )
   \G List the members of an archive with their sizes.
-  in-file 2dup zip.end 2drop
-  ['] zip.entries [: 2dup zip-entry.size 10 dec.r 2 spaces zip-entry.name .escaped cr ;] each-item ;
-
-previous previous
+  zip [: dup "entries" ['] .entry each-in  ?remarks ;] with-file ;

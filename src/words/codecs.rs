@@ -219,9 +219,11 @@ fn decompress(
     ])
 }
 
-/// Runs through raw DEFLATE without keeping the result. Gives the input used, the result's size and CRC-32, and an I/O result.
-fn survey(f: &mut Machine, address: Cell, length: Cell, limit: u64) -> Outcome<[Cell; 4]> {
-    let (mut input, mut stream) = (Input::new(f, address, length)?, Decompress::new(false));
+/// Runs through a stream without keeping the result. Gives the input used, the result's size and
+/// CRC-32, and an I/O result.
+fn survey(f: &mut Machine, operands: [Cell; 3], is_zlib: bool) -> Outcome<[Cell; 4]> {
+    let [address, length, limit] = operands;
+    let (mut input, mut stream) = (Input::new(f, address, length)?, Decompress::new(is_zlib));
     let (mut buffer, mut hasher) = (Vec::with_capacity(PIECE as usize), crc32fast::Hasher::new());
     let ending = loop {
         buffer.clear();
@@ -233,7 +235,7 @@ fn survey(f: &mut Machine, address: Cell, length: Cell, limit: u64) -> Outcome<[
         match status {
             Err(_) => break CORRUPT,
             Ok(Status::StreamEnd) => break 0,
-            Ok(_) if stream.total_out() > limit => break OVER_LIMIT,
+            Ok(_) if stream.total_out() > limit as u64 => break OVER_LIMIT,
             Ok(_) if stream.total_in() == read_before && buffer.is_empty() => break CUT_SHORT,
             Ok(_) => {}
         }
@@ -380,7 +382,9 @@ words! { f;
         /// As `(inflate)`, for one or more gzip members.
         "(gunzip)" (addr1 u1 limit -- addr2 u2 used ior) { let [addr2, u2, used, ior] = decompress(f, [addr1, u1, limit], |job| job.gzip())?; }
         /// Check raw DEFLATE without keeping the result, and give that result's size and CRC-32.
-        "(survey)" (addr u limit -- used size crc ior) { let [used, size, crc, ior] = survey(f, addr, u, limit as u64)?; }
+        "(survey)" (addr u limit -- used size crc ior) { let [used, size, crc, ior] = survey(f, [addr, u, limit], false)?; }
+        /// As `(survey)`, for a zlib stream.
+        "(survey-zlib)" (addr u limit -- used size crc ior) { let [used, size, crc, ior] = survey(f, [addr, u, limit], true)?; }
         /// Extend a CRC-32 over more bytes.
         "(crc32+)" (crc1 addr u -- crc2) { let input = Input::new(f, addr, u)?; let crc2 = crc32(f, crc1 as u32, input)?.into(); }
         /// The SHA-256 of some bytes, on the heap.

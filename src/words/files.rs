@@ -71,7 +71,7 @@ pub fn admit(
     })
 }
 
-fn open(f: &mut System, path: PathBuf, method: Cell, create: bool) -> Outcome<(Cell, Cell)> {
+pub fn open(f: &mut System, path: PathBuf, method: Cell, create: bool) -> Outcome<(Cell, Cell)> {
     if let Some((_, bytes)) = f
         .loader
         .packed

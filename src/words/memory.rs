@@ -93,7 +93,7 @@ words! { f;
         /// A view of a whole file or disk, of any size. Stores into it stay private until `save-changes`.
         "map-file" (c_addr u -- addr length) "( c-addr u -- v )" { let (addr, length) = map_file(f, c_addr, u)?; }
         /// Write the changed bytes of the mapped file that a view lies in, in place.
-        "save-changes" (addr u --) "( v -- )" { f.memory.mapped().save(addr, u)?; }
+        "save-changes" (addr u --) "( v -- )" { f.permit("files")?; f.memory.mapped().save(addr, u)?; }
         /// Close the mapped file that a view lies in, and drop its unsaved changes.
         "unmap-file" (addr u --) "( v -- )" { f.memory.mapped().unmap(addr, u)?; }
     }

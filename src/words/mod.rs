@@ -60,7 +60,7 @@ mod c;
 mod codecs;
 mod compiling;
 mod exceptions;
-mod files;
+pub mod files;
 mod floats;
 mod gforth;
 mod host;

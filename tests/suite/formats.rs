@@ -62,7 +62,7 @@ fn png_chunks_are_listed_and_their_crcs_checked() {
     file[0x2a] ^= 1;
     assert_eq!(
         summary(&mut machine, "png", &file).unwrap_err().message(),
-        "`png-trailer.crc` at offset 53#B does not match the chunk's bytes"
+        "`png-part.crc` at offset 53#B does not match the chunk's bytes"
     );
 }
 

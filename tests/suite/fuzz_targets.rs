@@ -317,7 +317,8 @@ const DECLARATIONS: &str = "1#B uint: a|2#B int: b|3#b uint: @|5#b int: @|9#B ui
     2 itself when|inner otherwise|3 items|the a items|the b items|items-to-end|[: what-follows nip ;] items-while|\
     the a items-until|the a only-if|the b sized|the-rest sized|the a found-at|the b padding|1#B at|4#B aligned-to|\
     ' inflate unpacked-by|the a checksum|big-endian|msb-first|/le|in-hex|7 must-be|\"ab\" must-match|1 enum: @|2 flag: @|\
-    the a odd-if\" odd\"|the b damaged-if\" bad\"|[: the-index ;] computed: @";
+    the a odd-if\" odd\"|the b damaged-if\" bad\"|[: the-index ;] computed: @|the a each-sized|\
+    [: the a + ;] each-at|as-stream|trailing: @|the a big-endian-if|fills-its-room|has-slack";
 
 /// A layout of up to eight phrases, and any bytes as its record.
 pub fn layouts(data: &[u8]) {

@@ -189,3 +189,36 @@ fn the_console_opens_a_file_and_warns_of_changes_that_are_not_saved() {
     );
     assert_eq!(folder.read("a.wav"), fixtures::wav());
 }
+
+#[test]
+fn a_name_that_leads_to_no_field_is_told_by_the_checker() {
+    let check = |name: &str| {
+        let source = format!(
+            "require layout.fs  layout: other 1#B uint: width ;layout
+            layout: inner  the {name} bytes: data  ;layout
+            layout: outer  1#B uint: length  inner record: inner  ;layout"
+        );
+        Folder::new()
+            .write("l.fs", source)
+            .run(&["--check", "l.fs"])
+    };
+    assert_eq!(check("length").status, Some(0));
+    check("lenght").assert_fails("`lenght`\n --> l.fs:2");
+    check("width").assert_fails("`width`");
+}
+
+#[test]
+fn a_sandbox_shows_the_file_that_the_command_names_but_does_not_change_it() {
+    let folder = Folder::new();
+    folder.write("a.png", fixtures::png());
+    assert!(
+        folder
+            .run(&["--sandbox", "--show", "a.png"])
+            .output
+            .contains("IHDR")
+    );
+    folder
+        .shell("echo '0 file put8 file save-changes' | octlet --sandbox --open a.png")
+        .assert_fails("the sandbox denies");
+    assert_eq!(folder.read("a.png"), fixtures::png());
+}

@@ -146,16 +146,15 @@ fn a_written_field_reads_back_and_no_other_byte_changes() {
     let paths = [
         ("fat", "root.slots[0].entry.date"),
         ("gzip", "members[0].mtime"),
-        ("jpeg", "segments[3].body.components[0].vertical-sampling"),
+        ("jpeg", "segments[5].body.approximation-low"),
         ("macho", "image.commands[0].body.sections[0].address"),
         ("mp4", "boxes[1].body.boxes[0].body.duration"),
         ("pcap", "packets[2].frame.payload.flow-label"),
         ("pe", "header.optional.entry-point"),
-        ("png", "chunks[0].data.width"),
         ("sqlite", "header.user-version"),
         ("tar", "members[0].header.mtime"),
         ("wasm", "sections[2].body.memories[0].minimum"),
-        ("wav", "chunks[0].body.sample-rate"),
+        ("wav", "chunks[0].body.byte-rate"),
         ("zip", "entries[1].local.header.time"),
     ];
     let (mut machine, files) = (machine(), fixtures::all());

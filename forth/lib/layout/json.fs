@@ -1,71 +1,168 @@
-\ Prints a record as JSON. A value is read before anything of it is printed, so that no fault spoils the syntax.
+\ Prints a node as JSON. A value is read before anything of it is printed, so
+\ that no fault spoils the syntax. A record's level is that of its brackets.
 
 private
-32 constant longest-hex ( -- bytes )  \ a longer run of bytes is an offset and a size
-100 constant most-listed ( -- n )     \ faults and notes, in the lists at the end
-false value first? ( -- flag )        \ whether nothing stands in the innermost brackets yet
-variable faults-text ( -- addr )
-variable notes-text ( -- addr )
-0 value #notes ( -- n )
+32 constant longest-hex ( -- bytes )  \ more are an offset and a size
+100 constant most-listed ( -- n )     \ faults and notes, at the end
+variable fault-texts ( -- addr )
+variable note-texts ( -- addr )
 
-: .u-escape ( u -- )  ." \u" 4 .hex ;
-: .xchar-escape ( xchar -- )
-  dup $ffff > if $10000 - dup 10 rshift $d800 or .u-escape  $3ff and $dc00 or then  .u-escape ;
-: plain? ( char -- flag )  dup bl 127 within over '"' <> and swap '\' <> and ;
-: plain-run ( c-addr u -- u2 )  {: addr length :}  length 0 ?do addr i + c@ plain? 0= if i unloop exit then loop length ;
-\ A byte that is not UTF-8 stands for the character that it is in Latin-1.
-: .special ( c-addr1 u1 -- c-addr2 u2 )
-  over c@ >r xc@+?  dup invalid-char = r@ $ef <> and if drop r@ then  rdrop .xchar-escape ;
-: .string ( c-addr u -- )
-  '"' emit  begin 2dup plain-run >r over r@ type r> /string dup while .special repeat  2drop '"' emit ;
+\ The keys of fields and the names of values are made ready with the layout.
+: .name ( c-addr u -- )
+  begin dup while
+    over c@ literal? if over c@ emit 1 /string
+    else xc@+? dup $ffff > if drop invalid-char then ." \u" 4 .hex then
+  repeat 2drop ;
+: .key ( c-addr u -- )  .\" ,\"" .name .\" \":" ;
+: .label-entry ( label field -- )
+  .\" ,\"" name-of .name .\" :name\":\"" >label-name 2@ .name '"' emit ;
+: ready-texts ( field -- )
+  {: field :}  field name-of ['] .key printed kept field >json-key 2!
+  field >labels begin @ ?dup while
+    dup field ['] .label-entry printed kept third >json-name 2!
+  >next-label repeat ;
+' ready-texts is prepare-json
 
-24 buffer: numeral ( -- addr )
-: .natural ( u -- )
-  numeral 24 + swap begin  10 u/mod swap '0' + rot 1- tuck c! swap  ?dup 0= until  numeral 24 + over - type ;
-: .integer ( x field -- )  signed? over 0< and if '-' emit negate then .natural ;
-: .real ( F: r -- )
-  fdup finite? 0= if ['] f. $tmp -trailing .string exit then
-  fdup f0= if fdrop ." 0" exit then
-  precision fdup (shortest) 2 max set-precision  ['] fs. $tmp -trailing type  set-precision ;
-: .run ( v position -- )
-  over longest-hex > if .\" {\"offset\":" place-in-file 3 arshift .natural .\" ,\"size\":" .natural '}' emit drop exit then
-  drop '"' emit bounds ?do i c@ 2 .hex loop '"' emit ;
+\ The walk has passed the field, so this is known unless it cannot be.
+: was-present? ( field -- flag )
+  dup >condition @ 0= if drop true exit then
+  slot >presence dup known? if recall else drop true then ;
+\ How many fields before this one have its name, and are present.
+: #namesakes ( field -- n )
+  0 swap begin >namesake @ dup while
+    dup was-present? negate under+
+  repeat drop ;
+: put-ordinal ( n -- )  ?dup if ':' put-char 1+ put-natural then ;
+: key-for ( field c-addr u -- )
+  {: field d: suffix :}  field #namesakes
+  field >json-key 2@ 2 - put-separated  put-ordinal
+  suffix put  "\":" put ;
+: field-key ( field -- )
+  dup >namesake @ if "" key-for else >json-key 2@ put-separated then ;
+: begin-item ( field -- )  dup list? if drop separate else field-key then ;
+\ A record may have several faults and notes that belong to no field.
+: remark-key ( c-addr u n -- )
+  separate  '"' put-char -rot put  put-ordinal  "\":" put ;
 
-: separate ( -- )  first? if false to first? else ',' emit then ;
-: .key ( field c-addr u -- )  separate  rot '"' emit name-of 2dup plain-run over = if type else .escaped then  type .\" \":" ;
-: begin-item ( field -- )  dup list? if drop separate else "" .key then ;
-: open ( char -- )  emit true to first? ;
-: close ( char -- )  emit false to first? ;
+: put-place ( v -- )
+  swap "offset" put-key this offset-in put-natural
+  "size" put-key put-natural
+  this unpacked? if "unpacked" put-key "true" put then ;
+: put-bytes ( v -- )
+  dup longest-hex > if open-object put-place close else put-hex then ;
+: put-label ( x field -- )
+  tuck enum-label {: field label :}  label 0= field list? or ?exit
+  field >namesake @ if field ":name" key-for label >label-name 2@ put-string
+  else label >json-name 2@ put-padded then ;
+: json-number ( x field -- )
+  {: x field :}  field begin-item
+  x field signed? if put-signed else put-natural then
+  field >labels @ if x field put-label then ;
 
-: .enum-name ( x field -- )  dup list? if 2drop exit then  tuck enum-name if rot ":name" .key .string else drop then ;
-: json-bytes ( index position field -- )
-  {: index position field :}  index position field item-view  field begin-item position .run ;
-: json-value ( index position field -- )
-  {: index position field :}
-  field >kind @ bytes-kind = field record? or field >shower @ 0= and if index position field json-bytes exit then
-  index position field value@
-  field >shower @ if field >shower @ $tmp  field begin-item .string exit then
-  field begin-item  field wide? if ['] (big>string) #10 base-execute type exit then
-  field integer? if dup field .integer  field >labels @ if field .enum-name else drop then exit then
-  field view? if .string else .real then ;
-: json-record ( index position field -- )  nip nip  dup begin-item  list? this >depth @ 0= and if cr then  '{' open ;
-: json-list ( field -- )  "" .key '[' open ;
-: collect ( c-addr u addr -- )  dup >r $@len if ',' r@ c$+! then  ['] .string r> $exec ;
-: json-remark ( c-addr u field|0 damage? -- )
-  {: d: text field damage? :}  damage? 0= if
-    1 +to #notes  #notes most-listed <= if text notes-text collect then exit
+: utf-8? ( c-addr u -- flag )
+  begin dup while
+    over c@ over {: byte length :}  xc@+? drop
+    byte $80 >= length third - 1 = and if 2drop false exit then
+  repeat nip 0= ;
+\ If a string does not tell its bytes, they follow it.
+: json-lossy-text ( c-addr u v field -- )
+  {: d: text d: bytes field :}  bytes nip spend  field begin-item
+  field list? if
+    open-object "text" put-key text put-string
+    "bytes" put-key bytes put-hex close
+  else text put-string  field ":bytes" key-for bytes put-hex then ;
+: json-text ( c-addr u field -- )
+  {: d: text field :}  text nip spend
+  field list? if
+    text utf-8? 0= if text text field json-lossy-text exit then
   then
-  #faults most-listed <= if text faults-text collect then
-  field if field ":error" .key text .string then ;
-' json-value ' json-record [: '}' close ;] ' json-list [: drop ']' close ;] ' json-remark
-visitor: json-printer ( -- visitor )
-: .list ( addr c-addr u -- )  third $@len if .\" ,\n\"" type .\" \":[" $. ']' emit else 2drop drop then ;
+  field begin-item  text put-text ?exit
+  field ":bytes" key-for  text put-hex ;
 
+: json-read-value ( i*x field -- )
+  {: field :}
+  field >shower @ if field >shower @ printed field json-text exit then
+  field view? if field json-text exit then
+  field cell-valued? if field json-number exit then
+  field begin-item
+  field wide? if ['] (big>string) #10 base-execute put else put-real then ;
+: only-bytes? ( field -- flag )
+  dup >kind @ bytes-kind = over record? or  swap >shower @ 0= and ;
+: json-span ( v field -- )
+  {: d: bytes field :}
+  field only-bytes? if field begin-item bytes put-bytes exit then
+  field >hides @ if bytes field field >hides perform if
+    bytes field span-value bytes field json-lossy-text exit
+  then then
+  bytes field span-value field json-read-value ;
+: json-value ( node -- )
+  dup >field @ {: node field :}
+  field >is-span @ field only-bytes? or if node item-view field json-span
+  else node item@ field json-read-value then ;
+: open-fields ( node -- )  open-object  #open over >level !  >remarks off ;
+\ Each item of the outermost lists starts a line.
+: json-record ( node -- )
+  dup >field @ {: node field :}  field begin-item
+  field list? this this-walk >top @ = and if #lf put-char then
+  node open-fields ;
+: end-record ( node -- )  >level @ 1- close-to ;
+: json-list ( field -- )  field-key open-array ;
+: back-in-record ( -- )  this >level @ close-to ;
+: json-gap ( v -- )
+  #open this >level @ = if ":gaps" put-key open-array then
+  separate open-object  2dup put-place
+  dup longest-hex > if 2drop else "bytes" put-key put-hex then  close ;
+
+: collect ( c-addr u addr -- )
+  dup $[]# most-listed < if $+[]! else drop 2drop then ;
+: collected? ( c-addr u addr -- flag )
+  {: d: text list :}
+  false  list $[]# 0 ?do text i list $[]@ str= or loop ;
+\ The low half of a node's remarks counts its faults, the high half its notes.
+: next-fault ( -- n )  1 this >remarks +!@ $ffffffff and ;
+: next-note ( -- n )  1 32 lshift this >remarks +!@ 32 rshift ;
+: json-note ( c-addr u -- )
+  {: d: text :}  back-in-record  ":note" next-note remark-key  text put-string
+  text note-texts collected? 0= if text note-texts collect then ;
+: json-fault ( c-addr u field|0 -- )
+  {: d: text field :}  text fault-texts collect  field 0= ?exit
+  back-in-record
+  field named? if field ":error" key-for
+  else ":error" next-fault remark-key then
+  text put-string ;
+
+visitor: json-printer ( -- visitor )
+  ' json-value does: >on-value
+  ' json-number does: >on-number
+  ' json-span does: >on-span
+  ' json-record does: >on-record
+  ' end-record does: >after-record
+  ' json-list does: >on-list
+  [: 2drop back-in-record ;] does: >after-list
+  ' json-gap does: >on-gap
+  ' json-note does: >on-note
+  ' json-fault does: >on-fault
+drop
+
+: put-remarks ( addr c-addr u -- )
+  {: list d: name :}  list $[]# 0= ?exit
+  ",\n" put  name put-string ':' put-char  open-array
+  list $[]# 0 do separate i list $[]@ put-string loop  close ;
+: put-document ( node -- faults )
+  {: node :}  open-object
+  "format" put-key node >layout @ >layout-name 2@ put-string
+  "fields" put-key node open-fields
+  node json-printer thorough walk  1 close-to
+  fault-texts "errors" put-remarks  note-texts "notes" put-remarks  close ;
+: .document ( node -- faults )
+  0 to #open  0 to #output  fault-texts $[]free  note-texts $[]free
+  put-document  flush-output cr ;
 public
 
 : .json-as ( v layout -- faults )
-  \G Print a record as `{"format": NAME, "fields": ...}`, with any `errors` and `notes`, and give the number of faults.
-  0 faults-text $!len  0 notes-text $!len  0 to #notes
-  .\" {\"format\":" dup >layout-name 2@ .string .\" ,\"fields\":" '{' open
-  json-printer true true walk  '}' close
-  faults-text "errors" .list  notes-text "notes" .list  '}' emit cr ;
+  \G Print a record as `{"format": NAME, "fields": ...}`, with any `errors` and
+  \G `notes`, and give the number of faults.
+  ['] .document with-view ;
+: .node-json ( node -- faults )
+  \G `.json-as` for the node of a record.
+  [: ?record .document ;] with-node ;

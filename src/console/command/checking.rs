@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::Path;
 
 use crate::console::Session;
-use crate::machine::dictionary::WordId;
+use crate::machine::dictionary::{WordId, Wordlist};
 use crate::{Error, ErrorKind, Forth, bundled};
 
 /// A program that ends itself has still been loaded.
@@ -64,7 +64,19 @@ pub fn check(session: &mut Session, files: &[OsString]) -> Result<(), Error> {
         session.complain(&text);
     }
     session.had_error |= !warnings.is_empty();
-    loaded
+    loaded?;
+    session.had_error |= session.with(misspelt_fields)? > 0;
+    Ok(())
+}
+
+/// Warns of each name after `the` that leads to no field, if there are layouts, and counts them.
+fn misspelt_fields(forth: &mut Forth) -> Result<i64, Error> {
+    const CHECK: &str = "(check-layouts)";
+    let dictionary = &forth.0.dictionary;
+    match dictionary.find_in(CHECK.as_bytes(), Wordlist::INTERNALS) {
+        Some(_) => forth.call_internal(CHECK).and_then(|()| forth.pop()),
+        None => Ok(0),
+    }
 }
 
 #[derive(Default)]

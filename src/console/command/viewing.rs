@@ -2,10 +2,15 @@
 
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStringExt;
+use std::path::Path;
 
+use crate::machine::Cell;
+use crate::machine::throw::{FILE_ERROR, MISSING_NAME, Outcome, Throw};
+use crate::text::System;
+use crate::words::files::{self, READ_ONLY};
 use crate::{Error, Forth};
 
-/// Each option, and the word `( c-addr u format-addr format-u -- )` that does its work.
+/// Each option, and the word `( v fileid|0 format-addr format-u -- )` that does its work.
 const ACTIONS: [(&str, &str); 3] = [
     ("--show", "(show-file)"),
     ("--json", "(json-file)"),
@@ -54,7 +59,6 @@ impl Viewing {
 
     /// Does what was asked for, and tells whether the run goes on with standard input.
     pub fn perform(self, forth: &mut Forth) -> Result<bool, Error> {
-        const MISSING_NAME: i64 = crate::machine::throw::MISSING_NAME;
         let Some((option, word)) = self.action else {
             return self.format.map_or(Ok(true), |_| {
                 Err(Error::new(
@@ -67,9 +71,33 @@ impl Viewing {
             .file
             .ok_or_else(|| Error::new(MISSING_NAME, format!("`{option}` needs a file")))?;
         forth.require_bundled("formats/all.fs")?;
-        forth
-            .push(file.into_vec())
-            .and(forth.push(self.format.unwrap_or_default().into_vec()))?;
+        let format = self.format.unwrap_or_default();
+        if format.as_encoded_bytes().ends_with(b".fs") {
+            forth.include(&format)?;
+        }
+        for cell in forth.attempt(|system| open(system, file.as_ref()))? {
+            forth.push(cell)?;
+        }
+        forth.push(format.into_vec())?;
         forth.call_internal(word).map(|()| option == "--open")
+    }
+}
+
+/// Gives the view of a mapped file, or else the id of a pipe, which cannot be mapped.
+/// It is the user who names the file, so a sandbox does not deny this.
+fn open(system: &mut System, path: &Path) -> Outcome<[Cell; 3]> {
+    let machine = &mut system.machine;
+    match machine.memory.mapped().map(path, &machine.account) {
+        Ok((address, length)) => Ok([address, length, 0]),
+        Err(throw) if throw.code != FILE_ERROR => Err(throw),
+        Err(_) => match files::open(system, path.into(), READ_ONLY, false)? {
+            (id, 0) => Ok([0, 0, id]),
+            (_, code) => Err(system
+                .machine
+                .task
+                .caught
+                .take()
+                .unwrap_or(Throw::from(code))),
+        },
     }
 }

@@ -1,0 +1,142 @@
+\ The signatures of the bundled formats. A signature only makes a candidate.
+
+begin-structure /signature ( -- u )
+  field: >next ( signature -- addr )
+  2field: >format ( signature -- addr )
+  field: >offset ( signature -- addr )
+  2field: >magic ( signature -- addr )
+  field: >confirm ( signature -- addr )  \ ( v -- flag )
+  field: >strength ( signature -- addr )
+end-structure
+2 constant strong ( -- strength )  \ enough to be looked for inside other data
+1 constant weak ( -- strength )
+0 constant last-resort ( -- strength )
+
+variable signatures ( -- addr )
+signatures value last-link ( -- addr )
+strong value strength ( -- strength )
+: signature ( offset c-addr u xt "format" -- )
+  >r kept parse-name kept /signature zeroed, r>
+  {: offset d: magic d: format entry confirm :}
+  offset entry >offset !  magic entry >magic 2!  format entry >format 2!
+  confirm entry >confirm !  strength entry >strength !
+  entry last-link !  entry >next to last-link ;
+: each-signature ( i*x xt -- j*x )
+  {: xt: action :}
+  signatures @ begin ?dup while dup >r action r> >next @ repeat ;
+: fits? ( v signature -- flag )
+  {: d: file entry :}  file entry >offset @ entry >magic 2@ starts-with?
+  provided  file entry >confirm @ attempt if 2drop false then ;
+
+: always ( v -- true )  2drop true ;
+: wave? ( v -- flag )  8 "WAVE" starts-with? ;
+: pe? ( v -- flag )  2dup 60 view+ getu32 "PE\z\z" starts-with? ;
+\ A program for MS-DOS has its relocations where Windows has the offset.
+: cut-pe? ( v -- flag )
+  {: d: file :}  file 24 view+ getu16 64 =
+  file 60 view+ getu32 dup 4096 < swap 4 + file nip > and  and ;
+\ A Java class starts the same, with a version where this has a small count.
+: universal? ( v -- flag )  4 view+ getu32/be 1 43 within ;
+: jpeg? ( v -- flag )  3 view+ getu8 $c0 >= ;
+: gzip? ( v -- flag )  3 view+ getu8 32 < ;
+
+\ Text has no zero byte, and a box that is not huge starts with one.
+: small-box? ( v -- flag )  getu8 0= ;
+: box? ( v -- flag )
+  {: d: file :}  file getu32/be {: size :}
+  size 2 < size file nip = or if true exit then
+  size 8 >= size 8 + file nip <= and
+  provided  file size 4 + 4 view-slice printable? ;
+: first-box? ( v -- flag )  2dup small-box? -rot box? or ;
+
+: fat? ( v -- flag )
+  {: d: boot :}
+  boot 11 view+ getu16 dup pow2? swap 128 32769 within and
+  boot 13 view+ getu8 pow2? and  boot 14 view+ getu16 0<> and
+  boot 16 view+ getu8 1 17 within and  boot 21 view+ getu8 $f0 >= and ;
+: partitioned? ( v -- flag )
+  446 64 view-slice {: d: entries :}  entries all-zero? 0=
+  entries bounds do i c@ $7f and 0= and 16 +loop ;
+: boot-sector? ( v -- flag )
+  {: d: file :}  file 446 64 view-slice all-zero?
+  file getu8 dup $eb = swap $e9 = or  or ;
+
+\ The oldest archives have no magic, only a checksum.
+: tar-header? ( v -- flag )
+  512 view-limit {: d: header :}
+  0 0 header 148 8 view-slice bl skip ['] >number 8 base-execute 2drop drop
+  8 bl * dup {: stated unsigned signed :}
+  512 0 do i 148 156 within 0= if
+    header drop i + c@ dup +to unsigned c>s +to signed
+  then loop
+  stated unsigned = stated signed = or ;
+
+\ An end record must lead to a directory, unless it is all that there is.
+: zip-end? ( v offset -- flag )
+  {: d: file offset :}  offset 22 + file nip > if false exit then
+  file offset 12 + view+ getu32 file offset 16 + view+ getu32 {: size start :}
+  file offset size - "PK\x01\x02" starts-with?
+  file start "PK\x01\x02" starts-with? or  size 0<> and
+  file offset 20 - "PK\x06\x07" starts-with? or
+  offset size or 0= or ;
+: ends-as-zip? ( v -- flag )
+  {: d: file :}  file nip 65557 - 0 max
+  begin file "PK\x05\x06" 4 roll view-find-from while
+    file third zip-end? if drop true exit then  1+
+  repeat false ;
+
+\ Of candidates that are all sound, or all damaged, the first wins.
+257 "ustar" ' tar-header? signature tar
+0 "\x7fELF" ' always signature elf
+0 "\x89PNG" ' always signature png
+0 "\xd0\x0d\xfe\xed" ' always signature fdt
+0 "SQLite format 3\z" ' always signature sqlite
+0 "\zasm" ' always signature wasm
+0 "PK\x03\x04" ' always signature zip
+0 "\x1f\x8b\x08" ' gzip? signature gzip
+0 "\xff\xd8\xff" ' jpeg? signature jpeg
+0 "RIFF" ' wave? signature wav
+0 "RIFX" ' wave? signature wav
+0 "RF64" ' wave? signature wav
+0 "BW64" ' wave? signature wav
+0 "\xd4\xc3\xb2\xa1" ' always signature pcap
+0 "\xa1\xb2\xc3\xd4" ' always signature pcap
+0 "\x4d\x3c\xb2\xa1" ' always signature pcap
+0 "\xa1\xb2\x3c\x4d" ' always signature pcap
+0 "\x34\xcd\xb2\xa1" ' always signature pcap
+0 "\xa1\xb2\xcd\x34" ' always signature pcap
+0 "\xcf\xfa\xed\xfe" ' always signature macho
+0 "\xce\xfa\xed\xfe" ' always signature macho
+0 "\xfe\xed\xfa\xce" ' always signature macho
+0 "\xfe\xed\xfa\xcf" ' always signature macho
+0 "\xca\xfe\xba\xbe" ' universal? signature macho
+0 "\xca\xfe\xba\xbf" ' universal? signature macho
+0 "MZ" ' pe? signature pe
+4 "ftyp" ' small-box? signature mp4
+512 "EFI PART" ' always signature gpt
+
+weak to strength
+4096 "EFI PART" ' always signature gpt
+4 "styp" ' first-box? signature mp4
+4 "moov" ' first-box? signature mp4
+4 "moof" ' first-box? signature mp4
+4 "sidx" ' first-box? signature mp4
+4 "emsg" ' box? signature mp4
+4 "mdat" ' first-box? signature mp4
+4 "wide" ' box? signature mp4
+4 "free" ' box? signature mp4
+4 "skip" ' box? signature mp4
+4 "pnot" ' box? signature mp4
+0 "\xeb" ' fat? signature fat
+0 "\xe9" ' fat? signature fat
+0 "\x60" ' fat? signature fat
+510 "\x55\xaa" ' fat? signature fat
+510 "\x55\xaa" ' partitioned? signature gpt
+0 "" ' tar-header? signature tar
+
+last-resort to strength
+0 "" ' ends-as-zip? signature zip
+257 "ustar\z00" ' always signature tar
+257 "ustar  \z" ' always signature tar
+0 "MZ" ' cut-pe? signature pe
+510 "\x55\xaa" ' boot-sector? signature gpt
