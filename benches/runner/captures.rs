@@ -1,8 +1,9 @@
-//! `--json` on packet captures of three sizes, beside fq.
+//! `--json` on packet captures beside tcpdump and fq, and on databases.
 
-use std::process::Command;
+use std::path::Path;
+use std::process::{Command, Stdio};
 
-use crate::timing::{OCTLET, alternate, heading, is_installed, rounds, run};
+use crate::timing::{OCTLET, alternate, heading, is_installed, rounds, run, time};
 
 #[allow(dead_code, unused_imports)]
 #[path = "../../tests/suite/fixtures/mod.rs"]
@@ -10,51 +11,138 @@ mod fixtures;
 
 /// fq would take minutes for more.
 const MOST_FOR_FQ: u64 = 20_000;
-const PEAK_MEMORY: &str = r#"require formats/all.fs  "capture" map-file "/dev/null" w/o open-file throw ' .json swap outfile-execute
+const PEAK_MEMORY: &str = r#"require formats/all.fs  "file" map-file
+    "/dev/null" w/o open-file throw ' .json swap outfile-execute
     "/proc/self/status" slurp-file "VmHWM:" search drop 6 /string 10 $split 2drop type bye"#;
+const JSON: &[&str] = &[OCTLET, "--json", "file"];
+
+/// A command that reads `file`, and what it prints once for each packet or row.
+struct Reader<'a> {
+    line: &'a [&'a str],
+    mark: &'a str,
+}
+
+impl Reader<'_> {
+    fn command(&self, folder: &Path) -> Command {
+        let mut command = Command::new(self.line[0]);
+        command.args(&self.line[1..]).current_dir(folder);
+        command
+    }
+
+    fn count(&self, folder: &Path) -> u64 {
+        let output = self.command(folder).output().unwrap().stdout;
+        memchr::memmem::find_iter(&output, self.mark).count() as u64
+    }
+
+    /// The output is dropped, so that reading it takes no core away.
+    fn time(&self, folder: &Path) -> f64 {
+        let mut command = self.command(folder);
+        command.stdout(Stdio::null()).stderr(Stdio::null());
+        time(|| assert!(command.status().unwrap().success()))
+    }
+}
+
+/// Checks that each reader finds so many items, and gives its time.
+fn times(readers: &[Reader], folder: &Path, items: u64) -> Vec<f64> {
+    for reader in readers {
+        assert!(reader.count(folder) >= items, "{:?}", reader.line);
+    }
+    alternate(readers.len(), rounds(), |index| readers[index].time(folder))
+}
+
+fn peak_memory(folder: &Path) -> String {
+    if !cfg!(target_os = "linux") {
+        return String::new();
+    }
+    let mut command = Command::new(OCTLET);
+    let (_, output) = run(command.args(["-e", PEAK_MEMORY]).current_dir(folder));
+    output.trim().into()
+}
+
+/// The time of the peer at an index, and its ratio to Octlet's.
+fn peer(times: &[f64], index: usize) -> String {
+    let shown = |time: &f64| format!("{time:.2} s ({:.1}x)", time / times[0]);
+    times.get(index).map_or(String::new(), shown)
+}
 
 pub fn compare() {
     let scratch = tempfile::tempdir().unwrap();
-    let run_there = |line: &[&str]| {
-        run(Command::new(line[0])
-            .args(&line[1..])
-            .current_dir(scratch.path()))
-    };
-    heading(&["packets", "file", "`--json`", "peak memory", "fq"]);
+    let folder = scratch.path();
+    let readers = [
+        (JSON, "\"captured-length\""),
+        (&["tcpdump", "-nev", "-r", "file"], "ethertype"),
+        (
+            &["fq", "-d", "pcap", "-c", "tovalue", "file"],
+            "\"incl_len\"",
+        ),
+    ]
+    .map(|(line, mark)| Reader { line, mark });
+    let is_there = |reader: &&Reader| is_installed(reader.line[0]);
+    let installed = 1 + readers[1..].iter().take_while(is_there).count();
+    heading(&[
+        "packets",
+        "file",
+        "`--json`",
+        "peak memory",
+        "`tcpdump -nev`",
+        "fq",
+    ]);
     for packets in [2000, 20_000, 200_000] {
         let file = fixtures::pcap(packets);
-        std::fs::write(scratch.path().join("capture"), &file).unwrap();
-        let lines = [
-            &[OCTLET, "--json", "capture"][..],
-            &["fq", "-d", "pcap", "-c", "tovalue", "capture"],
-        ];
-        let times = alternate(
-            1 + usize::from(packets <= MOST_FOR_FQ && is_installed("fq")),
-            rounds(),
-            |index| {
-                let (seconds, output) = run_there(lines[index]);
-                assert_eq!(
-                    output
-                        .matches(["\"captured-length\"", "\"incl_len\""][index])
-                        .count() as u64,
-                    packets
-                );
-                seconds
-            },
-        );
-        let memory = if cfg!(target_os = "linux") {
-            run_there(&[OCTLET, "-e", PEAK_MEMORY]).1
-        } else {
-            String::new()
-        };
-        let fq = times.get(1).map_or(String::new(), |time| {
-            format!("{time:.2} s ({:.1}x)", time / times[0])
-        });
+        std::fs::write(folder.join("file"), &file).unwrap();
+        let wanted = if packets <= MOST_FOR_FQ { 3 } else { 2 };
+        let times = times(&readers[..installed.min(wanted)], folder, packets);
+        let (size, memory) = (file.len() / 1000, peak_memory(folder));
+        let (own, tcpdump, fq) = (times[0], peer(&times, 1), peer(&times, 2));
+        println!("| {packets} | {size} kB | {own:.3} s | {memory} | {tcpdump} | {fq} |");
+    }
+}
+
+/// Each table has a name, a number of rows, and the columns of one.
+const TABLES: [(&str, u64, &str); 2] = [
+    (
+        "four short columns",
+        200_000,
+        "'name ' || value, value * 7, value / 4.0, 'a note on ' || value",
+    ),
+    (
+        "a number and 200 characters",
+        100_000,
+        "value, printf('%0200d', value)",
+    ),
+];
+
+/// `OCTLET_BASELINE` names another build to compare with.
+pub fn databases() {
+    if !is_installed("sqlite3") {
+        return println!("This needs sqlite3.");
+    }
+    let baseline = std::env::var("OCTLET_BASELINE").ok();
+    let programs = [Some(OCTLET), baseline.as_deref()].into_iter().flatten();
+    let lines: Vec<_> = programs
+        .map(|program| [program, "--json", "file"])
+        .collect();
+    let mark = "\"rowid\"";
+    let readers: Vec<_> = lines.iter().map(|line| Reader { line, mark }).collect();
+    heading(&[
+        "rows of",
+        "file",
+        "`--json`",
+        "speed",
+        "peak memory",
+        "baseline",
+    ]);
+    for (name, rows, columns) in TABLES {
+        let scratch = tempfile::tempdir().unwrap();
+        let (folder, file) = (scratch.path(), scratch.path().join("file"));
+        let sql = format!("create table t as select {columns} from generate_series(1, {rows})");
+        run(Command::new("sqlite3").arg(&file).arg(sql));
+        let megabytes = file.metadata().unwrap().len() as f64 / 1e6;
+        let times = times(&readers, folder, rows);
+        let (own, memory, baseline) = (times[0], peak_memory(folder), peer(&times, 1));
+        let speed = megabytes / own;
         println!(
-            "| {packets} | {} kB | {:.3} s | {} | {fq} |",
-            file.len() / 1000,
-            times[0],
-            memory.trim()
+            "| {name} | {megabytes:.1} MB | {own:.2} s | {speed:.1} MB/s | {memory} | {baseline} |"
         );
     }
 }

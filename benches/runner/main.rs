@@ -24,6 +24,7 @@ fn main() {
         ("big", big::compare),
         ("layouts", layouts::compare),
         ("captures", captures::compare),
+        ("databases", captures::databases),
     ];
     let wanted: Vec<String> = std::env::args()
         .skip(1)
