@@ -1,6 +1,7 @@
 //! Sockets on the loopback address, pipes in both directions, and serial lines.
 
 use std::io::{BufRead, BufReader};
+use std::os::unix::process::CommandExt;
 use std::process::Stdio;
 
 use crate::process::{Folder, Ran, signal};
@@ -140,6 +141,14 @@ fn every_wait_ends_at_an_interrupt() {
             "-e",
             caught,
         ]);
+        // A shell that starts these tests in the background has made them ignore the signal.
+        let heed = || {
+            // SAFETY: it takes no pointers.
+            unsafe { libc::signal(libc::SIGINT, libc::SIG_DFL) };
+            Ok(())
+        };
+        // SAFETY: that is safe after a fork.
+        unsafe { command.pre_exec(heed) };
         let mut child = command
             .stdout(Stdio::piped())
             .stderr(Stdio::null())
