@@ -114,8 +114,12 @@ variable c-name ( -- addr )  \ string
       '*' of c-pointer on endof
       '[' of '[' ']' skip-group  c-pointer on endof
       '(' of '(' ')' skip-group  c-pointer on endof
-      '.' of "..." "must be replaced by the types that are passed" refuse-c endof
-      char identifier-char? 0= if token length "is unexpected here" refuse-c then
+      '.' of
+        "..." "must be replaced by the types that are passed" refuse-c
+      endof
+      char identifier-char? 0= if
+        token length "is unexpected here" refuse-c
+      then
       token length take-identifier
     endcase
   again ;

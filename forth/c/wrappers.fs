@@ -128,7 +128,8 @@ variable c-after ( -- addr )  \ string: statements after it
     kind size "n" str=  kind size "u" str= or  kind size "a" str= or
     kind size "func" str= or
       ?of ." x[0] = (Cell)" .call  1 0 endof
-    kind size "d" str= ?of ." x[0] = " .call ." x[1] = -(x[0] < 0); "  2 0 endof
+    kind size "d" str=
+      ?of ." x[0] = " .call ." x[1] = -(x[0] < 0); "  2 0 endof
     kind size "ud" str= ?of ." x[0] = " .call ." x[1] = 0; "  2 0 endof
     kind size "r" str= ?of ." r[0] = " .call  0 1 endof
     kind size "s" str= ?of .string-result  2 0 endof

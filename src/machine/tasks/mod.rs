@@ -86,8 +86,9 @@ pub struct Tasks {
     on_files: BTreeSet<usize>,
     on_time: BTreeSet<(Instant, usize)>,
     on_notice: BTreeSet<(Cell, usize)>,
-    /// While tasks are ready, the turns since the scheduler has looked at the clock, and when it is next to look at files.
+    /// The turns since the scheduler has looked at the clock.
     turns: u32,
+    /// When it is next to look at files, if tasks stay ready.
     next_look: Option<Instant>,
     /// The addresses of the user variables.
     users: Vec<Cell>,
