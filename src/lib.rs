@@ -26,11 +26,14 @@
 mod api;
 mod bits;
 mod bundled;
+mod codecs;
 #[cfg(feature = "console")]
 #[doc(hidden)]
 pub mod console;
 mod engine;
 mod host;
+#[cfg(feature = "ksy")]
+mod ksy;
 mod machine;
 #[cfg_attr(not(feature = "jit"), path = "native/absent.rs")]
 mod native;

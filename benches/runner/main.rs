@@ -9,6 +9,8 @@ mod programs;
 mod reach;
 mod scale;
 mod timing;
+mod unpacking;
+mod workbench;
 
 fn main() {
     let sections: [(&str, fn()); _] = [
@@ -25,6 +27,8 @@ fn main() {
         ("layouts", layouts::compare),
         ("captures", captures::compare),
         ("databases", captures::databases),
+        ("unpacking", unpacking::compare),
+        ("workbench", workbench::compare),
     ];
     let wanted: Vec<String> = std::env::args()
         .skip(1)

@@ -10,6 +10,8 @@ pub mod children;
 pub mod clock;
 pub mod coroutine;
 pub mod descriptor;
+#[cfg(feature = "unpack")]
+pub mod extracting;
 pub mod foreign;
 pub mod mapping;
 pub mod patching;

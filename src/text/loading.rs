@@ -186,7 +186,7 @@ impl System {
         self.decode(&bytes, name)
     }
 
-    fn read_path(&mut self, path: &Path, name: &str) -> Outcome<Vec<u8>> {
+    pub(super) fn read_path(&mut self, path: &Path, name: &str) -> Outcome<Vec<u8>> {
         if paths::is_folder(path) {
             return Err(unloadable(name, "it is a folder, not a file"));
         }
@@ -309,6 +309,7 @@ impl System {
                     system.with_text(text, System::interpret_file)
                 })
             }
+            _ if text.name.ends_with(".ksy") => self.load_ksy(&text),
             _ => self.with_text(text, System::interpret_file),
         };
         if hides_namesakes {

@@ -13,6 +13,7 @@ pub mod interpreter;
 mod leniency;
 pub mod literal;
 pub mod loading;
+mod loading_ksy;
 pub mod packing;
 pub mod places;
 pub mod report;

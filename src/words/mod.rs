@@ -73,6 +73,7 @@ mod sockets;
 mod tasks;
 mod terminal;
 mod tools;
+mod unpacking;
 
 use crate::engine::primitives::Op;
 use crate::machine::dictionary::{Kind, Wordlist};
@@ -112,6 +113,7 @@ pub fn install(system: &mut System) -> Outcome {
         bits::WORDS,
         big::WORDS,
         codecs::WORDS,
+        unpacking::WORDS,
         gforth::WORDS,
         #[cfg(feature = "regex")]
         regex::WORDS,

@@ -46,3 +46,7 @@ mod sockets;
 mod sources;
 #[cfg(feature = "console")]
 mod tasks;
+#[cfg(all(feature = "console", feature = "unpack"))]
+mod unpacking;
+#[cfg(feature = "console")]
+mod workbench;

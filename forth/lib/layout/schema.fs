@@ -19,6 +19,7 @@ begin-structure /layout ( -- u )
   field: >decides ( layout -- addr )      \ the order that this stands for
   field: >has-slack ( layout -- addr )    \ if its gaps are no oddity
   field: >is-format ( layout -- addr )
+  field: >members ( layout -- addr )      \ how it holds other files
   field: >needs-context ( layout -- addr )
   2field: >mentions ( layout -- addr )    \ see spelling.fs
   field: >slot-bytes ( layout -- addr )   \ what its nodes keep
@@ -92,6 +93,7 @@ begin-structure /field ( -- u )
   field: >last-result ( field -- addr )   \ leads to a variable of nodes.fs
 
   \ What is checked and shown.
+  field: >role ( field -- addr )          \ what a change must keep true
   field: >checksum ( field -- addr )
   field: >is-lenient ( field -- addr )    \ if a wrong checksum is only odd
   field: >required? ( field -- addr )

@@ -15,7 +15,7 @@ Usage: octlet [OPTIONS] [FILE | -e CODE]...
        octlet [OPTIONS] --script FILE [ARGUMENT]...
        octlet [OPTIONS] --check FILE... | --test FILE...
        octlet [OPTIONS] --bundle OUT FILE [MORE]...
-       octlet [--format NAME] --show FILE | --json FILE | --open FILE
+       octlet [OPTIONS] [--format NAME] ACTION FILE
 
 Loads the files and runs the code from left to right, then reads standard input
 until `bye` or its end. A program takes its own arguments with `next-arg`.
@@ -25,9 +25,6 @@ until `bye` or its end. A program takes its own arguments with `next-arg`.
       --check                  compare each word with its stack comment
       --test                   run each file with the tester loaded
       --bundle                 make an executable that runs FILE as a script
-      --show, --json           print the fields of a binary file
-      --open                   start the console with the file mapped
-      --format NAME            a bundled format, or a layout that a file defines
       --gforth                 pass for Gforth, as when the command has that name
   -p, --path FOLDER[:FOLDER]   where `include` also looks (as does OCTLET_PATH)
       --windows-1252           read source that is not UTF-8 as Windows-1252
@@ -176,7 +173,7 @@ impl Options {
         path: &mut Vec<std::path::PathBuf>,
     ) -> Result<(), String> {
         match name {
-            "-h" | "--help" => self.mode = Mode::Print(USAGE.into()),
+            "-h" | "--help" => self.mode = Mode::Print([USAGE, Viewing::USAGE].join("\n")),
             "-v" | "--version" if self.is_gforth => {
                 self.mode = Mode::Print(format!("gforth {}\n", crate::text::GFORTH_VERSION))
             }

@@ -25,6 +25,13 @@ pub struct Viewing {
 }
 
 impl Viewing {
+    pub const USAGE: &str = "\
+Binary files:
+      --format NAME            a bundled format, a layout, or a .fs or .ksy file
+      --show, --json           print the fields of a binary file
+      --open                   start the console with the file mapped
+";
+
     pub fn has_option(name: &str) -> bool {
         name == "--format" || ACTIONS.iter().any(|&(option, _)| option == name)
     }
@@ -72,7 +79,8 @@ impl Viewing {
             .ok_or_else(|| Error::new(MISSING_NAME, format!("`{option}` needs a file")))?;
         forth.require_bundled("formats/all.fs")?;
         let format = self.format.unwrap_or_default();
-        if format.as_encoded_bytes().ends_with(b".fs") {
+        let name = format.as_encoded_bytes();
+        if name.ends_with(b".fs") || name.ends_with(b".ksy") {
             forth.include(&format)?;
         }
         for cell in forth.attempt(|system| open(system, file.as_ref()))? {

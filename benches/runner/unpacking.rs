@@ -1,0 +1,3 @@
+//! Extraction and scanning, beside the usual tools.
+
+pub fn compare() {}

@@ -1,0 +1,3 @@
+//! What the language server and the profiler cost.
+
+pub fn compare() {}

@@ -1,0 +1,1 @@
+//! Writes the members of an archive into a folder, and nowhere else.

@@ -1,0 +1,1 @@
+//! Reads Kaitai Struct's `.ksy` files.

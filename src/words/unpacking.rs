@@ -1,0 +1,3 @@
+//! Streams of codecs, and extraction.
+
+words! { _system; }

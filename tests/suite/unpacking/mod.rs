@@ -1,0 +1,1 @@
+//! Asking, unpacking, comparing and changing files.
