@@ -136,10 +136,10 @@ layout: macho-command  macho-big-endian endian-from
     $32 macho-build when  $80000028 macho-main when
     $c macho-library when  $d macho-library when  $20 macho-library when
     $80000018 macho-library when  $8000001f macho-library when
-    $80000023 macho-library when
+    $80000023 macho-library when  with-place
     $e macho-path when  $f macho-path when  $27 macho-path when
     $12 macho-path when  $13 macho-path when  $14 macho-path when
-    $15 macho-path when  $8000001c macho-path when
+    $15 macho-path when  with-place  $8000001c macho-path when
     $1d macho-data when  $1e macho-data when  $26 macho-data when
     $29 macho-data when  $2b macho-data when  $2e macho-data when
     $80000033 macho-data when  $80000034 macho-data when

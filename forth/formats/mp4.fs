@@ -253,9 +253,9 @@ layout: mp4-box  big-endian
   16#B bytes: uuid  [: "uuid" type? ;] only-if
   ' overruns? odd-if" a box is larger than the one that it is in"
   ' body-kind choice: body  ' body-size sized
-    "container" mp4-container when-text
-    "visual" mp4-visual-entry when-text
-    "audio" mp4-audio-entry when-text
+    "container" mp4-container when-text  with-place
+    "visual" mp4-visual-entry when-text  with-place
+    "audio" mp4-audio-entry when-text  with-place
     "ftyp" mp4-file-type when-text
     "styp" mp4-file-type when-text
     "meta" mp4-meta when-text

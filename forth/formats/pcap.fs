@@ -154,7 +154,8 @@ private
 \ The choices for what follows any header of IPv6.
 : ipv6-choices ( -- )
   0 ipv6-extension when  43 ipv6-extension when  60 ipv6-extension when
-  fragment# ipv6-fragment when  AH# ipv6-authentication when
+  fragment# ipv6-fragment when  with-place
+  AH# ipv6-authentication when  with-place
   58 icmp when  17 udp when  TCP# tcp when ;
 public
 
@@ -198,7 +199,8 @@ layout: ipv6  big-endian  has-slack
 declare-layout vlan
 
 private
-: network-choices ( -- )  VLAN# vlan when  IPv6# ipv6 when  IPv4# ipv4 when ;
+: network-choices ( -- )
+  VLAN# vlan when  with-place  IPv6# ipv6 when  IPv4# ipv4 when ;
 public
 
 layout: vlan  big-endian
@@ -280,7 +282,7 @@ layout: pcap-packet  pcap-big-endian endian-from
   ' too-long? damaged-if" is longer than any packet of this capture can be"
   ' link-type choice: frame  ' frame-size sized
     0 loopback when  108 loopback when
-    12 raw-ip when  14 raw-ip when  101 raw-ip when
+    12 raw-ip when  14 raw-ip when  with-place  101 raw-ip when
     228 raw-ip when  229 raw-ip when
     113 linux-cooked when  276 linux-cooked2 when
     1 ethernet when

@@ -129,7 +129,7 @@ layout: png-part  big-endian
     "IHDR" png-header when-text
     "tEXt" png-text when-text
     "zTXt" png-packed-text when-text
-    "iTXt" png-international-text when-text
+    "iTXt" png-international-text when-text  with-place
     "pHYs" png-density when-text
     "gAMA" png-gamma when-text
     "tIME" png-time when-text

@@ -191,7 +191,7 @@ layout: wasm-section
     3 wasm-functions when  4 wasm-tables when  5 wasm-memories when
     6 wasm-globals when  7 wasm-exports when  8 wasm-index when
     10 wasm-code when  11 wasm-data when  12 wasm-index when
-    13 wasm-tags when
+    13 wasm-tags when  with-place
 ;layout
 
 private

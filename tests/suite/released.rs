@@ -1,10 +1,13 @@
-//! What users had in the first release, ef15675. The files in `tests/released` were written by it.
+//! What users had in the releases ef15675 and 989d2d3. The files in `tests/released` were written by them.
+
+use std::collections::{BTreeMap, BTreeSet};
 
 use octlet::{
     BigInt, Builder, Capture, Context, Error, ErrorKind, Forth, Interrupter, Place, Tier, Value,
     Word,
 };
 
+use crate::fixtures;
 use crate::process::{Folder, Ran, Terminal};
 use crate::support::{Machine, project};
 
@@ -27,6 +30,45 @@ fn every_word_and_library_is_still_there() {
             .collect();
         assert_eq!(missing, [""; 0], "{library}");
     }
+}
+
+/// The path of each key, such as `.fields.chunks[].type`.
+fn key_paths(value: &serde_json::Value, path: &str, paths: &mut BTreeSet<String>) {
+    for (key, inner) in value.as_object().into_iter().flatten() {
+        let path = format!("{path}.{key}");
+        key_paths(inner, &path, paths);
+        paths.insert(path);
+    }
+    for item in value.as_array().into_iter().flatten() {
+        key_paths(item, &format!("{path}[]"), paths);
+    }
+}
+
+/// Each line has a format, and the keys that 989d2d3 gave for its fixture.
+#[test]
+fn every_key_of_the_json_is_still_there() {
+    let (folder, files) = (Folder::new(), BTreeMap::from(fixtures::all()));
+    for line in String::from_utf8(released("keys.txt")).unwrap().lines() {
+        let (format, keys) = line.split_once(' ').unwrap();
+        let ran = folder
+            .write("file", &files[format])
+            .run(&["--json", "file"]);
+        let mut paths = BTreeSet::new();
+        key_paths(&serde_json::from_str(&ran.output).unwrap(), "", &mut paths);
+        let missing: Vec<&str> = keys
+            .split(' ')
+            .filter(|&key| !paths.contains(key))
+            .collect();
+        assert_eq!(missing, [""; 0], "{format}");
+    }
+}
+
+#[test]
+fn a_path_takes_a_missing_index_from_the_stack() {
+    let source = r#"require layout.fs  layout: r  1#B uint: a 2 items ;layout
+        layout: top  r record: rs 2 items ;layout
+        1 "abcd" top "rs[1].a" field@ .  0 1 "abcd" top "rs.a" field@ ."#;
+    assert_eq!(Machine::new().run(source), "100 99 ");
 }
 
 #[test]

@@ -16,7 +16,11 @@ synonym .lower-hex .lower-hex
 synonym lower-digit lower-digit
 synonym digits! digits!
 \ Choices that several fields share are a word of their own.
-declaring >order  synonym when when  synonym when-text when-text  previous
+declaring >order
+synonym when when
+synonym when-text when-text
+synonym with-place with-place
+previous
 : private ( -- )  definitions ;
 
 \ For expressions.

@@ -100,11 +100,21 @@ variable note-texts ( -- addr )
   field >is-span @ field only-bytes? or if node item-view field json-span
   else node item@ field json-read-value then ;
 : open-fields ( node -- )  open-object  #open over >level !  >remarks off ;
+\ What is unpacked, or has `with-place`, says where its bytes are.
+: tells-place? ( node -- flag )
+  {: node :}  node >buffer @ if true exit then
+  node >field @ >choices begin @ dup while
+    dup >tells-place @ over >chosen @ node >layout @ = and 0=
+  while >next-choice repeat then 0<> ;
+: put-own-place ( node -- )
+  {: node :}  node >position @ address-at node item-bits bits>bytes
+  dup longest-hex > if put-place else 2drop then ;
 \ Each item of the outermost lists starts a line.
 : json-record ( node -- )
   dup >field @ {: node field :}  field begin-item
   field list? this this-walk >top @ = and if #lf put-char then
-  node open-fields ;
+  node open-fields
+  node tells-place? if node put-own-place then ;
 : end-record ( node -- )  >level @ 1- close-to ;
 : json-list ( field -- )  field-key open-array ;
 : back-in-record ( -- )  this >level @ close-to ;
@@ -114,16 +124,15 @@ variable note-texts ( -- addr )
   dup longest-hex > if 2drop else "bytes" put-key put-hex then  close ;
 
 : collect ( c-addr u addr -- )
-  dup $[]# most-listed < if $+[]! else drop 2drop then ;
-: collected? ( c-addr u addr -- flag )
-  {: d: text list :}
-  false  list $[]# 0 ?do text i list $[]@ str= or loop ;
+  {: d: text list :}  list $[]# most-listed >= ?exit
+  list $[]# 0 ?do text i list $[]@ str= if unloop exit then loop
+  text list $+[]! ;
 \ The low half of a node's remarks counts its faults, the high half its notes.
 : next-fault ( -- n )  1 this >remarks +!@ $ffffffff and ;
 : next-note ( -- n )  1 32 lshift this >remarks +!@ 32 rshift ;
 : json-note ( c-addr u -- )
   {: d: text :}  back-in-record  ":note" next-note remark-key  text put-string
-  text note-texts collected? 0= if text note-texts collect then ;
+  text note-texts collect ;
 : json-fault ( c-addr u field|0 -- )
   {: d: text field :}  text fault-texts collect  field 0= ?exit
   back-in-record

@@ -99,6 +99,11 @@ declaring set-current
 : when-text ( c-addr u layout -- )
   \G The choice before has this layout if its expression gives this text.
   >r kept r> add-choice ;
+: with-place ( -- )
+  \G In the JSON, a long record of the layout in the `when` before also has
+  \G the `offset` and `size` that bare bytes would.
+  choice-field >choices @ ?dup 0= if "this word must follow a `when`" unfit then
+  >tells-place on ;
 : otherwise ( layout -- )
   \G The choice before has this layout if no other fits. Without one, a `sized`
   \G choice is then only bytes.

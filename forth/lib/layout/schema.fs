@@ -121,6 +121,7 @@ begin-structure /choice ( -- u )
   field: >next-choice ( choice -- addr )
   2field: >tag ( choice -- addr )         \ a string, or a cell and -1
   field: >chosen ( choice -- addr )
+  field: >tells-place ( choice -- addr )  \ in the JSON
 end-structure
 
 : bits>bytes ( bits -- bytes )  7 + 3 arshift ;

@@ -12,6 +12,15 @@ private
 : with-path ( i*x v layout c-addr u xt -- j*x )
   {: d: record layout d: path action :}
   action path record layout [: -rot follow beside swap execute ;] with-view ;
+\ The same for an item. A list without an index takes one from the stack.
+: to-item ( [index] node1 -- node2 )
+  dup list-node? if beside >field @ marked-item then ;
+: with-item ( i*x v layout c-addr u xt -- j*x )
+  {: d: record layout d: path action :}
+  path action record layout [: {: d: path action node :}
+    begin node path take-step to path to-item to node  path nip 0= until
+    node beside action execute
+  ;] with-view ;
 \ Runs `xt ( field -- )` on a field of the record in a view.
 : with-field ( i*x v field xt -- j*x )
   {: d: record field action :}
@@ -35,20 +44,21 @@ private
 public
 
 : field@ ( v layout c-addr u -- i*x )
-  \G The value of the field with this path, such as `entries[3].name`.
-  [: ?item give-out ;] with-path ;
+  \G The value of the field with this path, such as `entries[3].name`. A list
+  \G without an index takes one from the stack.
+  ['] give-out with-item ;
 : field! ( i*x v layout c-addr u -- )
   \G Write the field with this path. Its size stays as it is.
-  [: ?item item! ;] with-path ;
+  ['] item! with-item ;
 : field-bytes ( v layout c-addr u -- v2 )
   \G The bytes of the field with this path, as they are in the file.
-  ['] item-view with-path ;
+  ['] item-view with-item ;
 : field-record ( v layout c-addr u -- v2 layout2|0 )
   \G The field with this path, and its layout: for a choice the one that
   \G fits, and 0 if it is no record.
   [: {: node :}
     node >layout @ if node give-out else node item-view then  node >layout @
-  ;] with-path ;
+  ;] with-item ;
 : item-count ( v reader -- n )
   \G The number of items in a list.
   field-of ['] variant-count with-field ;

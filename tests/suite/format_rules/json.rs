@@ -58,3 +58,30 @@ fn padding_is_a_gap_if_it_holds_something() {
     let gap = r#"{"a":7,":gaps":[{"offset":0,"size":1,"bytes":"05"}],":note":"#;
     assert!(json(fields, b"\x05\x07").starts_with(gap));
 }
+
+#[test]
+fn a_part_that_is_decoded_can_still_say_where_it_is() {
+    let inner = "1#B uint: a  39#B padding ;layout  layout: l";
+    let source =
+        |fields: &str| format!("layout: inner {inner} {fields} ;layout  file l .json-as drop");
+    for fields in [
+        "[: 1 ;] choice: b  the-rest sized  1 inner when  with-place",
+        "inner record: b  the-rest sized  ' save-mem unpacked-by",
+    ] {
+        let text = opened(&[0; 40]).run(&source(fields));
+        assert!(
+            text.contains(r#""b":{"offset":0,"size":40,"a":0}"#),
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn a_fault_is_listed_once() {
+    let cut = &crate::fixtures::wav()[..13];
+    let errors = super::decode(cut).0["errors"].clone();
+    let mut different = errors.as_array().unwrap().clone();
+    different.dedup();
+    assert_eq!(errors, serde_json::Value::from(different));
+    assert_ne!(errors[0], serde_json::Value::Null);
+}
