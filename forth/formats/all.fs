@@ -23,10 +23,8 @@ require formats/all/signatures.fs
   trial-steps to steps-left
   this-walk >top @ ['] visit-within guarded
   dup exhausted = if 2drop else throw then ;
-: starts-soundly? ( v signature -- flag )
-  >format 2@ load-format [:
-    checker tolerant verifying or ['] try-start walking 0=
-  ;] with-file ;
+: starts-soundly? ( v layout -- flag )
+  [: checker tolerant verifying or ['] try-start walking 0= ;] with-file ;
 
 variable candidates ( -- addr )  \ a stack of signatures, one for each format
 : candidate ( index -- signature )  cells candidates $@ drop + @ ;
@@ -41,9 +39,31 @@ variable candidates ( -- addr )  \ a stack of signatures, one for each format
 : best-candidate ( v -- signature )
   {: d: file :}  candidates stack# 1 > if
     candidates stack# 0 do
-      file i candidate starts-soundly? if i candidate unloop exit then
+      file i candidate >format 2@ load-format starts-soundly?
+      if i candidate unloop exit then
     loop
   then 0 candidate ;
+
+\ Formats that are not bundled may have a `.ksy` file in a folder of KSPATH.
+[undefined] (ksy-named) [if]
+  : (ksy-named) ( c-addr u -- c-addr 0 )  drop 0 ;
+  synonym (ksy-candidates) (ksy-named)
+[then]
+\ Its words are not kept.
+: load-ksy ( c-addr u -- layout )
+  get-current >r  wordlist set-current  ['] included catch
+  r> set-current throw  newest-layout ;
+: sound-ksy ( v c-addr u -- layout|0 )
+  ['] load-ksy attempt if 2drop 2drop 0 exit then
+  dup >r starts-soundly? r> and ;
+\ The first whose start is sound, or else the first.
+: likeliest-ksy ( v paths -- layout )
+  {: d: file d: paths :}  paths begin dup while
+    0 $split 2swap file 2swap sound-ksy ?dup if nip nip exit then
+  repeat 2drop  paths before-zero load-ksy ;
+: ksy-of ( v -- layout|0 )
+  2dup (ksy-candidates) dup 0= if nip nip nip exit then
+  save-mem over >r ['] likeliest-ksy catch r> free throw throw ;
 
 \ For `.embedded`, each strong signature has the start of its next match.
 begin-structure /search ( -- u )
@@ -76,15 +96,18 @@ public
   candidates stack# if best-candidate >format 2@ else drop 0 then ;
 : format-named ( c-addr u -- layout )
   \G The layout that a program has declared with this name, or else that of a
-  \G bundled format, which is loaded.
+  \G bundled format or of a `.ksy` file in KSPATH, which is loaded.
   {: d: name :}  name own-layouts find-name-in ?dup if execute exit then
   name first-named if name load-format exit then
+  name (ksy-named) dup if before-zero load-ksy exit then 2drop
   -13 name [:
     ." there is no format `" .escaped ." `: the bundled ones are " .formats
   ;] $tmp throw-message ;
 : format-of ( v -- layout )
-  \G The layout of the bundled format that a view seems to have.
-  identify dup if load-format exit then
+  \G The layout of the bundled format that a view seems to have, or else
+  \G that of a `.ksy` file in KSPATH whose signature it has.
+  2dup identify dup if 2nip load-format exit then 2drop
+  ksy-of ?dup ?exit
   -24 [: ." the format of this file is not known: it is none of " .formats ;]
   $tmp throw-message ;
 : .show ( v -- )
@@ -111,13 +134,16 @@ private
     "the stream does not fit in memory (raise that with --memory)" throw-message
   then throw ;
 : contents ( v fileid|0 -- v2 )  ?dup if nip nip read-whole then in-file ;
-\ A file of Forth has just been loaded.
+\ The command has just loaded such a file.
+: source-file? ( c-addr u -- flag )
+  2dup ".fs" string-suffix? -rot ".ksy" string-suffix? or ;
 : chosen-layout ( v c-addr u -- layout )
   dup 0= if 2drop format-of exit then  2nip
-  2dup ".fs" string-suffix? if 2drop newest-layout else format-named then ;
+  2dup source-file? if 2drop newest-layout else format-named then ;
 : prepare ( v fileid|0 c-addr u -- v2 layout )
   {: d: format :}  contents
-  dup 0= if -24 "the file is empty" throw-message then
+  dup 0= format source-file? 0= and
+  if -24 "the file is empty" throw-message then
   2dup format chosen-layout ;
 : status ( faults -- )  if 1 (bye) then ;
 (internals) set-current

@@ -21,6 +21,7 @@ require layout/text.fs
 require layout/schema.fs
 require layout/nodes.fs
 require layout/faults.fs
+require layout/temporaries.fs
 
 \ Reading and writing the fields of a node.
 require layout/positions.fs
@@ -28,6 +29,8 @@ require layout/spans.fs
 require layout/items.fs
 require layout/lists.fs
 require layout/values.fs
+require layout/keeping.fs
+require layout/references.fs
 require layout/writing.fs
 require layout/bookmarks.fs
 require layout/paths.fs
@@ -40,6 +43,7 @@ require layout/visitors.fs
 require layout/gaps.fs
 require layout/visiting.fs
 require layout/walk.fs
+require layout/tentative.fs
 require layout/parser.fs
 
 \ What programs hold: nodes, or bare views.
@@ -52,6 +56,8 @@ require layout/accessors.fs
 require layout/declare.fs
 require layout/fields.fs
 require layout/modifiers.fs
+require layout/enumerations.fs
+require layout/variants.fs
 require layout/encodings.fs
 require layout/spelling.fs
 

@@ -64,6 +64,8 @@ pub mod files;
 mod floats;
 mod gforth;
 mod host;
+#[cfg(feature = "ksy")]
+mod ksy;
 mod memory;
 mod names;
 mod parsing;
@@ -115,6 +117,8 @@ pub fn install(system: &mut System) -> Outcome {
         codecs::WORDS,
         unpacking::WORDS,
         gforth::WORDS,
+        #[cfg(feature = "ksy")]
+        ksy::WORDS,
         #[cfg(feature = "regex")]
         regex::WORDS,
         tools::WORDS,

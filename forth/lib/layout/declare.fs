@@ -17,6 +17,13 @@ false value drifting? ( -- flag )
 0 value base-depth ( -- n )
 little value byte-order ( -- order )
 0 value bit-order ( -- order|0 )   \ 0: as the bytes
+0 value ready-field ( -- field|0 )  \ has its name, and is declared next
+0 value open-choice ( -- choice|0 )  \ the next field is its variant
+0 value choosing ( -- field|0 )     \ the last field that is no variant
+0 value next-start ( -- start )
+1 constant at-next-byte ( -- start )
+2 constant at-any-bit ( -- start )
+3 constant at-no-place ( -- start )
 false value was-announced? ( -- flag )
 
 : unfit ( c-addr u -- )  invalid -rot fail ;
@@ -45,14 +52,17 @@ false value was-announced? ( -- flag )
   distance the-layout >layout-bits @ max the-layout >layout-bits ! ;
 : fixed? ( field -- flag )
   {: field :}  field >bits @ 0<>
-  field >condition @ field >limit @ or field >stride @ or 0= and
+  field >condition @ field >limit @ or field >stride @ or
+  field >rounds-up @ or 0= and
   field list? 0= field >items @ 0<> or and ;
 : become-anchor ( field -- )
-  {: field :}  field >bits @ distance or 7 and drifting? or 0<> to drifting?
+  {: field :}  field >rounds-up @ 0<> field >condition @ 0= and
+  if field >bits @ 7 and else field >bits @ distance or 7 and drifting? or then
+  0<> to drifting?
   field to anchor  0 to distance ;
 \ A field takes its room once all the words that describe it have run.
 : settle ( -- )
-  pending? 0= ?exit  false to pending?  last-field {: field :}
+  pending? 0= ?exit  false to pending?  choosing {: field :}
   field takes-room? 0= ?exit
   field fixed? if field end-bits advance else field become-anchor then ;
 
@@ -60,18 +70,32 @@ false value was-announced? ( -- flag )
   {: field :}  the-layout field >owner !  1 the-layout >field-count +!
   field the-layout >last-field !@
   ?dup if >next-field else the-layout >first-field then  field swap ! ;
-: add-field ( kind c-addr u -- field )
-  settle  kept /field zeroed, {: kind d: name field :}
-  kind field >kind !  name field >field-name 2!  name name>key field >key !
+: blank-field ( c-addr u -- field )
+  kept /field zeroed, {: d: name field :}
+  name field >field-name 2!  name name>key field >key !
+  #10 field >radix !  field ;
+: set-kind ( kind field -- )
+  {: kind field :}  kind field >kind !  byte-order field >byte-order !
+  bit-order ?dup 0= if byte-order then field >bit-order ! ;
+: within-byte? ( -- flag )  distance 7 and drifting? or 0<> ;
+: place-field ( kind field -- )
+  {: kind field :}  settle  kind field set-kind
+  next-start at-any-bit = if true to drifting? then
+  next-start at-next-byte = within-byte? and field >rounds-up !
   anchor field >anchor !  distance field >distance !
-  drifting? field >drifts !  #10 field >radix !
-  byte-order field >byte-order !
-  bit-order ?dup 0= if byte-order then field >bit-order !
-  field link-field  field ;
-: new-field ( kind c-addr u -- )
-  settle  third float-kind > if distance ?whole-bytes then
-  add-field to last-field  true to pending? ;
-: named-field ( kind "name" -- )  (name) new-field ;
+  drifting? field >rounds-up @ or field >drifts !
+  0 to next-start  field link-field ;
+: add-field ( kind c-addr u -- field )  blank-field tuck place-field ;
+: begin-field ( kind field -- )
+  {: kind field :}  field to last-field
+  open-choice if
+    kind field set-kind  field open-choice >variant !  0 to open-choice exit
+  then
+  settle  kind float-kind > next-start 0= and if distance ?whole-bytes then
+  kind field place-field  field to choosing  true to pending? ;
+: new-field ( kind c-addr u -- )  blank-field begin-field ;
+: named-field ( kind "name" -- )
+  ready-field ?dup if 0 to ready-field begin-field else (name) new-field then ;
 : nameless-field ( -- )  unsigned-kind 0 0 new-field ;
 
 \ A record needs the ones around it if a record within it does.
@@ -97,6 +121,23 @@ false value was-announced? ( -- flag )
   swap [: '/' emit >layout-name 2@ type ;] $tmp nextname constant ;
 defer keep-mentions ( layout -- )
 defer prepare-json ( field -- )
+defer finish-variants ( field -- )
+
+: begin-layout ( layout -- )
+  to the-layout  0 to last-field  false to pending?
+  0 to ready-field  0 to open-choice  0 to next-start
+  0 to anchor  0 to distance  false to drifting?
+  little to byte-order  0 to bit-order  depth to base-depth ;
+: finish-layout ( -- )
+  settle  the-layout {: layout :}  layout ['] inherit-needs each-field
+  anchor layout >last-anchor !  distance layout >tail-bits !
+  layout >is-open off  0 to the-layout
+  layout keep-mentions  layout compile-fetchers  layout compile-parser
+  layout ['] prepare-json each-field  layout ['] finish-variants each-field ;
+: publish ( layout -- )
+  {: layout :}  layout ['] define-accessors each-field
+  layout to newest-layout
+  layout (library?) if bundled-layouts else own-layouts then register ;
 public
 
 : declare-layout ( "name" -- )
@@ -107,25 +148,15 @@ public
   \G Start to describe a record. The name gives the layout, and starts the
   \G names of its fields' words.
   (name) 2dup announced-layout dup 0<> to was-announced?
-  ?dup if nip nip else new-layout then to the-layout
-  0 to last-field  false to pending?
-  0 to anchor  0 to distance  false to drifting?
-  little to byte-order  0 to bit-order
-  declaring-on-top? 0= if declaring >order then
-  declaring (guard-order)  depth to base-depth ;
+  ?dup if nip nip else new-layout then begin-layout
+  declaring-on-top? 0= if declaring >order then  declaring (guard-order) ;
 
 declaring set-current
 
 : ;layout ( -- )
   \G End a layout, and define its words.
-  settle  the-layout {: layout :}  layout ['] inherit-needs each-field
-  anchor layout >last-anchor !  distance layout >tail-bits !
-  layout >is-open off  0 to the-layout  previous  0 (guard-order)
-  layout keep-mentions  layout compile-fetchers  layout compile-parser
-  layout ['] prepare-json each-field
-  layout ['] define-accessors each-field
-  layout to newest-layout
-  layout (library?) if bundled-layouts else own-layouts then register
+  the-layout {: layout :}
+  previous  0 (guard-order)  finish-layout  layout publish
   was-announced? 0= if layout name-layout then  layout define-size ;
 : itself ( -- layout )
   \G The layout that is being described, for a record that contains its own
@@ -141,6 +172,17 @@ declaring set-current
 : has-slack ( -- )
   \G It is no oddity if this record holds bytes that no field covers.
   the-layout >has-slack on ;
+
+: bit-packed ( -- )
+  \G This record may start and end within a byte. It must come first.
+  the-layout >is-packed on  true to drifting?  depends ;
+: byte-aligned ( -- )
+  \G The next field, if it is present, starts at the next whole byte.
+  at-next-byte to next-start ;
+: unaligned ( -- )
+  \G The next field is a record or a choice that may start and end within a
+  \G byte, being `bit-packed`.
+  at-any-bit to next-start ;
 
 : little-endian ( -- )
   \G The fields that follow have their least significant byte first. This is

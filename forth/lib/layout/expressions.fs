@@ -16,7 +16,7 @@ defer mention ( c-addr u first? -- )
   {: d: name key :}  ?reading
   this begin dup while
     key over >layout @ field-keyed ?dup if swap to this exit then
-  >parent @ repeat
+  context-of repeat
   invalid name ['] .unknown $tmp fail ;
 \ Goes into a record, and gives a field of that.
 : inner-field ( [index] field c-addr u key -- field2 )
@@ -70,6 +70,11 @@ defer mention ( c-addr u first? -- )
   {: node :}
   node >index @ unknown-index = if node find-index node >index ! then
   node >index @ ;
+: nth-argument ( n field|0 -- xt )
+  dup if >arguments @ then
+  begin 2dup 0<> and while >next-argument @ -1 under+ repeat nip
+  dup 0= if invalid "needs an argument that it has not been given" fail then
+  >argument-xt @ ;
 public
 
 : the ( "path" -- i*x )
@@ -94,7 +99,7 @@ public
   ['] variant-each path, ; immediate compile-only
 : inside? ( layout -- flag )
   \G In an expression, true if a record of this layout is around this one.
-  ?reading this begin >parent @ dup while 2dup >layout @ = until then nip 0<> ;
+  ?reading this begin context-of dup while 2dup >layout @ = until then nip 0<> ;
 
 : the-node ( -- node )
   \G In an expression, the node of the record.
@@ -111,7 +116,17 @@ public
   the-record drop the-file drop - ;
 : the-index ( -- n )
   \G In an expression, the index of the record in its list.
-  the-node index-of ;
+  the-node original-of index-of ;
+: the-item-index ( -- n )
+  \G In an expression for each item of a list, such as its size, the index of
+  \G that item.
+  item-index ;
+: the-argument ( n -- i*x )
+  \G In an expression, what the `with-argument` of this number gives for the
+  \G record. The first is 0.
+  the-node original-of tuck >field @ nth-argument {: node argument :}
+  node index-of drop  node argument  node >parent @
+  node enclosed? if ['] at-end else ['] at-start then within-node ;
 : what-follows ( -- v )
   \G In the expression of `items-while`, the view that the next item would
   \G start.

@@ -31,7 +31,9 @@ private
 \ Compiles the position that a field's distance counts from. An ending of 1
 \ stands for `nowhere`.
 : anchor, ( field -- )
-  >anchor @ {: anchor :}  anchor 0= if 0 (literal) exit then
+  dup >anchor @ {: field anchor :}  anchor 0= if
+    field >drifts @ if postpone first-bit else 0 (literal) then  exit
+  then
   anchor ['] >ending fact,
   ]] dup @ 1 u> if recall else drop [[ anchor ]] literal end-of then [[ ;
 : position, ( field -- )  dup anchor, >distance @ ]] literal + [[ ;
@@ -52,21 +54,27 @@ private
 : span? ( field -- flag )
   {: field :}
   field >computed @ field >unpacker @ or field >drifts @ or
-  field >stride @ or field >scatter @ or field record? or field wide? or
+  field >stride @ or field >scatter @ or field >place-stream @ or
+  field record? or field wide? or
   field >distance @ field >bits @ or 7 and or 0=
-  field named? and  field >repetition @ until-true <> and ;
+  field named? and  field ends-by-item? 0= and ;
+: computer ( field -- xt )
+  {: field :}
+  field record? if ['] fetch-single exit then
+  field integer? if ['] computed-cell exit then
+  field view? 0= if ['] computed-float exit then
+  field >is-remembered @ if ['] computed-view else ['] run-computed then ;
 : fetcher ( field -- xt )
   {: field :}  field >fetch @ ?dup ?exit
   field list? if ['] fetch-listed exit then
-  field >computed @ if
-    field view? if ['] run-computed else ['] computed-cell then exit
-  then
+  field >computed @ if field computer exit then
   field plain? if field compile-fetch exit then
   field >unpacker @ if ['] fetch-unpacked exit then
   field cell-valued? if ['] fetch-cell else ['] fetch-single then ;
 : slot-size ( field -- bytes )
   {: field :}  field list? if /list-slot exit then
-  field >limit @ field >place @ or if /bounded-slot exit then
+  field >limit @ field >place @ or field >is-remembered @ or
+  if /bounded-slot exit then
   field >condition @ if /slot exit then
   field plain?  field named? 0= field >bits @ 0<> and  or if 0 else /slot then ;
 : give-slot ( field -- )

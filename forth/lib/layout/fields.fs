@@ -23,6 +23,9 @@ private
   >r :noname the-field r> compile-at postpone ; ;
 : owns-result ( -- )  cell zeroed, the-field >last-result ! ;
 
+: computed-field ( xt kind "name" -- )
+  at-no-place to next-start  named-field  the-field >computed express ;
+
 : more-after-zero? ( v field -- flag )  drop 0 scan all-zero? 0= ;
 : fixed-padding ( bits -- )
   {: bits :}  settle  bits 0= ?exit
@@ -84,14 +87,23 @@ declaring set-current
 
 : computed: ( xt "name" -- )
   \G A signed number that an expression gives. It takes no room.
-  signed-kind named-field  the-field >computed express ;
+  signed-kind computed-field ;
 : computed-text: ( xt "name" -- )
   \G A text that an expression gives. It takes no room.
-  text-kind named-field  the-field >computed express ;
+  text-kind computed-field ;
+: computed-uint: ( xt "name" -- )
+  \G An unsigned number that an expression gives. It takes no room.
+  unsigned-kind computed-field ;
+: computed-float: ( xt "name" -- )
+  \G A float that an expression gives. It takes no room.
+  float-kind computed-field ;
+: computed-bytes: ( xt "name" -- )
+  \G A view that an expression gives. It takes no room.
+  bytes-kind computed-field ;
 : derived: ( xt "name" -- )
   \G A view that an expression makes on the heap, once for each record, which
   \G then owns it. It is only for other expressions.
-  bytes-kind named-field  the-field >computed express  owns-result
+  bytes-kind computed-field  owns-result
   ['] fetch-derived the-field >fetch !  the-field >is-unshown on ;
 
 : padding ( size.. -- )

@@ -7,20 +7,19 @@ private
 variable fault-texts ( -- addr )
 variable note-texts ( -- addr )
 
-\ The keys of fields and the names of values are made ready with the layout.
+\ The keys of fields are made ready with the layout.
 : .name ( c-addr u -- )
   begin dup while
     over c@ literal? if over c@ emit 1 /string
     else xc@+? dup $ffff > if drop invalid-char then ." \u" 4 .hex then
   repeat 2drop ;
 : .key ( c-addr u -- )  .\" ,\"" .name .\" \":" ;
-: .label-entry ( label field -- )
-  .\" ,\"" name-of .name .\" :name\":\"" >label-name 2@ .name '"' emit ;
+: .label-key ( c-addr u -- )  .\" ,\"" .name .\" :name\":" ;
 : ready-texts ( field -- )
   {: field :}  field name-of ['] .key printed kept field >json-key 2!
-  field >labels begin @ ?dup while
-    dup field ['] .label-entry printed kept third >json-name 2!
-  >next-label repeat ;
+  field >labels @ field >choices @ or if
+    field name-of ['] .label-key printed kept field >label-key 2!
+  then ;
 ' ready-texts is prepare-json
 
 \ The walk has passed the field, so this is known unless it cannot be.
@@ -47,15 +46,17 @@ variable note-texts ( -- addr )
 : put-place ( v -- )
   swap "offset" put-key this offset-in put-natural
   "size" put-key put-natural
-  this unpacked? if "unpacked" put-key "true" put then ;
+  this >stream @ unpacked? if "unpacked" put-key "true" put then ;
 : put-bytes ( v -- )
   dup longest-hex > if open-object put-place close else put-hex then ;
 : put-label ( x field -- )
   tuck enum-label {: field label :}  label 0= field list? or ?exit
-  field >namesake @ if field ":name" key-for label >label-name 2@ put-string
-  else label >json-name 2@ put-padded then ;
+  field >namesake @ if field ":name" key-for
+  else field >label-key 2@ put-padded then
+  label >label-name 2@ put-string ;
 : json-number ( x field -- )
   {: x field :}  field begin-item
+  field >is-boolean @ if x if "true" else "false" then put exit then
   x field signed? if put-signed else put-natural then
   field >labels @ if x field put-label then ;
 
@@ -90,19 +91,39 @@ variable note-texts ( -- addr )
   dup >kind @ bytes-kind = over record? or  swap >shower @ 0= and ;
 : json-span ( v field -- )
   {: d: bytes field :}
-  field only-bytes? if field begin-item bytes put-bytes exit then
+  field only-bytes? if field begin-item bytes field trimmed put-bytes exit then
   field >hides @ if bytes field field >hides perform if
     bytes field span-value bytes field json-lossy-text exit
   then then
   bytes field span-value field json-read-value ;
+: in-own-stream? ( v -- flag )
+  this stream-of {: addr length start size :}
+  addr start - size u<=  addr length + start - size u<= and ;
+\ Bytes that are nowhere in the stream are given in full.
+: put-any-bytes ( v -- )
+  2dup in-own-stream? if put-bytes else dup 4 rshift spend put-hex then ;
+: json-bytes ( node -- )
+  dup >field @ {: node field :}
+  field >computed @ field >is-processed @ or if
+    node item@  field begin-item  put-any-bytes exit
+  then
+  node content-view  field begin-item
+  node >buffer @ if this else node >stream @ then ['] put-bytes within-node ;
 : json-value ( node -- )
   dup >field @ {: node field :}
-  field >is-span @ field only-bytes? or if node item-view field json-span
-  else node item@ field json-read-value then ;
+  node void? if field begin-item "null" put exit then
+  field >is-span @ if node item-view field json-span exit then
+  field only-bytes? if node json-bytes exit then
+  node item@ field json-read-value ;
+: json-null ( field -- )  field-key "null" put ;
 : open-fields ( node -- )  open-object  #open over >level !  >remarks off ;
+: has-place-keys? ( layout -- flag )
+  "offset" name>key over field-keyed  "size" name>key rot field-keyed  or 0<> ;
 \ What is unpacked, or has `with-place`, says where its bytes are.
 : tells-place? ( node -- flag )
-  {: node :}  node >buffer @ if true exit then
+  {: node :}  node >buffer @ if
+    node >field @ >is-processed @  node >layout @ has-place-keys? or 0= exit
+  then
   node >field @ >choices begin @ dup while
     dup >tells-place @ over >chosen @ node >layout @ = and 0=
   while >next-choice repeat then 0<> ;
@@ -148,6 +169,7 @@ visitor: json-printer ( -- visitor )
   ' end-record does: >after-record
   ' json-list does: >on-list
   [: 2drop back-in-record ;] does: >after-list
+  ' json-null does: >on-null
   ' json-gap does: >on-gap
   ' json-note does: >on-note
   ' json-fault does: >on-fault

@@ -26,6 +26,7 @@ defer item@ ( node -- i*x )
   {: index position field :}
   field counted? if index field stated-count < exit then
   position nowhere = if false exit then
+  field >repetition @ up-to-last = if true exit then
   position field rest-at dup 0= if nip exit then
   field >repetition @ while-true = if field wanted-next? else 2drop true then ;
 : scattered-position ( index field -- position )
@@ -38,17 +39,22 @@ defer item@ ( node -- i*x )
 
 : run-in-item ( i*x node xt -- j*x )
   over >layout @ if within-node else >r item@ r> execute then ;
-: last-item? ( node -- flag )  dup >field @ >repeater @ run-in-item 0<> ;
+: ends-by-item? ( field -- flag )  >repetition @ until-true >= ;
+: last-item? ( node -- flag )
+  dup >field @ {: node field :}  node
+  field >repetition @ until-true = if field >repeater @ run-in-item
+  else node field >repeater @ at-end then 0<> ;
 \ For an item of no size.
 : ?ends ( position field -- )
-  dup counted? over >scatter @ or if 2drop exit then
+  dup counted? over >scatter @ or  over >repetition @ up-to-last = or
+  if 2drop exit then
   "has an item of no size, so it would never end" reject ;
 \ Gives where the item after this one would be.
 : pass-item ( node -- position )
   dup >field @ over >index @ 1+ {: node field next :}
   node item-bits 0= if node whereabouts ?ends then
-  node ?whole
-  field >repetition @ until-true = if
+  field >computed @ 0= if node ?whole then
+  field ends-by-item? if
     node last-item? if next field slot >count remember then
   then
   field >scatter @ if next field scattered-position else node item-end then ;
@@ -73,7 +79,7 @@ defer item@ ( node -- i*x )
   {: index position end field xt: action :}
   begin index end <> while index position field has-item? while
     1 spend
-    position field span-at {: d: bytes :}  bytes field action
+    index position field listed-span {: d: bytes :}  bytes field action
     bytes nip 0= if position field ?ends then
     bytes nip 8 * +to position  1 +to index
   repeat

@@ -8,7 +8,7 @@ private
 : list-field ( -- field )
   the-field dup list? 0= if "this word must follow a list" unfit then ;
 : choice-field ( -- field )
-  the-field dup >chooser @ 0= if
+  the-field drop  choosing dup >chooser @ 0= if
     "this word must follow a `choice:`" unfit
   then ;
 
@@ -18,16 +18,19 @@ private
 : repeated-by ( xt repetition -- )  repeated the-field >repeater express ;
 : set-byte-order ( order -- )
   the-field 2dup >byte-order !  bit-order if 2drop else >bit-order ! then ;
+: set-unpacker ( xt -- )
+  the-field >unpacker express  owns-result
+  the-field record? the-field >encloses @ 0= and if the-field >bits off then ;
 : add-label ( x flag? "name" -- )
   cell-field (name) kept /label zeroed, {: x flag? field d: name label :}
   x label >label-value !  flag? label >flag? !  name label >label-name 2!
   label field >last-label !@
   ?dup if >next-label else field >labels then  label swap !
   x name field [: .full-name '.' emit type ;] $tmp nextname constant ;
-: add-choice ( x1 x2 layout -- )
-  choice-field /choice zeroed, {: d: tag layout field choice :}
-  tag choice >tag 2!  layout choice >chosen !
-  choice field >choices !@ choice >next-choice ! ;
+: new-choice ( x1 x2 field -- choice )
+  /choice zeroed, {: d: tag field choice :}  tag choice >tag 2!
+  choice field >choices !@ choice >next-choice !  choice ;
+: add-choice ( x1 x2 layout -- )  -rot choice-field new-choice >chosen ! ;
 
 declaring set-current
 
@@ -63,6 +66,11 @@ declaring set-current
   \G expression is true. That runs in the item if it is a record, and else
   \G takes its value.
   until-true repeated-by ;
+: items-up-to ( xt -- )
+  \G The field before is a list that ends with the first item for which
+  \G `xt ( node -- flag )` is true. That runs in the list's own record, and it
+  \G is a fault if there is no such item.
+  up-to-last repeated-by ;
 : each-sized ( xt -- )
   \G Each item of the list before takes as many bytes as an expression gives.
   list-field >stride express ;
@@ -83,6 +91,22 @@ declaring set-current
   \G The field before is at the offset in the stream that an expression gives,
   \G and takes no room in its record.
   the-field >place express ;
+: in-stream ( xt -- )
+  \G The offset of the `found-at` before counts in the stream of the node that
+  \G an expression gives.
+  the-field >place @ 0= if "this word must follow a `found-at`" unfit then
+  the-field >place-stream express ;
+: item-size ( size.. -- )
+  \G The record or choice before, or each item of it, has this size, and nothing
+  \G in it reads past that.
+  the-field >encloses on  the-field >bits off
+  size-varies? if varying-size exit then
+  size>bits dup ?whole-bytes  dup 0= if "a size must not be zero" unfit then
+  the-field >bits ! ;
+: trimmed-by ( xt -- )
+  \G Only the part that `xt ( v1 -- v2 )` gives counts, of the bytes before or
+  \G of a record with an `item-size`. A value to write must fill them all.
+  the-field >trim express ;
 : as-stream ( -- )
   \G The `sized` record before is a file of its own: `found-at` and `the-file`
   \G within it count from its start.
@@ -90,8 +114,15 @@ declaring set-current
 : unpacked-by ( xt -- )
   \G The bytes before, or those of a `sized` record, are what
   \G `xt ( v1 -- v2 )` makes of them on the heap, such as `unzlib`.
-  the-field >unpacker express  owns-result
-  the-field record? if the-field >bits off then ;
+  set-unpacker ;
+: processed-by ( xt -- )
+  \G As `unpacked-by`, but the JSON has the bytes that `xt` gives.
+  set-unpacker  the-field >is-processed on ;
+: with-argument ( xt -- )
+  \G Give the record before one more expression, for its `the-argument`. That
+  \G runs in the record around it.
+  ?expression /argument zeroed, tuck >argument-xt !
+  the-field >arguments begin dup @ while @ >next-argument repeat !  depends ;
 
 : when ( x layout -- )
   \G The choice before has this layout if its expression gives `x`.
@@ -119,6 +150,20 @@ declaring set-current
 : must-be ( x -- )
   \G The integer field before must have this value.
   cell-field dup >required? on >required ! ;
+: must-satisfy ( xt -- )
+  \G `xt ( node -- flag )` must be true for the field before, or for each of its
+  \G items.
+  the-field >validator express ;
+: or-null ( -- )
+  \G The field before, which takes no room, may fail in a sound file. It is then
+  \G null, with a note.
+  the-field {: field :}
+  field takes-room? if "a field that takes room cannot be null" unfit then
+  field >is-tentative on  field >anchor off  field >distance off ;
+: remembered ( -- )
+  \G The computed text or bytes before are worked out once for each record, so
+  \G they must not be in a transient buffer.
+  the-field >is-remembered on ;
 : must-match ( c-addr u -- )
   \G The field of bytes or text before must hold this string.
   the-field view? 0= if "only bytes and text can match a string" unfit then

@@ -18,6 +18,7 @@ begin-structure /node ( -- u )
   field: >depth ( node -- addr )
   field: >length ( node -- addr )     \ a fact: its size in bits
   field: >buffer ( node -- addr )     \ a block on the heap that it owns
+  field: >original ( node -- addr )   \ what it stands for, see references.fs
 
   field: >holds ( node -- addr )
   field: >next-scratch ( node -- addr )
@@ -42,6 +43,7 @@ end-structure
 /slot
   field: >beginning ( slot -- addr )
   field: >extent ( slot -- addr )
+  field: >home ( slot -- addr )       \ the stream that it is in
   field: >bound ( slot -- addr )
 constant /bounded-slot ( -- u )
 /bounded-slot
@@ -49,6 +51,7 @@ constant /bounded-slot ( -- u )
   field: >item-room ( slot -- addr )
   field: >cursor-index ( slot -- addr )
   field: >cursor-position ( slot -- addr )
+  field: >kept-items ( slot -- addr )  \ see keeping.fs
 constant /list-slot ( -- u )
 
 \ A fact is stored with its top bit flipped, so that 0 means "not known yet".
@@ -68,6 +71,19 @@ constant /list-slot ( -- u )
 : within-node ( i*x node xt -- j*x )
   this >r  swap to this  execute  r> to this ;
 
+\ The item that an expression of a field is for, and how far reading has come.
+0 value item-index ( -- index )
+0 value reached ( -- position )
+: at-item ( i*x index position xt -- j*x )
+  item-index reached {: xt: action outer-index outer-position :}
+  to reached  to item-index  action
+  outer-index to item-index  outer-position to reached ;
+: at-start ( i*x node xt -- j*x )
+  >r dup >index @ swap >position @ r> at-item ;
+
+: original-of ( node1 -- node2 )  dup >original @ ?dup if nip then ;
+\ The record that a node's expressions see around it.
+: context-of ( node1 -- node2|0 )  original-of >parent @ ;
 : node-view ( node -- v )  dup >address @ swap >room @ ;
 : stream-of ( node -- v )  >stream @ node-view ;
 : offset-in ( addr node -- bytes )  >stream @ >origin @ - ;
@@ -108,7 +124,7 @@ create pools ( -- addr )  here #pools cells dup allot erase
 \ A view of a node's buffer may have been given out, so the buffer lasts until
 \ another of the same field takes its place.
 : retire-buffer ( node -- )
-  dup >buffer @ swap >field @ >last-result @ !@ free throw ;
+  dup >buffer @ swap >field @ ?dup if >last-result @ !@ then free throw ;
 
 \ A node is held by its children, by the scratch list, and by programs.
 : hold-on ( node -- )  1 swap >holds +! ;
@@ -121,6 +137,7 @@ defer let-go ( node -- )
   {: node :}
   node >helpers @ if node drop-helpers then
   node >buffer @ if node retire-buffer then
+  node >original @ ?dup if let-go then
   node node >layout @ node-bytes-for give-block ;
 : drop-hold ( node -- )
   {: node :}
@@ -158,7 +175,6 @@ defer let-go ( node -- )
   bytes node set-view  origin node begin-stream
   node ['] arrive within-node  node ;
 
+: adopt ( node -- )  dup hold-on  dup this >helpers !@ swap >next-helper ! ;
 \ Lets the present record keep a child. That no longer holds it in return.
-: keep-helper ( node -- )
-  {: node :}  node hold-on  -1 this >holds +!
-  this >helpers @ node >next-helper !  node this >helpers ! ;
+: keep-helper ( node -- )  adopt  -1 this >holds +! ;

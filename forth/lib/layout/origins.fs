@@ -102,6 +102,9 @@ end-structure
   over >layout @ blank-node {: step parent node :}
   step node /whereabouts move
   parent if node parent attach then
+  parent if step >field @ >place-stream @ if
+    step >field @ parent ['] home-of within-node node >stream !
+  then then
   step >origin @ if step >origin @ node begin-stream then
   node ;
 : revive-parents ( origin -- node|0 )

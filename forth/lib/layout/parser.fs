@@ -10,7 +10,7 @@ private
 \ A run is fields of fixed size that follow each other. Its room is checked
 \ once, and then each is a fetch at a known offset.
 : runs? ( field -- flag )
-  {: field :}  field >required? @ 0= field in-line? and
+  {: field :}  field >required? @ field >validator @ or 0= field in-line? and
   field number?
   field >is-span @ field >bits @ 0<> and field >checksum @ 0= and  or and ;
 : continues? ( field next|0 -- flag )
@@ -52,11 +52,6 @@ private
 : visit-single-span ( position field -- )
   {: position field :}  field needs-node? if field visit-present exit then
   position field span-at  dup 8 * position + field note-end  field visit-span ;
-: visit-computed ( field -- )
-  dup computed-cell swap visitor >on-number perform ;
-: only-computed? ( field -- flag )
-  {: field :}  field >computed @ 0<> field integer? and
-  field >required? @ field >checksum @ or field >shower @ or 0= and ;
 : visit, ( field -- )
   {: field :}
   field runs? if field dup run-end run, exit then
@@ -80,6 +75,7 @@ private
 : step, ( field -- last )
   {: field :}  field >is-unshown @ if field exit then
   field progress,
+  field >is-tentative @ if field ['] visit-tentative compile-at field exit then
   field >condition @ 0<> field >is-damage @ 0= and
   if field optional, else field visit, then
   field runs? if field run-end else field then ;

@@ -17,21 +17,29 @@ defer measure-end ( field -- position )
   dup nowhere = if lost throw then ;
 : note-end ( position field -- )
   dup >slot @ if slot >ending remember else 2drop then ;
+\ Only a `bit-packed` record starts within a byte.
+: first-bit ( -- position )  this >position @ 7 and ;
 : next-in-line ( field -- position )
-  dup >distance @ swap >anchor @ ?dup if end-of + then ;
+  dup >distance @ swap >anchor @ ?dup if end-of else first-bit then + ;
+
+: find-home ( field -- node )  >place-stream perform >stream @ ;
+\ The stream that a field's offset counts in.
+: home-of ( field -- node )
+  dup >place-stream @ 0= if drop this >stream @ exit then
+  dup slot >home ['] find-home cached ;
 
 : .outside ( offset size -- )
   swap ." lies at " .unsigned ."  of only " .unsigned ;
 : offset>position ( offset field -- position )
-  this stream-of {: offset field start size :}
+  dup home-of node-view {: offset field start size :}
   offset size u> if
     0 field outside offset size ['] .outside $tmp blame
   then
   start offset + this >address @ - 8 * ;
 : find-place ( field -- position )  dup >place perform swap offset>position ;
 : start-of ( field -- position )
-  dup >place @ 0= if next-in-line exit then
-  dup slot >beginning ['] find-place cached ;
+  dup >place @ if dup slot >beginning ['] find-place cached exit then
+  dup next-in-line swap >rounds-up @ if 7 + -8 and then ;
 
 \ Sizes stay small enough to be counted in bits.
 : ?size ( bytes field -- bytes )
@@ -45,7 +53,8 @@ defer measure-end ( field -- position )
 
 \ How many bytes from the start of the record a field may reach.
 : outer-room ( field -- bytes )
-  >place @ if this stream-of + this >address @ - else this >room @ then ;
+  dup >place @ 0= if drop this >room @ exit then
+  home-of node-view + this >address @ - ;
 : limited-room ( field -- bytes )
   dup limited-end 3 arshift swap outer-room min ;
 : room-of ( field -- bytes )
@@ -66,5 +75,5 @@ defer measure-end ( field -- position )
 
 \ The size of the present record.
 : record-bits ( -- bits )
-  this >layout @ {: layout :}  layout >layout-bits @
+  this >layout @ {: layout :}  layout >layout-bits @ first-bit +
   layout >last-anchor @ ?dup if end-of layout >tail-bits @ + max then ;

@@ -12,6 +12,10 @@ private
   addr room field span-size {: bytes :}
   bytes room u> if position bytes field ?size 8 * field ?fits then
   addr bytes ;
+: listed-span ( index position field -- v )
+  {: index position field :}
+  position field index position ['] span-at at-item ;
+: trimmed ( v1 field -- v2 )  >trim @ ?dup if execute then ;
 : position-of ( addr -- position )  this >address @ - 8 * ;
 
 : load-cell ( addr bytes big? -- u )
@@ -29,7 +33,7 @@ private
   dup invalid = if addr position-of field invalid error-message reject then
   throw ;
 : span-value ( v field -- i*x )
-  {: field :}
+  {: field :}  field trimmed
   field >decode @ if field decoded exit then
   field >kind @ text-kind = if before-zero exit then
   field view? ?exit

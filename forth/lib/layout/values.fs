@@ -26,25 +26,44 @@ private
   dup raw@  >field @ dup signed? if >bits @ >signed else drop then ;
 : ?unpack ( node -- )
   {: node :}  node >field @ >unpacker @ 0<> node >buffer @ 0= and if
-    node item-view node unpack
+    node content-view node unpack
   then ;
 : bytes@ ( node -- v )
-  dup ?unpack  dup >buffer @ if node-view else item-view then ;
+  dup ?unpack  dup >buffer @ if node-view else content-view then ;
 \ A record of varying size is not measured: its view is all its room.
 : record@ ( node -- v )
-  {: node :}  node >layout @ 0= node >field @ >unpacker @ and if
+  dup >field @ {: node field :}
+  node void? if node >address @ 0 exit then
+  node >layout @ 0= field >unpacker @ field >encloses @ or and if
     node bytes@ exit
   then
-  node >field @ >bits @ if node item-view else node node-view then ;
+  field >bits @ 0<> field >encloses @ 0= and
+  if node item-view else node node-view then ;
 
 : run-computed ( field -- i*x )  >computed perform ;
 : computed-cell ( field -- x )  dup slot >kept ['] run-computed cached ;
+: computed-float ( field -- ) ( F: -- r )
+  dup slot >kept [: run-computed (f>bits) ;] cached (bits>f) ;
+: computed-view ( field -- v )
+  dup slot {: field facts :}  facts >extent known? 0= if
+    field run-computed  facts >extent remember  facts >kept !
+  then  facts >kept @  facts >extent recall ;
+\ The value of a node of any record.
+: value-of ( node -- i*x )  dup >parent @ ['] item@ within-node ;
+: computed@ ( node -- i*x )
+  dup >field @ {: node field :}
+  field record? if node record@ exit then
+  node >original @ ?dup if value-of exit then
+  field list? if node field >computed @ at-start exit then
+  field field >fetch perform ;
 : read-value ( node -- i*x )
   dup >field @ {: node field :}
-  field >computed @ if field field >fetch perform exit then
-  field >decode @ if node item-view field decoded exit then
+  field >computed @ if node computed@ exit then
+  field >decode @ if node bytes@ field decoded exit then
   field record? if node record@ exit then
-  field view? if node bytes@ field span-value exit then
+  field view? if
+    node bytes@  field >kind @ text-kind = if before-zero then  exit
+  then
   field wide? if node wide@ else node bits@ field bits>value then ;
 ' read-value is item@
 : drop-value ( i*x field -- )
@@ -81,8 +100,10 @@ private
 \ These are the ways in which `the` fetches a field, beside those that
 \ parser.fs compiles.
 : fetch-listed ( index field -- i*x )
-  dup >is-span @ if tuck item-position over span-at rot span-value exit then
-  scratch >r  nth-item item@  r> release ;
+  {: index field :}  field >is-span @ if
+    index  index field item-position  field listed-span field span-value exit
+  then
+  scratch >r  index field nth-item item@  r> release ;
 : fetch-single ( field -- i*x )
   dup >is-span @ if dup start-of over span-at rot span-value exit then
   scratch >r  only-item item@  r> release ;

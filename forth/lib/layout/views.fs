@@ -14,6 +14,7 @@ private
   action path record layout [: -rot follow beside swap execute ;] with-view ;
 \ The same for an item. A list without an index takes one from the stack.
 : to-item ( [index] node1 -- node2 )
+  depth 1 = if beside ?item then
   dup list-node? if beside >field @ marked-item then ;
 : with-item ( i*x v layout c-addr u xt -- j*x )
   {: d: record layout d: path action :}
@@ -27,7 +28,7 @@ private
   field action record field >owner @ [: drop execute ;] with-view ;
 
 \ The value of an item, for a program that holds no node.
-: give-out ( node -- i*x )  dup note-origin checked@ ;
+: give-out ( node -- i*x )  dup original-of note-origin checked@ ;
 \ The reader of optional fields with one name is that of the last.
 : own-variant ( field -- field2 )
   dup >condition @ if present-variant then ;

@@ -7,8 +7,11 @@ private
   {: x position field :}  x field >checksum perform = ?exit
   field >is-lenient @ if field ['] .mismatch $tmp note exit then
   position field "does not match the bytes that it covers" reject ;
+: validate ( node -- )
+  dup >field @ >validator @ {: node test :}  test 0= ?exit
+  node node test at-end 0= if node "is not valid" reject-item then ;
 : verify ( node -- )
-  dup >field @ {: node field :}
+  dup >field @ {: node field :}  node validate
   field >required? @ if node checked@ field drop-value then
   field >checksum @ if node item@ node whereabouts check-sum then ;
 : visit-value ( node -- )
@@ -17,9 +20,10 @@ private
   node visitor >on-value perform
   verifying manner? if node verify then ;
 : visit-span ( v field -- )  >r 2dup cover r> visitor >on-span perform ;
+: checked? ( field -- flag )
+  dup >required? @ over >checksum @ or swap >validator @ or 0<> ;
 : needs-node? ( field -- flag )
-  {: field :}  field >is-span @ 0=  visitor >on-span @ 0= or
-  field >required? @ field >checksum @ or 0<> or ;
+  dup >is-span @ 0=  visitor >on-span @ 0= or  swap checked? or ;
 
 defer visit-fields ( -- )
 : visit-within ( node -- )
@@ -27,11 +31,16 @@ defer visit-fields ( -- )
   node >layout @ >field-count @ spend  visit-fields
   node accountable? if faults #faults = account-for-room then
   r> to this ;
+\ The bytes of a record that none of its fields can reach.
+: cover-wrapping ( node -- )
+  {: node :}  node >buffer @ if node item-view cover exit then
+  node >field @ >trim @ if node item-view node >room @ safe/string cover then ;
 : visit-record ( node -- )
-  {: node :}  node >buffer @ if node item-view cover then
+  {: node :}  node cover-wrapping
   node visitor >on-record perform
   node visit-within
-  node visitor >after-record perform ;
+  node visitor >after-record perform
+  verifying manner? if node validate then ;
 : visit-item ( node -- )
   dup >layout @ 0<> over >field @ >shower @ 0= and
   if visit-record else visit-value then ;
@@ -49,6 +58,7 @@ defer visit-fields ( -- )
 : overruns? ( position field -- flag )  room-of swap bits>bytes < ;
 : visit-listed ( node -- )
   #faults {: node faults :}  node visit-item  faults #faults = ?exit
+  node >field @ >computed @ ?exit
   node item-end node >field @ overruns? if lost throw then
   node ?moving ;
 : visit-list ( field -- position )
@@ -91,7 +101,15 @@ defer visit-fields ( -- )
   field start-of field needed room cut-off ;
 : visit-present ( field -- )
   scratch >r  dup named? if visit-named else visit-padding then  r> release ;
+: visit-computed ( field -- )
+  dup computed-cell swap visitor >on-number perform ;
+: only-computed? ( field -- flag )
+  {: field :}  field >computed @ 0<> field integer? and
+  field checked? field >shower @ or field list? or 0= and ;
+defer visit-tentative ( field -- )
 : visit-field ( field -- )
   {: field :}  field this >progress !
   field remark? if field visit-remark exit then
-  field >is-unshown @ ?exit  field present? if field visit-present then ;
+  field >is-unshown @ ?exit
+  field >is-tentative @ if field visit-tentative exit then
+  field present? if field visit-present then ;

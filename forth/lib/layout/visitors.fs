@@ -12,6 +12,7 @@ begin-structure /visitor ( -- u )
   field: >after-record ( visitor -- addr )  \ ( node -- )
   field: >on-list ( visitor -- addr )       \ ( field -- )
   field: >after-list ( visitor -- addr )    \ ( count|0 field -- )
+  field: >on-null ( visitor -- addr )       \ ( field -- ), if it has failed
   field: >on-gap ( visitor -- addr )        \ ( v -- )
   field: >on-note ( visitor -- addr )       \ ( c-addr u -- )
   field: >on-fault ( visitor -- addr )      \ ( c-addr u field|0 -- )
@@ -21,6 +22,7 @@ end-structure
 2 constant verifying ( -- manner )   \ required values, checksums and remarks
 4 constant accounting ( -- manner )  \ looks for gaps
 7 constant thorough ( -- manner )
+8 constant rehearsing ( -- manner )  \ passes over tentative fields
 
 /coverage
   field: >visitor ( walk -- addr )
@@ -46,7 +48,7 @@ constant /walk ( -- u )
   ['] drop new >on-record !  ['] drop new >after-record !
   ['] drop new >on-list !  ['] 2drop new >after-list !
   ['] 2drop new >on-gap !  ['] 2drop new >on-note !
-  [: drop 2drop ;] new >on-fault !  new ;
+  ['] drop new >on-null !  [: drop 2drop ;] new >on-fault !  new ;
 
 : note ( c-addr u -- )  visitor >on-note perform ;
 : complain ( c-addr u field|0 -- )

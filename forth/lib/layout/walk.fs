@@ -27,7 +27,7 @@ private
 : recover ( n -- )
   this >progress @ tuck report {: field blocked? :}
   begin field >next-field @ dup to field while
-    blocked? 0= field >place @ or if
+    blocked? 0= field >place @ or field >is-tentative @ or if
       field ['] visit-field attempt ?dup if
         nip field report blocked? or to blocked?
       then
@@ -49,11 +49,13 @@ private
   /walk allocate throw {: node visitor manner walk :}  walk /walk erase
   node walk >top !  visitor walk >visitor !  manner walk >manner !  walk ;
 : end-walk ( -- )  coverage >ranges @ free throw  this-walk free throw ;
-\ Runs `xt` as a walk of its own, which may be within another.
+\ Runs `xt` as a walk within another, and on the allowance of that.
+: walk-aside ( i*x node visitor manner xt -- j*x faults )
+  coverage {: action outer-walk :}  new-walk to coverage
+  action guarded  #faults swap  end-walk  outer-walk to coverage  throw ;
+\ The same, with an allowance of its own.
 : walking ( node visitor manner xt -- faults )
-  coverage steps-left {: action outer-walk outer-steps :}
-  third allowance to steps-left  new-walk to coverage
-  action guarded  #faults swap  end-walk
-  outer-walk to coverage  outer-steps to steps-left  throw ;
+  steps-left >r  fourth allowance to steps-left
+  ['] walk-aside catch  r> to steps-left  throw ;
 : walk ( node visitor manner -- faults )  ['] visit-top walking ;
 : end-early ( -- )  exhausted throw ;
