@@ -1,4 +1,4 @@
-//! `--json` on packet captures beside tcpdump and fq, and on databases.
+//! `--json` on packet captures beside tcpdump, fq and Kaitai's Python, and on databases.
 
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -11,8 +11,8 @@ mod fixtures;
 
 /// fq would take minutes for more.
 const MOST_FOR_FQ: u64 = 20_000;
-const PEAK_MEMORY: &str = r#"require formats/all.fs  "file" map-file
-    "/dev/null" w/o open-file throw ' .json swap outfile-execute
+const PEAK_MEMORY: &str = r#""file" map-file rot
+    "/dev/null" w/o open-file throw ' .json-as swap outfile-execute drop
     "/proc/self/status" slurp-file "VmHWM:" search drop 6 /string 10 $split 2drop type bye"#;
 const JSON: &[&str] = &[OCTLET, "--json", "file"];
 
@@ -50,12 +50,14 @@ fn times(readers: &[Reader], folder: &Path, items: u64) -> Vec<f64> {
     alternate(readers.len(), rounds(), |index| readers[index].time(folder))
 }
 
-fn peak_memory(folder: &Path) -> String {
+/// `library` defines the layout.
+fn peak_memory(folder: &Path, library: &str, layout: &str) -> String {
     if !cfg!(target_os = "linux") {
         return String::new();
     }
     let mut command = Command::new(OCTLET);
-    let (_, output) = run(command.args(["-e", PEAK_MEMORY]).current_dir(folder));
+    let source = format!("require {library} {layout} {PEAK_MEMORY}");
+    let (_, output) = run(command.args(["-e", &source]).current_dir(folder));
     output.trim().into()
 }
 
@@ -92,9 +94,57 @@ pub fn compare() {
         std::fs::write(folder.join("file"), &file).unwrap();
         let wanted = if packets <= MOST_FOR_FQ { 3 } else { 2 };
         let times = times(&readers[..installed.min(wanted)], folder, packets);
-        let (size, memory) = (file.len() / 1000, peak_memory(folder));
+        let (size, memory) = (
+            file.len() / 1000,
+            peak_memory(folder, "formats/pcap.fs", "pcap"),
+        );
         let (own, tcpdump, fq) = (times[0], peer(&times, 1), peer(&times, 2));
         println!("| {packets} | {size} kB | {own:.3} s | {memory} | {tcpdump} | {fq} |");
+    }
+}
+
+/// It prints a mark for each packet, where Octlet prints all its fields.
+const KAITAI_PYTHON: &str =
+    "import pcap; print('incl_len' * len(pcap.Pcap.from_file('file').packets))";
+
+/// `KSPATH` names Kaitai's gallery, and `PYTHONPATH` what its compiler has made of that for Python.
+pub fn kaitai() {
+    let Ok(gallery) = std::env::var("KSPATH") else {
+        return println!("This needs Kaitai's gallery in KSPATH.");
+    };
+    let (scratch, packets) = (tempfile::tempdir().unwrap(), 200_000);
+    let (folder, spec) = (scratch.path(), format!("{gallery}/network/pcap.ksy"));
+    std::fs::write(folder.join("file"), fixtures::pcap(packets)).unwrap();
+    let by_spec = [OCTLET, "--format", &spec, "--json", "file"];
+    let readers = [
+        (&by_spec[..], "incl_len"),
+        (JSON, "captured-length"),
+        (&["python3", "-c", KAITAI_PYTHON], "incl_len"),
+    ]
+    .map(|(line, mark)| Reader { line, mark });
+    let installed = if std::env::var_os("PYTHONPATH").is_some() {
+        3
+    } else {
+        2
+    };
+    let times = times(&readers[..installed], folder, packets);
+    let (own, bundled, python) = (times[0], peer(&times, 1), peer(&times, 2));
+    let memory = peak_memory(folder, &spec, "pcap");
+    heading(&[
+        "packets",
+        "`pcap.ksy`",
+        "peak memory",
+        "bundled format",
+        "Kaitai's Python",
+    ]);
+    println!("| {packets} | {own:.2} s | {memory} | {bundled} | {python} |\n");
+
+    let largest = ["image/dicom.ksy", "image/icc_4.ksy", "executable/elf.ksy"];
+    let load =
+        |index: usize| run(Command::new(OCTLET).arg(format!("{gallery}/{}", largest[index]))).0;
+    heading(&["spec", "start and load"]);
+    for (name, time) in largest.iter().zip(alternate(largest.len(), rounds(), load)) {
+        println!("| {name} | {:.0} ms |", time * 1000.0);
     }
 }
 
@@ -139,7 +189,8 @@ pub fn databases() {
         run(Command::new("sqlite3").arg(&file).arg(sql));
         let megabytes = file.metadata().unwrap().len() as f64 / 1e6;
         let times = times(&readers, folder, rows);
-        let (own, memory, baseline) = (times[0], peak_memory(folder), peer(&times, 1));
+        let (own, baseline) = (times[0], peer(&times, 1));
+        let memory = peak_memory(folder, "formats/sqlite.fs", "sqlite");
         let speed = megabytes / own;
         println!(
             "| {name} | {megabytes:.1} MB | {own:.2} s | {speed:.1} MB/s | {memory} | {baseline} |"

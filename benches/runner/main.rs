@@ -26,6 +26,7 @@ fn main() {
         ("big", big::compare),
         ("layouts", layouts::compare),
         ("captures", captures::compare),
+        ("kaitai", captures::kaitai),
         ("databases", captures::databases),
         ("unpacking", unpacking::compare),
         ("workbench", workbench::compare),

@@ -47,7 +47,7 @@ variable candidates ( -- addr )  \ a stack of signatures, one for each format
 \ Formats that are not bundled may have a `.ksy` file in a folder of KSPATH.
 [undefined] (ksy-named) [if]
   : (ksy-named) ( c-addr u -- c-addr 0 )  drop 0 ;
-  synonym (ksy-candidates) (ksy-named)
+  : (ksy-candidates) ( v shortest -- c-addr 0 )  2drop 0 ;
 [then]
 \ Its words are not kept.
 : load-ksy ( c-addr u -- layout )
@@ -56,14 +56,20 @@ variable candidates ( -- addr )  \ a stack of signatures, one for each format
 : sound-ksy ( v c-addr u -- layout|0 )
   ['] load-ksy attempt if 2drop 2drop 0 exit then
   dup >r starts-soundly? r> and ;
-\ The first whose start is sound, or else the first.
-: likeliest-ksy ( v paths -- layout )
+\ A zero byte ends each path.
+: first-sound-ksy ( v c-addr u -- layout|0 )
   {: d: file d: paths :}  paths begin dup while
     0 $split 2swap file 2swap sound-ksy ?dup if nip nip exit then
-  repeat 2drop  paths before-zero load-ksy ;
+  repeat nip ;
+\ A short signature is often there by chance, so it cannot mean a damaged file.
+2 constant shortest-signature ( -- bytes )
+4 constant telling-signature ( -- bytes )
 : ksy-of ( v -- layout|0 )
-  2dup (ksy-candidates) dup 0= if nip nip nip exit then
-  save-mem over >r ['] likeliest-ksy catch r> free throw throw ;
+  2dup shortest-signature (ksy-candidates) save-mem {: d: file d: paths :}
+  file paths ['] first-sound-ksy catch  paths drop free throw  throw
+  dup paths nip 0= or ?exit  drop
+  file telling-signature (ksy-candidates)
+  dup if before-zero load-ksy else nip then ;
 
 \ For `.embedded`, each strong signature has the start of its next match.
 begin-structure /search ( -- u )

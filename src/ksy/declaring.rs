@@ -41,7 +41,7 @@ pub fn plan(spec: &Spec) -> Checked<Vec<Step>> {
         .filter(|&id| id != MAIN && spec[id].top == MAIN)
         .chain([MAIN])
     {
-        code.add(code![id, "define-words"]);
+        code.add(code![Step::At(spec[id].spot), id, "define-words"]);
     }
     Ok(steps(code, spec, &declarer.checker))
 }
@@ -151,6 +151,7 @@ impl Declarer<'_> {
             ),
         }
         for (index, (field_id, field)) in self.spec.fields_of(id).enumerate() {
+            code.add(Step::At(field.spot));
             code.add(match &field.source {
                 Source::Parameter(kind) => code![
                     remembered(field_id, code![index, "the-argument"], kind, self.spec),

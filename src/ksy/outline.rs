@@ -125,6 +125,7 @@ impl Outline {
             full_name: around.map_or(name.into(), |around| {
                 format!("{}::{name}", around.full_name)
             }),
+            spot: body.spot,
             outer,
             top: around.map_or(id, |around| around.top),
             defaults: around.map_or_else(Defaults::default, |around| around.defaults.clone()),

@@ -1,5 +1,6 @@
 //! A plan: what to give Forth's interpreter, without any text for it to parse.
 
+use super::Spot;
 use super::spec::{EnumId, FieldId, TypeId};
 
 /// Where a plan keeps an address that it has made.
@@ -17,6 +18,8 @@ pub enum Step {
     Number(i64),
     Float(f64),
     Bytes(Vec<u8>),
+    /// What follows is for this part of the file.
+    At(Spot),
     /// Takes a cell from the stack.
     Keep(Slot),
     /// Gives that cell as a literal.

@@ -49,6 +49,7 @@ pub struct UserType {
     pub name: String,
     /// With the names of the types that it is declared in.
     pub full_name: String,
+    pub spot: Spot,
     pub outer: Option<TypeId>,
     pub top: TypeId,
     pub defaults: Defaults,

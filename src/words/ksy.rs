@@ -45,9 +45,9 @@ words! { f;
             let found = f.ksy_named(&f.text(c_addr1, u1.min(256))?);
             let (c_addr2, u2) = list(f, found)?;
         }
-        /// List the files of `KSPATH` whose signature a view has, the likeliest first.
-        "(ksy-candidates)" (addr u -- c_addr u2) {
-            let found = f.ksy_candidates(addr, u)?;
+        /// List the files of `KSPATH` whose signature a view has, if it is that long. The likeliest is first.
+        "(ksy-candidates)" (addr u shortest -- c_addr u2) {
+            let found = f.ksy_candidates(addr, u, shortest as usize)?;
             let (c_addr, u2) = list(f, found)?;
         }
     }

@@ -30,6 +30,8 @@ mod command;
 mod console;
 #[cfg(feature = "console")]
 mod host;
+#[cfg(all(feature = "console", feature = "ksy"))]
+mod ksy;
 #[cfg(feature = "console")]
 mod limits;
 #[cfg(feature = "console")]

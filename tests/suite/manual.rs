@@ -3,7 +3,7 @@
 //! | a block marked | is |
 //! |---|---|
 //! | `console` | a transcript: lines after a prompt are typed, and the rest must appear |
-//! | `forth NAME` | saved as that file |
+//! | `forth NAME`, `yaml NAME` | saved as that file |
 //! | `sh` | commands after `$ `, each followed by its output |
 //!
 //! Rust examples are doc tests. `OCTLET_REWRITE_MANUAL=1` puts what really happens in the pages.
@@ -72,7 +72,9 @@ fn performed(page: &str) -> String {
         let body = match kind.split_once(' ').unwrap_or((kind, "")) {
             ("console", "") => replay(&mut terminal, body),
             ("sh", "") => run_commands(&folder, body),
-            ("forth", name) if !name.is_empty() => (folder.write(name, body), body.to_owned()).1,
+            ("forth" | "yaml", name) if !name.is_empty() => {
+                (folder.write(name, body), body.to_owned()).1
+            }
             ("rust" | "text", "") => body.to_owned(),
             _ => panic!("a block marked `{kind}` would not be tested"),
         };

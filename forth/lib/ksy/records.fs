@@ -40,7 +40,8 @@
 
 : parent-of ( node1 -- node2|0 )  ?node context-of ;
 : argument-of ( node n -- i*x )  swap ?node ['] the-argument within-node ;
-: family-of ( node|0 -- layout|0 )  dup if >layout @ dup if >family @ then then ;
+: family-of ( node|0 -- layout|0 )
+  dup if >layout @ dup if >family @ then then ;
 \ The outermost record of the same `.ksy` file. Each import has its own.
 : root-of ( node1 -- node2 )
   ?node dup family-of {: node family :}

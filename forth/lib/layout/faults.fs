@@ -14,6 +14,12 @@ max.int/s value steps-left ( -- n )
 : spend ( steps -- )
   negate +to steps-left  steps-left 0< if exhausted throw then ;
 
+\ For a fault that is dear to find, and that could be found in countless ways.
+: spend-half ( -- )  steps-left 2/ to steps-left ;
+:noname ( -- )
+  spend-half  invalid "depends on itself, or on too many others" fail ;
+is give-up-waiting
+
 \ The others come from the user or the machine, and end whatever is going on.
 : damage? ( n -- flag )
   case

@@ -28,9 +28,7 @@ private
 : reject-item ( node c-addr u -- )  2>r whereabouts 2r> reject ;
 : ?shallow ( node -- )
   dup >depth @ deepest <= if drop exit then
-  \ Records that contain each other would get here in countless ways.
-  steps-left 2/ to steps-left
-  "lies too deep within other records" reject-item ;
+  spend-half  "lies too deep within other records" reject-item ;
 : same-record? ( node1 node2 -- flag )
   over >address @ over >address @ =  -rot >field @ swap >field @ =  and ;
 : ?no-circle ( node -- )

@@ -58,9 +58,16 @@ constant /list-slot ( -- u )
 : remember ( x addr -- )  swap min.int/s xor swap ! ;
 : recall ( addr -- x )  @ min.int/s xor ;
 : known? ( addr -- flag )  @ 0<> ;
+\ How many facts are waiting for each other. Too many must be going in a circle.
+0 value waiting ( -- n )
+30000 constant most-waiting ( -- n )
+defer give-up-waiting ( -- )
+: await ( i*x xt -- j*x )
+  1 +to waiting  waiting most-waiting > if give-up-waiting then
+  execute  -1 +to waiting ;
 \ Gives a fact, which `xt ( x1 -- x2 )` finds the first time.
 : cached ( x1 addr xt -- x2 )
-  over @ if drop nip recall else swap >r execute dup r> remember then ;
+  over @ if drop nip recall else swap >r await dup r> remember then ;
 
 -1 constant whole-list ( -- index )
 -2 constant unknown-index ( -- index )
@@ -75,8 +82,8 @@ constant /list-slot ( -- u )
 0 value item-index ( -- index )
 0 value reached ( -- position )
 : at-item ( i*x index position xt -- j*x )
-  item-index reached {: xt: action outer-index outer-position :}
-  to reached  to item-index  action
+  item-index reached {: action outer-index outer-position :}
+  to reached  to item-index  action await
   outer-index to item-index  outer-position to reached ;
 : at-start ( i*x node xt -- j*x )
   >r dup >index @ swap >position @ r> at-item ;
@@ -154,7 +161,7 @@ defer let-go ( node -- )
   repeat drop ;
 \ Runs `xt`, and comes back to the present record however that ends.
 : guarded ( i*x xt -- j*x 0 | i*x n )
-  this scratch 2>r  catch  2r> release to this ;
+  waiting >r  this scratch 2>r  catch  2r> release to this  r> to waiting ;
 
 \ The number of writes so far. What was found before one may no longer hold.
 0 value edition ( -- n )

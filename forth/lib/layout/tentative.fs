@@ -11,8 +11,13 @@ drop
 
 : only-a-value? ( field -- flag )
   dup >computed @ 0<> over record? 0= and swap list? 0= and ;
+\ A reference only repeats what is elsewhere, so it must leave steps for that.
+: ?affordable ( field -- )
+  dup reference? steps-left this-walk >top @ allowance 2/ < and if
+    0 swap "is left out, as records refer to each other so often" reject
+  then drop ;
 : rehearse ( field -- )
-  {: field :}  field present? 0= ?exit
+  {: field :}  field present? 0= ?exit  field ?affordable
   field only-a-value? if field fetch field drop-value exit then
   field  this understudy verifying rehearsing or ['] visit-present
   walk-aside drop ;

@@ -46,7 +46,7 @@ private
   dup slot >kept [: run-computed (f>bits) ;] cached (bits>f) ;
 : computed-view ( field -- v )
   dup slot {: field facts :}  facts >extent known? 0= if
-    field run-computed  facts >extent remember  facts >kept !
+    field ['] run-computed await  facts >extent remember  facts >kept !
   then  facts >kept @  facts >extent recall ;
 \ The value of a node of any record.
 : value-of ( node -- i*x )  dup >parent @ ['] item@ within-node ;

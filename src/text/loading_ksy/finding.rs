@@ -11,8 +11,6 @@ use crate::text::System;
 
 /// How many folders deep `KSPATH` is searched.
 const DEEPEST: usize = 4;
-/// Fewer bytes match too many files by chance.
-const SHORTEST_SIGNATURE: usize = 2;
 /// How much of a file is compared with signatures.
 const COMPARED_BYTES: Cell = 1 << 16;
 
@@ -53,8 +51,13 @@ impl System {
             .find(|path| path.file_stem().is_some_and(|stem| stem == name))
     }
 
-    /// The files of `KSPATH` whose signature the data has, with the longest signature first.
-    pub fn ksy_candidates(&mut self, address: Cell, length: Cell) -> Outcome<Vec<PathBuf>> {
+    /// The files of `KSPATH` that match at least `shortest` bytes of the data, those that match most first.
+    pub fn ksy_candidates(
+        &mut self,
+        address: Cell,
+        length: Cell,
+        shortest: usize,
+    ) -> Outcome<Vec<PathBuf>> {
         let data = self
             .memory
             .bytes(address, length.min(COMPARED_BYTES))?
@@ -64,7 +67,7 @@ impl System {
             self.poll()?;
             let text = self.read_path(&path, "").unwrap_or_default();
             let matched = ksy::signature_match(&String::from_utf8_lossy(&text), &data);
-            candidates.extend((matched >= SHORTEST_SIGNATURE).then_some((Reverse(matched), path)));
+            candidates.extend((matched >= shortest).then_some((Reverse(matched), path)));
         }
         candidates.sort();
         Ok(candidates.into_iter().map(|(_, path)| path).collect())

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use crate::engine::nested;
-use crate::ksy::{self, Problem, Slot, Source, Step};
+use crate::ksy::{self, Problem, Slot, Source, Spot, Step};
 use crate::machine::dictionary::{Author, WordId, Wordlist};
 use crate::machine::throw::{self, Excerpt, Outcome, Throw};
 use crate::machine::{Cell, Variable};
@@ -14,7 +14,7 @@ use crate::text::source::Text;
 /// How much of a long line an error shows.
 const LONGEST_EXCERPT: usize = 200;
 
-fn refusal(Problem { spot, message }: Problem, sources: &[Source]) -> Throw {
+fn placed(mut throw: Throw, spot: Spot, sources: &[Source]) -> Throw {
     let source = &sources[spot.file];
     let line = source
         .text
@@ -27,12 +27,11 @@ fn refusal(Problem { spot, message }: Problem, sources: &[Source]) -> Throw {
         .char_indices()
         .nth(spot.column - skipped)
         .map_or(text.len(), |(index, _)| index);
-    let mut throw = Throw::new(throw::INVALID_ARGUMENT, message);
     // This stands in a trace for a source.
-    throw.trace.push(0);
+    throw.trace = vec![0];
     throw.excerpts.push(Excerpt {
         file: source.name.clone(),
-        line: spot.line as u32,
+        line: spot.line.max(1) as u32,
         column: spot.column + 1,
         span: start..text.trim_end().len().max(start),
         text: text.into(),
@@ -46,6 +45,7 @@ struct Performer {
     wordlists: Vec<Wordlist>,
     words: HashMap<&'static str, WordId>,
     slots: HashMap<Slot, Cell>,
+    spot: Spot,
 }
 
 impl Performer {
@@ -66,6 +66,7 @@ impl Performer {
             wordlists,
             words: HashMap::new(),
             slots: HashMap::new(),
+            spot: Spot::default(),
         })
     }
 
@@ -95,6 +96,10 @@ impl Performer {
                     let word = self.word(system, name)?;
                     interpret(system, word)
                 });
+            }
+            Step::At(spot) => {
+                self.spot = spot;
+                return Ok(());
             }
             Step::Keep(slot) => return system.pop().map(|cell| _ = self.slots.insert(slot, cell)),
             Step::Recall(slot) => Literal::Cell(self.slots.get(&slot).copied().unwrap_or_default()),
@@ -132,19 +137,26 @@ impl System {
         }];
         nested(self, |system| {
             let plan =
-                ksy::compile(&mut sources, system).map_err(|problem| refusal(problem, &sources))?;
+                ksy::compile(&mut sources, system).map_err(|Problem { spot, message }| {
+                    placed(Throw::new(throw::INVALID_ARGUMENT, message), spot, &sources)
+                })?;
             let (depth, state) = (system.compiler.depth(), system.get(Variable::State));
             system.set(Variable::State, 0);
-            let outcome = system.perform_plan(plan);
+            let outcome = system.perform_plan(plan, &sources);
             system.abandon_definitions(depth);
             system.set(Variable::State, state);
             outcome
         })
     }
 
-    fn perform_plan(&mut self, plan: Vec<Step>) -> Outcome {
+    fn perform_plan(&mut self, plan: Vec<Step>, sources: &[Source]) -> Outcome {
         let mut performer = Performer::new(self)?;
-        plan.into_iter()
-            .try_for_each(|step| self.poll().and_then(|()| performer.perform(self, step)))
+        for step in plan {
+            self.poll()?;
+            performer
+                .perform(self, step)
+                .map_err(|throw| placed(throw, performer.spot, sources))?;
+        }
+        Ok(())
     }
 }
