@@ -1,5 +1,6 @@
-\ OpenBoot's address arithmetic and its IEEE 1275 companions. A doublet (w) is 2 bytes, a quadlet (l) 4,
-\ an octlet (x) 8, and n stands for a cell. Memory is little-endian on every host.
+\ OpenBoot's address arithmetic and its IEEE 1275 companions. A doublet (w) is 2
+\ bytes, a quadlet (l) 4, an octlet (x) 8, and n stands for a cell. Memory is
+\ little-endian on every host.
 
 \ Word set: Address
 
@@ -97,9 +98,13 @@
 
 internal
 : whole-items ( addr len size -- end addr )
-  2dup mod if 3 #invalid-argument "the length is not a multiple of the item's size" refuse then  drop view bounds ;
-: lflips ( addr len xt -- )  -rot /l whole-items ?do i l@ over execute i l! /l +loop drop ;
-: xflips ( addr len xt -- )  -rot /x whole-items ?do i @ over execute i ! /x +loop drop ;
+  2dup mod if
+    3 #invalid-argument "the length is not a multiple of the item's size" refuse
+  then  drop view bounds ;
+: lflips ( addr len xt -- )
+  -rot /l whole-items ?do i l@ over execute i l! /l +loop drop ;
+: xflips ( addr len xt -- )
+  -rot /x whole-items ?do i @ over execute i ! /x +loop drop ;
 external
 : wbflips ( addr len -- )
   \G `wbflip` each doublet in a range.
@@ -122,7 +127,8 @@ external
 
 internal
 : number-in ( radix "number" -- n | d )
-  (name) 2dup 2>r rot ['] snumber? swap base-execute  ?dup 0= if 2r> (undefined) then 2rdrop
+  (name) 2dup 2>r rot ['] snumber? swap base-execute
+  ?dup 0= if 2r> (undefined) then 2rdrop
   state @ if 0< if (literal) else postpone 2literal then else drop then ;
 external
 : h# ( "number" -- n )

@@ -31,7 +31,8 @@ internal
 : create-big ( "name" -- ) ( B: a -- )  big-dup big-drop create here 0 , big! ;
 external
 : big-variable ( "name" -- )
-  \G Define a word that pushes an address for `big@` and `big!`, where at first 0 is stored.
+  \G Define a word that pushes an address for `big@` and `big!`, where at first
+  \G 0 is stored.
   0 s>big create-big ;
 : big-constant ( "name" -- ) ( B: a -- )
   \G Define a word that pushes a big integer.

@@ -1,9 +1,11 @@
-\ A `put` for each `get`: words that write at the start of a view, and never past its end.
+\ A `put` for each `get`: words that write at the start of a view, and never
+\ past its end.
 
 \ Word set: Views
 
 internal
-: ?fitting ( x fits? -- x )  0= if 1 #out-of-range "it does not fit" refuse then ;
+: ?fitting ( x fits? -- x )
+  0= if 1 #out-of-range "it does not fit" refuse then ;
 : as-signed ( n bits -- n )  over swap (signed) over = ?fitting ;
 : as-unsigned ( u bits -- u )  over swap rshift 0= ?fitting ;
 : room ( x v bytes -- x addr )  view-limit drop ;

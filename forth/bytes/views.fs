@@ -1,4 +1,5 @@
-\ Views, after Minilang's addresses: a range of bytes that is only read, and never past its end.
+\ Views, after Minilang's addresses: a range of bytes that is only read, and
+\ never past its end.
 
 \ Word set: Views
 
@@ -11,8 +12,12 @@
   \G The `n` bytes at an offset in a view.
   >r view+ r> view-limit ;
 : view- ( v1 v2 -- n )
-  \G The offset of the first view in the second. It must start within that, or at its end.
-  fourth third - 2dup u< third 0< or if drop 4 #invalid-address "the first view does not start within the second" refuse then
+  \G The offset of the first view in the second. It must start within that, or
+  \G at its end.
+  fourth third - 2dup u< third 0< or if
+    drop 4 #invalid-address
+    "the first view does not start within the second" refuse
+  then
   >r 2drop 2drop r> ;
 ' compare alias view-compare ( v1 v2 -- -1|0|1 )
   \G Compare the bytes of two views.
@@ -60,23 +65,35 @@ internal
   dup (mapped-file) drop dup if - else nip then ;
 
 create get ( v -- n )
-  \G The signed integer of as many bits as the name says, at the start of a view. It is little-endian unless the name ends in `/be`.
+  \G The signed integer of as many bits as the name says, at the start of a
+  \G view. It is little-endian unless the name ends in `/be`.
 create getu ( v -- u )
-  \G The unsigned integer of as many bits as the name says, at the start of a view. It is little-endian unless the name ends in `/be`.
+  \G The unsigned integer of as many bits as the name says, at the start of a
+  \G view. It is little-endian unless the name ends in `/be`.
 create getf ( v -- ) ( F: -- r )
-  \G The float of as many bits as the name says, at the start of a view. It is little-endian unless the name ends in `/be`.
+  \G The float of as many bits as the name says, at the start of a view. It is
+  \G little-endian unless the name ends in `/be`.
 
 \ Compiles ( addr -- u ) and ( u1 -- u2 ) for 1, 2, 4 or 8 bytes.
 : fetch, ( bytes -- )
-  case 1 of postpone c@ endof  2 of postpone w@ endof  4 of postpone l@ endof  postpone @ endcase ;
+  case
+    1 of postpone c@ endof  2 of postpone w@ endof
+    4 of postpone l@ endof  postpone @
+  endcase ;
 : flip, ( bytes -- )
-  case 2 of postpone wbflip endof  4 of postpone lbflip endof  8 of postpone xbflip endof endcase ;
+  case
+    2 of postpone wbflip endof  4 of postpone lbflip endof
+    8 of postpone xbflip endof
+  endcase ;
 : getter ( pattern bits suffix-addr suffix-u -- )
   {: pattern bits d: suffix :}  bits 8 / {: bytes :}
   pattern dup name>string bits 0 <# #s #> suffixed suffix suffixed start-member
-  bytes (literal) postpone view-limit postpone drop bytes fetch,  suffix "/be" str= if bytes flip, then
+  bytes (literal) postpone view-limit postpone drop bytes fetch,
+  suffix "/be" str= if bytes flip, then
   pattern ['] get = if bits true wrap, then
-  pattern ['] getf = if bits 32 = if postpone (bits>sf) else postpone (bits>f) then then
+  pattern ['] getf = if
+    bits 32 = if postpone (bits>sf) else postpone (bits>f) then
+  then
   postpone ; ;
 : getters ( pattern bits -- )  2dup "" getter  2dup "/le" getter  "/be" getter ;
 external

@@ -86,7 +86,8 @@ end-structure
 : new-site ( cells floats -- site )
   /site allocate-zeros  tuck site-floats !  tuck site-cells ! ;
 
-\ The quotation is begun as if by the interpreter, so that its end gives a token.
+\ The quotation is begun as if by the interpreter, so that its end gives a
+\ token.
 : open-code ( -- state quotation-sys )  state @  postpone [ postpone [: ;
 : end-closure ( state quotation-sys site maker -- | xt )
   {: site maker :}  (end-quotation) site maker new-action {: compiling action :}
@@ -103,20 +104,26 @@ end-structure
   2dup ":}l" str= if 2drop ['] in-frame exit then
   2dup ":}h1" str= if 2drop ['] for-once exit then
   2dup ":}h" str= -rot ":}d" str= or if ['] on-heap exit then
-  #control-mismatch "the locals of a closure end with `:}l`, `:}h`, `:}h1` or `:}d`" fail ;
+  #control-mismatch
+  "the locals of a closure end with `:}l`, `:}h`, `:}h1` or `:}d`" fail ;
 external
 
 \ Word set: Gforth
 
 : [{: ( "locals :}h" -- closure-sys )
-  \G Start a closure that captures these locals. `:}l` ends them for one that lasts until the word returns,
-  \G `:}h` until `free-closure`, `:}h1` until it has run, and `:}d` for good. `;]` ends its code.
+  \G Start a closure that captures these locals. `:}l` ends them for one that
+  \G lasts until the word returns, `:}h` until `free-closure`, `:}h1` until it
+  \G has run, and `:}d` for good. `;]` ends its code.
   open-code  cells-taken off floats-taken off  0 closer-text c!  postpone {:
-  cells-taken @ floats-taken @ closer-text count named-maker closure-sys ; immediate
+  cells-taken @ floats-taken @ closer-text count
+  named-maker closure-sys ; immediate
 : free-closure ( xt -- )
   \G Free a closure that is on the heap.
-  dup (body?) dup if 2dup closure-word @ = and then  dup if dup closure-site @ 0<> and then
-  ?dup 0= if 1 #invalid-address "that is no closure, or it has been freed" refuse then  release drop ;
+  dup (body?) dup if 2dup closure-word @ = and then
+  dup if dup closure-site @ 0<> and then
+  ?dup 0= if
+    1 #invalid-address "that is no closure, or it has been freed" refuse
+  then  release drop ;
 : [n:l ( -- closure-sys )
   \G Start a closure that captures a cell, and lasts until the word returns.
   1 0 ['] in-frame start-closure ; immediate

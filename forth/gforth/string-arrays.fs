@@ -5,12 +5,17 @@
 ' variable alias $variable ( "name" -- )
   \G Define a string variable.
 : $[]# ( addr -- u )
-  \G The number of items in a string array, which is a string variable that holds string variables.
+  \G The number of items in a string array, which is a string variable that
+  \G holds string variables.
   $@len cell / ;
 : $[] ( index addr1 -- addr2 )
   \G An item of a string array, which grows to have it.
-  {: index array :}  index 48 rshift if index 1 #invalid-argument "no array has such an index" refuse then
-  index array $[]# u>= if array $@len  index 1+ cells array $!len  array $@ rot /string erase then
+  {: index array :}  index 48 rshift if
+    index 1 #invalid-argument "no array has such an index" refuse
+  then
+  index array $[]# u>= if
+    array $@len  index 1+ cells array $!len  array $@ rot /string erase
+  then
   array $@ drop index th ;
 : $[]@ ( index addr -- c-addr u )
   \G The string at an index of a string array.
@@ -43,7 +48,11 @@
   dup $@len {: more text old :}  old more + text $!len  text $@ drop old + ;
 : $over ( c-addr u addr offset -- )
   \G Write a string over part of a string variable, which grows if need be.
-  {: d: new text offset :}  offset new nip + text $@len - dup 0> if dup text $+!len swap erase else drop then
+  {: d: new text offset :}  offset new nip + text $@len - dup 0> if
+    dup text $+!len swap erase
+  else
+    drop
+  then
   new text $@ drop offset + swap move ;
 : $+slurp ( fileid addr -- )
   \G Append the rest of an open file to a string variable.

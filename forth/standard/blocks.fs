@@ -16,7 +16,9 @@ false value read-only? ( -- flag )
 0 value victim ( -- n )
 
 : each-buffer ( i*x xt -- j*x )
-  {: xt: action :} buffers if buffers #buffers /buffer * bounds do i action /buffer +loop then ;
+  {: xt: action :} buffers if
+    buffers #buffers /buffer * bounds do i action /buffer +loop
+  then ;
 : empty ( buffer -- )  dup >block# on >dirty off ;
 external
 
@@ -27,21 +29,32 @@ variable block-offset ( -- addr )
 
 internal
 : seek-block ( buffer -- c-addr u fileid )
-  dup >block# @ block-offset @ - /block um* block-file reposition-file throw  >contents /block block-file ;
+  dup >block# @ block-offset @ - /block um* block-file reposition-file throw
+  >contents /block block-file ;
 variable unsynced? ( -- addr )
 variable synced-at ( -- addr )  \ in microseconds
 1000000 constant sync-interval ( -- microseconds )
 
-: write-block ( buffer -- ior )  unsynced? on  seek-block write-file  block-file flush-file  over if drop else nip then ;
+: write-block ( buffer -- ior )
+  unsynced? on  seek-block write-file  block-file flush-file
+  over if drop else nip then ;
 : try-save ( buffer -- ior )
   dup >dirty @ 0= if drop 0 exit then
   dup ['] write-block catch ?dup if nip then  tuck 0<> swap >dirty ! ;
-: .unsaved ( buffer -- )  dup >dirty @ if space >block# @ 0 dec.r else drop then ;
+: .unsaved ( buffer -- )
+  dup >dirty @ if space >block# @ 0 dec.r else drop then ;
 : .save-failure ( ior -- )
   ." cannot save block" ['] .unsaved each-buffer ." : "
-  read-only? if drop ." the blocks file is read-only" else error-message type then ;
+  read-only? if
+    drop ." the blocks file is read-only"
+  else
+    error-message type
+  then ;
 : ?saved ( ior -- )  ?dup if dup ['] .save-failure $tmp fail then ;
-: sync ( -- )  unsynced? @ if unsynced? off  utime drop synced-at !  block-file (sync-file) throw then ;
+: sync ( -- )
+  unsynced? @ if
+    unsynced? off  utime drop synced-at !  block-file (sync-file) throw
+  then ;
 \ One block that fails does not keep the others from being saved.
 : save-all ( -- ior )  0 [: try-save over if drop else nip then ;] each-buffer ;
 external
@@ -51,7 +64,8 @@ external
 variable scr ( -- addr )
   \G The variable that holds the block last listed.
 : save-buffers ( -- )
-  \G Write the updated blocks, and sync them to the disk unless that was done within the last second.
+  \G Write the updated blocks, and sync them to the disk unless that was done
+  \G within the last second.
   save-all  utime drop synced-at @ - sync-interval u> if sync then  ?saved ;
 : empty-buffers ( -- )
   \G Forget what the buffers hold, without saving it.
@@ -62,14 +76,17 @@ variable scr ( -- addr )
 
 internal
 : open-block-file ( c-addr u -- fileid read-only? )
-  2dup r/w open-file dup #no-such-file = if 2drop r/w create-file throw false exit then
+  2dup r/w open-file dup #no-such-file = if
+    2drop r/w create-file throw false exit
+  then
   if drop r/o open-file throw true else nip nip false then ;
 external
 
 \ Word set: Gforth
 
 : open-blocks ( c-addr u -- )
-  \G Make the named file the blocks file, and create it if need be. The default is `blocks.fb`.
+  \G Make the named file the blocks file, and create it if need be. The default
+  \G is `blocks.fb`.
   flush sync  open-block-file to read-only?
   block-file swap to block-file ?dup if close-file throw then ;
 : use ( "name" -- )
@@ -79,16 +96,22 @@ external
 internal
 : prepare ( -- )
   block-file 0= if "blocks.fb" open-blocks then
-  buffers 0= if #buffers /buffer * allocate throw to buffers empty-buffers then ;
-\ By the low bits of a block's number: the buffer that last held such a block, or 0.
+  buffers 0= if
+    #buffers /buffer * allocate throw to buffers empty-buffers
+  then ;
+\ By the low bits of a block's number: the buffer that last held such a block,
+\ or 0.
 64 constant #hints ( -- n )
 #hints cells buffer: hints ( -- addr )
 : hint ( u -- addr )  #hints mod cells hints + ;
 : holds-block? ( u buffer|0 -- flag )  dup if >block# @ = else nip then ;
-: holding ( u -- buffer|0 )  0 [: third over holds-block? if nip else drop then ;] each-buffer nip ;
+: holding ( u -- buffer|0 )
+  0 [: third over holds-block? if nip else drop then ;] each-buffer nip ;
 : reuse ( u -- buffer )
-  victim 1+ #buffers mod to victim  buffers victim /buffer * + dup try-save ?saved tuck >block# ! ;
-: read-block ( buffer -- )  dup >contents /block blank  seek-block read-file throw drop ;
+  victim 1+ #buffers mod to victim
+  buffers victim /buffer * + dup try-save ?saved tuck >block# ! ;
+: read-block ( buffer -- )
+  dup >contents /block blank  seek-block read-file throw drop ;
 : fetch-block ( u -- buffer )
   dup 52 rshift if -35 throw then  prepare
   dup holding ?dup if nip exit then
@@ -98,7 +121,8 @@ external
 \ Word set: Block
 
 : block ( u -- addr )
-  \G The address of a buffer that holds block `u`. A block past the end of the file is blank.
+  \G The address of a buffer that holds block `u`. A block past the end of the
+  \G file is blank.
   dup hint {: u place :}
   u 0< u place @ holds-block? 0= or if u fetch-block place ! then
   place @ dup to last-buffer >contents ;
@@ -106,7 +130,8 @@ external
   \G The address of a buffer for block `u`.
 : update ( -- )
   \G Mark the block last used as changed.
-  last-buffer 0= if -35 "there is no block to update" fail then  last-buffer >dirty on ;
+  last-buffer 0= if -35 "there is no block to update" fail then
+  last-buffer >dirty on ;
 : load ( i*x u -- j*x )
   \G Interpret a block.
   dup 0= if -35 throw then  dup block /block rot (load) ;
@@ -141,7 +166,8 @@ external
   \G Load block 1 of another blocks file, and go back to the present one.
   flush sync  block-file read-only? 2>r  0 to block-file
   [: open-blocks 1 load flush sync ;] catch
-  empty-buffers  block-file ?dup if close-file drop then  2r> to read-only? to block-file  throw ;
+  empty-buffers  block-file ?dup if close-file drop then
+  2r> to read-only? to block-file  throw ;
 64 constant c/l ( -- n )
   \G The number of characters in a line of a block.
 16 constant l/s ( -- n )

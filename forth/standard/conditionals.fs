@@ -5,15 +5,23 @@ internal
 wordlist constant skipping ( -- wid )
 : else-depth ( n1 -- n2 )  dup 1 = if 1- (open-conditional) then ;
 skipping set-current
-' 1+ alias [if] ( n1 -- n2 )  ' 1+ alias [ifdef] ( n1 -- n2 )  ' 1+ alias [ifundef] ( n1 -- n2 )
+' 1+ alias [if] ( n1 -- n2 )  ' 1+ alias [ifdef] ( n1 -- n2 )
+' 1+ alias [ifundef] ( n1 -- n2 )
 ' else-depth alias [else] ( n1 -- n2 )
 ' 1- alias [then] ( n1 -- n2 )  ' 1- alias [endif] ( n1 -- n2 )
 internal
 : unfinished ( line -- )
-  [: ." the input ends inside the `[if]` or `[else]` of line " 0 dec.r ." : is a `[then]` missing?" ;] $tmp -58 -rot fail ;
+  [:
+    ." the input ends inside the `[if]` or `[else]` of line " 0 dec.r
+    ." : is a `[then]` missing?"
+  ;] $tmp -58 -rot fail ;
 : skip-branch ( -- )
   sourceline# 1 begin
-    parse-name ?dup if skipping find-name-in ?dup if execute then else drop refill 0= if drop unfinished then then
+    parse-name ?dup if
+      skipping find-name-in ?dup if execute then
+    else
+      drop refill 0= if drop unfinished then
+    then
   ?dup 0= until drop ;
 external
 

@@ -1,4 +1,5 @@
-\ Control structures. An orig, a dest and a do-sys are one cell each, on the data stack.
+\ Control structures. An orig, a dest and a do-sys are one cell each, on the
+\ data stack.
 
 internal
 \ Disguises a dest, so that only the right word can end its loop.
@@ -33,11 +34,15 @@ external
   always (<resolve) (>resolve) ; compiler
 
 internal
-\ Starts a counted loop that is skipped unless `xt` holds for its limit and start.
+\ Starts a counted loop that is skipped unless `xt` holds for its limit and
+\ start.
 : guarded-do ( xt -- do-sys )
-  postpone 2dup postpone 2>r compile,  on-false (>mark) (>leave)  (<mark) counted ;
-: end-loop ( do-sys branch -- )  swap counted tuck swap (<resolve)  (leaves>) postpone unloop ;
-\ A structure that needs more at its end puts this on top of its items, above the token of the word that ends it.
+  postpone 2dup postpone 2>r compile,
+  on-false (>mark) (>leave)  (<mark) counted ;
+: end-loop ( do-sys branch -- )
+  swap counted tuck swap (<resolve)  (leaves>) postpone unloop ;
+\ A structure that needs more at its end puts this on top of its items, above
+\ the token of the word that ends it.
 $7d00000000000001 constant own-ending ( -- x )
 external
 
@@ -51,16 +56,19 @@ external
   \G Add one to the index, and repeat until it reaches the limit.
   dup own-ending = if drop execute else on-loop end-loop then ; compiler
 : +loop ( n -- )
-  \G Add `n` to the index, and repeat until it crosses from `limit-1` to `limit`, either way.
+  \G Add `n` to the index, and repeat until it crosses from `limit-1` to
+  \G `limit`, either way.
   on-+loop end-loop ; compiler
 : leave ( -- )
   \G Leave the innermost counted loop.
   always (>mark) (>leave) ; compiler
 
-\ While a `case` is open, the stack holds its dest, an orig for each `endof`, and a cell with the depth at `case`
-\ in its upper half. The lower half is free for the clauses that programs define, which often count there.
+\ While a `case` is open, the stack holds its dest, an orig for each `endof`,
+\ and a cell with the depth at `case` in its upper half. The lower half is free
+\ for the clauses that programs define, which often count there.
 internal
-$80000000 constant open-clause ( -- x )  \ the bit that is set between `of` and `endof`
+\ The bit that is set between `of` and `endof`.
+$80000000 constant open-clause ( -- x )
 : closed ( case-sys1 -- case-sys2 )  open-clause invert and ;
 external
 : case ( x -- x )
@@ -68,15 +76,19 @@ external
   (<mark) depth 32 lshift ; compiler
 : of ( x1 x2 -- | x1 )
   \G If the two are equal, drop both and run the code up to `endof`.
-  postpone over postpone =  on-false (>mark) swap  postpone drop  open-clause or ; compiler
+  postpone over postpone =  on-false (>mark) swap
+  postpone drop  open-clause or ; compiler
 : endof ( -- )
   \G End an `of`, and go on after `endcase`.
   >r postpone else r> closed ; compiler
 internal
 : ?mismatch ( flag -- )  #control-mismatch and throw ;
-: #origs ( case-sys -- n )  32 rshift dup 0= ?mismatch  depth 1- swap - dup 0< ?mismatch ;
+: #origs ( case-sys -- n )
+  32 rshift dup 0= ?mismatch  depth 1- swap - dup 0< ?mismatch ;
 : end-clauses ( orig1 .. orign case-sys -- )
-  dup open-clause and if 0 #control-mismatch "an `of` has no `endof`" (refuse) then  #origs 0 ?do (>resolve) loop ;
+  dup open-clause and if
+    0 #control-mismatch "an `of` has no `endof`" (refuse)
+  then  #origs 0 ?do (>resolve) loop ;
 external
 : endcase ( x -- )
   \G End a `case`, and drop the item that no clause matched.
@@ -97,7 +109,8 @@ external
   \G `roll` for the items that control structures keep while compiling.
 : n>r ( x1 .. xn n -- ) ( R: -- xn .. x1 n )
   \G Move `n` items and their number to the return stack.
-  r> over ( x1 .. xn n return left )  begin ?dup while 3 roll >r 1- repeat  swap >r >r ;
+  r> over ( x1 .. xn n return left )
+  begin ?dup while 3 roll >r 1- repeat  swap >r >r ;
 : nr> ( -- x1 .. xn n ) ( R: xn .. x1 n -- )
   \G Move back what `n>r` moved.
   r> r> dup begin ?dup while r> swap 2swap rot 1- repeat swap >r ;
@@ -105,7 +118,8 @@ external
 \ Word set: Gforth
 
 : ;] ( quotation-sys -- xt )
-  \G End a nameless definition or a closure, and give or compile its execution token.
+  \G End a nameless definition or a closure, and give or compile its execution
+  \G token.
   dup own-ending = if drop execute else (end-quotation) then ; compiler
 synonym endif then ( -- )
   \G End an `if`.
@@ -130,7 +144,8 @@ synonym endif then ( -- )
   \G `+do` for unsigned numbers.
   ['] u> guarded-do ; compiler
 : -do ( limit start -- )
-  \G Start a loop that `-loop` counts down, or skip it unless `start` is greater than `limit`.
+  \G Start a loop that `-loop` counts down, or skip it unless `start` is greater
+  \G than `limit`.
   ['] < guarded-do ; compiler
 : u-do ( limit start -- )
   \G `-do` for unsigned numbers.

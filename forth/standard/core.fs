@@ -65,7 +65,8 @@ external
 (warnings) constant warnings ( -- addr )
   \G The variable that switches warnings about redefinitions on and off.
 (dpl) constant dpl ( -- addr )
-  \G The variable that holds how many digits followed the point in the last number, or -1.
+  \G The variable that holds how many digits followed the point in the last
+  \G number, or -1.
 : noop ( -- )
   \G Do nothing.
   ;
@@ -136,7 +137,8 @@ external
 ' compile-only alias restrict ( -- )
   \G Make interpreting the latest word an error.
 ' (does) alias set-does> ( xt -- )
-  \G Make the word just created run a colon definition, with the address of its data on the stack.
+  \G Make the word just created run a colon definition, with the address of its
+  \G data on the stack.
 : body> ( addr -- xt )
   \G The token of the created word whose data is at an address.
   cell- @ ;

@@ -57,8 +57,10 @@
 internal
 \ These work with numbers of three cells.
 : ut* ( ud u -- low middle high )  tuck um* 2>r um* 0 2r> d+ ;
-: ut/mod ( low middle high u -- remainder ud )  dup >r um/mod -rot r> um/mod rot ;
-: scale-magnitudes ( d n1 n2 -- remainder ud )  abs >r abs >r dabs  r> ut*  r> ut/mod ;
+: ut/mod ( low middle high u -- remainder ud )
+  dup >r um/mod -rot r> um/mod rot ;
+: scale-magnitudes ( d n1 n2 -- remainder ud )
+  abs >r abs >r dabs  r> ut*  r> ut/mod ;
 : negate-floored ( remainder ud -- d )  dnegate rot 0<> m+ ;
 external
 : m*/ ( d1 n1 n2 -- d2 )

@@ -3,7 +3,8 @@
 \ Word set: Exception
 
 : catch ( i*x xt -- j*x 0 | i*x n )
-  \G Run `xt`. Give 0, or the code that it throws, with the stacks as deep as they were before.
+  \G Run `xt`. Give 0, or the code that it throws, with the stacks as deep as
+  \G they were before.
   [ on-throw-in-token (>mark) ]  execute (endtry) 0 exit
   [ (>resolve) ]  (endtry) ;
 
@@ -30,7 +31,8 @@ external
 \ Word set: Gforth
 
 : try ( -- )
-  \G Start a region, up to `endtry`, whose throws go to `iferror` or `restore` with their code on the stack.
+  \G Start a region, up to `endtry`, whose throws go to `iferror` or `restore`
+  \G with their code on the stack.
   on-throw (>mark) ; compiler
 synonym iferror else ( -- n )
   \G Start the handler of a `try`. It ends with `then`.

@@ -40,14 +40,17 @@
 
 internal
 \ The size is only a first guess, since pipes and the files of /proc have none.
-: size-guess ( fileid -- u )  dup file-size 2drop swap file-position 2drop - 0 max 1+ 4096 max ;
+: size-guess ( fileid -- u )
+  dup file-size 2drop swap file-position 2drop - 0 max 1+ 4096 max ;
 : with-file ( i*x c-addr u xt -- j*x )
   -rot r/o open-file throw dup >r swap catch r> close-file swap throw throw ;
 : read-up-to ( limit fileid -- addr u )
   {: limit file | addr used :}  file size-guess
   begin limit umin {: size :}
     addr size resize ?dup if nip addr free drop throw then to addr
-    addr size used /string file read-file ?dup if addr free drop throw then +to used
+    addr size used /string file read-file ?dup if
+      addr free drop throw
+    then +to used
     used size = used limit u< and
   while size 2* repeat addr used ;
 external
@@ -61,6 +64,9 @@ external
 \ Word set: Views
 
 : slurp-window ( c-addr u offset length -- v )
-  \G Read `length` bytes at `offset` of the named file to the heap. The view is shorter if the file ends first.
-  2dup or 0< if 2 #invalid-argument "an offset or length cannot be negative" refuse then
+  \G Read `length` bytes at `offset` of the named file to the heap. The view is
+  \G shorter if the file ends first.
+  2dup or 0< if
+    2 #invalid-argument "an offset or length cannot be negative" refuse
+  then
   swap 2swap [: tuck 0 swap reposition-file throw read-up-to ;] with-file ;

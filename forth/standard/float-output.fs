@@ -8,7 +8,8 @@ internal
 all-digits buffer: digits ( -- addr )
 variable #digits ( -- addr )  15 #digits !
 : zeros ( n -- )  0 +do '0' emit loop ;
-\ Prints the sign and gives the digits, or prints the whole of an infinity or NaN and gives false.
+\ Prints the sign and gives the digits, or prints the whole of an infinity or
+\ NaN and gives false.
 : .sign ( u -- exponent true | false ) ( F: r -- )
   digits swap 2dup 2>r represent swap if '-' emit then
   dup 0= if nip 2r@ -trailing type then 2rdrop ;
@@ -17,9 +18,11 @@ variable #digits ( -- addr )  15 #digits !
   dup 0<= if ." 0." negate zeros type exit then
   {: digits length point :}  digits length point min type  point length - zeros
   '.' emit  digits length  length point min /string type ;
-: significant ( -- c-addr u )  digits #digits @ begin dup while 2dup + 1- c@ '0' = while 1- repeat then ;
+: significant ( -- c-addr u )
+  digits #digits @ begin dup while 2dup + 1- c@ '0' = while 1- repeat then ;
 : .exponent ( n -- )  'E' emit 0 dec.r ;
-: .scientific ( exponent before-point -- )  >r digits #digits @ r@ .pointed r> - .exponent ;
+: .scientific ( exponent before-point -- )
+  >r digits #digits @ r@ .pointed r> - .exponent ;
 external
 
 : precision ( -- u )

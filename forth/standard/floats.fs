@@ -1,4 +1,5 @@
-\ Floats: storage, comparison and output. A float is an IEEE 754 double, the size of a cell.
+\ Floats: storage, comparison and output. A float is an IEEE 754 double, the
+\ size of a cell.
 
 \ Word set: Floating-Point
 
@@ -117,13 +118,15 @@
   \G True if `r1` and `r2` differ by less than `r3`.
   f-rot f- fabs f> ;
 : f~rel ( -- f ) ( F: r1 r2 r3 -- )
-  \G True if `r1` and `r2` differ by less than `r3` times the sum of their magnitudes.
+  \G True if `r1` and `r2` differ by less than `r3` times the sum of their
+  \G magnitudes.
   f-rot fover fabs fover fabs f+ f-rot f- fabs f-rot f* f< ;
 
 \ Word set: Floating-Point
 
 : f~ ( -- f ) ( F: r1 r2 r3 -- )
-  \G Compare `r1` and `r2`: bit for bit if `r3` is zero, as `f~abs` if it is positive, else as `f~rel`.
+  \G Compare `r1` and `r2`: bit for bit if `r3` is zero, as `f~abs` if it is
+  \G positive, else as `f~rel`.
   fdup f0= if fdrop (f>bits) (f>bits) = exit then
   fdup f0< if fnegate f~rel else f~abs then ;
 

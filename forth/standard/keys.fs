@@ -3,7 +3,8 @@
 \ Word set: Facility
 
 internal
-\ A special key is this bit, the masks of its modifiers, and the number that terminals send before `~`.
+\ A special key is this bit, the masks of its modifiers, and the number that
+\ terminals send before `~`.
 $80000000 constant special ( -- x )
 : special-key ( n "name" -- )  special or constant ;
 external
@@ -63,7 +64,8 @@ $4000000 constant k-ctrl-mask ( -- x )
 : xkey ( -- xchar )
   \G Wait for a key and give its character.
   key dup lead-size 1 = ?exit
-  dup xchar-buffer c! lead-size 1 do key xchar-buffer i + c! loop  xchar-buffer xc@+ nip ;
+  dup xchar-buffer c! lead-size 1 do key xchar-buffer i + c! loop
+  xchar-buffer xc@+ nip ;
 : xkey? ( -- flag )
   \G True if `xkey` would not wait.
   key? ;
@@ -74,14 +76,20 @@ $4000000 constant k-ctrl-mask ( -- x )
 \ Word set: Facility
 
 internal
-: sequence-ahead? ( -- flag )  0 (peek-key) dup '[' = swap 'O' = or  1 (peek-key) 0>= and ;
-: parameter ( -- n char )  0 begin key dup '0' ':' within while '0' - swap 10 * + repeat ;
+: sequence-ahead? ( -- flag )
+  0 (peek-key) dup '[' = swap 'O' = or  1 (peek-key) 0>= and ;
+: parameter ( -- n char )
+  0 begin key dup '0' ':' within while '0' - swap 10 * + repeat ;
 : final>number ( n char -- n' )
   case '~' of endof  'H' of drop 1 endof  'F' of drop 4 endof
     dup 'P' 'T' within ?of nip 'P' - 11 + endof  nip dup
   endcase ;
 : read-sequence ( -- x )
-  key drop parameter dup ';' = if drop parameter swap 1- 7 and 24 lshift else 0 then
+  key drop parameter dup ';' = if
+    drop parameter swap 1- 7 and 24 lshift
+  else
+    0
+  then
   -rot final>number or special or ;
 external
 : ekey ( -- x )
@@ -94,7 +102,8 @@ external
   \G The ASCII character of a keyboard event, if it has one.
   dup $80 u< ;
 : ekey>fkey ( x -- x true | x false )
-  \G True if a keyboard event is a special key, to compare with the `k-` constants.
+  \G True if a keyboard event is a special key, to compare with the `k-`
+  \G constants.
   dup special u>= ;
 
 \ Word set: Gforth

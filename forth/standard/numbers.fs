@@ -113,7 +113,8 @@ internal
 : append-digit ( ud1 u -- ud2 )  >r base @ ut* drop r> m+ ;
 external
 : >number ( ud1 c-addr1 u1 -- ud2 c-addr2 u2 )
-  \G Append the digits at the start of a string to `ud1`, and give the rest of the string.
+  \G Append the digits at the start of a string to `ud1`, and give the rest of
+  \G the string.
   begin dup while over c@ >digit dup base @ u< while
     -rot 2>r  append-digit  r> 1- r> 1+ swap
   repeat drop then ;
@@ -139,9 +140,11 @@ external
 variable seed ( -- addr )
   \G The variable that holds the state of `rnd`.
 : rnd ( -- x )
-  \G A pseudo-random cell, by SplitMix64. The sequence is the same in every run unless `seed` is set.
+  \G A pseudo-random cell, by SplitMix64. The sequence is the same in every run
+  \G unless `seed` is set.
   $9e3779b97f4a7c15 seed +!  seed @
-  dup 30 rshift xor $bf58476d1ce4e5b9 *  dup 27 rshift xor $94d049bb133111eb *  dup 31 rshift xor ;
+  dup 30 rshift xor $bf58476d1ce4e5b9 *
+  dup 27 rshift xor $94d049bb133111eb *  dup 31 rshift xor ;
 : random ( n -- u )
   \G A pseudo-random number from 0 to `n-1`.
   rnd um* nip ;
@@ -149,5 +152,6 @@ variable seed ( -- addr )
 \ Word set: Octlet
 
 : .hex ( u digits -- )
-  \G Print the lowest digits of a number in base sixteen, with leading zeros and no space.
+  \G Print the lowest digits of a number in base sixteen, with leading zeros and
+  \G no space.
   [: 0 swap <<# 0 +do # loop #> type #>> ;] #16 base-execute ;

@@ -12,7 +12,8 @@
   \G Fill a string with spaces.
   bl fill ;
 : search ( c-addr1 u1 c-addr2 u2 -- c-addr3 u3 flag )
-  \G Find the second string in the first, and give the rest of the first from there.
+  \G Find the second string in the first, and give the rest of the first from
+  \G there.
   2over 2swap (find) >r /string r> ;
 ' (sliteral) alias sliteral ( c-addr u -- )  compiler
   \G Compile a copy of a string, to be pushed when the definition runs.
@@ -63,7 +64,8 @@
   \G The capital of an ASCII letter; any other character as it is.
   dup 'a' '{' within 32 and - ;
 internal
-: caps- ( char1 char2 -- n )  2dup = if - else toupper swap toupper swap - then ;
+: caps- ( char1 char2 -- n )
+  2dup = if - else toupper swap toupper swap - then ;
 external
 : capscompare ( c-addr1 u1 c-addr2 u2 -- n )
   \G `compare` without regard to ASCII case.
@@ -105,10 +107,16 @@ external
   \G Postpone every word and literal up to `[[`.
   begin
     begin >in @ parse-name dup 0= while
-      2drop drop (refill) 0= if #end-of-file "the input ends between `]]` and `[[`" fail then
+      2drop drop (refill) 0= if
+        #end-of-file "the input ends between `]]` and `[[`" fail
+      then
     repeat
   2dup "[[" str= 0= while
-    2dup "(" str= >r 2dup "\\" str= r> or if rot drop find-name execute else 2drop >in ! postpone postpone then
+    2dup "(" str= >r 2dup "\\" str= r> or if
+      rot drop find-name execute
+    else
+      2drop >in ! postpone postpone
+    then
   repeat 2drop drop ; compiler
 
 \ Word set: Core
@@ -134,7 +142,8 @@ external
 
 internal
 : unparsed ( -- c-addr u )  source dup >in @ umin /string ;
-: skip-delimiters ( char -- )  dup $7f u> if drop exit then  unparsed rot skip drop source drop - >in ! ;
+: skip-delimiters ( char -- )
+  dup $7f u> if drop exit then  unparsed rot skip drop source drop - >in ! ;
 external
 : word ( char "<chars>ccc<char>" -- c-addr )
   \G Skip each `char`, then parse up to the next, as a counted string at `here`.

@@ -3,7 +3,8 @@
 \ Word set: Facility
 
 : +field ( n1 n2 "name" -- n3 )
-  \G Define a word that adds the offset `n1` to an address, and step past a field of `n2` bytes.
+  \G Define a word that adds the offset `n1` to an address, and step past a
+  \G field of `n2` bytes.
   over + swap align >r  : r@ (literal) postpone + postpone ;  r> , ;
 : begin-structure ( "name" -- struct-sys 0 )
   \G Start a structure. The name gives its size.
@@ -34,7 +35,8 @@
   \G Round `here` up to suit any type.
 
 internal
-: place-field ( align1 offset1 align size -- align2 offset size )  >r tuck naligned -rot max swap r> ;
+: place-field ( align1 offset1 align size -- align2 offset size )
+  >r tuck naligned -rot max swap r> ;
 external
 1 0 2constant struct ( -- align size )
   \G Start a structure whose fields `field` defines.

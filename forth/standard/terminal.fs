@@ -30,8 +30,9 @@ internal
 : rendition ( n -- )  (colors?) if csi 0 dec.r 'm' emit else drop then ;
 external
 : foreground ( color -- )
-  \G Set the colour of text: 0 black, 1 red, 2 green, 3 yellow, 4 blue, 5 magenta, 6 cyan, 7 white.
-  \G Like all colour words it does nothing unless the output is a terminal and `NO_COLOR` is unset.
+  \G Set the colour of text: 0 black, 1 red, 2 green, 3 yellow, 4 blue, 5
+  \G magenta, 6 cyan, 7 white. Like all colour words it does nothing unless the
+  \G output is a terminal and `NO_COLOR` is unset.
   7 and 30 + rendition ;
 : background ( color -- )
   \G Set the colour behind text, numbered as for `foreground`.

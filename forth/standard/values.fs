@@ -4,9 +4,12 @@ internal
 : fail ( n c-addr u -- )  (fail) (never) ;
 \ Throws `n`, naming the word in use, its `count` arguments and the reason.
 : refuse ( x1 .. xcount count n c-addr u -- )  (refuse) (never) ;
-: (unset) ( -- )  #unsupported "this deferred word has no action yet: give it one with `is`, or let the call pass with --gforth" fail ;
+: (unset) ( -- )
+  #unsupported
+  "this deferred word has no action yet: give it one with `is`, or let the call pass with --gforth" fail ;
 
-: must-find ( c-addr u -- nt )  2dup find-name ?dup 0= if (undefined) (never) then nip nip ;
+: must-find ( c-addr u -- nt )
+  2dup find-name ?dup 0= if (undefined) (never) then nip nip ;
 : compile-at ( x xt -- )  swap (literal) compile, ;
 : action-cell ( xt -- addr )
   (action-cell) dup 0= if
@@ -27,14 +30,17 @@ internal
     ['] ! of ['] +! endof
     ['] 2! of ['] 2+! endof
     ['] f! of ['] f+! endof
-    0 #invalid-name "it adds only to a value of a cell, a double or a float, or to a local" refuse
+    0 #invalid-name
+    "it adds only to a value of a cell, a double or a float, or to a local" refuse
   endcase ;
 
-\ A word's setter stores to its body. Or else it is a class, whose body has this mark, a word that gives the
-\ address of the data, and a table with a word for each way.
+\ A word's setter stores to its body. Or else it is a class, whose body has this
+\ mark, a word that gives the address of the data, and a table with a word for
+\ each way.
 $7d00000000000002 constant class-mark ( -- x )
 : class ( xt -- addr|0 )  (setter) (body?) dup if dup @ class-mark = and then ;
-: class-access ( xt way class -- xt locate access )  cell+ 2@ -rot swap cells + @ ;
+: class-access ( xt way class -- xt locate access )
+  cell+ 2@ -rot swap cells + @ ;
 : plain-access ( xt way -- addr access )
   case
     storing of dup >body swap (setter) endof
@@ -44,11 +50,21 @@ $7d00000000000002 constant class-mark ( -- x )
     \ Gforth lets `is` change a value.
     drop (gforth?) if dup >body swap (setter) else action-cell ['] ! then 0
   endcase ;
-: access ( i*x xt way -- j*x )  over class ?dup if class-access >r execute r> else plain-access then execute ;
-: access, ( xt way -- )  over class ?dup if class-access >r compile-at r> compile, else plain-access compile-at then ;
+: access ( i*x xt way -- j*x )
+  over class ?dup if class-access >r execute r> else plain-access then execute ;
+: access, ( xt way -- )
+  over class ?dup if
+    class-access >r compile-at r> compile,
+  else
+    plain-access compile-at
+  then ;
 : access-next ( i*x way "name" -- j*x )  ' swap access ;
 : access-next, ( way local-use "name" -- )
-  >r (name) 2dup r> (use-local) if 2drop drop else must-find name>int swap access, then ;
+  >r (name) 2dup r> (use-local) if
+    2drop drop
+  else
+    must-find name>int swap access,
+  then ;
 external
 
 \ Word set: Core

@@ -8,7 +8,8 @@
 
 internal
 : continues? ( byte -- flag )  $c0 and $80 = ;
-: lead-size ( byte -- u )  dup $c0 u< if drop 1 else invert $ff and xeb 8 swap - 4 min then ;
+: lead-size ( byte -- u )
+  dup $c0 u< if drop 1 else invert $ff and xeb 8 swap - 4 min then ;
 8 buffer: xchar-buffer ( -- addr )
 external
 
@@ -26,7 +27,8 @@ external
   count dup $80 u< ?exit  dup $c2 $f5 within 0= if -77 throw then
   dup lead-size dup >r tuck $7f swap rshift and swap 1 do
     6 lshift swap count dup continues? 0= if -77 throw then $3f and rot or
-  loop  dup xc-size r> <>  over $10ffff u> or  over $d800 $e000 within or if -77 throw then ;
+  loop  dup xc-size r> <>  over $10ffff u> or
+  over $d800 $e000 within or if -77 throw then ;
 : xc!+ ( xchar xc-addr1 -- xc-addr2 )
   \G Store a character and step over it.
   over $80 u< if tuck c! 1+ exit then  over $10ffff u> if -77 throw then
@@ -39,7 +41,8 @@ external
 
 internal
 : xchar>string ( xchar -- c-addr u )  xchar-buffer tuck xc!+ over - ;
-\ A name in a legacy code page has no first extended character, so its first byte stands in.
+\ A name in a legacy code page has no first extended character, so its first
+\ byte stands in.
 : first-char ( c-addr u -- xchar )
   over c@ dup $80 u< if nip nip exit then >r
   2dup x-size u>= if ['] xc@+ catch 0= if nip rdrop exit then then drop r> ;
@@ -62,10 +65,13 @@ external
   begin dup while 1- 2dup + c@ continues? 0= until then ;
 : -trailing-garbage ( xc-addr u1 -- xc-addr u2 )
   \G Drop the last character of a string if it is incomplete.
-  dup 0= ?exit  2dup x\string- 2dup + c@ lead-size over + fourth = if 2drop else 2nip then ;
+  dup 0= ?exit
+  2dup x\string- 2dup + c@ lead-size over + fourth = if 2drop else 2nip then ;
 : x-width ( xc-addr u -- n )
   \G How many columns a string takes on a terminal.
-  0 -rot bounds begin 2dup u> while xc@+ xc-width >r rot r> + -rot repeat 2drop ;
+  0 -rot bounds begin 2dup u> while
+    xc@+ xc-width >r rot r> + -rot
+  repeat 2drop ;
 
 \ Word set: Core
 

@@ -242,6 +242,7 @@ impl Checker<'_> {
             (Type::Flag | Type::Float, Type::Integer { .. }) => {
                 self.property(operand, "to_i", scope)?.code
             }
+            (Type::Integer { .. }, Type::Text) => self.property(operand, "to_s", scope)?.code,
             (Type::Array(item), Type::Bytes) if item.is_integer() => {
                 code![operand.code, "array>bytes"]
             }
