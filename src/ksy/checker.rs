@@ -2,7 +2,6 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::moments::Use;
 use super::plan::Code;
 use super::spec::{Field, FieldId, Read, Source, Spec, TypeId};
 use super::syntax::{Expression, Term};
@@ -18,6 +17,14 @@ pub enum Moment {
     BeforeField,
     BeforeItem,
     AfterItem,
+}
+
+/// An expression of a field names an instance.
+#[derive(Clone, Copy)]
+pub struct Use {
+    pub user: FieldId,
+    pub used: FieldId,
+    pub moment: Moment,
 }
 
 /// Where an expression stands.
@@ -132,7 +139,7 @@ impl<'a> Checker<'a> {
     }
 
     pub fn mismatch<T>(&self, wanted: &Type, found: &Type, spot: Spot) -> Checked<T> {
-        let [wanted, found] = [wanted, found].map(|kind| kind.describe(self.spec));
+        let [wanted, found] = [wanted, found].map(|kind| self.spec.describe(kind));
         spot.refuse(format!(
             "expected {wanted}, but the expression gives {found}"
         ))

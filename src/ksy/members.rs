@@ -1,10 +1,9 @@
 //! The names in an expression, and the members of records and streams.
 
 use super::Checked;
-use super::checker::{Checker, Moment, Scope, Typed};
+use super::checker::{Checker, Moment, Scope, Typed, Use};
 use super::expressions::value_in_node;
 use super::items::is_transcoded;
-use super::moments::Use;
 use super::plan::{Code, Piece, code};
 use super::spec::{FieldId, Item, Shape, Source, TypeId};
 use super::syntax::Term;

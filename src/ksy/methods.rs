@@ -77,7 +77,7 @@ impl Checker<'_> {
             Some((kind, words)) => Ok(Typed::new(kind, code![object.code, words])),
             None => scope.spot.refuse(format!(
                 "`{name}` is no property of {}",
-                object.kind.describe(self.spec)
+                self.spec.describe(&object.kind)
             )),
         }
     }
@@ -110,7 +110,7 @@ impl Checker<'_> {
             }
             (_, _, []) => return self.property(object, name, scope),
             (kind, ..) => {
-                let kind = kind.describe(self.spec);
+                let kind = self.spec.describe(kind);
                 return scope.spot.refuse(format!(
                     "`{name}` with these arguments is no method of {kind}"
                 ));
@@ -130,7 +130,7 @@ impl Checker<'_> {
             }),
             other => scope.spot.refuse(format!(
                 "only arrays and bytes have items, and this is {}",
-                other.describe(self.spec)
+                self.spec.describe(&other)
             )),
         }
     }

@@ -8,6 +8,7 @@ mod attributes;
 mod checker;
 mod declaring;
 mod expressions;
+mod ids;
 mod items;
 mod members;
 mod methods;

@@ -5,17 +5,9 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::checker::Moment;
+use super::checker::{Moment, Use};
 use super::plan::{Slot, Step};
 use super::spec::{FieldId, Spec};
-
-/// An expression of a field names an instance.
-#[derive(Clone, Copy)]
-pub struct Use {
-    pub user: FieldId,
-    pub used: FieldId,
-    pub moment: Moment,
-}
 
 /// The uses of each field.
 type Users = HashMap<FieldId, Vec<Use>>;

@@ -128,7 +128,7 @@ impl Checker<'_> {
             right = Typed::new(Type::Float, self.convert(right, &Type::Float, scope)?);
         }
         let Some((kind, words)) = operation(&left.kind, operator, &right.kind) else {
-            let [left, right] = [left, right].map(|operand| operand.kind.describe(self.spec));
+            let [left, right] = [left, right].map(|operand| self.spec.describe(&operand.kind));
             return scope.spot.refuse(format!(
                 "`{}` does not work on {left} and {right}",
                 operator.sign()

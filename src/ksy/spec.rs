@@ -3,16 +3,14 @@
 use std::collections::HashMap;
 use std::ops::{Index, IndexMut};
 
+pub use super::ids::{EnumId, FieldId, TypeId};
 use super::syntax::{Expression, TypeName};
 use super::types::{SIGNED, Type, UNSIGNED};
 use super::{Checked, Spot};
 
-/// Declares a kind of index into one of the lists of a `Spec`.
+/// Lets an id index one of the lists of a `Spec`.
 macro_rules! index {
     ($id:ident into $list:ident: $item:ty) => {
-        #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-        pub struct $id(pub usize);
-
         impl Index<$id> for Spec {
             type Output = $item;
 
@@ -343,6 +341,22 @@ impl Spec {
                 Source::Parameter(declared) => Some(declared),
                 _ => None,
             })
+    }
+
+    pub fn describe(&self, kind: &Type) -> String {
+        match kind {
+            Type::Integer { .. } => "an integer".into(),
+            Type::Float => "a float".into(),
+            Type::Flag => "a boolean".into(),
+            Type::Enum(id) => format!("the enum `{}`", self[*id].name),
+            Type::Text => "a string".into(),
+            Type::Bytes => "bytes".into(),
+            Type::Record(Some(id)) => format!("the type `{}`", self[*id].full_name),
+            Type::Record(None) | Type::Opaque => "a record of no one type".into(),
+            Type::Stream => "a stream".into(),
+            Type::Array(_) => "an array".into(),
+            Type::Any => "a value of no one type".into(),
+        }
     }
 
     /// A type and those that it is declared in.

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::spec::{EnumId, Spec, TypeId};
+use super::ids::{EnumId, TypeId};
 
 #[derive(Clone, PartialEq)]
 pub enum Type {
@@ -77,22 +77,6 @@ impl Type {
                 one.or(other).array_of()
             }
             _ => Type::Any,
-        }
-    }
-
-    pub fn describe(&self, spec: &Spec) -> String {
-        match self {
-            Type::Integer { .. } => "an integer".into(),
-            Type::Float => "a float".into(),
-            Type::Flag => "a boolean".into(),
-            Type::Enum(id) => format!("the enum `{}`", spec[*id].name),
-            Type::Text => "a string".into(),
-            Type::Bytes => "bytes".into(),
-            Type::Record(Some(id)) => format!("the type `{}`", spec[*id].full_name),
-            Type::Record(None) | Type::Opaque => "a record of no one type".into(),
-            Type::Stream => "a stream".into(),
-            Type::Array(_) => "an array".into(),
-            Type::Any => "a value of no one type".into(),
         }
     }
 }
