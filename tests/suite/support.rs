@@ -129,8 +129,47 @@ impl Random {
         items[self.below(items.len())]
     }
 
+    /// The bytes with a few small changes: replaced, dropped, repeated or moved.
+    pub fn mangled(&mut self, bytes: &[u8]) -> Vec<u8> {
+        let mut bytes = bytes.to_vec();
+        for _ in 0..=self.below(3) {
+            let [at, other] = [(); 2].map(|()| self.below(bytes.len() + 1));
+            let end = bytes.len().min(at + 1 + self.below(8));
+            let elsewhere = bytes[other..]
+                .iter()
+                .take(1 + self.below(12))
+                .copied()
+                .collect();
+            let new: Vec<u8> = match self.below(5) {
+                0 => Vec::new(),
+                1 => (at..end)
+                    .map(|_| self.pick(&[0, 1, 0x7f, 0x80, 0xff]))
+                    .collect(),
+                2 => bytes[at..end]
+                    .iter()
+                    .map(|byte| byte ^ (self.bits() & self.bits() & self.bits()) as u8)
+                    .collect(),
+                3 => bytes[at..end].repeat(2),
+                _ => elsewhere,
+            };
+            bytes.splice(at..end, new);
+        }
+        bytes
+    }
+
     /// One of the phrases that `|` separates.
     pub fn phrase<'a>(&mut self, phrases: &'a str) -> &'a str {
         self.pick(&phrases.split('|').collect::<Vec<_>>())
     }
+}
+
+/// The seeds of a fuzzing test: so many, or the range in `OCTLET_FUZZ_ROUNDS`, such as `0..100000`.
+pub fn fuzz_rounds(usual: u64) -> std::ops::Range<u64> {
+    let Ok(range) = std::env::var("OCTLET_FUZZ_ROUNDS") else {
+        return 0..usual;
+    };
+    let (start, end) = range
+        .split_once("..")
+        .expect("OCTLET_FUZZ_ROUNDS is a range");
+    start.parse().unwrap()..end.parse().unwrap()
 }

@@ -1,6 +1,7 @@
 //! Kaitai Struct's `.ksy` files, by specs that were written for these tests.
 
 mod expressions;
+mod generated;
 mod loading;
 mod refusals;
 mod structure;
