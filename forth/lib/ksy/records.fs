@@ -22,16 +22,13 @@
 : child ( field -- node|0 )
   dup present? if helper-of unless-void else drop 0 then ;
 : child@ ( node1 field -- node2|0 )  ['] child in-record ;
-: kept-list ( field -- node )
-  present-variant dup slot >kept {: field kept :}
-  kept @ 0= if field list-node dup keep-helper kept ! then  kept @ ;
-: list@ ( node field -- array )  ['] kept-list in-record ;
+: list@ ( node field -- array )  [: present-variant helper-of ;] in-record ;
 \ For a layout that the program has declared.
 : child-named ( node1 c-addr u -- node2|0 )
   rot ?node {: d: name node :}
   node >layout @ dup if name name>key swap field-keyed then
   dup 0= if name node no-field then
-  node swap [: variant dup list? if kept-list else child then ;] in-record ;
+  node swap [: variant child ;] in-record ;
 : ?valid ( node field -- node field )
   2dup [:
     dup present? 0= if drop exit then

@@ -37,7 +37,8 @@ end-structure
 begin-structure /slot ( -- u )
   field: >presence ( slot -- addr )
   field: >ending ( slot -- addr )
-  field: >kept ( slot -- addr )       \ its value, or the node of that
+  field: >kept ( slot -- addr )       \ its value
+  field: >helper ( slot -- addr )     \ its node, if an expression needs that
 end-structure
 \ It is longer for a field with `found-at` or `sized`, and for a list.
 /slot

@@ -93,9 +93,18 @@ private
   variant dup present? ?exit
   dup next-in-line swap "is not present in this record" reject ;
 \ The child that expressions look into is kept, with all that it has found.
+: new-helper ( field -- node )
+  dup list? if list-node else only-item then  dup keep-helper ;
+: find-helper ( field -- node|0 )
+  this >helpers begin @ dup while
+    1 spend  2dup >field @ <>
+  while >next-helper repeat then nip ;
 : helper-of ( field -- node )
-  dup slot >kept {: field kept :}
-  kept @ 0= if field only-item dup keep-helper kept ! then  kept @ ;
+  {: field :}  field >slot @ 0= if
+    field find-helper ?dup 0= if field new-helper then  exit
+  then
+  field slot >helper {: kept :}
+  kept @ 0= if field new-helper kept ! then  kept @ ;
 
 \ These are the ways in which `the` fetches a field, beside those that
 \ parser.fs compiles.

@@ -220,6 +220,16 @@ fn contents_and_valid_are_checked() {
 }
 
 #[test]
+fn a_number_can_be_used_as_a_value_and_as_a_node() {
+    let spec = "seq: [{id: a, type: u1}, {id: b, type: strz}]
+        instances:
+          checked: {pos: 0, type: u1, valid: 7}
+          sum: {value: checked + a + checked}
+          mixed: {value: '[a, b, sum, checked]'}";
+    assert_eq!(fields(spec, b"\x07x\0")["mixed"], json!([7, "x", 21, 7]));
+}
+
+#[test]
 fn positions_count_in_their_own_stream() {
     let spec = "seq: [{id: table, type: table, size: 3}, {id: part, type: part, size: 2}]
         types:
