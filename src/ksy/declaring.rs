@@ -356,7 +356,8 @@ fn computed(value: Code, kind: &Type, spec: &Spec) -> Code {
         _ => "computed-uint:",
     };
     let to_bit = (*kind == Type::Flag).then_some("negate");
-    code![code![value, to_bit].quoted(), word, presentation(kind)]
+    let keeping = (kind.storage() == Storage::View).then_some("remembered");
+    code![code![value, to_bit].quoted(), word, keeping, presentation(kind)]
 }
 
 /// The same for a field that is worked out once, so that the temporaries of its value must last.
@@ -369,7 +370,6 @@ fn remembered(id: FieldId, value: Code, kind: &Type, spec: &Spec) -> Code {
     code![
         id,
         "declare-next",
-        computed(value, kind, spec),
-        is_view.then_some("remembered")
+        computed(value, kind, spec)
     ]
 }

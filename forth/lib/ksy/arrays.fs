@@ -27,22 +27,25 @@
   context-of repeat drop  array array-size ;
 : item-address ( array index -- addr )
   over >index @ ?index /item * swap >address @ + ;
-\ Numbers of one size are as quick to find again as to keep.
-: find-item ( index field -- node )
-  dup reckonable? over view? 0= and if nth-item else kept-item then ;
 : item-in ( array index -- node|0 )
   over made? if "mixes the items of an array with other types" unfit then
-  swap list-of ['] find-item within-node unless-void ;
+  swap list-of ['] kept-item within-node unless-void ;
+\ Numbers of one size are as quick to find again as to keep.
+: number-in ( array index -- node|0 )
+  swap list-of [:
+    dup reckonable? if nth-item else kept-item then
+  ;] within-node unless-void ;
 
 : cell-at ( array index -- x )
-  over made? if item-address @ else scratch >r item-in cell-in r> release then ;
+  over made? if item-address @ exit then
+  scratch >r  number-in cell-in  r> release ;
 : pointer-at ( array index -- node|0 )
   over made? if item-address @ else item-in then ;
 : view-at ( array index -- v )
   over made? if item-address 2@ else item-in view-in then ;
 : float-at ( array index -- ) ( F: -- r )
   over made? if item-address f@ exit then
-  scratch >r  item-in float-in  r> release ;
+  scratch >r  number-in float-in  r> release ;
 : array>bytes ( array -- v )
   dup array-size dup temporary {: array size addr length :}
   size 0 ?do array i cell-at addr i + c! loop  addr length ;

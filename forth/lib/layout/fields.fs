@@ -22,6 +22,11 @@ private
 : field-expression ( xt -- xt2 )
   >r :noname the-field r> compile-at postpone ; ;
 : owns-result ( -- )  cell zeroed, the-field >last-result ! ;
+: remember-views ( field -- )
+  dup view? over >computed @ and 0= if
+    "only computed text or bytes can be remembered" unfit
+  then
+  dup >is-remembered on  cell zeroed, swap >last-result ! ;
 
 : computed-field ( xt kind "name" -- )
   at-no-place to next-start  named-field  the-field >computed express ;

@@ -163,7 +163,7 @@ declaring set-current
 : remembered ( -- )
   \G The computed text or bytes before are worked out once for each record, so
   \G they must not be in a transient buffer.
-  the-field >is-remembered on ;
+  the-field remember-views ;
 : must-match ( c-addr u -- )
   \G The field of bytes or text before must hold this string.
   the-field view? 0= if "only bytes and text can match a string" unfit then

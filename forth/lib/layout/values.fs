@@ -84,7 +84,13 @@ private
   dup >field @ {: node field :}
   field >required? @ 0= ?exit  field as-required? ?exit
   node field [: ." must be " .required ;] $tmp reject-item ;
-: checked@ ( node -- i*x )  dup >r item@ r> ?required ;
+\ A view that is remembered goes with its record, so a program gets a copy. That
+\ lasts until another of the same field takes its place.
+: lasting ( v1 field -- v2 )
+  >r save-mem over r> >last-result @ !@ free throw ;
+: checked@ ( node -- i*x )
+  dup >field @ {: node field :}  node item@ node ?required
+  field >is-remembered @ if field lasting then ;
 
 \ Optional fields may share a name. Gives the last of them that is present.
 : variant ( field -- field2 )

@@ -19,6 +19,7 @@ private
 : value-variant ( kind tag -- variant )
   -1 the-field new-choice  0 0 blank-field {: kind choice variant :}
   kind variant set-kind  the-field >computed @ variant >computed !
+  variant view? if variant remember-views then
   variant choice >variant !  variant ;
 
 declaring set-current

@@ -107,6 +107,12 @@ fn a_program_gets_readers_writers_and_labels() {
 }
 
 #[test]
+fn a_computed_text_outlasts_its_record() {
+    let mut machine = loaded("", r#"instances: {a: {value: '"made " + "here"'}}"#, b"");
+    assert_eq!(machine.run("file t.a  9 allocate throw 9 erase  type"), "made here");
+}
+
+#[test]
 fn the_words_and_the_base_of_a_program_change_nothing() {
     let before = "warnings off  : + - ;  : if ;  : this 0 ;  : uint: ;  hex";
     let spec = r#"instances: {a: {value: 'true ? 10 + 1 : 0'}, b: {value: a.to_s}, c: {value: '"10".to_i'}}"#;
