@@ -122,6 +122,13 @@ variable long-name ( -- addr )
 : extent-size ( -- bytes )
   data-run >length @  the size data-run >before @ -  min 0 max ;
 : surplus ( -- bytes )  chain-size the size - ;
+: entry-mode ( -- mode )
+  folder? if S_IFDIR rwxr-xr-x or exit then
+  the attributes 1 and if $124 else rw-r--r-- then ;
+: contents ( -- v )
+  [: the data pour ;] the-each extents
+  poured the size <> if "it has fewer clusters than its size needs" malformed then
+  "" ;
 public
 
 declare-layout fat-folder
@@ -153,13 +160,19 @@ layout: fat-entry
   fat-extent record: extents  ' #runs items  [: run >start @ ;] each-at
     ' has-data? only-if
   fat-folder record: folder  [: the cluster cluster>offset ;] found-at
-    [: subfolder? the cluster cluster? and ;] only-if
+    [: subfolder? the cluster cluster? and ;] only-if  holds-members
   [: has-data? subfolder? or provided  the chain broken? ;]
     damaged-if" has a chain of clusters that is broken, or goes in a circle"
   [: has-data? provided  the chain broken? 0= surplus 0< and ;]
     damaged-if" has fewer clusters than its size needs"
   [: has-data? provided  surplus the cluster-size >= ;]
     odd-if" a file has more clusters than its size needs"
+  [: file? subfolder? or ;] member-if
+  the name member-name
+  [: file? the size and ;] member-size
+  ' entry-mode member-mode
+  [: the date the time dos>seconds ;] member-time
+  ' contents member-contents
 ;layout
 
 private
@@ -170,14 +183,14 @@ public
 \ Parts of long names and deleted entries stay bytes.
 layout: fat-slot
   ' the-index computed: slot
-  ' entry? choice: entry  ' /entry sized  true fat-entry when
+  ' entry? choice: entry  ' /entry sized  true fat-entry when  holds-members
 ;layout
 
 layout: fat-folder
   the cluster computed: folder-cluster
   [: the folder-cluster chain-from ;] derived: folder-chain
   fat-slot record: slots  [: what-follows getu8 ;] items-while
-    ' slot-offset each-at
+    ' slot-offset each-at  holds-members
 ;layout
 
 private
@@ -275,6 +288,7 @@ layout: fat  has-slack
   ' table-size bytes: tables  the fat-count items
     [: 0 table-offset ;] found-at  ' geometry-valid? only-if
   fat-folder record: root  ' root-place found-at  ' geometry-valid? only-if
+    holds-members
   ' root-broken? damaged-if" has a root whose chain of clusters is broken"
   [: geometry-valid? volume-size the-file nip > and ;]
     damaged-if" is shorter than its count of sectors says"

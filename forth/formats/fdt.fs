@@ -6,15 +6,16 @@ also internals  begin-format  public
 
 layout: fdt-header  big-endian
   4#B uint: magic  in-hex  $d00dfeed must-be
-  4#B uint: size
-  4#B uint: structure-offset
-  4#B uint: strings-offset
-  4#B uint: reservations-offset
+  4#B uint: size  [: the-file the size min ;] grows-with
+  4#B uint: structure-offset  the structure-offset points-to
+  4#B uint: strings-offset  the strings-offset points-to
+  4#B uint: reservations-offset  the reservations-offset points-to
   4#B uint: version
   4#B uint: compatible-version
   4#B uint: boot-cpu  [: the version 2 >= ;] only-if
   4#B uint: strings-size  [: the version 3 >= ;] only-if
   4#B uint: structure-size  [: the version 17 >= ;] only-if
+    the-bytes structure grows-with
   40#B at
   [: the compatible-version 17 > ;]
     damaged-if" is of a version that is not compatible with 17"
@@ -115,6 +116,7 @@ private
 public
 
 layout: fdt
+  [: the header.version 16 >= ;] can-resize-if
   fdt-header record: header
   the header.size total-size
   [: the header.size the-file nip > ;]

@@ -2,7 +2,21 @@
 \ UEFI specification. The reference is sfdisk.
 
 require layout.fs
-also internals  begin-format  public
+also internals  begin-format
+
+512 constant /sector ( -- bytes )  \ of a disk that has only an MBR
+: extended-type? ( type -- flag )  dup $05 = over $0f = or swap $85 = or ;
+: .partition-name ( number -- )  ." partition" .unsigned ;
+: sectors-at ( offset bytes -- v )
+  2dup past-end? if "it goes past the end of the file" malformed then
+  file-part ;
+\ The table of a logical partition, and the disk, say where their entries count
+\ from, and which number their first has.
+: mbr-member? ( -- flag )
+  the sectors 0<> the type extended-type? 0= and  the first-number 0<> and ;
+: mbr-contents ( -- v )
+  the start the first-sector + /sector *  the sectors /sector * sectors-at ;
+public
 
 layout: mbr-entry
   1#B uint: status  in-hex  $80 flag: bootable
@@ -11,13 +25,17 @@ layout: mbr-entry
   3#B bytes: last-chs
   4#B uint: start
   4#B uint: sectors
+  ' mbr-member? member-if
+  [: the first-number the-index + ['] .partition-name $tmp ;] member-name
+  [: the sectors /sector * ;] member-size
+  ' mbr-contents member-contents
 ;layout
 
 layout: mbr
   440#B bytes: code
   4#B uint: disk-id  in-hex
   2#B uint: protection  in-hex
-  mbr-entry record: entries  4 items
+  mbr-entry record: entries  4 items  holds-members
   2#B uint: signature  in-hex  $aa55 must-be
 ;layout
 
@@ -69,14 +87,24 @@ private
   the entry.first the header.first-usable u<
   the entry.last the header.last-usable u> or
   the entry.last the entry.first u< or ;
+: partition-size ( -- bytes )  the entry.last the entry.first - 1+ sectors>bytes ;
+\ The same entry in the other table.
+: twin ( -- v )
+  the header.this-sector 1 = if the backup.header.entries-sector
+  else the primary.header.entries-sector then sectors>bytes
+  the-index the header.entry-size * +  /gpt-entry file-part ;
 public
 
 layout: gpt-partition
-  gpt-entry record: entry
+  gpt-entry record: entry  ' twin follows
   56#B at  72#B utf-16: label
   [: the header.entry-size /gpt-entry - ;] padding
   [: used? unusable? and ;]
     odd-if" a partition lies outside the sectors that may be used"
+  [: used? the header.this-sector the best-sector = and ;] member-if
+  [: the-index 1+ ['] .partition-name $tmp ;] member-name
+  ' partition-size member-size
+  [: the entry.first sectors>bytes partition-size sectors-at ;] member-contents
 ;layout
 
 private
@@ -108,14 +136,12 @@ layout: gpt-table
   [: entries-offset entries-size past-end? ;]
     damaged-if" has entries past the end of the file"
   gpt-partition record: partitions  ' used-count items
-    the header.entry-size each-sized  ' entries-offset found-at
+    the header.entry-size each-sized  ' entries-offset found-at  holds-members
 ;layout
 
 private
-512 constant /sector ( -- bytes )  \ of a disk that has only an MBR
 : extended? ( v -- flag )
-  2dup mbr-entry.sectors 0<> -rot
-  mbr-entry.type dup $05 = over $0f = or swap $85 = or  and ;
+  2dup mbr-entry.sectors 0<> -rot mbr-entry.type extended-type? and ;
 \ Where the first extended partition of a table starts, or 0.
 : link-in ( v -- sector )
   {: d: table :}  4 0 do
@@ -124,12 +150,17 @@ private
     then
   loop 0 ;
 : next-table ( -- offset )  the extended-start the table link-in + /sector * ;
+: logical-number ( -- n )
+  3 the-node begin node-parent dup while 1 under+ repeat drop 1+ ;
 public
 
 \ Each logical partition has a table of its own, which leads to the next.
 layout: gpt-logical
-  mbr record: table
+  mbr record: table  holds-members
   itself record: next  ' next-table found-at  [: the table link-in ;] only-if
+    holds-members
+  [: the-offset /sector / ;] computed: first-sector  unshown
+  ' logical-number computed: first-number  unshown
 ;layout
 
 private
@@ -168,6 +199,8 @@ private
   the primary.table-crc the backup.table-crc <>
   the-bytes primary.header 40 32 view-slice
   the-bytes backup.header 40 32 view-slice str= 0=  or ;
+: best-sector ( -- sector )
+  has-backup? primary-sound? 0= and if the backup.header.this-sector else 1 then ;
 : grown? ( -- flag )
   has-backup? provided  backup-offset the sector-size last-sector <> ;
 
@@ -185,15 +218,20 @@ public
 
 \ The partitions themselves are gaps.
 layout: gpt  has-slack
-  mbr record: mbr
+  mbr record: mbr  holds-members
   ' volume? computed: is-volume  unshown
   the is-volume
     odd-if" this is the boot sector of a volume, not a partition table"
   ' find-sector-size computed: sector-size
   ' extended-start computed: extended-start  unshown
+  [: 0 ;] computed: first-sector  unshown
+  [: volume? has-gpt? or 0= 1 and ;] computed: first-number  unshown
+  ' best-sector computed: best-sector  unshown
   ' disk-size total-size
   gpt-table record: primary  the sector-size found-at  ' has-gpt? only-if
+    holds-members
   gpt-table record: backup  ' backup-offset found-at  ' has-backup? only-if
+    holds-members
   [: has-gpt? has-backup? 0= and ;]
     odd-if" the backup GPT is missing, as in a part of a disk"
   ' grown? odd-if" the backup GPT is not in the last sector: the disk has grown"
@@ -203,6 +241,7 @@ layout: gpt  has-slack
   [: volume? 0= mbr-size the-file nip > and ;]
     odd-if" a partition lies past the end of the file"
   gpt-logical record: logical  ' first-table found-at  ' has-logical? only-if
+    holds-members
 ;layout
 gpt is-format
 

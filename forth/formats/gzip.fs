@@ -46,13 +46,18 @@ private
 : member-follows? ( -- flag )
   what-follows drop the-record drop =
   what-follows "\x1f\x8b" string-prefix? or ;
+: stored-name ( -- c-addr u )
+  is-present members[0].name if the members[0].name else "" then ;
+: stored-time ( -- seconds|-1 )  the members[0].mtime ?dup 0= if -1 then ;
 public
 
-layout: gzip
+layout: gzip  can-resize
   gzip-member record: members  ' member-follows? items-while
   [: the-record nip 0= ;] damaged-if" is empty"
   trailing: trailing
   [: is-present trailing ;] odd-if" there are bytes after the last member"
+  is-compression  ' stored-name member-name  ' stored-time member-time
+  [: the-file gzip-codec pour-through "" ;] member-contents
 ;layout
 gzip is-format
 

@@ -164,10 +164,13 @@ private
     EOI of an-end endof
     0 swap
   endcase or  seen or ;
+: has-later-images? ( -- flag )
+  the marker $e2 = provided  the-bytes body "MPF\z" string-prefix? ;
 : had? ( mask -- flag )  the contents and 0<> ;
 public
 
 layout: jpeg
+  [: true [: has-later-images? 0= and ;] the-each segments ;] can-resize-if
   [: the-record "\xff\xd8" string-prefix? 0= ;]
     damaged-if" does not start with SOI"
   jpeg-segment record: segments  [: the marker EOI = ;] items-until

@@ -70,13 +70,33 @@ $8100 constant VLAN# ( -- type )
     6 of IPv6# endof
     only-bytes swap
   endcase ;
+
+: fold-carry ( u1 -- u2 )  dup $ffff and swap 16 rshift + ;
+: word-sum ( v -- u )
+  {: start length :}  length 1 and if start length + 1- c@ 8 lshift else 0 then
+  start length -2 and bounds ?do i w@ wbflip + 2 +loop ;
+: complement ( u1 -- u2 )  fold-carry fold-carry fold-carry $ffff xor ;
+: payload-sum ( -- u )  the-record word-sum the checksum - ;
+\ The sums of the transport layer are not checked, since network cards often
+\ fill them in after the capture. They follow a change if all is there to sum.
+: summable? ( -- flag )
+  the captured-length the original-length >= the is-fragment 0= and ;
+: transport-sum ( protocol -- u )
+  summable? 0= if drop 0 exit then
+  the-record nip + the-bytes source word-sum + the-bytes destination word-sum +
+  payload-sum + complement ;
+: udp-sum ( -- u )
+  the checksum dup if drop 17 transport-sum ?dup 0= if $ffff then then ;
+: icmp-sum ( -- u )
+  the version 6 = if 58 transport-sum exit then
+  summable? payload-sum complement and ;
 public
 
 layout: udp  big-endian
   2#B uint: source-port
   2#B uint: destination-port
-  2#B uint: length
-  2#B uint: checksum  in-hex
+  2#B uint: length  ' the-record grows-with
+  2#B uint: checksum  in-hex  ' udp-sum follows
   the-rest bytes: payload
 ;layout
 
@@ -90,7 +110,7 @@ layout: tcp  big-endian
     1 flag: FIN  2 flag: SYN  4 flag: RST  8 flag: PSH  16 flag: ACK
     32 flag: URG
   2#B uint: window
-  2#B uint: checksum  in-hex
+  2#B uint: checksum  in-hex  [: TCP# transport-sum ;] follows
   2#B uint: urgent-pointer
   [: the data-offset 4 * 20 - 20 within-record ;] bytes: options
   the-rest bytes: payload
@@ -99,7 +119,7 @@ layout: tcp  big-endian
 layout: icmp  big-endian
   1#B uint: type
   1#B uint: code
-  2#B uint: checksum  in-hex
+  2#B uint: checksum  in-hex  ' icmp-sum follows
   the-rest bytes: payload
 ;layout
 
@@ -111,12 +131,10 @@ private
   header-size - header-size within-record ;
 : ipv4-payload ( -- protocol|-1 )
   the protocol the payload-size transport  the fragment-offset 0<> or ;
-: fold-carry ( u1 -- u2 )  dup $ffff and swap 16 rshift + ;
 \ A card that sums by itself leaves the checksum 0.
 : header-sum ( -- u )
   the checksum dup 0= header-size has-room? 0= or ?exit
-  negate  the-record drop header-size bounds ?do i w@ wbflip + 2 +loop
-  fold-carry fold-carry $ffff xor ;
+  the-record drop header-size word-sum swap - complement ;
 public
 
 \ What follows a packet is the padding or the trailer of its frame.
@@ -134,6 +152,7 @@ layout: ipv4  big-endian  has-slack
   4#B bytes: source  ' .ipv4 shown-by
   4#B bytes: destination  ' .ipv4 shown-by
   [: header-size 20 - 20 within-record ;] bytes: options
+  [: the flags 1 and ;] computed: is-fragment  unshown
   ' ipv4-payload-size computed: payload-size
   ' ipv4-payload choice: payload  the payload-size sized
     1 icmp when  17 udp when  TCP# tcp when
@@ -179,6 +198,7 @@ layout: ipv6-fragment  big-endian
   13#b uint: fragment-offset
   3#b uint: flags  1 flag: MF
   4#B uint: id
+  ' true computed: is-fragment  unshown
   ' after-fragment choice: payload  the-rest sized  ipv6-choices
 ;layout
 
@@ -191,6 +211,7 @@ layout: ipv6  big-endian  has-slack
   1#B uint: hop-limit
   16#B bytes: source  ' .ipv6 shown-by
   16#B bytes: destination  ' .ipv6 shown-by
+  ' false computed: is-fragment  unshown
   ' ipv6-payload-size computed: payload-size
   [: the payload-size after-ipv6 ;] choice: payload  the payload-size sized
     ipv6-choices
@@ -263,6 +284,14 @@ $a1b2cd34 constant modified ( -- magic )
 262144 constant longest-frame ( -- bytes )
 : too-long? ( -- flag )
   frame-size longest-frame > provided  frame-size the snap-length > ;
+\ `pcapng` has these too.
+format-tools set-current
+: frame-choices ( -- )
+  0 loopback when  108 loopback when
+  12 raw-ip when  14 raw-ip when  with-place  101 raw-ip when
+  228 raw-ip when  229 raw-ip when
+  113 linux-cooked when  276 linux-cooked2 when
+  1 ethernet when ;
 public
 
 \ What the modified format of some routers has in each packet.
@@ -277,15 +306,10 @@ layout: pcap-packet  pcap-big-endian endian-from
   4#B uint: seconds
   4#B uint: fraction
   4#B uint: captured-length
-  4#B uint: original-length
+  4#B uint: original-length  the-bytes frame grows-with
   pcap-source record: origin  ' modified? only-if
   ' too-long? damaged-if" is longer than any packet of this capture can be"
-  ' link-type choice: frame  ' frame-size sized
-    0 loopback when  108 loopback when
-    12 raw-ip when  14 raw-ip when  with-place  101 raw-ip when
-    228 raw-ip when  229 raw-ip when
-    113 linux-cooked when  276 linux-cooked2 when
-    1 ethernet when
+  ' link-type choice: frame  ' frame-size sized  frame-choices
 ;layout
 
 private
@@ -295,7 +319,7 @@ private
 : known-version? ( -- flag )  the major-version dup 2 = swap 543 = or ;
 public
 
-layout: pcap  pcap-big-endian endian-from
+layout: pcap  can-resize  pcap-big-endian endian-from
   [: the-record "\xa1\xb2" string-prefix? ;] big-endian-if
   4#B uint: magic  in-hex
     $a1b2c3d4 enum: microseconds  $a1b23c4d enum: nanoseconds

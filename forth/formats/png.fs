@@ -188,7 +188,7 @@ end-structure
   the image drop >plain-size @  the chunks[0].data.image-size max.int/s umin - ;
 public
 
-layout: png
+layout: png  can-resize
   8#B bytes: signature  "\x89PNG\r\n\x1a\n" must-match
   [: "IHDR" first-type? "CgBI" first-type? or 0= ;]
     damaged-if" does not start with IHDR"

@@ -50,6 +50,7 @@ layout: tar-header
   8#B uint: uid  ' number@ decoded-by  ' number! encoded-by
   8#B uint: gid  ' number@ decoded-by  ' number! encoded-by
   12#B uint: size  ' number@ decoded-by  ' number! encoded-by
+    the-bytes data grows-with
   12#B int: mtime  ' number@ decoded-by  ' number! encoded-by
   8#B uint: checksum  ' number@ decoded-by  ' number! encoded-by
     ' header-sum checksum
@@ -121,7 +122,7 @@ private
   the header.name
   the header.magic "ustar" str= the header.prefix nip and 0= ?exit
   the header.prefix [: type '/' emit type ;] $tmp ;
-: member-name ( -- c-addr u )
+: full-name ( -- c-addr u )
   "GNU.sparse.name" extended dup ?exit 2drop
   "path" extended dup ?exit 2drop
   "L" long-text dup ?exit 2drop  ustar-name ;
@@ -154,6 +155,7 @@ private
 : data-size ( v -- bytes )
   the-bytes header header? 0= if skipped-size exit then
   "123456" type? if boundary? if 0 exit then else 2drop then  stored-size ;
+require formats/tar/members.fs
 public
 
 layout: tar-member
@@ -161,11 +163,18 @@ layout: tar-member
   tar-header record: header
   tar-pieces record: sparse  [: the goes-on 0= ;] items-until
     ' more-pieces? only-if
-  ' member-name computed-text: name
+  ' full-name computed-text: name
   ' link-name computed-text: link-name
   ' file-size computed: size
   the-rest bytes: data  ' data-size measured-by
   512#B aligned-to
+  [: "V" type? 0= ;] member-if
+  the name member-name
+  [: file-type S_IFREG = "1" type? 0= and the size and ;] member-size
+  ' checked-mode member-mode
+  ' modified member-time
+  [: "12" type? if the link-name else "" then ;] member-link
+  ' contents member-contents
 ;layout
 
 private
@@ -177,22 +186,22 @@ private
 : member-follows? ( -- flag )  what-follows after-global zero-block? 0= ;
 : global-follows? ( -- flag )
   the-record the-bytes members nip /string type-of 'g' = ;
-: zeros-size ( -- bytes )  the end tuck 0 skip nip - /block negate and ;
+: zeros-size ( -- bytes )  the end leading-zeros /block negate and ;
 \ Writers fill the last record of 20 blocks with zeros.
 : archive-size ( -- bytes )
   the end drop the-record drop - {: used :}
   used 2 /block * +  dup negate 20 /block * mod +  used zeros-size + min ;
 public
 
-layout: tar
-  tar-member record: members  ' member-follows? items-while
+layout: tar  can-resize  often-compressed
+  tar-member record: members  ' member-follows? items-while  holds-members
   tar-extension record: global  ' global-follows? only-if
   the-rest bytes: end
   ' archive-size total-size
   [: the-record nip 0= ;] damaged-if" is empty"
   [: the end nip 2 /block * < ;]
     odd-if" the two blocks of zeros that should end the archive are missing"
-  [: the end all-zero? 0= ;]
+  [: the end tuck leading-zeros > ;]
     odd-if" more follows the block of zeros that ends the archive"
 ;layout
 tar is-format

@@ -217,9 +217,14 @@ private
   wasm-section.id.data-count count-in dup 0>=
   swap wasm-section.id.data count-in 0 max <> and ;
 : component? ( -- flag )  the version 16 rshift 1 = ;
+\ Relocations and debugging information have offsets into the code.
+: has-offsets? ( -- flag )
+  the id 0= provided  the body.name {: d: name :}
+  name "reloc." string-prefix? name ".debug" string-prefix? or ;
 public
 
 layout: wasm
+  [: true [: has-offsets? 0= and ;] the-each sections ;] can-resize-if
   4#B bytes: magic  "\zasm" must-match
   4#B uint: version
   ' component? odd-if" this is a component, whose sections are not decoded"

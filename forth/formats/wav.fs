@@ -12,6 +12,7 @@ private
 \ In these, a block is one sample of each channel.
 : plain-encoding? ( encoding -- flag )
   {: e :}  e 1 = e 3 = or e 6 = or e 7 = or ;
+: frame-size ( -- bytes )  the channels the bits-per-sample 7 + 8 / * ;
 : wrong-byte-rate? ( -- flag )
   the encoding plain-encoding?
   the sample-rate the block-align * the byte-rate <> and ;
@@ -24,7 +25,10 @@ layout: wav-format  wav-big-endian endian-from
   2#B uint: channels
   4#B uint: sample-rate
   4#B uint: byte-rate
+    [: the encoding plain-encoding? the sample-rate the block-align * and ;]
+    follows
   2#B uint: block-align
+    [: the encoding plain-encoding? frame-size and ;] follows
   2#B uint: bits-per-sample  [: 16 has-room? ;] only-if
   the-rest bytes: extension  [: 17 has-room? ;] only-if
   [: the channels 0= the sample-rate 0= or ;]
@@ -58,7 +62,7 @@ layout: wav-info  wav-big-endian endian-from
   4#B tag: id
   4#B uint: size
   [: the size /head left-after min ;] text: text
-  [: the-bytes text nip pad-size ;] padding
+  [: the-bytes text nip pad-size ;] padding  [: 0 the size 1 and ;] pads
 ;layout
 
 layout: wav-list  has-slack
@@ -102,7 +106,7 @@ layout: wav-chunk  wav-big-endian endian-from
     "fact" wav-fact when-text
     "LIST" wav-list when-text
     "ds64" wav-ds64 when-text
-  [: body-size pad-size ;] padding
+  [: body-size pad-size ;] padding  [: 0 body-size 1 and ;] pads
 ;layout
 
 private
@@ -126,10 +130,10 @@ private
 : chunks-size ( -- bytes )  the-bytes chunks nip 4 + ;
 public
 
-layout: wav  wav-big-endian endian-from
+layout: wav  can-resize  wav-big-endian endian-from
   [: the-record "RIFX" string-prefix? ;] big-endian-if
   4#B tag: id
-  4#B uint: size
+  4#B uint: size  the-bytes chunks grows-with
   4#B tag: form  "WAVE" must-match
   wav-chunk record: chunks  ' chunk-follows? items-while
   [: "fmt " has-chunk? 0= ;] damaged-if" has no chunk `fmt `"

@@ -32,6 +32,9 @@ $7075 constant unicode-path-id ( -- id )
 \ With a descriptor, a local header need not know the CRC.
 : local-crc ( -- crc )
   zip-entry inside? the flags 8 and 0= and if the data-crc else the crc then ;
+\ The same goes for the sizes, which may also be left to the Zip64 field.
+: told ( local central -- u )
+  over in-zip64 =  third 0= the flags 8 and and  or if drop else nip then ;
 public
 
 layout: zip-extra
@@ -48,14 +51,14 @@ layout: zip-local-header
   2#B uint: flags  in-hex  1 flag: encrypted  8 flag: descriptor
     $800 flag: UTF-8
   2#B uint: method  0 enum: stored  8 enum: deflated
-  2#B uint: time
-  2#B uint: date
+  2#B uint: time  the central-time follows
+  2#B uint: date  the central-date follows
   4#B uint: crc  in-hex  ' local-crc checksum
-  4#B uint: packed-size
-  4#B uint: size
+  4#B uint: packed-size  [: the packed-size the full-packed-size told ;] follows
+  4#B uint: size  [: the size the full-size told ;] follows
   2#B uint: name-length
   2#B uint: extra-length
-  the name-length tag: name
+  the name-length tag: name  the central-name follows
   the extra-length bytes: extra
 ;layout
 
@@ -73,9 +76,9 @@ public
 layout: zip-descriptor
   4#B bytes: signature  ' signed? only-if
   4#B uint: crc  in-hex  the data-crc checksum or-odd
-  4#B uint: packed-size  ' narrow? only-if
+  4#B uint: packed-size  ' narrow? only-if  the full-packed-size follows
   8#B uint: packed-size  ' wide? only-if
-  4#B uint: size  ' narrow? only-if
+  4#B uint: size  ' narrow? only-if  the full-size follows
   8#B uint: size  ' wide? only-if
   [: the packed-size the full-packed-size <> the size the full-size <> or ;]
     odd-if" a descriptor's sizes are not those in the directory"
@@ -131,6 +134,10 @@ private
 : survey ( -- survey )  the survey drop ;
 : unpacks? ( -- flag )  checkable? provided  survey >verdict @ 0= ;
 : data-crc ( -- crc )  unpacks? if survey >plain-crc @ else the crc then ;
+: data-size ( -- bytes )
+  unpacks? the short-size in-zip64 <> and
+  if survey >plain-size @ else the short-size then ;
+require formats/zip/members.fs
 public
 
 layout: zip-entry
@@ -142,19 +149,19 @@ layout: zip-entry
   2#B uint: method
     0 enum: stored  8 enum: deflated  9 enum: deflate64  12 enum: bzip2
     14 enum: LZMA  93 enum: Zstandard  95 enum: XZ  99 enum: AES
-  2#B uint: time
-  2#B uint: date
+  2#B uint: time  the local.header.time follows
+  2#B uint: date  the local.header.date follows
   4#B uint: crc  in-hex  the data-crc checksum
   4#B uint: short-packed-size
-  4#B uint: short-size
+  4#B uint: short-size  ' data-size follows
   2#B uint: name-length
   2#B uint: extra-length
   2#B uint: comment-length
   2#B uint: disk
   2#B uint: internal-attributes
   4#B uint: external-attributes  in-hex
-  4#B uint: short-offset
-  the name-length tag: name
+  4#B uint: short-offset  ' local-offset points-to
+  the name-length tag: name  the local.header.name follows
   zip-extra record: extra  [: what-follows nip 4 >= ;] items-while
     the extra-length sized
   the comment-length tag: comment
@@ -170,6 +177,9 @@ layout: zip-entry
   \ The records within this one have fields with the short names.
   the size computed: full-size  unshown
   the packed-size computed: full-packed-size  unshown
+  the name computed-text: central-name  unshown
+  the time computed: central-time  unshown
+  the date computed: central-date  unshown
   ' survey-member derived: survey
   ' data-crc computed: data-crc  unshown
   [: checkable? unpacks? 0= and ;]
@@ -178,6 +188,11 @@ layout: zip-entry
     odd-if" a member's contents have another size than the directory says"
   [: here? checkable? 0= and ;]
     odd-if" members that are encrypted or not deflated are not checked"
+  ' entry-name member-name
+  the size member-size
+  ' entry-mode member-mode
+  ' entry-time member-time
+  ' entry-contents member-contents
 ;layout
 
 layout: zip-end
@@ -186,9 +201,9 @@ layout: zip-end
   2#B uint: directory-disk
   2#B uint: entries-here
   2#B uint: entry-count
-  4#B uint: directory-size
-  4#B uint: directory-offset
-  2#B uint: comment-length
+  4#B uint: directory-size  the-bytes entries grows-with
+  4#B uint: directory-offset  [: the directory-offset the prefix + ;] points-to
+  2#B uint: comment-length  ' the-record grows-with
   [: the comment-length 22 left-after min ;] tag: comment
   [: the comment nip the comment-length < ;]
     odd-if" the archive's comment is cut short"
@@ -197,7 +212,7 @@ layout: zip-end
 layout: zip64-locator
   4#B bytes: signature  "PK\x06\x07" must-match
   4#B uint: disk
-  8#B uint: offset
+  8#B uint: offset  [: the offset the prefix + ;] points-to
   4#B uint: disk-count
 ;layout
 
@@ -210,8 +225,8 @@ layout: zip64-end
   4#B uint: directory-disk
   8#B uint: entries-here
   8#B uint: entry-count
-  8#B uint: directory-size
-  8#B uint: directory-offset
+  8#B uint: directory-size  the-bytes entries grows-with
+  8#B uint: directory-offset  [: the directory-offset the prefix + ;] points-to
 ;layout
 
 \ Without a directory, the members are found by walking from the start.
@@ -229,6 +244,12 @@ private
   24 min {: d: bytes :}
   bytes nip 0 ?do bytes i /string header-start? if i unloop exit then loop
   bytes nip ;
+: loose-crc ( -- crc )
+  has-descriptor? 0= if the header.crc exit then
+  the descriptor 2dup "PK\x07\x08" string-prefix? 4 and view+ getu32 ;
+: loose-contents ( -- v )
+  the data the header.flags the header.method the header.size loose-crc
+  unpack-member ;
 public
 
 layout: zip-loose-member
@@ -236,6 +257,10 @@ layout: zip-loose-member
   the-rest bytes: data  ' loose-size measured-by
   the-rest bytes: descriptor  ' before-next-header measured-by
     ' has-descriptor? only-if
+  the header.name member-name
+  [: the header.name plain-mode ;] member-mode
+  [: the header.date the header.time dos>seconds ;] member-time
+  ' loose-contents member-contents
 ;layout
 
 private
@@ -310,6 +335,20 @@ private
   0 [: the packed-size the-file nip umin + ;] the-each entries  the-file nip > ;
 : missized? ( -- flag )
   has-end? provided  the-bytes entries nip directory-size <> ;
+\ Among other data, an archive's end record is the first that follows its own
+\ directory.
+: own-end? ( offset -- flag )
+  {: offset :}  offset /zip-end file-part {: d: end :}
+  end nip /zip-end = provided
+  end zip-end.directory-offset end zip-end.directory-size + offset = ?dup ?exit
+  offset /zip64-locator - dup "PK\x06\x07" file-has? 0= if drop false exit then
+  dup /zip64-locator file-part zip64-locator.offset /zip64-end + = ;
+: size-among-others ( -- bytes|0 )
+  0 begin >r the-file "PK\x05\x06" r> view-find-from while
+    dup own-end? if
+      dup /zip-end file-part zip-end.comment-length + /zip-end + exit
+    then 1+
+  repeat 0 ;
 public
 
 layout: zip
@@ -319,7 +358,7 @@ layout: zip
   the prefix bytes: stub  [: 0 ;] found-at  ' has-prefix? only-if
   zip-entry record: entries
     [: what-follows "PK\x01\x02" string-prefix? ;] items-while
-    ' directory-offset found-at  ' has-end? only-if
+    ' directory-offset found-at  ' has-end? only-if  holds-members
   zip64-end record: end64  ' zip64-offset found-at  ' has-zip64? only-if
   zip64-locator record: locator  ' locator-offset found-at
     ' has-zip64? only-if
@@ -336,7 +375,9 @@ layout: zip
     damaged-if" has no end record, so it is cut short or no archive"
   zip-loose-member record: members
     [: what-follows "PK\x03\x04" string-prefix? ;] items-while
-    [: has-end? 0= ;] only-if
+    [: has-end? 0= ;] only-if  holds-members
+  ' size-among-others embedded-size
+  [: the split 0= ;] can-resize-if
 ;layout
 zip is-format
 

@@ -47,6 +47,15 @@ impl PatchedFile {
         ))
     }
 
+    /// A file that has no name, and so cannot be patched.
+    pub fn temporary(file: File) -> Self {
+        PatchedFile {
+            path: "a temporary file".into(),
+            absolute: PathBuf::new(),
+            file,
+        }
+    }
+
     pub fn read(&self, position: usize, bytes: &mut [u8]) -> io::Result<()> {
         let explain = |error: io::Error| {
             if error.kind() == io::ErrorKind::UnexpectedEof {

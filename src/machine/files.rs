@@ -1,5 +1,8 @@
 //! The open files, by file id.
 
+pub mod outlets;
+pub mod pouring;
+
 use std::io;
 
 use super::Cell;
@@ -82,6 +85,7 @@ pub struct Files {
     serial: Cell,
     pub terminal: Option<TerminalHook>,
     pub has_colors: bool,
+    pub outlets: outlets::Outlets,
 }
 
 fn index_of(id: Cell) -> usize {
@@ -113,6 +117,7 @@ impl Files {
             serial: 0,
             terminal,
             has_colors,
+            outlets: Default::default(),
         }
     }
 

@@ -171,12 +171,20 @@ impl MappedFiles {
     pub fn map(&mut self, path: &Path, account: &Account) -> Outcome<(Cell, Cell)> {
         let failed = |error: io::Error| Throw::io(&error, &format!("map `{}`", path.display()));
         let (file, length) = PatchedFile::open(path).map_err(failed)?;
+        self.map_open(file, length, account).map_err(failed)
+    }
+
+    pub fn map_open(
+        &mut self,
+        file: PatchedFile,
+        length: usize,
+        account: &Account,
+    ) -> io::Result<(Cell, Cell)> {
         let (address, chunks) = (FIRST_ADDRESS + self.used, length.div_ceil(CHUNK));
-        let space = Mapping::new((chunks as u64).saturating_mul(CHUNK as u64 + 1).max(1))
-            .map_err(failed)?;
+        let space = Mapping::new((chunks as u64).saturating_mul(CHUNK as u64 + 1).max(1))?;
         self.used = Some(self.used + ((chunks + 1) * CHUNK) as Cell)
             .filter(|&used| used < FIRST_ADDRESS)
-            .ok_or_else(|| failed(io::ErrorKind::OutOfMemory.into()))?;
+            .ok_or(io::ErrorKind::OutOfMemory)?;
         let (resident, originals) = Default::default();
         self.files.push(Mapped {
             address,
@@ -265,6 +273,17 @@ impl MappedFiles {
                 .for_each(|file| file.drop_unchanged(&self.recent));
         }
         chunks.try_for_each(|index| self.files[which].prepare(index, touch))
+    }
+
+    /// Fills a buffer straight from a file, which for bytes that are used once is quicker than
+    /// making their chunks ready. Gives `None` unless they lie in a file that has no changes.
+    pub fn read_past_chunks(&self, address: Cell, buffer: &mut [u8]) -> Option<Outcome> {
+        let mut files = self.files.iter();
+        let file = files.find(|file| file.holds(address, buffer.len() as Cell))?;
+        file.originals.is_empty().then(|| {
+            let result = file.file.read((address - file.address) as usize, buffer);
+            result.map_err(|error| file.failure("read", &error))
+        })
     }
 
     pub(super) fn take_fault(&mut self) -> Option<Throw> {

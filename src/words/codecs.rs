@@ -1,27 +1,17 @@
 //! Decompression, hashes and text encodings of views. `bytes/codecs.fs` makes the public words of these.
 
-use std::io::{self, Read};
 use std::sync::LazyLock;
 
 use data_encoding::{DecodeError, DecodeKind, Encoding};
-use flate2::bufread::GzDecoder;
-use flate2::{Decompress, FlushDecompress, Status};
 use sha2::{Digest, Sha256};
 
+use crate::machine::files::outlets::{Block, Outlet, Target};
+use crate::machine::files::pouring;
 use crate::machine::throw::{self, Outcome, Throw};
-use crate::machine::{Cell, Machine, heap};
+use crate::machine::{Cell, Machine};
 
 /// How many bytes are worked on between two looks for an interrupt. It holds whole groups of base64.
 const PIECE: Cell = 3 << 16;
-const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
-/// A gzip member ends with the CRC-32 and the length of its contents.
-const GZIP_TRAILER: usize = 8;
-
-// Why a stream was not decoded to its end. These are results, and not throws, since what came before is of use.
-const CUT_SHORT: Cell = throw::END_OF_FILE;
-const CORRUPT: Cell = throw::INVALID_ARGUMENT;
-const OVER_LIMIT: Cell = throw::OUT_OF_RANGE;
-type Decoded = Outcome<Result<(), Cell>>;
 
 /// The part of a view that is still to be read.
 #[derive(Clone, Copy)]
@@ -57,195 +47,31 @@ impl Input {
     }
 }
 
-/// A block that grows on the machine's heap, and so counts against its memory.
-struct Output {
-    address: Cell,
-    length: Cell,
-}
-
-impl Output {
-    /// Gives the block that `fill` has filled, or frees it if that throws.
-    fn build<T>(
-        f: &mut Machine,
-        fill: impl FnOnce(&mut Machine, &mut Output) -> Outcome<T>,
-    ) -> Outcome<(Output, T)> {
-        let mut output = Output {
-            address: f.allocate_copy(&[])?,
-            length: 0,
-        };
-        match fill(f, &mut output) {
-            Ok(result) => Ok((output, result)),
-            Err(throw) => {
-                f.memory.free(output.address);
-                Err(throw)
-            }
-        }
-    }
-
-    fn append(&mut self, f: &mut Machine, bytes: &[u8]) -> Outcome {
-        let length = self.length as u64 + bytes.len() as u64;
-        self.address = f
-            .memory
-            .resize(self.address, length)
-            .ok_or_else(|| heap::exhausted(length))?;
-        f.memory.write(self.address + self.length, bytes)?;
-        self.length = length as Cell;
-        Ok(())
-    }
-}
-
-/// A decompression under way.
-struct Inflation<'a> {
-    f: &'a mut Machine,
-    input: Input,
-    output: &'a mut Output,
-    limit: u64,
-}
-
-impl Inflation<'_> {
-    fn stream(&mut self, mut stream: Decompress) -> Decoded {
-        let mut buffer = Vec::with_capacity(PIECE as usize);
-        loop {
-            buffer.clear();
-            let read_before = stream.total_in();
-            let status = stream.decompress_vec(
-                self.input.next_piece(self.f)?,
-                &mut buffer,
-                FlushDecompress::None,
-            );
-            let read = (stream.total_in() - read_before) as usize;
-            self.input.skip(read);
-            let allowed =
-                (self.limit - self.output.length as u64).min(buffer.len() as u64) as usize;
-            if let Err(full) = self.output.append(self.f, &buffer[..allowed]) {
-                return Ok(Err(full.code));
-            }
-            return Ok(match status {
-                _ if allowed < buffer.len() => Err(OVER_LIMIT),
-                Err(_) => Err(CORRUPT),
-                Ok(Status::StreamEnd) => Ok(()),
-                Ok(_) if read == 0 && buffer.is_empty() => Err(CUT_SHORT),
-                Ok(_) => continue,
-            });
-        }
-    }
-
-    fn deflate(&mut self) -> Decoded {
-        self.stream(Decompress::new(false))
-    }
-
-    fn zlib(&mut self) -> Decoded {
-        self.stream(Decompress::new(true))
-    }
-
-    fn gzip(&mut self) -> Decoded {
-        loop {
-            let member = self.gzip_member()?;
-            if member.is_err() || !self.input.next_piece(self.f)?.starts_with(GZIP_MAGIC) {
-                return Ok(member);
-            }
-        }
-    }
-
-    fn gzip_member(&mut self) -> Decoded {
-        let start = self.output.length;
-        for part in [Self::gzip_header, Self::deflate] {
-            if let Err(reason) = part(self)? {
-                return Ok(Err(reason));
-            }
-        }
-        let contents = Input {
-            address: self.output.address + start,
-            length: self.output.length - start,
-        };
-        let expected = [crc32(self.f, 0, contents)?, contents.length as u32].map(u32::to_le_bytes);
-        let Some(&trailer) = self.input.next_piece(self.f)?.first_chunk::<GZIP_TRAILER>() else {
-            return Ok(Err(CUT_SHORT));
-        };
-        self.input.skip(GZIP_TRAILER);
-        Ok(if trailer == expected.as_flattened() {
-            Ok(())
-        } else {
-            Err(CORRUPT)
-        })
-    }
-
-    /// Only the header is left to `GzDecoder`, which would drop the bytes that come before a fault in the stream.
-    fn gzip_header(&mut self) -> Decoded {
-        let bytes = self.input.next_piece(self.f)?;
-        let mut decoder = GzDecoder::new(bytes);
-        if decoder.header().is_none() {
-            let is_cut = decoder
-                .read(&mut [0])
-                .is_err_and(|error| error.kind() == io::ErrorKind::UnexpectedEof);
-            let starts_right = bytes
-                .iter()
-                .zip(GZIP_MAGIC)
-                .all(|(found, magic)| found == magic);
-            return Ok(Err(if is_cut && starts_right {
-                CUT_SHORT
-            } else {
-                CORRUPT
-            }));
-        }
-        let used = bytes.len() - decoder.into_inner().len();
-        self.input.skip(used);
-        Ok(Ok(()))
-    }
+/// Decodes into an outlet. Gives the input used, and an I/O result.
+fn decode_into(f: &mut Machine, outlet: &mut Outlet, operands: [Cell; 3]) -> Outcome<[Cell; 2]> {
+    let [address, length, codec] = operands;
+    pouring::pour(f, outlet, address, length, pouring::codec(codec)?)
 }
 
 /// Gives the output's address and length, how much input was used, and an I/O result.
-fn decompress(
-    f: &mut Machine,
-    operands: [Cell; 3],
-    method: fn(&mut Inflation) -> Decoded,
-) -> Outcome<[Cell; 4]> {
-    let [address, length, limit] = operands;
-    let input = Input::new(f, address, length)?;
-    let (output, (rest, ending)) = Output::build(f, |f, output| {
-        let mut inflation = Inflation {
-            f,
-            input,
-            output,
-            limit: limit as u64,
-        };
-        method(&mut inflation).map(|ending| (inflation.input, ending))
+fn decompress(f: &mut Machine, operands: [Cell; 3], limit: Cell) -> Outcome<[Cell; 4]> {
+    let (block, [used, ior]) = Block::build(f, |f, block| {
+        let mut outlet = Outlet::new(Target::Heap(*block), limit as u64);
+        let result = decode_into(f, &mut outlet, operands);
+        if let Target::Heap(grown) = outlet.target {
+            *block = grown;
+        }
+        result
     })?;
-    Ok([
-        output.address,
-        output.length,
-        length - rest.length,
-        ending.err().unwrap_or(0),
-    ])
+    Ok([block.address, block.length, used, ior])
 }
 
 /// Runs through a stream without keeping the result. Gives the input used, the result's size and
 /// CRC-32, and an I/O result.
-fn survey(f: &mut Machine, operands: [Cell; 3], is_zlib: bool) -> Outcome<[Cell; 4]> {
-    let [address, length, limit] = operands;
-    let (mut input, mut stream) = (Input::new(f, address, length)?, Decompress::new(is_zlib));
-    let (mut buffer, mut hasher) = (Vec::with_capacity(PIECE as usize), crc32fast::Hasher::new());
-    let ending = loop {
-        buffer.clear();
-        let read_before = stream.total_in();
-        let status =
-            stream.decompress_vec(input.next_piece(f)?, &mut buffer, FlushDecompress::None);
-        input.skip((stream.total_in() - read_before) as usize);
-        hasher.update(&buffer);
-        match status {
-            Err(_) => break CORRUPT,
-            Ok(Status::StreamEnd) => break 0,
-            Ok(_) if stream.total_out() > limit as u64 => break OVER_LIMIT,
-            Ok(_) if stream.total_in() == read_before && buffer.is_empty() => break CUT_SHORT,
-            Ok(_) => {}
-        }
-    };
-    Ok([
-        stream.total_in() as Cell,
-        stream.total_out() as Cell,
-        hasher.finalize().into(),
-        ending,
-    ])
+fn survey(f: &mut Machine, operands: [Cell; 3], limit: Cell) -> Outcome<[Cell; 4]> {
+    let mut outlet = Outlet::new(Target::Nowhere, limit as u64);
+    let [used, ior] = decode_into(f, &mut outlet, operands)?;
+    Ok([used, outlet.size as Cell, outlet.crc().into(), ior])
 }
 
 fn crc32(f: &mut Machine, so_far: u32, input: Input) -> Outcome<u32> {
@@ -268,7 +94,7 @@ fn encode(
     encoding: &Encoding,
 ) -> Outcome<(Cell, Cell)> {
     let mut input = Input::new(f, address, length)?;
-    let (output, ()) = Output::build(f, |f, output| {
+    let (output, ()) = Block::build(f, |f, output| {
         while input.length > 0 {
             let piece = input.next_piece(f)?;
             input.skip(piece.len());
@@ -318,7 +144,7 @@ impl Notation {
         let mut input = Input::new(f, address, length)?;
         // Digits that wait for the rest of their group, and where each was in the text.
         let (mut digits, mut offsets) = (Vec::new(), Vec::new());
-        let (output, ()) = Output::build(f, |f, output| {
+        let (output, ()) = Block::build(f, |f, output| {
             while input.length > 0 {
                 let piece = input.next_piece(f)?;
                 for (offset, &byte) in (input.address - address..).zip(piece) {
@@ -375,16 +201,14 @@ impl Notation {
 
 words! { f;
     "Internal" {
-        /// Decompress raw DEFLATE to at most `limit` bytes on the heap, and tell how much input that used.
-        "(inflate)" (addr1 u1 limit -- addr2 u2 used ior) { let [addr2, u2, used, ior] = decompress(f, [addr1, u1, limit], |job| job.deflate())?; }
-        /// As `(inflate)`, for a zlib stream.
-        "(unzlib)" (addr1 u1 limit -- addr2 u2 used ior) { let [addr2, u2, used, ior] = decompress(f, [addr1, u1, limit], |job| job.zlib())?; }
-        /// As `(inflate)`, for one or more gzip members.
-        "(gunzip)" (addr1 u1 limit -- addr2 u2 used ior) { let [addr2, u2, used, ior] = decompress(f, [addr1, u1, limit], |job| job.gzip())?; }
-        /// Check raw DEFLATE without keeping the result, and give that result's size and CRC-32.
-        "(survey)" (addr u limit -- used size crc ior) { let [used, size, crc, ior] = survey(f, [addr, u, limit], false)?; }
-        /// As `(survey)`, for a zlib stream.
-        "(survey-zlib)" (addr u limit -- used size crc ior) { let [used, size, crc, ior] = survey(f, [addr, u, limit], true)?; }
+        /// Decompress to at most `limit` bytes on the heap, and tell how much input that used.
+        "(decompress)" (addr1 u1 codec limit -- addr2 u2 used ior) {
+            let [addr2, u2, used, ior] = decompress(f, [addr1, u1, codec], limit)?;
+        }
+        /// Check a stream without keeping the result, and give that result's size and CRC-32.
+        "(survey)" (addr u codec limit -- used size crc ior) {
+            let [used, size, crc, ior] = survey(f, [addr, u, codec], limit)?;
+        }
         /// Extend a CRC-32 over more bytes.
         "(crc32+)" (crc1 addr u -- crc2) { let input = Input::new(f, addr, u)?; let crc2 = crc32(f, crc1 as u32, input)?.into(); }
         /// The SHA-256 of some bytes, on the heap.

@@ -1,5 +1,9 @@
 \ The signatures of the bundled formats. A signature only makes a candidate.
 
+\ `unpack.fs` finds files with these words too, and with those of `all.fs`.
+get-current  dup layout-helpers set-current constant format-finding ( -- wid )
+set-current
+
 begin-structure /signature ( -- u )
   field: >next ( signature -- addr )
   2field: >format ( signature -- addr )
@@ -85,6 +89,37 @@ strong value strength ( -- strength )
     file third zip-end? if drop true exit then  1+
   repeat false ;
 
+\ Dictionaries have 2^n or 3*2^n bytes, and few files have a terabyte.
+: lzma? ( v -- flag )
+  {: d: file :}  file 1 view+ getu32 {: dictionary :}
+  file getu8 225 <  dictionary 4096 >= and
+  dictionary pow2? dictionary 3 /mod pow2? swap 0= and or  and
+  file 5 view+ get64 -1 1 40 lshift within and  file 13 view+ getu8 0= and ;
+: bzip2? ( v -- flag )
+  2dup 4 "1AY&SY" starts-with? -rot 4 "\x17rE8P\x90" starts-with? or ;
+: after-notes ( v1 -- v2 )  2dup 4 view+ getu32 8 + view+ ;
+: noted-zstd? ( v -- flag )  after-notes "\x28\xb5\x2f\xfd" string-prefix? ;
+: noted-lz4? ( v -- flag )  after-notes "\x04\x22\x4d\x18" string-prefix? ;
+: squashfs? ( v -- flag )  28 view+ getu16 4 = ;
+: pcapng? ( v -- flag )
+  8 view+ getu32 dup $1a2b3c4d = swap $4d3c2b1a = or ;
+: hex-digits? ( v -- flag )
+  0 0 2swap ['] >number #16 base-execute nip nip nip 0= ;
+: cpio? ( v -- flag )  76 view-limit hex-digits? ;
+\ The name, whose size is at offset 20, must end in its only zero.
+: named-at-26? ( v size -- flag )  26 swap view-slice 0 scan nip 1 = ;
+: binary-cpio? ( v -- flag )  2dup 20 view+ getu16 named-at-26? ;
+: swapped-cpio? ( v -- flag )  2dup 20 view+ getu16/be named-at-26? ;
+\ The first line has as many digits as its count says, and then ends.
+: hex-line? ( v digits -- flag )
+  {: d: line digits :}  line digits view-limit hex-digits?
+  line digits view+ dup if drop c@ bl <= else 2drop true then and ;
+: ihex? ( v -- flag )  1 view+ 2dup 2 view-limit hex@ 5 + 2* hex-line? ;
+: srec? ( v -- flag )
+  {: d: file :}  file 1 view+ getu8 '0' '4' within
+  file 2 2 view-slice hex@ dup 3 >= {: count enough? :}
+  file 2 view+ count 1+ 2* hex-line? and enough? and ;
+
 \ Of candidates that are all sound, or all damaged, the first wins.
 257 "ustar" ' tar-header? signature tar
 0 "\x7fELF" ' always signature elf
@@ -114,6 +149,20 @@ strong value strength ( -- strength )
 0 "MZ" ' pe? signature pe
 4 "ftyp" ' small-box? signature mp4
 512 "EFI PART" ' always signature gpt
+54 "FAT1" ' fat? signature fat
+82 "FAT32   " ' fat? signature fat
+0 "\n\r\r\n" ' pcapng? signature pcapng
+0 "!<arch>\n" ' always signature ar
+0 "07070" ' cpio? signature cpio
+0 "\x27\x05\x19\x56" ' always signature uimage
+0 "hsqs" ' squashfs? signature squashfs
+0 "\xfd7zXZ\z" ' always signature xz
+0 "\x5d\z\z" ' lzma? signature lzma
+0 "\x6d\z\z" ' lzma? signature lzma
+0 "\x28\xb5\x2f\xfd" ' always signature zstd
+0 "BZh" ' bzip2? signature bzip2
+0 "\x04\x22\x4d\x18" ' always signature lz4
+0 "\x02\x21\x4c\x18" ' always signature lz4
 
 weak to strength
 4096 "EFI PART" ' always signature gpt
@@ -133,6 +182,13 @@ weak to strength
 510 "\x55\xaa" ' fat? signature fat
 510 "\x55\xaa" ' partitioned? signature gpt
 0 "" ' tar-header? signature tar
+0 "\xc7\x71" ' binary-cpio? signature cpio
+0 "\x71\xc7" ' swapped-cpio? signature cpio
+1 "\x2a\x4d\x18" ' noted-zstd? signature zstd
+1 "\x2a\x4d\x18" ' noted-lz4? signature lz4
+0 "\x5d" ' lzma? signature lzma
+0 ":" ' ihex? signature ihex
+0 "S" ' srec? signature srec
 
 last-resort to strength
 0 "" ' ends-as-zip? signature zip

@@ -15,6 +15,7 @@ synonym .unsigned .unsigned
 synonym .lower-hex .lower-hex
 synonym lower-digit lower-digit
 synonym digits! digits!
+synonym load-cell load-cell
 \ Choices that several fields share are a word of their own.
 declaring >order
 synonym when when
@@ -34,9 +35,20 @@ previous
 : past-end? ( offset length -- flag )  tuck file-part nip <> ;
 : printable? ( v -- flag )
   bounds ?do i c@ bl 127 within 0= if false unloop exit then loop true ;
+: leading-zeros ( v -- bytes )
+  {: start length :}  length 0 ?do
+    start i + length i - 4096 min {: d: piece :}
+    piece 0 skip nip ?dup if piece nip swap - i + unloop exit then
+  4096 +loop length ;
 : saturating* ( u1 u2 -- u3 )  um* 0<> or ;
 \ Throws -24 from a decoder or another expression of a field.
 synonym malformed unfit
+\ A number in hexadecimal digits, for `decoded-by` and `encoded-by`.
+: hex@ ( v -- u )
+  0 0 2swap ['] >number #16 base-execute nip nip if
+    "has a character that is no hexadecimal digit" malformed
+  then ;
+: hex! ( u v -- fits? )  #16 digits! ;
 
 \ What a compressed stream holds, for a `derived:` field.
 begin-structure /survey ( -- u )
@@ -49,14 +61,16 @@ end-structure
 8 constant bytes-per-step ( -- n )
 : summed ( v -- v )  dup bytes-per-step / spend ;
 : survey-limit ( -- bytes )  steps-left 1 50 lshift min bytes-per-step * ;
-: keep-survey ( used size crc ior -- v )
-  {: used size crc verdict :}  size bytes-per-step / spend
-  verdict #out-of-range = if end-early then
-  /survey allocate throw {: survey :}
+: new-survey ( used size crc ior -- v )
+  /survey allocate throw {: used size crc verdict survey :}
   used survey >packed-size !  size survey >plain-size !
   crc survey >plain-crc !  verdict survey >verdict !  survey /survey ;
-: survey-deflate ( v1 -- v2 )  survey-limit (survey) keep-survey ;
-: survey-zlib ( v1 -- v2 )  survey-limit (survey-zlib) keep-survey ;
+: keep-survey ( used size crc ior -- v )
+  third bytes-per-step / spend
+  dup #out-of-range = if end-early then  new-survey ;
+: survey-stream ( v1 codec -- v2 )  survey-limit (survey) keep-survey ;
+: survey-deflate ( v1 -- v2 )  deflate-codec survey-stream ;
+: survey-zlib ( v1 -- v2 )  zlib-codec survey-stream ;
 \ Runs `xt ( addr -- )` to fill a string variable, and gives that on the heap.
 : gathered ( i*x xt -- j*x v )
   0 {: action w^ text :}  text action catch
@@ -72,6 +86,37 @@ end-structure
   dup $80 < if emit exit then
   dup $c0 < if dos-letters else dos-symbols then rot $3f and nth-char xemit ;
 : .dos-text ( c-addr u -- )  bounds ?do i c@ .dos-char loop ;
+
+\ For members.
+
+synonym poured poured
+: poured-crc ( -- crc )  (poured) nip ;
+synonym printed printed
+synonym ?decoded ?decoded
+synonym within-node within-node
+$f000 constant S_IFMT ( -- mask )
+$8000 constant S_IFREG ( -- type )
+$4000 constant S_IFDIR ( -- type )
+$a000 constant S_IFLNK ( -- type )
+$2000 constant S_IFCHR ( -- type )
+$1a4 constant rw-r--r-- ( -- permissions )
+$1ed constant rwxr-xr-x ( -- permissions )
+\ Runs `xt` with an outlet that only counts, and tells whether it failed.
+: pouring-fails? ( xt -- flag )
+  -1 (open-counter)  guarded poured {: fault size :}  (close-outlet) 2drop
+  fault damage? 0= if fault throw then
+  size 6 rshift spend  fault 0<> ;
+\ Years are counted from March, so that the leap day comes last.
+: days-since-1970 ( year month day -- n )
+  {: year month day :}  month 3 < if -1 +to year  12 +to month then
+  year 365 * year 4 / + year 100 / - year 400 / +
+  month 3 - 153 * 2 + 5 / +  day +  719469 - ;
+\ MS-DOS has no time zone, so this takes the time for UTC.
+: dos>seconds ( date time -- seconds )
+  {: date time :}
+  date 9 rshift 1980 +  date 5 rshift 15 and 1 max  date 31 and 1 max
+  days-since-1970 24 *  time 11 rshift + 60 *  time 5 rshift 63 and + 60 *
+  time 31 and 2* + ;
 
 \ For words that take a whole file. The nodes that they reach need no closing.
 

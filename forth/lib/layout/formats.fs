@@ -1,5 +1,8 @@
 \ Layouts that stand for a whole file.
 
+require layout/members.fs
+require layout/roles.fs
+
 private
 wordlist constant whole-formats ( -- wid )
 : ?no-faults ( faults -- )  if invalid "the file is damaged" fail then ;

@@ -1,5 +1,9 @@
 \ Prints fields, and records as a tree of offset, size, name and value.
 
+public
+variable hex-offsets ( -- addr )
+  \G The variable that makes a tree show offsets in hexadecimal if it is true.
+
 private
 \ A tree shows this many bytes of a field, and this many items of a list.
 16 constant most-shown ( -- n )
@@ -40,7 +44,9 @@ private
   {: field :}
   0 field first-position most-shown field
   ['] .listed ['] apply items-between
-  over most-shown = if field has-item? if ."  ..." then else 2drop then ;
+  over most-shown <> if 2drop exit then
+  field has-item? 0= ?exit  ."  ..."
+  field ['] count-items attempt if drop else space most-shown - dec. ." more" then ;
 : .unmet ( node -- )
   dup >field @ {: node field :}  field >required? @ 0= ?exit
   node item@ field as-required? 0= if ."  (must be " field .required ." )" then
@@ -58,8 +64,11 @@ variable row ( -- addr )
 : .indent ( -- )  this >level @ narrow? 0= if 2* then spaces ;
 : .no-place ( -- )  narrow? if 7 else 16 then spaces ;
 : .size ( bits|-1 -- )  dup 0< if drop ." ?" else .bits then ;
+: .start ( bits -- )
+  hex-offsets @ 0= if .bits exit then
+  dup 3 rshift .0x  7 and ?dup if '+' emit .bits then ;
 : .place ( position bits|-1 -- )
-  swap place-in-file ['] .bits narrow? if 7 else 9 then column
+  swap place-in-file ['] .start narrow? if 7 else 9 then column
   narrow? if drop else ['] .size 7 column then ;
 : name-column ( i*x xt -- )
   [: .indent execute ;] narrow? if 14 else 20 then column ;
@@ -143,6 +152,20 @@ public
   \G As `.record`, but mark each fault and gap, show all that can still be
   \G read, and give the number of faults.
   ['] .any with-view ;
+: .bits-as ( u layout -- )
+  \G Print a number as a record of a layout, such as the value of a register.
+  {: u layout | bytes[ cell ] :}  layout >layout-bits @ {: bits :}
+  layout varies? bits 1 65 within 0= or if
+    invalid "a layout for a number must have a fixed size of up to 64 bits" fail
+  then
+  bits 64 < u bits rshift and if
+    too-large bits [: ." the number has more than the " dec. ." bits of the layout" ;]
+    $tmp fail
+  then
+  bits bits>bytes {: size :}
+  layout >first-field @ field-order @
+  if u 64 bits - lshift xbflip else u then  bytes[ !
+  bytes[ size layout [: 0 .fields drop ;] with-file-view ;
 : .node ( node -- faults )
   \G Print the tree of a record's node, or the value of another.
   ['] .any with-node ;

@@ -1,0 +1,55 @@
+\ Prints what a path leads to: a value on a line, and a record or a list as a
+\ line of JSON.
+
+private
+: .hex-digits ( v -- )
+  {: d: bytes :}  bytes nip 0 ?do
+    bytes i /string /piece min view>hex 2dup type drop free throw
+  /piece +loop ;
+
+\ JSON has line feeds only between its items, so they can be left out.
+defer plain-type ( c-addr u -- )
+: type-in-line ( c-addr u -- )
+  begin dup while #lf $split 2swap plain-type repeat 2drop ;
+: in-one-line ( i*x xt -- j*x )
+  action-of type is plain-type  ['] type-in-line is type
+  catch  action-of plain-type is type  throw ;
+
+: put-record ( node -- )
+  {: node :}  #open  node open-fields
+  node json-printer thorough walk if
+    fault-texts $[]# 0 ?do i fault-texts $[]@ trouble loop
+  then
+  close-to  fault-texts $[]free  note-texts $[]free ;
+: put-value ( node -- )
+  {: node :}
+  node is-bytes? if node value-of put-hex exit then
+  node is-text? if node value-string put-string exit then
+  node "float" of-kind? if node value-of put-real exit then
+  node value-string put ;
+: put-item ( node -- )
+  separate  dup is-record? if put-record else put-value then ;
+: put-list ( node -- )
+  open-array  ['] put-item ['] each-node attempt if
+    2drop error-message trouble
+  then 0 close-to ;
+: .json-line ( node -- )
+  0 to #open  0 to #output
+  [: dup is-list? if put-list else put-record then flush-output ;] in-one-line ;
+
+\ A line feed in a text is escaped, so a line is always one value.
+: .answer ( node -- )
+  {: node :}  node is-value? 0= if node .json-line cr exit then
+  node is-bytes? if node value-of .hex-digits else node value-string .text then
+  cr ;
+: .raw ( node -- )
+  dup is-computed? if value-string else node-bytes then type ;
+public
+
+: .at-path ( node c-addr u -- )
+  \G Print each value that a path leads to on a line, and records and lists as
+  \G JSON. See `each-at-path`.
+  ['] .answer each-at-path ;
+: type-at-path ( node c-addr u -- )
+  \G Type the bytes of each field that a path leads to.
+  ['] .raw each-at-path ;
