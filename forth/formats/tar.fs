@@ -167,7 +167,7 @@ layout: tar-member
   ' link-name computed-text: link-name
   ' file-size computed: size
   the-rest bytes: data  ' data-size measured-by
-  512#B aligned-to
+  512#B aligned-to  [: 0 stored-size negate /block mod ;] pads
   [: "V" type? 0= ;] member-if
   the name member-name
   [: file-type S_IFREG = "1" type? 0= and the size and ;] member-size

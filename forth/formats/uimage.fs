@@ -17,7 +17,7 @@ also internals  begin-format
     "" rot
   endcase ;
 : .part-name ( -- )  ." image" the-index .unsigned suffix type ;
-: part-size ( -- bytes )  multi? if the-index the sizes else the-record nip then ;
+: part-size ( -- bytes )  multi? if the-index the sizes.size else the-record nip then ;
 : last-part? ( -- flag )  multi? 0= ?dup ?exit  the-index 2 + the-count sizes = ;
 : part-contents ( -- v )
   the is-sound 0= if "the image's data does not match its CRC" malformed then
@@ -57,8 +57,12 @@ layout: uimage-part
   ' part-contents member-contents
 ;layout
 
-layout: uimage-body  big-endian
-  4#B uint: sizes  ' 0= items-until  ' multi? only-if
+layout: uimage-size  big-endian
+  4#B uint: size  [: the-index the parts.data ;] grows-with
+;layout
+
+layout: uimage-body
+  uimage-size record: sizes  [: the size 0= ;] items-until  ' multi? only-if
   uimage-part record: parts  holds-members
     [: multi? if the-count sizes 1- else 1 then ;] items
 ;layout

@@ -171,7 +171,7 @@ layout: zip-entry
     computed: packed-size
   [: the short-offset
     the short-size escapes the short-packed-size escapes + widened ;]
-    computed: offset
+    computed: offset  ' local-offset points-to
   zip-local record: local  ' local-offset found-at  ' here? only-if
 
   \ The records within this one have fields with the short names.
@@ -352,7 +352,7 @@ private
 public
 
 layout: zip
-  [: the-file find-end ;] computed: end-offset
+  [: the-file find-end ;] computed: end-offset  the end-offset points-to
   ' prefix-size computed: prefix  ' has-end? only-if
   ' split? computed: split  unshown
   the prefix bytes: stub  [: 0 ;] found-at  ' has-prefix? only-if

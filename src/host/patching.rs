@@ -56,6 +56,11 @@ impl PatchedFile {
         }
     }
 
+    #[cfg(feature = "console")]
+    pub fn is_temporary(&self) -> bool {
+        self.absolute.as_os_str().is_empty()
+    }
+
     pub fn read(&self, position: usize, bytes: &mut [u8]) -> io::Result<()> {
         let explain = |error: io::Error| {
             if error.kind() == io::ErrorKind::UnexpectedEof {

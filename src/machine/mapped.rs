@@ -337,7 +337,7 @@ impl MappedFiles {
     pub fn unsaved(&self) -> Vec<std::path::PathBuf> {
         self.files
             .iter()
-            .filter(|file| file.changes().next().is_some())
+            .filter(|file| !file.file.is_temporary() && file.changes().next().is_some())
             .map(|file| file.file.path.clone())
             .collect()
     }

@@ -27,7 +27,7 @@ private
   size data nip u> if "its pieces are larger than its data" malformed then
   offset zeros-up-to  data drop size pour  data size /string ;
 \ GNU's own map is pairs of numbers, in the header and in blocks after it.
-: pour-by-table ( v1 table -- v2 )
+: pour-by-table ( v1 v2 -- v3 )
   bounds ?do i 12 number@ i 12 + 12 number@ pour-piece 24 +loop ;
 : pour-old-pieces ( v1 -- v2 )
   the-bytes header 386 96 view-slice pour-by-table

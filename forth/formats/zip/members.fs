@@ -7,7 +7,7 @@ $5455 constant timestamp-id ( -- id )
 : .slashed ( c-addr u -- )
   bounds ?do i c@ dup '\' = if drop '/' then emit loop ;
 : entry-name ( -- c-addr u )
-  the path host 0= if ['] .slashed printed then ;
+  the path host 0= if ['] .slashed $tmp then ;
 : plain-mode ( c-addr u -- mode )
   "/" string-suffix? if S_IFDIR rwxr-xr-x or else rw-r--r-- then ;
 \ Unix and macOS have their own mode in the upper half.

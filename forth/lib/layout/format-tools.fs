@@ -91,7 +91,6 @@ end-structure
 
 synonym poured poured
 : poured-crc ( -- crc )  (poured) nip ;
-synonym printed printed
 synonym ?decoded ?decoded
 synonym within-node within-node
 $f000 constant S_IFMT ( -- mask )

@@ -64,11 +64,12 @@ variable new-bytes ( -- addr )
   node text integer-for node node! ;
 
 \ The part of a field's bytes that a string takes the place of. A terminator, or
-\ a length before it, stays. Text in another encoding has no such part.
-: replaced-part ( node -- v true | false )
-  dup node-bytes {: node d: bytes :}  node has-fields? if bytes true exit then
+\ a length before it, stays. Text in another encoding has `0 0`.
+: replaced-part ( node -- v )
+  dup node-bytes {: node d: bytes :}  node has-fields? if bytes exit then
   node value-of {: d: part :}
-  part drop bytes drop - bytes nip part nip - 1+ 0 max u< provided  part true ;
+  part drop bytes drop - bytes nip part nip - 1+ 0 max u<
+  if part else 0 0 then ;
 : write-string ( c-addr u node -- )
   dup has-fields? 0= if node! exit then
   {: d: bytes node :}  bytes nip node node-bytes nip <> if

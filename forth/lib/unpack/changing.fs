@@ -19,14 +19,14 @@ private
 : fits-in-place? ( top node u -- flag )
   {: top node length :}  node >field @ {: field :}
   field >bits @ if true exit then
-  node replaced-part 0= if true exit then  nip length = if true exit then
+  node replaced-part length = swap 0= or if true exit then
   top resizable? 0=  field >kind @ text-kind = and  field >decode @ 0= and
   length node node-bytes nip < and ;
 : set-string ( top node c-addr u -- )
   {: top node d: bytes :}
   top node bytes nip fits-in-place? if bytes node write-string exit then
   top node ?resizable
-  top node node replaced-part drop bytes resized replace-draft ;
+  top node node replaced-part bytes resized replace-draft ;
 : set-node ( top node c-addr u -- )
   {: top node d: text :}  node ?settable
   node takes-string? if top node node text string-for set-string
@@ -36,7 +36,7 @@ private
   {: node d: text :}  node takes-string? node has-fields? 0= and 0= ?exit
   node text string-for node value-of same-bytes? ?exit
   node "the value would not read back the same" refuse-to-set ;
-: set-path ( path text -- )
+: set-path ( str1 str2 -- )
   {: d: path d: text :}
   path text [: {: d: path d: text :}
     draft-node dup path at-path text set-node ;] briefly
@@ -55,7 +55,7 @@ private
 variable targets ( -- addr )
 : note-target ( node -- )
   dup ?settable  path-of 2dup targets $+[]!  true -rot pinned hash! ;
-: split-assignment ( c-addr u -- path value )
+: split-assignment ( c-addr u -- str1 str2 )
   steps stack# {: d: text mark :}  text parse-path {: d: rest :}  drop
   mark free-steps
   rest "=" string-prefix? 0= if "needs a `=` and a value" bad-path then

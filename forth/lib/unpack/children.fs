@@ -16,6 +16,12 @@ private
 : is-computed? ( node -- flag )
   dup root? if drop false else >field @ >computed @ 0<> then ;
 
+variable message ( -- addr )
+: noted ( n -- n )  dup if dup error-message message $! then ;
+: last-message ( -- c-addr u )  message $@ ;
+\ `attempt`, after which `last-message` tells of the fault.
+: tried ( i*x xt -- j*x 0 | i*x n )  attempt noted ;
+: ?interrupt ( n -- )  #interrupt = #interrupt and throw ;
 \ Runs `xt`, and lets go of the nodes that it has made.
 : briefly ( i*x xt -- j*x )  guarded throw ;
 \ Runs `xt` with the allowance of a walk, so that no file keeps it busy for ever.

@@ -24,15 +24,15 @@ false value deep? ( -- flag )
 \ The command has mapped the file, or opened what cannot be mapped.
 : input ( v fileid|0 -- v2 )
   ?dup if nip nip -1 (open-spool) pour-stream (close-outlet) then ;
-: entered ( v1 format index -- v2 )
+: entered ( v1 str index -- v2 )
   {: d: format index :}  index file-names $[]@ file-name $!
   member-names $[]# 0= ?exit  2dup begin-limits  true (watch-progress)
   member-names $[]# 0 do i member-names $[]@ enter loop  format unwrapped
   false (watch-progress) ;
-: innermost ( v fileid|0 format -- v2 )  2>r input 2r> 0 entered in-file ;
-: layout-for ( v format -- layout )
+: innermost ( v fileid|0 str -- v2 )  2>r input 2r> 0 entered in-file ;
+: layout-for ( v str -- layout )
   third 0= if invalid "the file is empty" fail then  chosen-layout ;
-: layout-if-named ( v format -- layout|0 )
+: layout-if-named ( v str -- layout|0 )
   dup if layout-for else 2drop 2drop 0 then ;
 : exit-status ( -- )  #troubles status ;
 
@@ -43,7 +43,7 @@ false value deep? ( -- flag )
 
 : .byte-differences ( v1 v2 -- n )
   2over 2over same-bytes? if 2drop 2drop 0 else .differences 1 then ;
-: .field-differences ( v1 v2 format -- n )
+: .field-differences ( v1 v2 str -- n )
   {: d: old d: new d: format :}
   format nip 0= if
     old known-layout 0= new known-layout 0= or if
@@ -56,7 +56,7 @@ false value deep? ( -- flag )
     new-layout >layout-name 2@ type cr  1 exit
   then
   old old-layout open-node  new new-layout open-node .node-differences ;
-: .differences-of ( v1 v2 format -- )
+: .differences-of ( v1 v2 str -- )
   {: d: old d: new d: format :}
   deep? if old new .member-differences else old new format .field-differences then
   ?exit  ." the files differ only outside their "
@@ -104,27 +104,27 @@ false value deep? ( -- flag )
 : (max-depth-option) ( c-addr u -- )  amount depth-limit ! ;
 
 \ Comes before `(show-file)` and its like.
-: (enter-members) ( v fileid|0 format -- v2 0 format )
+: (enter-members) ( v fileid|0 str -- v2 0 str )
   {: d: format :}  format innermost 0 format ;
-: (get-file) ( v fileid|0 format -- )
+: (get-file) ( v fileid|0 str -- )
   {: d: format :}  format innermost {: d: file :}
   paths $[]# if file file format layout-for open-node get-paths
   else file type then  exit-status ;
-: (list-file) ( v fileid|0 format -- )
+: (list-file) ( v fileid|0 str -- )
   {: d: format :}  format innermost
   2dup format layout-if-named deep? .members drop  exit-status ;
-: (extract-file) ( v fileid|0 format -- )
+: (extract-file) ( v fileid|0 str -- )
   {: d: format :}  format innermost
   2dup format layout-if-named deep? destination $@ extract-members drop
   exit-status ;
-: (diff-file) ( v1 fileid1|0 v2 fileid2|0 format -- )
+: (diff-file) ( v1 fileid1|0 v2 fileid2|0 str -- )
   {: d: format :}  input 2>r  input format 0 entered {: d: old :}
   \ The limit on depth is for each file.
   #levels depth-limit +!  2r> format 1 entered {: d: new :}
   old new same-bytes? {: same? :}
   same? 0= if old new format .differences-of then
   #troubles if 2 (bye) then  same? 0= status ;
-: (set-file) ( v fileid|0 format -- )
+: (set-file) ( v fileid|0 str -- )
   {: d: format :}  input 2dup format 0 entered {: d: file d: inner :}
   file  inner inner format layout-for ['] assign-all with-draft put-back-all
   exit-status  write-out ;

@@ -4,6 +4,8 @@ private
 \ Is told of two values that differ, or of a node that has no counterpart.
 defer on-difference ( node1|0 node2|0 -- )
 defer on-new-order ( list -- )
+\ Is told of a part that cannot be read. See `last-message`.
+defer on-unreadable ( -- )
 \ Without this, items are compared by their index.
 true value pairing? ( -- flag )
 
@@ -30,8 +32,8 @@ defer compare-nodes ( node1|0 node2|0 -- )
   compare-nodes ;
 : compare-records ( record1 record2 -- )
   dup [: {: old new field :}
-    old new field ['] compare-field attempt if
-      drop 2drop error-message trouble
+    old new field ['] compare-field tried if
+      drop 2drop on-unreadable
     then old new
   ;] each-field-of 2drop ;
 
@@ -83,10 +85,12 @@ defer compare-nodes ( node1|0 node2|0 -- )
 0 value #differences ( -- n )
 : count-difference ( -- )  1 +to #differences ;
 : .briefly ( node -- )
-  {: node :}  node is-value? if node beside .item exit then
+  {: node :}
+  node is-bytes? if node value-of nip 0= if ." (no bytes)" exit then then
+  node is-value? if node beside .item exit then
   node is-list? if ." a list of " node node-count 0 dec.r exit then
-  ." a " node node-layout >layout-name 2@ type
-  node identity dup if ['] type $tmp space .quoted else 2drop then ;
+  node node-layout >layout-name 2@ type
+  node identity dup if space .quoted else 2drop then ;
 : .from ( v offset -- )
   safe/string dup if .bytes else 2drop ." (the end)" then ;
 : .changed-bytes ( v1 v2 -- )
@@ -104,8 +108,14 @@ defer compare-nodes ( node1|0 node2|0 -- )
     then
   then
   old .briefly ."  -> " new .briefly ;
+\ An offset changes when what it points to has moved. That is only told if
+\ nothing else differs.
+false value telling-moves? ( -- flag )
+0 value #moves ( -- n )
+: moved? ( node1|0 node2|0 -- flag )
+  0<> swap dup if >field @ role >points-to @ then and  telling-moves? 0= and ;
 : .difference ( node1|0 node2|0 -- )
-  {: old new :}  count-difference
+  {: old new :}  old new moved? if 1 +to #moves exit then  count-difference
   new if new else old then .node-path ." : "
   old 0= if ." added " new .briefly cr exit then
   new 0= if ." removed " old .briefly cr exit then
@@ -144,8 +154,11 @@ public
 : .node-differences ( node1 node2 -- n )
   \G Print each field that differs between two records, and give their number.
   \G Fields that have only moved do not count.
-  {: old new :}  0 to #differences  true to pairing?
+  {: old new :}  0 to #differences  0 to #moves  true to pairing?
+  [: last-message trouble ;] is on-unreadable  false to telling-moves?
   ['] .difference is on-difference  ['] .new-order is on-new-order
   old refresh  old new ['] compare-all with-node
   old is-record? old shape new shape = and if old new compare-gaps then
-  #differences ;
+  #differences 0= #moves and if
+    true to telling-moves?  old new ['] compare-all with-node
+  then #differences ;

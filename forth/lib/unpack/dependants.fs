@@ -39,7 +39,8 @@ variable dependants ( -- addr )
   first start >=  replaced + start length + <= and
   replaced nip 0<> first start > or length 0= or  and ;
 : consider-role ( node -- )
-  dup >field @ role {: node role :}  this unpacked? ?exit
+  dup >field @ role {: node role :}
+  this unpacked? node is-computed? or ?exit
   role >grows-with @ if
     role >grows-with perform {: d: bytes :}
     bytes encloses? if node 1 bytes this >depth @ add-dependant then
@@ -54,8 +55,8 @@ variable dependants ( -- addr )
 \ Runs `xt` while a number is greater by `n`. Gives false if it cannot be.
 : with-number-changed ( x1 node n xt -- x2 true | false )
   third value-of {: x node n action old :}
-  old n + node ['] node! attempt if 2drop false exit then
-  x action attempt {: result fault :}  old node node!
+  old n + node ['] node! tried if 2drop false exit then
+  x action tried {: result fault :}  old node node!
   fault if false else result true then ;
 
 \ The expression that is on trial, and the record that it runs in.
@@ -77,14 +78,14 @@ variable dependants ( -- addr )
   field >computed @ field >checksum @ or field >required? @ or 0= and ;
 : inline-record? ( field -- flag )
   {: field :}  field record? field list? 0= and
-  field >chooser @ field >unpacker @ or 0= and ;
+  field >unpacker @ 0= and ;
 \ Tries the numbers of a record, and of the records `levels` deep in it.
 defer try-record ( record levels -- node unit | 0 )
 : try-field ( record field levels -- node unit | 0 )
   {: record field levels :}
   field triable? field inline-record? levels 0> and or provided
   record refresh  record field child {: node :}  node provided
-  field record? if node levels 1- try-record exit then
+  field record? if node has-fields? provided  node levels 1- try-record exit then
   node unit-of dup if node swap then ;
 :noname ( record levels -- node unit | 0 )
   {: record levels :}

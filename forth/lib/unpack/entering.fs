@@ -25,7 +25,7 @@ variable levels ( -- addr )
   begin '/' skip 2dup "./" string-prefix? while 2 /string repeat
   2dup "/" string-suffix? + ;
 \ What a path has after a name and a slash.
-: after-name ( path name -- rest true | false )
+: after-name ( str1 str2 -- str3 true | false )
   bare-name {: d: path d: name :}
   path name string-prefix? name nip 0<> and provided
   path name nip /string {: d: rest :}  rest nip 0= if rest true exit then
@@ -52,7 +52,7 @@ variable listing-fault ( -- addr )
   bare-name to sought  0 to chosen-member  member-limit @ to members-to-spare
   other-names $free  listing-fault $free
   dup [:
-    ['] consider-member [: error-message listing-fault $! ;] each-member-or
+    ['] consider-member [: last-message listing-fault $! ;] each-member-or
   ;] rationed  chosen-member ;
 : .no-member ( c-addr u -- )
   ." there is no member " .ticked
@@ -87,12 +87,12 @@ variable listing-fault ( -- addr )
   dup new-level >inside {: inside :}
   open-file-node inside get-contents ?dup if
     dup damage? inside >bytes 2@ nip 0<> and 0= if throw then
-    drop error-message trouble
+    drop last-message trouble
   then
   file-name $@ ['] .unpacked-name $tmp file-name $!  inside >bytes 2@ ;
 
 \ A find has a name such as `00001000.png`.
-: find-named ( v c-addr u -- v2 rest true | false )
+: find-named ( v c-addr u -- v2 str true | false )
   {: d: file d: path | find[ /find ] :}
   0 0 path ['] >number #16 base-execute 2drop drop {: offset :}
   path "." search nip nip offset file nip u< and provided
@@ -100,7 +100,7 @@ variable listing-fault ( -- addr )
   path find[ ['] .find-name $tmp after-name provided  {: d: rest :}
   find[ >find-bytes 2@ 2dup 0 new-level >inside >bytes 2!  rest true ;
 
-: enter-step ( v1 path1 -- v2 path2 )
+: enter-step ( v1 str1 -- v2 str2 )
   {: d: file d: path :}  file known-layout {: layout :}
   other-names $free  listing-fault $free  member-limit @ to members-to-spare
   layout has-members? if

@@ -30,10 +30,9 @@ variable target ( -- addr )
   dup entry-time {: entry time :}
   entry >contents >is-owned @ if entry entry-bytes nip +to bytes-to-spare then
   target $@ entry >mode @ bytes-to-spare (open-extracted)
-  entry ['] pour-entry guarded {: fault :}  fault if drop then
+  entry ['] pour-entry guarded noted {: fault :}  fault if drop then
   poured negate +to bytes-to-spare
-  fault if error-message ['] type $tmp then
-  time fault 0= (close-extracted)  fault if fault -rot fail then ;
+  time fault 0= (close-extracted)  fault throw ;
 : .twin ( entry -- )
   {: entry :}  entry >outer @ inner? if
     entry >outer @ .target ." .extracted/"

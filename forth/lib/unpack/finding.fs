@@ -15,7 +15,7 @@ variable magics ( -- addr )  \ those of the strong signatures, as counted string
   bytes layout ['] size-of-record with-file ;
 \ How much of a view the file takes that starts it.
 : extent ( v layout -- bytes )
-  over >r  ['] stated-extent attempt if drop nip then  r> umin ;
+  over >r  ['] stated-extent tried if drop nip then  r> umin ;
 
 false value has-sound-member? ( -- flag )
 : note-member ( member -- )
@@ -28,7 +28,7 @@ false value has-sound-member? ( -- flag )
   [: open-file-node dup
     [: ['] note-member [: exhausted throw ;] each-member-or ;] rationed
   ;] guarded ?dup if
-    dup #interrupt = if throw then 2drop 2drop
+    ?interrupt drop 2drop
   then has-sound-member? ;
 
 \ What has been found: where it starts, its bytes and its layout.

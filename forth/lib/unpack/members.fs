@@ -51,7 +51,7 @@ defer visit-members ( node xt -- )
 \ Is told of a fault, after which the search for members goes on.
 defer on-damage ( -- )
 : visit-held ( xt node -- xt )
-  over ['] visit-members attempt if 2drop on-damage then ;
+  over ['] visit-members tried if 2drop on-damage then ;
 : visit-holder ( xt record field -- )
   child dup 0= if 2drop exit then
   dup is-list? if ['] visit-held each-node else visit-held then drop ;
@@ -63,7 +63,7 @@ defer on-damage ( -- )
   node node-layout has-members? 0= ?exit
   action node dup [: {: action record field :}
     field role >holds-members @ if
-      action record field ['] visit-holder attempt if drop 2drop on-damage then
+      action record field ['] visit-holder tried if drop 2drop on-damage then
     then action record
   ;] each-field-of 2drop ; is visit-members
 \ Runs `xt1 ( member -- )` on each member, and `xt2 ( -- )` after each fault.
@@ -79,7 +79,7 @@ defer on-damage ( -- )
 
 \ Runs `xt` with an outlet that has been opened. Gives what that has kept.
 : filled ( x xt -- v n )
-  guarded dup if nip then  poured {: fault size :}
+  guarded noted dup if nip then  poured {: fault size :}
   (close-outlet)  size negate +to bytes-to-spare  fault ;
 \ Pours a member's contents, but for a rest that it gives.
 : start-contents ( member -- v )  ['] >member-contents ask 0= if "" then ;
@@ -110,17 +110,17 @@ end-structure
 4096 constant /peek ( -- bytes )
 : peek ( member -- v )
   bytes-to-spare swap  /peek (open-spool)  ['] pour-contents filled
-  dup #interrupt = if throw then drop  rot to bytes-to-spare ;
+  ?interrupt  rot to bytes-to-spare ;
 
 \ A program's own action may throw anything, and that is no damage.
 0 value own-action ( -- xt|0 )
 0 value own-fault ( -- n )
 : act-on-member ( member -- )
-  own-action guarded ?dup if
-    nip to own-fault  error-message ['] type $tmp too-much
+  own-action guarded noted ?dup if
+    nip to own-fault  last-message too-much
   then ;
 : stop-at-damage ( -- )
-  invalid to own-fault  error-message ['] type $tmp too-much ;
+  invalid to own-fault  last-message too-much ;
 : act-on-members ( node -- )
   dup [: ['] act-on-member ['] stop-at-damage each-member-or ;] rationed ;
 public
@@ -130,7 +130,7 @@ public
   \G for. A member is a node too. The first fault ends this.
   own-action {: outer :}  to own-action  0 to own-fault
   ?archive ['] act-on-members ['] with-node catch  outer to own-action
-  dup exhausted = own-fault and if own-fault error-message fail then  throw ;
+  dup exhausted = own-fault and if own-fault last-message fail then  throw ;
 : member-name@ ( member -- c-addr u )
   \G The path of a member in its archive, until the next `$tmp`.
   ['] .member-path $tmp ;

@@ -19,7 +19,7 @@ private
 
 defer on-follower ( node -- )
 : visit-follower ( node -- )
-  dup >field @ led? if ['] on-follower attempt if drop then else drop then ;
+  dup >field @ led? if ['] on-follower tried if drop then else drop then ;
 visitor: follower-finder ( -- visitor )
   ' visit-follower does: >on-value
   [: nip dup led? if as-value else drop then ;] does: >on-number

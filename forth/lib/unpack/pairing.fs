@@ -22,7 +22,7 @@ defer add-node ( digest1 node -- digest2 )
   {: node :}  node is-value? if node value-string mix exit then
   node is-list? if node ['] add-node each-node exit then
   node dup [: {: digest record field :}
-    digest record field ['] add-field attempt if 2drop drop digest then  record
+    digest record field ['] add-field tried if 2drop drop digest then  record
   ;] each-field-of drop ; is add-node
 
 \ The name of a member, else a field `name`, else the first text, also of the
@@ -42,7 +42,7 @@ defer add-node ( digest1 node -- digest2 )
   repeat ;
 : identity ( node -- c-addr u )
   dup is-record? 0= if drop "" exit then
-  [: ['] .identity printed ;] attempt if drop "" then ;
+  [: ['] .identity $tmp ;] tried if drop "" then ;
 
 : describe ( addr node -- addr )
   {: items node :}  0 node add-node {: digest :}
@@ -51,7 +51,7 @@ defer add-node ( digest1 node -- digest2 )
   node identity dup if 0 -rot mix else nip then item >identity !  items ;
 \ After damage, the items before it are all that there are.
 : describe-items ( list -- v )
-  [: swap ['] describe ['] each-node attempt if 2drop error-message trouble then
+  [: swap ['] describe ['] each-node tried if 2drop last-message trouble then
     drop ;] gathered ;
 
 : pair ( v1 index1 v2 index2 -- )

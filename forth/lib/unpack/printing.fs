@@ -3,9 +3,7 @@
 
 private
 : .hex-digits ( v -- )
-  {: d: bytes :}  bytes nip 0 ?do
-    bytes i /string /piece min view>hex 2dup type drop free throw
-  /piece +loop ;
+  0 to #output  bounds ?do i c@ put-byte loop  flush-output ;
 
 \ JSON has line feeds only between its items, so they can be left out.
 defer plain-type ( c-addr u -- )
@@ -30,8 +28,8 @@ defer plain-type ( c-addr u -- )
 : put-item ( node -- )
   separate  dup is-record? if put-record else put-value then ;
 : put-list ( node -- )
-  open-array  ['] put-item ['] each-node attempt if
-    2drop error-message trouble
+  open-array  ['] put-item ['] each-node tried if
+    2drop last-message trouble
   then 0 close-to ;
 : .json-line ( node -- )
   0 to #open  0 to #output

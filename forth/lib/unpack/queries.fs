@@ -29,7 +29,7 @@ end-structure
   entry query >names-there $+! ;
 : note-names ( record -- )
   dup [: {: record field :}  record to this
-    field ['] shown? attempt if drop true then
+    field ['] shown? tried if drop true then
     if field name-of note-name then  record
   ;] each-field-of drop ;
 : .no-such-field ( node step -- )
@@ -50,8 +50,8 @@ defer take-path ( node step|0 xt -- )
 : go-on ( node step xt -- )  swap >next-step @ swap take-path ;
 \ Damage in one branch does not keep the others from being searched.
 : note-fault ( -- )
-  query >first-fault $@len 0= if error-message query >first-fault $! then ;
-: branch ( x1 x2 x3 xt -- )  attempt if drop 2drop note-fault then ;
+  query >first-fault $@len 0= if last-message query >first-fault $! then ;
+: branch ( x1 x2 x3 xt -- )  tried if drop 2drop note-fault then ;
 
 : step-to-field ( node step xt -- )
   {: node step action :}
@@ -75,7 +75,7 @@ defer search-within ( node step xt -- )
   then
   node has-fields? 0= ?exit
   node node-layout >first-field @ begin ?dup while {: field :}
-    node field step action ['] search-field attempt if
+    node field step action ['] search-field tried if
       2drop 2drop note-fault
     then
     field >next-field @
@@ -171,7 +171,7 @@ is take-path
   query >names-there $@ dup if ." ; it has" 1- type else 2drop then ;
 : ?answered ( -- )
   query >first-fault $@len if
-    invalid query >first-fault $@ ['] type $tmp fail
+    invalid query >first-fault $@ fail
   then
   query >found @ 0= query >miss $@len and if
     #undefined-word ['] .miss $tmp fail

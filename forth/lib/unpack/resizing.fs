@@ -120,6 +120,7 @@ variable side-effect ( -- addr )
 : ?nothing-else ( top -- )
   {: top :}  side-effect $free  false to pairing?
   ['] note-side-effect is on-difference
+  [: "what follows it" side-effect $! ;] is on-unreadable
   top refresh  top top counterpart compare-all
   side-effect $@len 0= ?exit
   resized-node [: ." with another length, " side-effect $.
@@ -138,6 +139,8 @@ variable side-effect ( -- addr )
   to replacement {: top node d: part :}
   node to resized-node  top node-bytes to old-file  0 0 to new-file
   splices $free  new-hash to dependant-places
-  top part ['] splice-field guarded {: fault :}
+  top part ['] splice-field guarded noted {: fault :}
   forget-dependants  dependant-places free-hash
-  fault if forget-new-file fault throw then  new-file ;
+  fault 0= if new-file exit then  forget-new-file
+  fault damage? 0= last-message "cannot set" string-prefix? or if fault throw then
+  node [: ." with another length, " last-message type ;] $tmp refuse-to-set ;

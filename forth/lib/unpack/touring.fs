@@ -36,14 +36,14 @@ defer meet ( entry -- )
   [: current-entry inner? if
     current-entry ['] .entry-path printed .ticked ." : "
   then type ;] >string-execute 2dup trouble drop free throw ;
-: report-damage ( -- )  error-message entry-trouble ;
+: report-damage ( -- )  last-message entry-trouble ;
 
 \ Runs `xt ( x -- )` with a new entry as the current one.
 : within-entry ( x xt -- )
   current-entry {: outer | entry[ /entry ] :}  entry[ /entry erase
   outer entry[ >outer !  entry[ to current-entry
   outer if outer >nesting @ 1+ entry[ >nesting ! then
-  [: attempt if drop report-damage then ;] guarded
+  [: tried if drop report-damage then ;] guarded
   entry[ >contents free-contents  entry[ >entry-name $free
   outer to current-entry  throw ;
 : ?shallow-entry ( -- )
@@ -57,7 +57,7 @@ variable file-name ( -- addr )
 : .unpacked-name ( c-addr u -- )
   without-folder 2dup '.' scan-back 1- dup 0> if 2nip type
   else 2drop 2drop ." data" then ;
-: .name-of-member ( member outer-name -- )
+: .name-of-member ( member c-addr u -- )
   {: member d: outer :}  member member-name@
   member root? if without-folder then
   dup member root? 0= or if type else 2drop outer .unpacked-name then ;
@@ -101,7 +101,7 @@ defer search-between ( v first -- )
   {: node :}  ?shallow-entry  node weigh
   node dup [: ['] tour-member ['] report-damage each-member-or ;] rationed
   node node-layout compression? ?exit
-  node ['] ?remarks attempt if drop report-damage then ;
+  node ['] ?remarks tried if drop report-damage then ;
 
 \ What lies between the members of a format with slack is searched too, such as
 \ the boot loader before a partition. Members that are poured leave no trace.

@@ -4,7 +4,7 @@ use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStringExt;
 use std::path::Path;
 
-use crate::machine::Cell;
+use crate::machine::{Cell, Unwind};
 use crate::machine::files::STDIN;
 use crate::machine::throw::{FILE_ERROR, INVALID_ARGUMENT, MISSING_NAME, Outcome, Throw};
 use crate::text::System;
@@ -86,7 +86,7 @@ const OPTIONS: [Known; 18] = [
 /// `formats/all.fs` can do these alone, unless a setting other than `--format` goes with them.
 const VIEWS: [&str; 3] = ["--show", "--json", "--open"];
 /// As `diff` does, `--diff` keeps status 1 for files that differ.
-const TROUBLE: Cell = 2;
+const TROUBLE: i32 = 2;
 
 #[derive(Default)]
 pub struct Viewing {
@@ -247,8 +247,7 @@ With an action:
         match self.act(action, forth) {
             Err(error) if action == "--diff" && error.kind() == ErrorKind::Throw => {
                 super::print_error(&error);
-                forth.push(TROUBLE)?;
-                forth.call_internal("(bye)").map(|()| false)
+                forth.attempt(|system| Err(system.unwind(Unwind::Bye(TROUBLE))))
             }
             result => result.map(|()| action == "--open"),
         }
