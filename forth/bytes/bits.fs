@@ -6,6 +6,16 @@ external
 
 \ Word set: Bits
 
+: sign-extend ( x bits -- n )
+  \G Sign extension: take the lowest `bits` bits, from 1 to 64, as a signed number.
+  dup 1 65 within 0= if 2 #out-of-range "a width is from 1 to 64 bits" refuse then
+  (signed) ;
+: popcount ( x -- n )
+  \G Count the bits that are set: the population count, or the number of ones.
+  dup 1 rshift $5555555555555555 and -
+  dup $3333333333333333 and swap 2 rshift $3333333333333333 and +
+  dup 4 rshift + $0f0f0f0f0f0f0f0f and  $0101010101010101 * 56 rshift ;
+
 : rut ( bite u xt -- u1 .. un n )
   \G Split an atom into bites, and replace each with what `xt ( u -- u' )` makes of it.
   rot check-bite {: atom xt: action size :}

@@ -134,7 +134,7 @@ public
 layout: cpio  can-resize  often-compressed
   cpio-member record: members  ' trailer? items-until  holds-members
   ' find-links derived: links-table
-  the-rest bytes: end  ' leading-zeros measured-by
+  the-rest bytes: end  ' zeros-at-start measured-by
   [: the-bytes end + the-record drop - ;] total-size
   [: ended? 0= ;] damaged-if" ends without its trailer"
   trailing: trailing

@@ -186,7 +186,7 @@ private
 : member-follows? ( -- flag )  what-follows after-global zero-block? 0= ;
 : global-follows? ( -- flag )
   the-record the-bytes members nip /string type-of 'g' = ;
-: zeros-size ( -- bytes )  the end leading-zeros /block negate and ;
+: zeros-size ( -- bytes )  the end zeros-at-start /block negate and ;
 \ Writers fill the last record of 20 blocks with zeros.
 : archive-size ( -- bytes )
   the end drop the-record drop - {: used :}
@@ -201,7 +201,7 @@ layout: tar  can-resize  often-compressed
   [: the-record nip 0= ;] damaged-if" is empty"
   [: the end nip 2 /block * < ;]
     odd-if" the two blocks of zeros that should end the archive are missing"
-  [: the end tuck leading-zeros > ;]
+  [: the end tuck zeros-at-start > ;]
     odd-if" more follows the block of zeros that ends the archive"
 ;layout
 tar is-format

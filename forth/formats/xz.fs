@@ -73,7 +73,7 @@ layout: xz-stream
   xz-block record: blocks  [: what-follows getu8 ;] items-while
   xz-index record: index
   xz-footer record: footer
-  the-rest bytes: padding  [: leading-zeros -4 and ;] measured-by
+  the-rest bytes: padding  [: zeros-at-start -4 and ;] measured-by
 ;layout
 
 layout: xz

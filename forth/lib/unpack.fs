@@ -28,6 +28,7 @@ require unpack/assigning.fs
 require unpack/dependants.fs
 require unpack/resizing.fs
 require unpack/mending.fs
+require unpack/doubting.fs
 require unpack/changing.fs
 
 require unpack/command.fs

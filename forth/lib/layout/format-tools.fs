@@ -35,7 +35,7 @@ previous
 : past-end? ( offset length -- flag )  tuck file-part nip <> ;
 : printable? ( v -- flag )
   bounds ?do i c@ bl 127 within 0= if false unloop exit then loop true ;
-: leading-zeros ( v -- bytes )
+: zeros-at-start ( v -- bytes )
   {: start length :}  length 0 ?do
     start i + length i - 4096 min {: d: piece :}
     piece 0 skip nip ?dup if piece nip swap - i + unloop exit then

@@ -29,7 +29,9 @@ private
   dup wide? if .number exit then
   2dup cell>big dup .number .labels ;
 : .item ( node -- )
-  dup >field @ {: node field :}  node item@
+  dup >field @ {: node field :}
+  node void? if ." null" exit then  node item@
+  field >is-boolean @ if if ." true" else ." false" then exit then
   field >shower @ if field >shower @ $tmp .text exit then
   field integer? if field .integer exit then
   field >kind @ case
@@ -87,9 +89,15 @@ variable row ( -- addr )
 
 : .value-row ( node -- )
   dup .row-start  verifying manner? if .item else .value then ;
+\ The variant of a choice has the name of that, but a kind of its own.
+: own-field ( field1 -- field2 )
+  dup >key @ this >layout @ field-keyed
+  dup if 2dup >slot @ swap >slot @ = else false then if nip else drop then ;
+: in-one-row? ( field -- flag )
+  dup list? swap own-field record? 0= and ;
 : show-value ( node -- )
   dup >field @ {: node field :}
-  node hidden? field list? field record? 0= and or if node ?readable exit then
+  node hidden? field in-one-row? or if node ?readable exit then
   node ['] .value-row as-row ;
 : show-record ( node -- )
   {: node :}  node hidden? if folded node >level ! exit then
@@ -100,6 +108,9 @@ variable row ( -- addr )
 : show-rest ( count field -- )
   {: count field :}  folded? field record? 0= or count most-shown <= or ?exit
   .no-place .indent ." ... " count most-shown - dec. ." more" cr ;
+: show-null ( field -- )
+  folded? if drop exit then
+  [: .no-place [: name-of type ;] name-column ." null" ;] as-row ;
 : .filler ( v c-addr u -- )
   {: d: bytes d: name :}
   bytes drop this >address @ - 8 *  bytes nip 8 * .place
@@ -129,6 +140,7 @@ visitor: tree-printer ( -- visitor )
   ' show-more-gaps does: >after-record
   ' show-list does: >on-list
   ' show-rest does: >after-list
+  ' show-null does: >on-null
   ' show-gap does: >on-gap
   ' show-note does: >on-note
   ' show-fault does: >on-fault

@@ -1,6 +1,16 @@
 \ Gives a field the value that a text stands for.
 
 private
+: takes-string? ( node -- flag )
+  dup has-fields? swap node-kind 2dup "text" str= -rot "bytes" str= or or ;
+\ The part of a field's bytes that a string takes the place of. A terminator, or
+\ a length before it, stays. Text in another encoding has `0 0`.
+: replaced-part ( node -- v )
+  dup beside content-view {: node d: bytes :}  node has-fields? if bytes exit then
+  node value-of {: d: part :}
+  part drop bytes drop - bytes nip part nip - 1+ 0 max u< if part exit then
+  part bytes same-bytes? if bytes else 0 0 then ;
+
 : .refusal-start ( node -- )  ." cannot set " .place-of ." : " ;
 : refuse-to-set ( node c-addr u -- )
   [: rot .refusal-start type ;] >string-execute invalid -rot fail ;
@@ -14,7 +24,9 @@ private
   node >field @ >unpacker @ node unpacked? or if
     node "it is compressed, and Octlet does not compress" refuse-to-set
   then
+  node is-null? if node "it is null" refuse-to-set then
   node writable? 0= if
+    node takes-string? if node replaced-part drop ?exit then
     node "its layout does not say how to write it" refuse-to-set
   then ;
 
@@ -24,11 +36,14 @@ private
   >next-label repeat false ;
 : integer-for ( node c-addr u -- x )
   {: node d: text :}  node text unquoted named-value ?exit
+  node "boolean" of-kind? if
+    text "true" str= if 1 exit then  text "false" str= if 0 exit then
+  then
   text >integer 0= if
     node text [: .ticked ."  is no number, nor a name of its values" ;] $tmp
     refuse-to-set
   then
-  dup 0< node "signed" of-kind? text "-" string-prefix? xor and if
+  dup 0< node >field @ signed? text "-" string-prefix? xor and if
     node "the value does not fit" refuse-to-set
   then ;
 : big-for ( node c-addr u -- ) ( B: -- n )
@@ -50,29 +65,30 @@ variable new-bytes ( -- addr )
 : string-for ( node c-addr u -- c-addr2 u2 )
   {: node d: text :}  text "@" string-prefix? if text 1 /string map-file exit then
   0 new-bytes $!len
-  text quoted? node "text" of-kind? or if text unquoted new-bytes $!
+  text quoted? node node-kind "text" str= or if text unquoted new-bytes $!
   else node text ['] .hex-bytes new-bytes $exec then
   text quoted? 0= node ends-in-zero? and if 0 new-bytes c$+! then
   new-bytes $@ ;
 
-: takes-string? ( node -- flag )
-  dup "text" of-kind? over "bytes" of-kind? or  swap has-fields? or ;
 : write-number ( node c-addr u -- )
   {: node d: text :}
   node "float" of-kind? if node text real-for node node! exit then
   node "big" of-kind? if node text big-for node node! exit then
   node text integer-for node node! ;
 
-\ The part of a field's bytes that a string takes the place of. A terminator, or
-\ a length before it, stays. Text in another encoding has `0 0`.
-: replaced-part ( node -- v )
-  dup node-bytes {: node d: bytes :}  node has-fields? if bytes exit then
-  node value-of {: d: part :}
-  part drop bytes drop - bytes nip part nip - 1+ 0 max u<
-  if part else 0 0 then ;
+: put-bytes-in ( v1 v2 -- )  drop swap move  1 +to edition ;
+\ A shorter string is ended and padded as the old one was, or else with zeros.
+: write-trimmed ( c-addr u node -- )
+  dup node-bytes third replaced-part {: d: new node d: room d: old :}
+  new nip room nip > if node "the value does not fit" refuse-to-set then
+  room old nip /string {: d: after :}
+  after nip if after drop c@  after + 1- c@ else 0 0 then {: ender filler :}
+  room new nip /string 2dup filler fill  1 min ender fill  new room put-bytes-in ;
 : write-string ( c-addr u node -- )
-  dup has-fields? 0= if node! exit then
-  {: d: bytes node :}  bytes nip node node-bytes nip <> if
+  {: d: bytes node :}  node >field @ {: field :}
+  field >trim @ 0<> node has-fields? 0= and if bytes node write-trimmed exit then
+  node has-fields? 0= node writable? and if bytes node node! exit then
+  bytes nip node replaced-part nip <> if
     node "the value has another size" refuse-to-set
   then
-  bytes drop node node-bytes move  1 +to edition ;
+  bytes node replaced-part put-bytes-in ;

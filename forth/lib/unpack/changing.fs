@@ -19,6 +19,7 @@ private
 : fits-in-place? ( top node u -- flag )
   {: top node length :}  node >field @ {: field :}
   field >bits @ if true exit then
+  field >trim @ 0<> field >size @ 0<> and length node node-bytes nip <= and ?dup ?exit
   node replaced-part length = swap 0= or if true exit then
   top resizable? 0=  field >kind @ text-kind = and  field >decode @ 0= and
   length node node-bytes nip < and ;
@@ -54,7 +55,8 @@ private
 \ All that a path leads to is found before any of it is changed.
 variable targets ( -- addr )
 : note-target ( node -- )
-  dup ?settable  path-of 2dup targets $+[]!  true -rot pinned hash! ;
+  dup ?settable  draft-layout >is-format @ 0= if dup doubt-sums then
+  path-of 2dup targets $+[]!  true -rot pinned hash! ;
 : split-assignment ( c-addr u -- str1 str2 )
   steps stack# {: d: text mark :}  text parse-path {: d: rest :}  drop
   mark free-steps
@@ -80,10 +82,30 @@ variable targets ( -- addr )
   r> ['] change-draft guarded {: fault :}
   pinned free-hash  baseline free-hash  notes free-hash
   fault if draft free-spool fault throw then  draft ;
+
+\ If a bundled format reads the file too, that knows better what must be mended.
+: reviewer ( v layout -- layout2|0 )
+  >is-format @ if 2drop 0 exit then
+  2dup known-layout dup 0= if nip nip exit then
+  dup >r ['] faults-in with-file 0= r> and ;
+: review ( v -- )
+  {: d: changed :}  changed nip draft nip <> if
+    [: draft-node resizable? ;] briefly 0= if
+      [: ." a file of the format " draft-layout >layout-name 2@ .ticked
+        ."  has offsets that Octlet cannot be sure to mend" ;] refusal
+    then
+  then
+  changed ['] pour spooled replace-draft  mend-draft ;
+\ Runs `xt ( x -- )`, which is to `assign`, and gives the new file as a spool.
+: changed ( v1 layout x xt -- v2 )
+  {: d: file layout x action :}  file layout reviewer {: other :}  doubts $[]free
+  other 0= if x action file layout [: execute ?no-doubts ;] with-draft exit then
+  x file layout action with-draft {: d: first :}
+  first file other ['] review ['] with-draft catch  first free-spool  throw ;
 public
 
 : with-field-set ( v1 layout c-addr u -- v2 )
   \G A copy of a file on the heap, with a change such as `chunks[0].data.x=16`.
   \G Sizes, offsets and checksums are mended. Throws -24 if that is not sure.
-  {: d: file layout d: change :}  change file layout ['] assign with-draft
+  {: | change[ 2 cells ] :}  change[ 2!  change[ [: 2@ assign ;] changed
   2dup save-mem 2swap free-spool ;

@@ -2,17 +2,27 @@
 
 private
 : has-fields? ( node -- flag )  node-layout 0<> ;
+: is-list? ( node -- flag )  dup root? if drop false else list-node? then ;
+\ The index of the node of a field that may fail in a sound file, and has.
+-3 constant failed ( -- index )
+: is-null? ( node -- flag )
+  dup root? if drop false else dup >index @ failed = swap void? or then ;
 \ A record with `shown-by`, such as a GUID, counts as one value.
 : shown-as-text? ( node -- flag )
-  dup root? if drop false else >field @ >shower @ 0<> then ;
+  dup root? over is-list? or over is-null? or if drop false exit then
+  >field @ >shower @ 0<> ;
 : is-record? ( node -- flag )  dup has-fields? swap shown-as-text? 0= and ;
-: is-list? ( node -- flag )  dup root? if drop false else list-node? then ;
 : is-value? ( node -- flag )  dup is-record? swap is-list? or 0= ;
-: of-kind? ( node c-addr u -- flag )  rot node-kind str= ;
+: kind-of ( node -- c-addr u )
+  dup is-null? if drop "null" exit then
+  dup shown-as-text? if drop "shown" exit then
+  dup is-value? if dup >field @ >is-boolean @ if drop "boolean" exit then then
+  node-kind ;
+: of-kind? ( node c-addr u -- flag )  rot kind-of str= ;
 : is-text? ( node -- flag )  dup "text" of-kind? swap shown-as-text? or ;
-: is-bytes? ( node -- flag )  dup "bytes" of-kind? swap shown-as-text? 0= and ;
-: is-cell? ( node -- flag )
-  dup "unsigned" of-kind? over "signed" of-kind? or  swap shown-as-text? 0= and ;
+: is-bytes? ( node -- flag )  "bytes" of-kind? ;
+: is-cell? ( node -- flag )  dup "unsigned" of-kind? swap "signed" of-kind? or ;
+: has-string? ( node -- flag )  dup "text" of-kind? swap is-bytes? or ;
 : is-computed? ( node -- flag )
   dup root? if drop false else >field @ >computed @ 0<> then ;
 
@@ -32,11 +42,15 @@ variable message ( -- addr )
 
 \ The node of a field of a record, if that is present.
 : child ( record field -- node|0 )
-  swap to this  1 spend  dup shown? if field-node else drop 0 then ;
+  swap to this {: field :}  1 spend
+  field >is-tentative @ field >is-unshown @ 0= and if
+    field ['] rehearse attempt if drop failed 0 field 0 new-part exit then
+  then
+  field shown? if field field-node else 0 then ;
 : child-named ( record c-addr u -- node|0 )
   name>key over node-layout field-keyed {: record field :}
   field 0= if 0 exit then
-  record to this  record field variant child ;
+  record to this  record field dup >namesake @ if variant then child ;
 : each-field-of ( i*x record xt -- j*x )  swap node-layout swap each-field ;
 : item-of ( list index -- node )  swap beside >field @ nth-item ;
 
@@ -46,18 +60,15 @@ variable message ( -- addr )
   fdup finite? 0= if ['] f. $tmp -trailing type exit then
   0 to #output  put-real flush-output ;
 : .plain ( node -- )
-  {: node :}
-  node shown-as-text? if node value-of node >field @ >shower perform exit then
-  node node-kind {: d: kind :}
-  kind "unsigned" str= if node value-of .unsigned exit then
-  kind "signed" str= if node value-of 0 dec.r exit then
-  kind "float" str= if node value-of .real exit then
-  kind "big" str= if
-    node value-of ['] (big>string) #10 base-execute type exit
-  then
-  node beside .item ;
-: has-string? ( node -- flag )
-  dup "text" of-kind? over "bytes" of-kind? or  swap shown-as-text? 0= and ;
+  dup kind-of {: node d: kind :}
+  kind "null" str= if ." null" exit then
+  node value-of
+  kind "unsigned" str= if .unsigned exit then
+  kind "signed" str= if 0 dec.r exit then
+  kind "boolean" str= if if ." true" else ." false" then exit then
+  kind "float" str= if .real exit then
+  kind "big" str= if ['] (big>string) #10 base-execute type exit then
+  node >field @ >shower perform ;
 \ Bytes and text as they are, and any other value as it is printed. That lasts
 \ until the next call.
 : value-string ( node -- c-addr u )

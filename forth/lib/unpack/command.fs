@@ -27,8 +27,10 @@ false value deep? ( -- flag )
 : entered ( v1 str index -- v2 )
   {: d: format index :}  index file-names $[]@ file-name $!
   member-names $[]# 0= ?exit  2dup begin-limits  true (watch-progress)
+  \ The layout of a file that `--format` has named must stay the newest.
+  newest-layout {: named :}
   member-names $[]# 0 do i member-names $[]@ enter loop  format unwrapped
-  false (watch-progress) ;
+  named to newest-layout  false (watch-progress) ;
 : innermost ( v fileid|0 str -- v2 )  2>r input 2r> 0 entered in-file ;
 : layout-for ( v str -- layout )
   third 0= if invalid "the file is empty" fail then  chosen-layout ;
@@ -43,19 +45,17 @@ false value deep? ( -- flag )
 
 : .byte-differences ( v1 v2 -- n )
   2over 2over same-bytes? if 2drop 2drop 0 else .differences 1 then ;
+: layout-if-known ( v str -- layout|0 )
+  dup if layout-for exit then  2drop ['] format-of attempt if 2drop 0 then ;
 : .field-differences ( v1 v2 str -- n )
   {: d: old d: new d: format :}
-  format nip 0= if
-    old known-layout 0= new known-layout 0= or if
-      old new .byte-differences exit
-    then
+  old format layout-if-known  new format layout-if-known {: layout other :}
+  layout 0= other 0= or if old new .byte-differences exit then
+  layout >layout-name 2@ other >layout-name 2@ str= 0= if
+    ." the formats differ: " layout >layout-name 2@ type ."  -> "
+    other >layout-name 2@ type cr  1 exit
   then
-  old format layout-for  new format layout-for {: old-layout new-layout :}
-  old-layout new-layout <> if
-    ." the formats differ: " old-layout >layout-name 2@ type ."  -> "
-    new-layout >layout-name 2@ type cr  1 exit
-  then
-  old old-layout open-node  new new-layout open-node .node-differences ;
+  old layout open-node  new layout open-node .node-differences ;
 : .differences-of ( v1 v2 str -- )
   {: d: old d: new d: format :}
   deep? if old new .member-differences else old new format .field-differences then
@@ -63,7 +63,7 @@ false value deep? ( -- flag )
   deep? if ." members" else ." fields" then
   ." , from byte " old new first-difference .unsigned cr ;
 
-: assign-all ( -- )  assignments $[]# 0 do i assignments $[]@ assign loop ;
+: assign-all ( addr -- )  ['] assign $[]map ;
 \ A changed member goes back into the file that it lay in.
 0 0 2value patch ( -- v )
 : put-back ( offset -- )
@@ -126,5 +126,6 @@ false value deep? ( -- flag )
   #troubles if 2 (bye) then  same? 0= status ;
 : (set-file) ( v fileid|0 str -- )
   {: d: format :}  input 2dup format 0 entered {: d: file d: inner :}
-  file  inner inner format layout-for ['] assign-all with-draft put-back-all
+  file  inner inner format layout-for assignments ['] assign-all changed
+  put-back-all
   exit-status  write-out ;

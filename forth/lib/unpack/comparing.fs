@@ -86,6 +86,7 @@ defer compare-nodes ( node1|0 node2|0 -- )
 : count-difference ( -- )  1 +to #differences ;
 : .briefly ( node -- )
   {: node :}
+  node is-null? node "boolean" of-kind? or if node .plain exit then
   node is-bytes? if node value-of nip 0= if ." (no bytes)" exit then then
   node is-value? if node beside .item exit then
   node is-list? if ." a list of " node node-count 0 dec.r exit then

@@ -59,11 +59,12 @@ variable dependants ( -- addr )
   x action tried {: result fault :}  old node node!
   fault if false else result true then ;
 
-\ The expression that is on trial, and the record that it runs in.
-0 value trial-record ( -- node|0 )
+\ The expression that is on trial, and the node that it is for.
+0 value trial-node ( -- node|0 )
 0 value trial-expression ( -- xt|0 )
 : trial-value ( -- n )
-  trial-record refresh  trial-record trial-expression within-node ;
+  trial-node node-parent refresh
+  trial-node trial-expression trial-node node-parent ['] at-start within-node ;
 : response ( node n -- change true | false )
   trial-value -rot [: trial-value swap - ;] with-number-changed ;
 : unit-by ( node step -- unit|0 )
@@ -94,10 +95,10 @@ defer try-record ( record levels -- node unit | 0 )
     if drop 2drop else ?dup ?exit then
     field >next-field @
   repeat 0 ; is try-record
-\ Adds the number that an expression of a record goes by, if there is one.
-: find-dependant ( record xt v depth -- )
-  {: record expression d: bytes depth :}
-  record to trial-record  expression to trial-expression
+\ Adds the number that an expression of a node's field goes by, if there is one.
+: find-dependant ( node xt v depth -- )
+  {: node expression d: bytes depth :}  node node-parent {: record :}
+  node to trial-node  expression to trial-expression
   begin record while
     record 2 try-record ?dup if bytes depth add-dependant exit then
     record node-parent to record
@@ -106,11 +107,11 @@ defer try-record ( record levels -- node unit | 0 )
 : find-size ( node -- )
   dup node-parent over >field @ {: node record field :}
   field >size @ if
-    record field >size @ node node-bytes record >depth @ find-dependant
+    node field >size @ node node-bytes record >depth @ find-dependant
   then
   field >limit @ if
     record refresh  record to this
-    record field >limit @ field field-view record >depth @ find-dependant
+    node field >limit @ field field-view record >depth @ find-dependant
   then ;
 : find-sizes ( node -- )
   begin dup root? 0= while dup find-size node-parent repeat drop ;
@@ -121,12 +122,11 @@ variable placed-parts ( -- addr )
   {: node :}  node >field @ >place @ 0<> node >index @ 0<= and
   this unpacked? 0= and 0= ?exit
   node >position @ address-at {: start :}
-  the-file drop start over - encloses? 0= ?exit
+  node >field @ home-of >address @ start over - encloses? 0= ?exit
   node keep-node placed-parts >stack ;
 : find-offset ( node -- )
-  {: node :}  node node-parent {: record :}
-  record stream-of drop {: first :}
-  record node >field @ >place @
+  {: node :}  node beside >field @ home-of >address @ {: first :}
+  node node >field @ >place @
   first node beside >position @ address-at first -  -1 find-dependant ;
 
 \ A bundled format has roles for all its offsets.

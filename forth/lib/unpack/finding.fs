@@ -43,7 +43,7 @@ end-structure
   rest drop rest layout extent {: d: bytes :}  bytes nip provided
   bytes find >find-bytes 2!  layout find >find-layout !
   bytes layout yields-member? ?dup ?exit
-  bytes entry starts-soundly? ;
+  bytes layout starts-soundly? ;
 \ Tries each strong signature whose magic is at an offset.
 : found-there? ( v first offset find -- flag )
   {: d: file first offset find :}

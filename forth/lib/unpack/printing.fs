@@ -41,7 +41,10 @@ defer plain-type ( c-addr u -- )
   node is-bytes? if node value-of .hex-digits else node value-string .text then
   cr ;
 : .raw ( node -- )
-  dup is-computed? if value-string else node-bytes then type ;
+  {: node :}  node is-null? ?exit
+  node is-computed? node is-value? and if node value-string type exit then
+  node root? node is-list? or node is-computed? or
+  if node original-of node-bytes else node beside content-view then type ;
 public
 
 : .at-path ( node c-addr u -- )
