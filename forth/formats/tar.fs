@@ -28,19 +28,26 @@ also internals  begin-format
   addr c@ $80 or addr c! ;
 : number! ( n v -- fits? )  2dup binary? if binary! else 8 digits! then ;
 
-\ The checksum's own field counts as spaces. Old writers summed signed bytes.
-: sums ( v -- unsigned signed )
-  drop {: block :}  8 bl * dup
-  /block 0 do
-    i 148 156 within 0= if block i + c@ tuck c>s + -rot + swap then
-  loop ;
+\ Adds up the bytes of some cells, in four lanes of 16 bits.
+$00ff00ff00ff00ff constant lanes ( -- mask )
+: byte-sum ( v -- u )
+  0 -rot bounds ?do i @ dup lanes and swap 8 rshift lanes and + + cell +loop
+  dup $0000ffff0000ffff and swap 16 rshift $0000ffff0000ffff and +
+  dup $ffffffff and swap 32 rshift + ;
+\ The checksum's own field counts as spaces.
+: unsigned-sum ( v -- u )
+  drop dup /block byte-sum  swap 148 + 8 byte-sum -  8 bl * + ;
+\ Old writers summed signed bytes.
+: signed-sum ( v -- n )
+  drop {: block :}  8 bl *
+  /block 0 do i 148 156 within 0= if block i + c@ c>s + then loop ;
 : header? ( v -- flag )
   {: d: block :}  block nip /block < if false exit then
-  block 148 8 view-slice octal? provided
-  {: stated :}  block sums stated = swap stated = or ;
+  block 148 8 view-slice octal? provided  {: stated :}
+  block unsigned-sum stated = ?dup ?exit  block signed-sum stated = ;
 : header-sum ( -- u )
   the-record header? if the checksum exit then
-  the-record /block view-limit sums drop ;
+  the-record /block view-limit unsigned-sum ;
 : zero-block? ( v -- flag )  /block min all-zero? ;
 public
 

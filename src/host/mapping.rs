@@ -28,6 +28,42 @@ pub unsafe fn release(start: *mut u8, length: usize) {
     let _ = unsafe { mm::madvise(start.cast(), length, advice) };
 }
 
+/// Moves committed pages to another place, which spares the system freeing them there, and finding
+/// and zeroing others here. Where it cannot, it releases them. Gives true if they were moved.
+///
+/// # Safety
+/// Both ranges must be whole pages of a `Mapping` made by `new`, and nothing may rely on their contents.
+pub unsafe fn recycle(from: *mut u8, to: *mut u8, length: usize) -> bool {
+    #[cfg(target_os = "linux")]
+    {
+        let moving = libc::MREMAP_MAYMOVE | libc::MREMAP_FIXED | libc::MREMAP_DONTUNMAP;
+        // SAFETY: the caller has given up both ranges, and neither is ever left unmapped.
+        if unsafe { libc::mremap(from.cast(), length, length, moving, to) } == to.cast() {
+            // SAFETY: as above.
+            unsafe { renew(from, length) };
+            return true;
+        }
+    }
+    // SAFETY: the caller has promised that.
+    unsafe { renew(from, length) };
+    false
+}
+
+/// Maps a range anew. Unlike after `release`, the system then joins it to its neighbours again,
+/// wherever its pages had come from.
+///
+/// # Safety
+/// As for `recycle`.
+pub unsafe fn renew(start: *mut u8, length: usize) {
+    let access = ProtFlags::READ | ProtFlags::WRITE;
+    let flags = MapFlags::PRIVATE | MapFlags::NORESERVE | MapFlags::FIXED;
+    // SAFETY: it replaces only what the caller has given up.
+    if unsafe { mm::mmap_anonymous(start.cast(), length, access, flags) }.is_err() {
+        // SAFETY: the caller has promised that.
+        unsafe { release(start, length) };
+    }
+}
+
 /// Commits the pages in a range with one system call, which costs far less than a fault for each.
 pub fn populate(start: *mut u8, length: usize) {
     #[cfg(target_os = "linux")]

@@ -3,7 +3,7 @@
 //! Each has anonymous address space of its size, into which chunks are read when they are first used. The system's own
 //! mapping of files would answer a shrinking file with a signal, and would keep changes outside every limit.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 use std::io;
 use std::path::Path;
 
@@ -18,6 +18,8 @@ const FIRST_ADDRESS: Cell = 1 << 60;
 const CHUNK: usize = 1 << 16;
 /// Unchanged chunks are dropped once there are this many.
 const MOST_RESIDENT: usize = 768;
+/// A file is taken to be read only once after this many chunks in rising order, and keeps no more.
+const STREAMING: usize = 32;
 /// So many of the latest ranges stay valid, as a word may be using them all.
 const RANGES_IN_USE: usize = 4;
 
@@ -36,7 +38,10 @@ struct Mapped {
     /// The bytes, and after them a `Touch` for each chunk: what it is ready for.
     space: Mapping,
     /// The chunks that are read and unchanged.
-    resident: Vec<usize>,
+    resident: VecDeque<usize>,
+    /// The chunk that was read last, and how many were read before it in rising order.
+    last_read: usize,
+    streak: usize,
     /// What each changed chunk held before.
     originals: BTreeMap<usize, (Box<[u8]>, Charge)>,
     account: Account,
@@ -94,11 +99,10 @@ impl Mapped {
         if self.readiness()[index] == Touch::Nothing as u8 {
             // SAFETY: the chunk is inside the space, and no range that is in use has a chunk that is not ready.
             let bytes = unsafe { &mut *self.chunk(index) };
-            mapping::populate(bytes.as_mut_ptr(), bytes.len());
             self.file
                 .read(index * CHUNK, bytes)
                 .map_err(|error| self.failure("read", &error))?;
-            self.resident.push(index);
+            self.resident.push_back(index);
             self.readiness()[index] = Touch::Read as u8;
         }
         if touch == Touch::Write && self.readiness()[index] != touch as u8 {
@@ -113,19 +117,22 @@ impl Mapped {
         Ok(())
     }
 
-    fn drop_unchanged(&mut self, in_use: &[(Cell, Cell)]) {
-        for index in std::mem::take(&mut self.resident) {
+    /// Gives up the chunk that has been unchanged for longest and is not in use, and gives its pages.
+    fn evict(&mut self, in_use: &[(Cell, Cell)]) -> Option<*mut u8> {
+        for _ in 0..self.resident.len() {
+            let index = self.resident.pop_front()?;
             let start = self.address + (index * CHUNK) as Cell;
-            if in_use.iter().any(|&(address, length)| {
+            let overlaps = |&(address, length): &(Cell, Cell)| {
                 address < start + CHUNK as Cell && start < address + length
-            }) {
-                self.resident.push(index);
+            };
+            if in_use.iter().any(overlaps) {
+                self.resident.push_back(index);
             } else if self.readiness()[index] == Touch::Read as u8 {
                 self.readiness()[index] = Touch::Nothing as u8;
-                // SAFETY: the chunk is whole pages of the space, and will be read again before its next use.
-                unsafe { mapping::release(self.chunk(index).cast(), CHUNK) };
+                return Some(self.chunk(index).cast());
             }
         }
+        None
     }
 
     /// Each run of bytes that differ from what was read, with its position.
@@ -192,6 +199,8 @@ impl MappedFiles {
             file,
             space,
             resident,
+            last_read: 0,
+            streak: 0,
             originals,
             account: account.clone(),
         });
@@ -259,20 +268,59 @@ impl MappedFiles {
             let reason = "this word needs its whole range in memory: give it a smaller view, or raise --memory";
             return Err(Throw::new(throw::ALLOCATE_FAILED, reason));
         }
-        let room = (self.files[which].account.left() as usize / CHUNK / 2).min(MOST_RESIDENT);
-        if self
-            .files
-            .iter()
-            .map(|file| file.resident.len())
-            .sum::<usize>()
-            >= room
+        chunks.try_for_each(|index| {
+            if self.files[which].readiness()[index] == Touch::Nothing as u8 {
+                self.find_pages(which, index);
+            }
+            self.files[which].prepare(index, touch)
+        })
+    }
+
+    /// Commits the pages of a chunk, if possible by taking those of another.
+    fn find_pages(&mut self, which: usize, index: usize) {
+        let file = &mut self.files[which];
+        file.streak = if index > file.last_read {
+            file.streak + 1
+        } else {
+            0
+        };
+        file.last_read = index;
+        let is_streaming = file.streak > STREAMING;
+        let room = (file.account.left() as usize / CHUNK / 2).min(MOST_RESIDENT);
+        let pages = file.chunk(index).cast();
+        let mut is_committed = false;
+        if is_streaming && let Some(old) = file.evict(&self.recent) {
+            self.window = Window::default();
+            // SAFETY: both are whole chunks, and each will be read before its next use.
+            is_committed = unsafe { mapping::recycle(old, pages, CHUNK) };
+        }
+        while self.resident() >= room
+            && let Some(old) = self.evict_from_largest()
         {
             self.window = Window::default();
-            self.files
-                .iter_mut()
-                .for_each(|file| file.drop_unchanged(&self.recent));
+            // SAFETY: as above.
+            unsafe {
+                match is_committed {
+                    true => mapping::renew(old, CHUNK),
+                    false => is_committed = mapping::recycle(old, pages, CHUNK),
+                }
+            }
         }
-        chunks.try_for_each(|index| self.files[which].prepare(index, touch))
+        if !is_committed {
+            mapping::populate(pages, CHUNK);
+        }
+    }
+
+    fn resident(&self) -> usize {
+        self.files.iter().map(|file| file.resident.len()).sum()
+    }
+
+    fn evict_from_largest(&mut self) -> Option<*mut u8> {
+        let largest = self
+            .files
+            .iter_mut()
+            .max_by_key(|file| file.resident.len())?;
+        largest.evict(&self.recent)
     }
 
     /// Fills a buffer straight from a file, which for bytes that are used once is quicker than
@@ -321,7 +369,7 @@ impl MappedFiles {
             .map_err(|error| file.failure("save the changes to", &error))?;
         for index in std::mem::take(&mut file.originals).into_keys() {
             file.readiness()[index] = Touch::Read as u8;
-            file.resident.push(index);
+            file.resident.push_back(index);
         }
         Ok(())
     }

@@ -71,6 +71,7 @@ defer tour-bytes ( v -- )
   current-entry {: member entry :}  member entry >member !
   member entry >outer @ entry-name ['] .name-of-member entry >entry-name $exec
   member member-mode@ entry >mode !
+  member stated-size bytes-to-spare > if too-large-a-total then
   recursive? entry holds-bytes? and 0= if entry meet exit then
   load-entry  entry meet  entry entry-bytes tour-bytes ;
 
@@ -92,7 +93,11 @@ defer search-between ( v first -- )
 
 \ Refuses at once what says that it is too large.
 : weigh-member ( member -- )  use-member  stated-size 0 max use-bytes ;
+\ An archive that leaves compression to others holds about as much as its size.
+: harmless? ( node -- flag )
+  dup traits-of >often-compressed @ swap node-bytes nip bytes-to-spare u<= and ;
 : weigh ( node -- )
+  dup harmless? if drop exit then
   bytes-to-spare members-to-spare 2>r
   dup [: ['] weigh-member ['] noop each-member-or ;] rationed
   2r> to members-to-spare to bytes-to-spare ;

@@ -4,9 +4,9 @@ use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStringExt;
 use std::path::Path;
 
-use crate::machine::{Cell, Unwind};
 use crate::machine::files::STDIN;
 use crate::machine::throw::{FILE_ERROR, INVALID_ARGUMENT, MISSING_NAME, Outcome, Throw};
+use crate::machine::{Cell, Unwind};
 use crate::text::System;
 use crate::words::files::{self, READ_ONLY};
 use crate::{Error, ErrorKind, Forth};

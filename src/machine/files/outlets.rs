@@ -163,7 +163,7 @@ pub struct Outlets {
     #[cfg(feature = "unpack")]
     pub extraction: Option<Extraction>,
     progress: Option<Progress>,
-    /// What decoders write to. It is kept, as an archive may have a million small members.
+    /// What decoders read from and write to. It is kept, as an archive may have a million small members.
     pub(super) buffer: Vec<u8>,
 }
 

@@ -30,8 +30,10 @@ struct Pouring<'a> {
     /// The addresses that are still to be read.
     unread: Range<Cell>,
     /// A copy of the first of those bytes is at the end of this.
-    piece: Vec<u8>,
+    piece: &'a mut [u8],
     ahead: usize,
+    /// The size of the next piece.
+    appetite: usize,
     is_starved: bool,
     /// What has made the pipe fail: an I/O result, or a throw.
     stop: Option<Outcome<Cell>>,
@@ -50,16 +52,16 @@ impl Pouring<'_> {
     fn refill(&mut self) -> Outcome {
         self.m.poll()?;
         let (address, memory) = (self.unread.start, &mut self.m.memory);
-        self.ahead = (self.piece.len() * 8).clamp(FIRST_PIECE, PIECE);
-        self.ahead = self.ahead.min((self.unread.end - address) as usize);
-        self.piece.resize(self.ahead, 0);
+        self.ahead = self.appetite.min((self.unread.end - address) as usize);
+        self.appetite = PIECE.min(self.appetite * 8);
+        let piece = &mut self.piece[PIECE - self.ahead..];
         if self.ahead > FIRST_PIECE
-            && let Some(result) = memory.mapped().read_past_chunks(address, &mut self.piece)
+            && let Some(result) = memory.mapped().read_past_chunks(address, piece)
         {
             return result;
         }
         let bytes = memory.bytes(address, self.ahead as Cell)?;
-        self.piece.copy_from_slice(bytes);
+        piece.copy_from_slice(bytes);
         Ok(())
     }
 }
@@ -70,7 +72,7 @@ impl BufRead for Pouring<'_> {
             self.refill().map_err(|throw| self.halt(Err(throw)))?;
         }
         self.is_starved |= self.ahead == 0;
-        Ok(&self.piece[self.piece.len() - self.ahead..])
+        Ok(&self.piece[PIECE - self.ahead..])
     }
 
     fn consume(&mut self, bytes: usize) {
@@ -131,29 +133,36 @@ pub fn pour(
 ) -> Outcome<[Cell; 2]> {
     m.memory.check(address, length)?;
     let mut buffer = std::mem::take(&mut m.files.outlets.buffer);
-    buffer.resize(PIECE, 0);
+    buffer.resize(2 * PIECE, 0);
+    let (piece, decoded) = buffer.split_at_mut(PIECE);
     #[cfg(feature = "unpack")]
     let (memory, size) = (m.account.left(), outlet.limit - outlet.size);
     let mut pipe = Pouring {
         m,
         outlet,
         unread: address..address + length,
-        piece: Vec::new(),
+        piece,
         ahead: 0,
+        appetite: if codec == Codec::Stored {
+            PIECE
+        } else {
+            FIRST_PIECE
+        },
         is_starved: false,
         stop: None,
     };
     let mut decoder = Decoder {
         pipe: &mut pipe,
-        buffer: &mut buffer,
+        buffer: decoded,
         #[cfg(feature = "unpack")]
         memory,
         #[cfg(feature = "unpack")]
         size,
     };
     let ending = decoder.decode(codec);
-    pipe.m.files.outlets.buffer = buffer;
-    let ior = match (pipe.stop, ending) {
+    let (stop, used) = (pipe.stop, pipe.unread.start - address);
+    m.files.outlets.buffer = buffer;
+    let ior = match (stop, ending) {
         (Some(stop), _) => stop?,
         (None, Ok(())) => 0,
         (None, Err(Fault::CutShort)) => CUT_SHORT,
@@ -162,5 +171,5 @@ pub fn pour(
         #[cfg(not(feature = "unpack"))]
         (None, Err(Fault::NotBuilt)) => throw::UNSUPPORTED,
     };
-    Ok([pipe.unread.start - address, ior])
+    Ok([used, ior])
 }
