@@ -117,8 +117,7 @@ external
 
 : T{ ( -- )
   \G Start a test.
-  depth start-depth !  xcursor off  F{
-  big-depth test-big-depth !  1 #tests +! ;
+  depth start-depth !  xcursor off  F{  note-depths  1 #tests +! ;
 : -> ( i*x -- )
   \G End the code under test. The expected results follow.
   depth actual-depth !
@@ -127,6 +126,7 @@ external
   F->  actual take-bigs ;
 : }T ( i*x -- )
   \G End a test, and run `error` if the results differ from those expected.
+  expecting @ if end-test exit then  \ after another arrow of `tester.fs`
   check-cells  F}  check-bigs ;
 : testing ( "ccc<eol>" -- )
   \G Skip a line that says what the next tests are about. See `verbose`.

@@ -50,6 +50,8 @@ internal
   ."   words          list all words" cr
   ."   see WORD       decompile it" cr
   ."   locate WORD    show its source" cr
+  ."   where WORD     list its uses" cr
+  ."   edit WORD      edit it, then reload" cr
   ."   dbg WORD       step through it" cr
   ."   time: CODE     time a line" cr
   ." Take bytes apart, for example:" cr
@@ -70,3 +72,9 @@ external
 : help ( "name" -- )
   \G Describe the next word. Alone, show how to start.
   parse-name fresh-line dup if (help) else 2drop .start then ;
+: edit ( "name" -- )
+  \G Show the source of the next word in the editor that `$EDITOR` names.
+  ' (editor-command) system
+  $? if
+    #file-error "the editor has failed: $EDITOR should name one" fail
+  then ;

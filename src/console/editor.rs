@@ -100,7 +100,7 @@ fn reedline(forth: &Shared) -> Reedline {
         .with_menu(ReedlineMenu::EngineCompleter(Box::new(menu)))
         .with_quick_completions(true)
         .with_partial_completions(true)
-        .with_highlighter(Box::new(Highlighter(forth.clone())))
+        .with_highlighter(Box::new(Highlighter::new(forth.clone())))
         .with_edit_mode(Box::new(Emacs::new(keys)))
         .with_ansi_colors(terminal::wants_colors())
         .use_bracketed_paste(true)

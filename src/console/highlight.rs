@@ -1,139 +1,129 @@
 //! Colours a line as it is typed: known words, literals, strings, comments and unknown words.
+//!
+//! The line must not run on the console's machine yet. So a small one reads it quietly, with a stand-in for each of
+//! the user's words, and its index gives the colours.
+
+use std::ops::Range;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use nu_ansi_term::{Color, Style};
 use reedline::StyledText;
 
-use super::Shared;
-use crate::text::{System, literal};
+use super::{Shared, quiet};
+use crate::machine::Variable;
+use crate::machine::dictionary::Kind;
+use crate::machine::throw::Outcome;
+use crate::text::System;
+use crate::text::index::Role;
+use crate::text::quiet::Unsaved;
+use crate::text::source::Text;
 
-/// Longer text is a paste, or a literal that is slow to convert.
+/// Longer text is a paste.
 const LONGEST_COLOURED: usize = 1 << 14;
+const MEMORY: u64 = 16 << 20;
 
-#[derive(Clone, Copy, PartialEq)]
-enum Role {
-    Plain,
-    Known,
-    /// A name being defined, or read by the word before it.
-    Name,
-    Literal,
-    String,
-    Comment,
-    Unknown,
-}
+type Colours = Vec<(Range<usize>, Style)>;
 
-impl Role {
-    fn style(self) -> Style {
-        match self {
-            Role::Plain => Style::new(),
-            Role::Known => Color::Cyan.normal(),
-            Role::Name => Style::new().bold(),
-            Role::Literal => Color::Yellow.normal(),
-            Role::String => Color::Green.normal(),
-            Role::Comment => Color::DarkGray.normal(),
-            Role::Unknown => Color::Red.normal(),
-        }
+fn style_of(role: Role) -> Style {
+    match role {
+        Role::Use(_) => Color::Cyan.normal(),
+        Role::Definition(_) | Role::Argument => Style::new().bold(),
+        Role::Number => Color::Yellow.normal(),
+        Role::String => Color::Green.normal(),
+        Role::Comment | Role::Skipped => Color::DarkGray.normal(),
+        Role::Undefined => Color::Red.normal(),
     }
 }
 
-struct Scanner<'a> {
-    system: &'a System,
-    /// Names that earlier parts of the text define.
-    defined: Vec<&'a str>,
-    expects_name: bool,
-    in_locals: bool,
+/// The built-in word that reads the input as a name of the user's does, if that name is a word or a local.
+fn stand_in(console: &System, name: &[u8]) -> Option<&'static [u8]> {
+    if console.compiler.find_local(name).is_some() {
+        return Some(b"noop");
+    }
+    let word = console.dictionary.find(name);
+    let word = word.filter(|word| word.index() >= console.dictionary.built_in)?;
+    // A stack comment shows in quotes what its word parses.
+    let effect = console.help(word).effect;
+    Some(match effect.contains('"') {
+        true if effect.contains("<eol>") => b"\\",
+        true => b"create",
+        false => b"noop",
+    })
 }
 
-impl<'a> Scanner<'a> {
-    /// The role and the length of what `text` starts with.
-    fn next(&mut self, text: &'a str) -> (Role, usize) {
-        let spaces = text.len() - text.trim_ascii_start().len();
-        if spaces > 0 {
-            return (Role::Plain, spaces);
-        }
-        let word = text.split_ascii_whitespace().next().unwrap_or(text);
-        let line = text.lines().next().unwrap_or(text);
-        let through = |end: char| {
-            line[word.len()..]
-                .find(end)
-                .map_or(line.len(), |at| word.len() + at + 1)
-        };
-        let escaped = |from: usize| {
-            literal::unescape(&line.as_bytes()[from..])
-                .ok()
-                .and_then(|(_, length)| length)
-                .map_or(line.len(), |length| from + length)
-        };
-        if std::mem::take(&mut self.expects_name) || self.in_locals && !matches!(word, ":}" | "}") {
-            self.defined.push(word);
-            return (Role::Name, word.len());
-        }
-        self.in_locals = matches!(word, "{:" | "{");
-        match word.to_ascii_lowercase().as_str() {
-            "\\" | "\\g" | "#!" => (Role::Comment, line.len()),
-            "(" => (Role::Comment, through(')')),
-            ".(" => (Role::String, through(')')),
-            "s\"" | ".\"" | "c\"" | "abort\"" | ",\"" => (Role::String, through('"')),
-            "s\\\"" | ".\\\"" => (Role::String, escaped(word.len())),
-            ":}" | "}" => (Role::Known, word.len()),
-            _ => match self.classify(word) {
-                Role::Unknown if word.starts_with('"') => (Role::String, escaped(1)),
-                role => (role, word.len()),
-            },
-        }
-    }
-
-    fn classify(&mut self, word: &str) -> Role {
-        if let Some(found) = self.system.dictionary.find(word.as_bytes()) {
-            // A stack comment shows in quotes what its word parses.
-            let effect = self.system.help(found).effect;
-            self.expects_name =
-                effect.contains('"') && !effect.contains("<eol>") && !effect.contains("...");
-            return Role::Known;
-        }
-        if self.system.compiler.find_local(word.as_bytes()).is_some()
-            || self
-                .defined
-                .iter()
-                .any(|name| name.eq_ignore_ascii_case(word))
+/// Makes a new machine take a line as the console's would.
+fn imitate(reader: &mut System, console: &System, line: &str) -> Outcome {
+    for name in line.split_ascii_whitespace().map(str::as_bytes) {
+        if let Some(model) = stand_in(console, name).and_then(|model| reader.dictionary.find(model))
         {
-            return Role::Known;
+            reader.define(name, Kind::Alias(model))?;
         }
-        if matches!(
-            literal::recognise(word.as_bytes(), self.system),
-            Ok(Some(_))
-        ) {
-            Role::Literal
-        } else {
-            Role::Unknown
+    }
+    reader.set(Variable::Base, console.get(Variable::Base));
+    if console.is_compiling() {
+        let word = reader.define(b"", Kind::Unfinished)?;
+        let colon_sys = reader.open_definition(word, word)?;
+        reader.push(colon_sys)?;
+    }
+    Ok(())
+}
+
+fn colours(console: &System, line: &str) -> Option<Colours> {
+    let builder = quiet::builder_like(console).memory(MEMORY);
+    let reader = &mut quiet::machine(builder, quiet::INSTANT, Unsaved::new())
+        .ok()?
+        .0;
+    imitate(reader, console, line).ok()?;
+    let text = Text {
+        bytes: Arc::new(line.as_bytes().to_vec().into()),
+        ..Text::default()
+    };
+    reader.quietly(|reader| reader.with_text(text, System::interpret_lines));
+    let (_, file) = reader.index.as_ref()?.files().next()?;
+    let colours = file.mentions().map(|mention| {
+        let span = mention.span;
+        let line_start = line.len() - file.text.starting_at(span.line).len();
+        (
+            line_start + span.start..line_start + span.end,
+            style_of(mention.role),
+        )
+    });
+    Some(colours.collect())
+}
+
+pub struct Highlighter {
+    forth: Shared,
+    /// The editor asks again whenever the cursor moves.
+    latest: Mutex<(String, Colours)>,
+}
+
+impl Highlighter {
+    pub fn new(forth: Shared) -> Self {
+        Highlighter {
+            forth,
+            latest: Mutex::default(),
         }
     }
 }
-
-pub struct Highlighter(pub Shared);
 
 impl reedline::Highlighter for Highlighter {
     fn highlight(&self, line: &str, _cursor: usize) -> StyledText {
-        let (mut styled, mut rest) = (StyledText::new(), line);
-        let Some(forth) = self.0.lock_soon() else {
-            styled.push((Role::Plain.style(), line.into()));
-            return styled;
-        };
-        let mut scanner = Scanner {
-            system: &forth.0,
-            defined: Vec::new(),
-            expects_name: false,
-            in_locals: false,
-        };
-        while !rest.is_empty() {
-            let (role, length) = if line.len() > LONGEST_COLOURED {
-                (Role::Plain, rest.len())
-            } else {
-                scanner.next(rest)
-            };
-            let (piece, after) = rest.split_at(rest.ceil_char_boundary(length.max(1)));
-            styled.push((role.style(), piece.into()));
-            rest = after;
+        let mut latest = self.latest.lock().unwrap_or_else(PoisonError::into_inner);
+        if latest.0 != line {
+            let is_wanted = (1..=LONGEST_COLOURED).contains(&line.len());
+            let forth = is_wanted.then(|| self.forth.lock_soon()).flatten();
+            let found = forth.and_then(|forth| colours(&forth.0, line));
+            *latest = (line.into(), found.unwrap_or_default());
         }
+        let (mut styled, mut done) = (StyledText::new(), 0);
+        for (bytes, style) in &latest.1 {
+            if let Some((gap, piece)) = line.get(done..bytes.start).zip(line.get(bytes.clone())) {
+                styled.push((Style::new(), gap.into()));
+                styled.push((*style, piece.into()));
+                done = bytes.end;
+            }
+        }
+        styled.push((Style::new(), line[done..].into()));
         styled
     }
 }

@@ -1,5 +1,6 @@
 //! The `octlet` command's side of the system: standard streams, signals and the interactive console.
-//! It is public only for that command, and no part of the stable API.
+//!
+//! [`Builder::console`] is stable API. The module itself is public only for the command, and is no part of that.
 
 mod allocator;
 mod command;
@@ -7,6 +8,7 @@ mod completion;
 mod editor;
 mod highlight;
 mod history;
+mod quiet;
 mod signals;
 mod status;
 mod streams;
@@ -60,6 +62,25 @@ fn print_error(message: impl std::fmt::Display) {
     let _ = io::stderr().write_all(format!("{message}\n").as_bytes());
 }
 
+/// A report, with its first word in colour if standard error shows that.
+fn colored(text: &str) -> String {
+    let is_colored = io::stderr().is_terminal() && terminal::wants_colors();
+    let mut kinds = ["error", "warning"].into_iter();
+    match kinds.find(|kind| is_colored && text.starts_with(kind)) {
+        Some(kind) => {
+            let painted = nu_ansi_term::Color::Red.bold().paint(kind);
+            format!("{painted}{}", &text[kind.len()..])
+        }
+        None => text.into(),
+    }
+}
+
+/// The width of standard error, if that is a terminal.
+fn error_width() -> Option<usize> {
+    let size = rustix::termios::tcgetwinsize(io::stderr()).ok()?;
+    Some(size.ws_col.into()).filter(|&columns| columns > 0)
+}
+
 /// What a task has ended the run with, while the console was waiting for a line.
 fn ending_by_task(forth: &mut Forth) -> Result<(), Error> {
     forth.attempt(|system| match system.unwinding {
@@ -104,7 +125,8 @@ impl Session {
         (STDIN..)
             .zip(descriptors)
             .for_each(|(id, stream)| builder.streams.set(id, Device::Descriptor(stream)));
-        let forth = builder.build()?;
+        let mut forth = builder.build()?;
+        forth.0.loader.survey = Some(quiet::survey);
         let handlers = signals::install(forth.interrupter(), has_timeout, has_terminal);
         Ok(Session {
             _handlers: handlers,
@@ -208,18 +230,7 @@ impl Session {
 
     /// Writes a line to standard error, if that can be done.
     pub fn complain(&mut self, text: &str) {
-        let is_colored = io::stderr().is_terminal() && terminal::wants_colors();
-        let line = match ["error", "warning"]
-            .into_iter()
-            .find(|kind| is_colored && text.starts_with(kind))
-        {
-            Some(kind) => format!(
-                "{}{}\n",
-                nu_ansi_term::Color::Red.bold().paint(kind),
-                &text[kind.len()..]
-            ),
-            None => format!("{text}\n"),
-        };
+        let line = colored(text) + "\n";
         self.start_line();
         self.with(|forth| {
             // An interrupt here is meant for the program, which is to get it too.
@@ -231,28 +242,10 @@ impl Session {
         });
     }
 
-    /// The width of standard error, if that is a terminal.
-    fn width(&mut self) -> Option<usize> {
-        self.with(|forth| {
-            Some(
-                forth
-                    .0
-                    .files
-                    .stream(STDERR)
-                    .descriptor()
-                    .ok()?
-                    .window()?
-                    .1
-                    .into(),
-            )
-        })
-    }
-
     /// Shows an error, after the output that came before it.
     pub fn report(&mut self, error: &Error) {
-        let text = self
-            .width()
-            .map_or_else(|| error.to_string(), |width| format!("{error:width$}"));
+        let text =
+            error_width().map_or_else(|| error.to_string(), |width| format!("{error:width$}"));
         self.complain(&text);
     }
 

@@ -89,6 +89,12 @@ pub fn remember_target(history: &mut Cell, word: WordId) {
     }
 }
 
+/// How far apart two slots lie, in memory and as return addresses.
+#[cfg(feature = "console")]
+pub const fn slot_size() -> usize {
+    size_of::<Slot>()
+}
+
 pub fn return_address(slot: u32) -> Cell {
     RETURN_BASE + Cell::from(slot) * size_of::<Slot>() as Cell
 }

@@ -69,6 +69,7 @@ pub trait Host: Sized {
 }
 
 /// A colon definition as the compiler made it. Everything that runs is derived from this.
+#[derive(Clone)]
 pub struct Definition {
     pub code: Box<[Instr]>,
     /// The name of each cell of locals.
@@ -77,6 +78,8 @@ pub struct Definition {
     pub opened: Spot,
     /// Where each instruction was written, and then the end of the definition.
     pub spots: Spots,
+    /// What runs in place of `code`, for the debugger or for coverage. Its origins are indexes in `code`.
+    pub instrumented: Option<Box<[Instr]>>,
 }
 
 /// What the engine knows of a word.

@@ -12,7 +12,7 @@ use super::instruction::{Class, Instr};
 use super::operands::Loose;
 use super::origins::Origins;
 use super::primitives::Op;
-use super::{Engine, Tier};
+use super::{Definition, Engine, Tier};
 use crate::machine::Cell;
 use crate::machine::dictionary::{Dictionary, Kind, WordId};
 use crate::machine::memory::Ram;
@@ -186,31 +186,38 @@ impl Builder<'_> {
         Ok(())
     }
 
-    fn definition(&mut self, list: &[Instr], locals: Cell) -> Outcome {
+    fn definition(&mut self, definition: &Definition) -> Outcome {
+        let locals = definition.locals.len() as Cell;
+        let instrumented = definition.instrumented.as_ref();
         if locals > 0 {
             self.emit(Op::Enter, locals, 0);
         }
-        self.append(list, |builder, instr, origin| {
-            match instr.op {
-                Op::Label => {}
-                Op::Local | Op::ToLocal | Op::FloatLocal | Op::ToFloatLocal => {
-                    builder.emit(instr.op, locals - 1 - instr.arg, origin)
-                }
-                Op::Call => {
-                    let word = builder.dictionary.resolve(WordId(instr.arg as u32));
-                    if locals > 0
-                        && builder.dictionary.word(word)?.kind == Kind::Primitive(Op::Exit as u16)
-                    {
-                        builder.emit(Op::Leave, locals, origin);
+        self.append(
+            instrumented.unwrap_or(&definition.code),
+            |builder, instr, index| {
+                let origin = instrumented.map_or(index, |_| instr.origin);
+                match instr.op {
+                    Op::Label => {}
+                    Op::Local | Op::ToLocal | Op::FloatLocal | Op::ToFloatLocal => {
+                        builder.emit(instr.op, locals - 1 - instr.arg, origin)
                     }
-                    builder.reference(word, origin)?;
+                    Op::Call => {
+                        let word = builder.dictionary.resolve(WordId(instr.arg as u32));
+                        if locals > 0
+                            && builder.dictionary.word(word)?.kind
+                                == Kind::Primitive(Op::Exit as u16)
+                        {
+                            builder.emit(Op::Leave, locals, origin);
+                        }
+                        builder.reference(word, origin)?;
+                    }
+                    op => builder.emit(op, instr.arg, origin),
                 }
-                op => builder.emit(op, instr.arg, origin),
-            }
-            Ok(())
-        })?;
+                Ok(())
+            },
+        )?;
         if locals > 0 {
-            self.emit(Op::Leave, locals, list.len() as u32);
+            self.emit(Op::Leave, locals, definition.code.len() as u32);
         }
         Ok(())
     }
@@ -319,9 +326,7 @@ impl Engine {
             barrier: 0,
         };
         match (kind, definition) {
-            (Kind::Colon, Some(definition)) => {
-                builder.definition(&definition.code, definition.locals.len() as Cell)?
-            }
+            (Kind::Colon, Some(definition)) => builder.definition(&definition)?,
             (Kind::Colon | Kind::Unfinished | Kind::Dormant, _) => {
                 return Err(Throw::new(
                     throw::UNSUPPORTED,

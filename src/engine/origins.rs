@@ -22,6 +22,7 @@ impl Spot {
 }
 
 /// The spots of one definition. Most are a few short lines, and then each takes two bytes.
+#[derive(Clone)]
 pub enum Spots {
     /// Lines, counted from the first, and offsets.
     Near {

@@ -34,3 +34,25 @@ impl Tiers<'_> {
 
     pub fn invalidate(&mut self, _first: WordId) {}
 }
+
+#[cfg(feature = "console")]
+impl Native {
+    pub fn slots_at(&self, _address: usize) -> Option<&[u32]> {
+        None
+    }
+
+    pub fn slots_around(&self, _address: usize) -> impl Iterator<Item = u32> {
+        std::iter::empty()
+    }
+
+    pub fn why_threaded(&self, _engine: &Engine, _word: WordId, _name: &str) -> String {
+        "this build has no native tier".into()
+    }
+}
+
+#[cfg(feature = "console")]
+impl Tiers<'_> {
+    pub fn keep_places(&mut self) -> std::ops::Range<usize> {
+        0..0
+    }
+}

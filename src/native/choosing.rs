@@ -9,6 +9,7 @@ use std::time::Instant;
 
 use super::counts::Counts;
 use super::emitting::{Compiled, Compiler, Job};
+use super::places;
 use super::planning::{self, Evidence, LONGEST_PART};
 use super::profile::QuickCode;
 use super::quick;
@@ -163,14 +164,14 @@ impl Tiers<'_> {
                 let start = batch.len();
                 batch.extend(code.bytes);
                 batch.resize(batch.len().next_multiple_of(ALIGNMENT), 0);
-                made.push((word, shape, start..batch.len(), code.entries));
+                made.push((word, shape, start..batch.len(), code.entries, code.origins));
             }
         }
         let Some(placed) = (!made.is_empty()).then(|| self.place(&batch)).flatten() else {
             return;
         };
         let (now, cost) = (Instant::now(), began.elapsed() / made.len() as u32);
-        for (word, shape, offsets, entries) in made {
+        for (word, shape, offsets, entries, origins) in made {
             let addresses = placed.start + offsets.start..placed.start + offsets.end;
             let entry = |(index, offset)| {
                 (
@@ -178,6 +179,9 @@ impl Tiers<'_> {
                     shape.entry(index, addresses.start + offset),
                 )
             };
+            if let Some(places) = &mut self.native.places {
+                places.add_quick(&addresses, &origins, shape.start);
+            }
             let name = || self.machine.dictionary.name_text(word);
             self.native.stats.made_quick(name, &addresses, cost);
             let unit = Unit {
@@ -375,7 +379,10 @@ impl Tiers<'_> {
             self.make_callable(callee);
         }
         self.native.profiles.of(word).settled.push(start);
+        let places = self.native.places.as_ref();
+        let step_slots = places.map(|_| places::of_steps(&plan.steps));
         self.native.queue.orders.push_back(Order {
+            step_slots: step_slots.unwrap_or_default(),
             word,
             start,
             newest: plan.origin.newest,
@@ -429,6 +436,9 @@ impl Tiers<'_> {
                 .stats
                 .rejected(&name, "executable memory is full");
         };
+        if let Some(places) = &mut self.native.places {
+            places.add_optimised(&addresses, &compiled.origins, &order.step_slots);
+        }
         self.native.stats.made_optimised(
             &name,
             order.start > 0,

@@ -26,6 +26,8 @@ mod emitting;
 
 mod store;
 
+mod places;
+
 mod state;
 
 mod units;
@@ -35,6 +37,9 @@ mod choosing;
 mod leaving;
 
 mod services;
+
+#[cfg(feature = "console")]
+mod explaining;
 
 use crate::machine::dictionary::WordId;
 pub use state::{Native, Owner, Tiers};

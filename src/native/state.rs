@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::emitting::{Compiler, Exit};
 use super::layout::Services;
+use super::places::{Places, Slots};
 use super::profile::Profiles;
 use super::store::{Callables, Executable, Stats};
 use crate::engine::code::NativeEntry;
@@ -69,6 +70,8 @@ pub struct Order {
     pub uses: u32,
     /// Whether a word that it knows of has changed since.
     pub is_void: bool,
+    /// Empty unless a profiler wants them.
+    pub step_slots: Vec<Slots>,
 }
 
 #[derive(Default)]
@@ -99,6 +102,7 @@ pub struct Native {
     /// Why the host has no native tier, once that is known.
     pub(super) unavailable: Option<String>,
     pub(super) stats: Stats,
+    pub(super) places: Option<Places>,
     pub(super) rehearsal: Option<&'static str>,
 }
 
@@ -115,6 +119,7 @@ impl Native {
             compiler: None,
             unavailable: None,
             stats: Stats::default(),
+            places: None,
             rehearsal: None,
         }
     }

@@ -164,7 +164,12 @@ impl Tiers<'_> {
                 store.retired.push(unit.addresses);
             }
         }
-        for addresses in store.retired.extract_if(.., |code| !is_running(code)) {
+        // A profiler tells code by its address, long after it has run.
+        let may_reuse = self.native.places.is_none();
+        for addresses in store
+            .retired
+            .extract_if(.., |code| may_reuse && !is_running(code))
+        {
             store.executable.release(addresses);
         }
         for (wasted, verdict) in self.native.queue.wasted.iter_mut().zip(verdicts) {

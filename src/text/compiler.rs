@@ -1,6 +1,7 @@
 //! The compiler: it builds the instruction list of each open definition, with its branches and locals.
 
 use super::System;
+use super::instrumenting::Hooks;
 use super::literal::Literal;
 use crate::engine::instruction::Instr;
 use crate::engine::primitives::Op;
@@ -48,6 +49,13 @@ pub struct Local {
     outer: Scope,
 }
 
+impl Local {
+    /// Its first cell among those of its definition.
+    pub fn slot(self) -> usize {
+        self.slot
+    }
+}
+
 /// The visible locals: one more than the index of the newest, or 0.
 type Scope = usize;
 
@@ -69,6 +77,8 @@ struct Open {
     leaves: Vec<usize>,
     /// `state` before the definition began.
     outer_state: Cell,
+    /// What it is to call, if it has a breakpoint.
+    hooks: Option<Hooks>,
 }
 
 #[derive(Default)]
@@ -128,7 +138,7 @@ impl Open {
     }
 
     fn is_reachable(&self) -> bool {
-        let exits = |last: &Instr| last.op == Op::Call && last.arg == Op::Exit.word().0.into();
+        let exits = |last: &Instr| last.op == Op::Call && last.arg == Cell::from(Op::Exit.word().0);
         self.code
             .last()
             .is_none_or(|last| last.op != Op::Branch && !exits(last))
@@ -155,6 +165,22 @@ impl Compiler {
     /// The word that the innermost open definition belongs to.
     pub fn owner(&self) -> Option<WordId> {
         self.open.last().map(|open| open.owner)
+    }
+
+    /// The word of the innermost open definition, which may be a part of its owner.
+    pub fn open_word(&self) -> Option<WordId> {
+        self.open.last().map(|open| open.word)
+    }
+
+    pub fn name_of_local(&self, local: Local) -> &[u8] {
+        self.open
+            .last()
+            .map_or(&[], |open| &open.slot_names[local.slot])
+    }
+
+    /// Makes the innermost open definition call the debugger as it goes.
+    pub fn set_hooks(&mut self, hooks: Hooks) -> Outcome {
+        self.top().map(|open| open.hooks = Some(hooks))
     }
 
     /// The innermost open definition's word, where it began, and its instructions so far with their places.
@@ -335,6 +361,7 @@ impl System {
             scope: 0,
             leaves: Vec::new(),
             outer_state: self.get(Variable::State),
+            hooks: None,
         };
         let colon_sys = open.item(Control::Colon, 0);
         self.compiler.open.push(open);
@@ -397,11 +424,15 @@ impl System {
                 locals,
                 opened: open.opened,
                 spots,
+                instrumented: None,
             },
         );
         self.dictionary.word_mut(open.word)?.kind = Kind::Colon;
         self.note_forward_uses(open.word);
         self.set(Variable::State, open.outer_state);
+        if open.hooks.is_some() || self.counters.is_some() {
+            self.instrument_new(open.word, open.hooks)?;
+        }
         Ok((open.word, open.owner))
     }
 
@@ -504,6 +535,9 @@ impl System {
             .extend(std::iter::repeat_n(name.into(), cells));
         open.locals.push(local);
         open.scope = open.locals.len();
+        if self.index.is_some() {
+            self.record_local(name, local);
+        }
         self.compile_to_local(local)
     }
 

@@ -4,9 +4,9 @@ use std::rc::Rc;
 
 use super::System;
 use super::compiler::GROUP_START;
+use crate::engine::Definition;
 use crate::engine::instruction::Instr;
 use crate::engine::primitives::Op;
-use crate::engine::{Definition, Spots};
 use crate::machine::dictionary::{Kind, WordId};
 use crate::machine::{CELL, Cell};
 
@@ -379,61 +379,5 @@ impl System {
         } else {
             "\n"
         }
-    }
-
-    /// Makes a nameless copy of a colon definition that calls `step ( xt index -- )` before each phrase, and
-    /// passes the token of each colon definition that it calls through `enter ( xt -- xt' )`.
-    pub fn instrument(
-        &mut self,
-        word: WordId,
-        step: WordId,
-        enter: WordId,
-    ) -> crate::machine::throw::Outcome<WordId> {
-        let Some(definition) = self.engine.definition(word) else {
-            return Ok(word);
-        };
-        let call = |word: WordId| Instr::new(Op::Call, word.0.into());
-        let token = |word: WordId| Instr::new(Op::Lit, self.dictionary.token(word));
-        let (mut code, mut moved_to, mut phrases) = (
-            Vec::new(),
-            Vec::new(),
-            self.phrases(word).into_iter().peekable(),
-        );
-        let mut spots = Vec::new();
-        for (index, &instr) in definition.code.iter().enumerate() {
-            moved_to.push(code.len() as Cell);
-            let starts_phrase = phrases.next_if(|phrase| phrase.index == index).is_some();
-            if starts_phrase && instr.op != Op::Label {
-                code.extend([token(word), Instr::new(Op::Lit, index as Cell), call(step)]);
-            }
-            match WordId(instr.arg as u32) {
-                callee
-                    if starts_phrase
-                        && instr.op == Op::Call
-                        && self.engine.definition(callee).is_some() =>
-                {
-                    code.extend([token(callee), call(enter), call(Op::Execute.word())]);
-                }
-                _ => code.push(Instr { origin: 0, ..instr }),
-            }
-            spots.resize(code.len(), definition.spots.get(index).unwrap_or_default());
-        }
-        spots.extend(definition.spots.get(definition.code.len()));
-        code.iter_mut()
-            .filter(|instr| instr.target().is_some())
-            .for_each(|branch| branch.arg = moved_to[branch.arg as usize]);
-        let copy = Definition {
-            code: code.into(),
-            locals: definition.locals.clone(),
-            opened: definition.opened,
-            spots: Spots::new(&spots),
-        };
-        let place = self.dictionary.word(word)?.place;
-        self.spend_instructions(copy.code.len())?;
-        let stand_in = self.define_part()?;
-        let header = self.dictionary.word_mut(stand_in)?;
-        (header.kind, header.documented_by, header.place) = (Kind::Colon, Some(word), place);
-        self.engine.define(stand_in, copy);
-        Ok(stand_in)
     }
 }

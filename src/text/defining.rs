@@ -1,5 +1,6 @@
 //! Adding words to the dictionary, changing the latest one, and forgetting them.
 
+use super::report::printable;
 use super::{HostWord, System, decode};
 use crate::machine::dictionary::{Author, Kind, WordId};
 use crate::machine::throw::{self, Outcome, Throw};
@@ -15,35 +16,52 @@ impl System {
         let old = is_checked
             .then(|| self.dictionary.find_in(name, self.dictionary.current))
             .flatten();
-        let forward = old
-            .and_then(|old| self.dictionary.word_mut(old).ok())
-            .filter(|old| old.is_forward && kind == Kind::Unfinished);
-        let forward = forward.map(|old| {
-            old.is_forward = false;
-            old.body
+        let forward = old.filter(|&old| {
+            let is_declared = self.dictionary.word(old).is_ok_and(|old| old.is_forward);
+            is_declared && kind == Kind::Unfinished
         });
         let is_new = old.is_none_or(|old| {
             self.dictionary
                 .word(old)
                 .is_ok_and(|old| old.kind == Kind::Dormant && self.dictionary.is_waking)
         });
-        if !is_new
-            && forward.is_none()
+        if let Some(old) = old.filter(|_| !is_new && forward.is_none())
             && self.get(Variable::Warnings) != 0
             && self.dictionary.author != Author::Library
         {
-            self.warn(&format!("redefined `{}`", String::from_utf8_lossy(name)))?;
+            self.warn_of_redefinition(name, old)?;
         }
         let (body, place) = (
             self.here().wrapping_add(CELL - 1) & -CELL,
             self.input.place(),
         );
-        self.dictionary.latest = self.dictionary.add(name, kind, body, place)?;
-        let token = self.dictionary.token(self.dictionary.latest);
-        forward
-            .map(|action| self.memory.store(action, token))
-            .transpose()?;
-        Ok(self.dictionary.latest)
+        let word = self.dictionary.add(name, kind, body, place)?;
+        self.dictionary.latest = word;
+        if let Some(forward) = forward {
+            let token = self.dictionary.token(word);
+            let header = self.dictionary.word_mut(forward)?;
+            header.is_forward = false;
+            let action = header.body;
+            self.memory.store(action, token)?;
+        }
+        if self.index.is_some() {
+            self.record_definition(word, forward);
+        }
+        Ok(word)
+    }
+
+    #[cold]
+    fn warn_of_redefinition(&mut self, name: &[u8], old: WordId) -> Outcome {
+        let before = match self.dictionary.word(old)? {
+            old if old.author == Author::System => "built in".into(),
+            old if old.place.line == 0 => "defined by the host program".into(),
+            old => format!("defined at {}", self.place_in_words(old.place)),
+        };
+        let (name, here) = (String::from_utf8_lossy(name), self.input.place());
+        let here = self.place_in_words(here);
+        self.warn(&printable(&format!(
+            "redefined `{name}` at {here}; it was {before}"
+        )))
     }
 
     /// Adds a word under the next name in the input.
@@ -210,6 +228,9 @@ impl System {
             return false;
         };
         self.compiler.doomed = None;
+        if let Some(observe) = &self.before_forgetting {
+            observe(self);
+        }
         let first = self.first_unused(first);
         let words = (first.0..self.dictionary.count() as u32)
             .filter_map(|index| self.dictionary.word(WordId(index)).ok());

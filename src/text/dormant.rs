@@ -35,9 +35,11 @@ pub struct Dormitory {
 impl System {
     /// Makes the documented words of a bundled file dormant ones.
     pub fn add_dormant(&mut self, name: &str) -> Outcome {
-        let index = bundled::find(name)
-            .filter(|_| self.dictionary.built_in == 0)
-            .ok_or(throw::NO_SUCH_FILE)?;
+        let index = bundled::find(name).ok_or(throw::NO_SUCH_FILE)?;
+        if self.dictionary.built_in > 0 {
+            // Only an editor that shows the table of contents reads that again.
+            return Ok(());
+        }
         if self.dormitory.files.is_empty() {
             self.dormitory.here = self.allot(DATA_SPACE)?;
         }
@@ -80,8 +82,15 @@ impl System {
     pub fn find(&mut self, name: Range<usize>) -> Outcome<Option<WordId>> {
         self.dictionary
             .find(&self.line()[name])
-            .map(|word| self.awake(word))
+            .map(|word| self.found(word))
             .transpose()
+    }
+
+    /// Makes a word ready that the program has looked up.
+    #[inline]
+    pub fn found(&mut self, word: WordId) -> Outcome<WordId> {
+        self.record_lookup(word);
+        self.awake(word)
     }
 
     /// Compiles a bundled file now if it is a dormant one, and tells whether it is.

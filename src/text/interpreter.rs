@@ -15,6 +15,9 @@ use crate::machine::{Cell, Variable};
 impl System {
     /// Interprets the rest of the line.
     pub fn interpret(&mut self) -> Outcome {
+        if self.index.is_some() {
+            return self.interpret_watched();
+        }
         loop {
             // Setting `>in` can make an endless loop that runs no threaded code.
             self.poll()?;
@@ -79,8 +82,8 @@ impl System {
         word.ok_or_else(|| self.undefined(name.as_bytes()))
     }
 
-    #[inline]
-    fn interpret_name(&mut self, name: Range<usize>) -> Outcome {
+    #[inline(always)]
+    pub(super) fn interpret_name(&mut self, name: Range<usize>) -> Outcome {
         self.follow_mirror()?;
         if self.has_own_recognizers() {
             return self.recognise_in_forth(name, "(interpret-name)");
@@ -150,6 +153,7 @@ impl System {
             });
         }
         if let Some(local) = self.compiler.find_local(&self.line()[name.clone()]) {
+            self.record_local_lookup(local);
             return self.postpone_local(local);
         }
         if let Some(word) = self.find(name.clone())? {

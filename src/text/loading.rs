@@ -5,6 +5,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::editing::Loaded;
+use super::index::Survey;
 use super::packing::Packed;
 use super::source::{Origin, Source, Text, first_line};
 use super::{System, decode, gforth};
@@ -33,6 +35,8 @@ pub struct Loader {
     pub packed: Packed,
     /// The files that `require` skips, each with the number of words there were before it.
     included: BTreeMap<Found, usize>,
+    pub(super) loaded: Option<Loaded>,
+    pub survey: Option<Survey>,
 }
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -46,6 +50,12 @@ enum Found {
 impl Loader {
     pub fn forget(&mut self, first: WordId) {
         self.included.retain(|_, birth| *birth <= first.index());
+        self.loaded.take_if(|loaded| loaded.is_after(first));
+    }
+
+    /// Also forgets the files that began just when `first` was the next word. A marker may be in one of those.
+    pub(super) fn forget_since(&mut self, first: WordId) {
+        self.included.retain(|_, birth| *birth < first.index());
     }
 }
 
@@ -132,8 +142,9 @@ impl System {
                 .or_else(|()| self.permit("files").and(Err(throw::NO_SUCH_FILE.into())));
         }
         let on_disk = |candidate: PathBuf| {
-            let canonical =
-                paths::canonical(&candidate).filter(|_| !name.as_os_str().is_empty())?;
+            let unsaved = || self.unsaved_text(&candidate).map(|_| candidate.clone());
+            let canonical = paths::canonical(&candidate).or_else(unsaved);
+            let canonical = canonical.filter(|_| !name.as_os_str().is_empty())?;
             Some((
                 Found::Disk(canonical),
                 candidate
@@ -187,9 +198,16 @@ impl System {
     }
 
     pub(super) fn read_path(&mut self, path: &Path, name: &str) -> Outcome<Vec<u8>> {
+        if let Some(index) = &mut self.index {
+            index.note_read(name.as_ref());
+        }
+        if let Some(text) = self.unsaved_text(path) {
+            return self.decode(text.as_bytes(), name);
+        }
         if paths::is_folder(path) {
             return Err(unloadable(name, "it is a folder, not a file"));
         }
+        self.check_quiet_source(path, name)?;
         if Descriptor::opening_waits(path) {
             self.flush_before_waiting()?;
         }
@@ -225,7 +243,7 @@ impl System {
 
     /// Interprets a file; if `once`, only if that has not happened yet.
     pub fn include(&mut self, name: &Path, once: bool) -> Outcome {
-        let (found, name) = self.find_source(name, self.limits.sandbox)?;
+        let (found, name) = self.find_source(name, !self.may_read_sources())?;
         if let Found::Bundled(index) = found
             && self.wake_bundled(index)?
         {
@@ -256,43 +274,60 @@ impl System {
         }
     }
 
-    fn load(&mut self, found: Found, name: String) -> Outcome {
-        let text = match &found {
-            Found::Bundled(index) => {
-                let bytes = Arc::new(bundled::FILES[*index].1.as_bytes().into());
-                Text {
-                    name,
-                    bytes,
-                    is_bundled: true,
-                    ..Text::default()
-                }
+    fn bundled_text(&mut self, index: usize, name: String) -> Outcome<Text> {
+        let path = self.copy_of_bundled(&name);
+        let bytes = match &path {
+            Some(path) => self.read_path(path, &name)?.into(),
+            None => bundled::FILES[index].1.as_bytes().into(),
+        };
+        Ok(Text {
+            name,
+            bytes: Arc::new(bytes),
+            path,
+            is_bundled: true,
+            ..Text::default()
+        })
+    }
+
+    fn refuse_endless_inclusion(&self, path: &Path, name: &str) -> Outcome {
+        let is_same = |source: &&Source| match source.origin {
+            Origin::File { text, .. } => {
+                self.input.texts[text as usize].path.as_deref() == Some(path)
             }
-            Found::Disk(path) | Found::Packed(path) => {
-                let is_same = |source: &&Source| matches!(source.origin, Origin::File { text, .. } if self.input.texts[text as usize].path.as_ref() == Some(path));
-                if self.input.sources().filter(is_same).count() >= MOST_SELF_INCLUSIONS {
-                    let throw = Throw::new(
-                        throw::RETURN_OVERFLOW,
-                        format!("`{name}` includes itself without end"),
-                    );
-                    return Err(throw.with_hint("`require` loads a file only once"));
-                }
-                let bytes = match self
-                    .loader
-                    .packed
-                    .find(path)
-                    .filter(|_| matches!(found, Found::Packed(_)))
-                {
-                    Some((_, bytes)) => self.decode(bytes, &name)?,
-                    None => self.read_path(path, &name)?,
-                };
-                Text {
-                    bytes: self.share(bytes),
-                    name,
-                    path: Some(path.clone()),
-                    ..Text::default()
-                }
+            _ => false,
+        };
+        if self.input.sources().filter(is_same).count() >= MOST_SELF_INCLUSIONS {
+            let message = format!("`{name}` includes itself without end");
+            let throw = Throw::new(throw::RETURN_OVERFLOW, message);
+            return Err(throw.with_hint("`require` loads a file only once"));
+        }
+        Ok(())
+    }
+
+    fn text_of_found(&mut self, found: &Found, name: String) -> Outcome<Text> {
+        let (path, bytes) = match found {
+            Found::Bundled(index) => return self.bundled_text(*index, name),
+            Found::Packed(path) => {
+                let (_, bytes) = self.loader.packed.find(path).ok_or(throw::NO_SUCH_FILE)?;
+                (path, self.decode(bytes, &name)?)
+            }
+            Found::Disk(path) => {
+                let bytes = self.read_path(path, &name)?;
+                self.note_loading(path, &name);
+                (path, bytes)
             }
         };
+        self.refuse_endless_inclusion(path, &name)?;
+        Ok(Text {
+            bytes: self.share(bytes),
+            name,
+            path: Some(path.clone()),
+            ..Text::default()
+        })
+    }
+
+    fn load(&mut self, found: Found, name: String) -> Outcome {
+        let text = self.text_of_found(&found, name)?;
         let is_new = !self.loader.included.contains_key(&found);
         self.loader
             .included
@@ -361,25 +396,20 @@ impl System {
 
     /// Whether `require` would skip a file.
     pub fn is_included(&self, name: &Path) -> bool {
-        self.find_source(name, self.limits.sandbox)
+        self.find_source(name, !self.may_read_sources())
             .is_ok_and(|(found, _)| self.loader.included.contains_key(&found))
     }
 
     /// As `source_path`, for a name in a file that is not being loaded.
     #[cfg(feature = "console")]
-    pub fn source_path_from(&self, includer: &Path, name: &Path) -> Outcome<Option<PathBuf>> {
-        let includer = Text {
-            name: includer.display().to_string(),
-            path: Some(includer.into()),
-            ..Text::default()
-        };
-        let (found, name) = self.find_source_from(&includer, name, false)?;
+    pub fn source_path_from(&self, includer: &Text, name: &Path) -> Outcome<Option<PathBuf>> {
+        let (found, name) = self.find_source_from(includer, name, false)?;
         Ok(matches!(found, Found::Disk(_)).then(|| name.into()))
     }
 
     /// The name of the file on disk that `include` would load.
     pub fn source_path(&self, name: &Path) -> Outcome<Option<String>> {
-        self.permit("files")?;
+        self.permit_sources()?;
         Ok(self
             .find_source(name, false)
             .ok()
@@ -459,7 +489,11 @@ impl System {
             id,
             text: self.input.texts.len() as u32,
         };
+        // What is made of a `.ksy` file has no place in that file.
+        let is_written = (!text.is_bundled || text.path.is_some()) && !text.name.ends_with(".ksy");
+        let index = self.index.as_mut().filter(|_| is_written);
         self.input.texts.push(Text {
+            indexed: index.map(|index| index.add_file(&text)),
             birth: self.machine.dictionary.count(),
             charge,
             ..text
@@ -493,7 +527,7 @@ impl System {
             if self.input.current.line > 1 || !self.line().starts_with(b"#!") {
                 self.interpret()?;
             }
-            if self.dictionary.author != Author::Program {
+            if self.dictionary.author != Author::Program && self.indexed_source().is_none() {
                 self.skip_bundled_comments();
             }
         }
@@ -509,11 +543,12 @@ impl System {
             let file = self.input.texts[self.input.place().text as usize]
                 .name
                 .clone();
-            self.warn(&format!(
+            self.warn_here(format!(
                 "`{file}` ends inside the `[if]` or `[else]` of line {line}: is a `[then]` missing?"
             ))?;
         }
         self.check_closed(depth, "the file")
+            .or_else(|throw| self.go_on_at_end(throw, depth))
     }
 
     /// Throws if more than `depth` definitions are open now that `input` has ended.

@@ -2,13 +2,18 @@
 
 pub mod calling_c;
 pub mod compiler;
+pub mod coverage;
 pub mod decode;
 pub mod decompiler;
 pub mod defining;
 mod dormant;
-mod effects;
+pub mod editing;
+pub mod effects;
 mod gforth;
 pub mod help;
+mod hints;
+pub mod index;
+pub mod instrumenting;
 pub mod interpreter;
 mod leniency;
 pub mod literal;
@@ -16,12 +21,14 @@ pub mod loading;
 mod loading_ksy;
 pub mod packing;
 pub mod places;
+pub mod quiet;
 pub mod report;
 pub mod source;
 mod suggest;
 mod tasking;
 
 use std::ops::{Deref, DerefMut};
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::sync::{Arc, TryLockError};
 
 use crate::engine::direct::Direct;
@@ -59,6 +66,8 @@ pub struct Extension {
     pub body: std::sync::Mutex<Box<dyn FnMut(&mut System) -> Outcome + Send>>,
 }
 
+pub type Observer = Box<dyn Fn(&System) + Send>;
+
 pub enum HostWord {
     BuiltIn(&'static RustWord),
     Extension(Arc<Extension>),
@@ -66,6 +75,10 @@ pub enum HostWord {
 
 /// The version of Gforth that `--gforth` passes for.
 pub const GFORTH_VERSION: &str = "0.7.9_20260819";
+
+/// What `System::activity` is while compiled code runs, and while no word does.
+pub const IN_FORTH: u32 = u32::MAX;
+pub const INTERPRETING: u32 = u32::MAX - 1;
 
 /// How many transient strings are valid at once.
 const TRANSIENT_BUFFERS: usize = 8;
@@ -81,6 +94,14 @@ pub struct System {
     pub input: source::Input,
     pub compiler: compiler::Compiler,
     pub loader: loading::Loader,
+    /// These three are only there when they are asked for.
+    pub index: Option<Box<index::Index>>,
+    pub quiet: Option<Box<quiet::Quiet>>,
+    counters: Option<Vec<coverage::Counter>>,
+    /// For a profiler's signal handler: the word in Rust that is running, or `IN_FORTH`, or `INTERPRETING`.
+    pub activity: AtomicU32,
+    /// Lets a profiler name the code in its samples while that is still there.
+    pub before_forgetting: Option<Observer>,
     callbacks: calling_c::Callbacks,
     dormitory: dormant::Dormitory,
     built_in_effects: effects::KnownEffects,
@@ -105,6 +126,11 @@ impl System {
             input: source::Input::default(),
             compiler: compiler::Compiler::default(),
             loader: loading::Loader::default(),
+            index: None,
+            quiet: None,
+            counters: None,
+            activity: AtomicU32::new(INTERPRETING),
+            before_forgetting: None,
             callbacks: calling_c::Callbacks::default(),
             dormitory: dormant::Dormitory::default(),
             built_in_effects: effects::KnownEffects::default(),
@@ -168,7 +194,11 @@ impl System {
     /// Runs a word to its end. Call it inside `nested`.
     pub fn run(&mut self, word: WordId) -> Outcome {
         self.publish_marks();
-        crate::engine::run(self, word)
+        let outer = self.activity.load(Relaxed);
+        self.activity.store(IN_FORTH, Relaxed);
+        let outcome = crate::engine::run(self, word);
+        self.activity.store(outer, Relaxed);
+        outcome
     }
 
     /// Runs a token to its end, with the frames of the words that are running hidden.
@@ -242,6 +272,7 @@ impl System {
 
     /// The command's name for 0, else an argument that is not used yet.
     pub fn argument(&self, index: Cell) -> Option<&[u8]> {
+        self.start_guessing();
         let count = self
             .get(Variable::Argc)
             .clamp(0, self.arguments.len() as Cell);
@@ -290,6 +321,7 @@ impl Host for System {
             return Err(throw::INVALID_ADDRESS.into());
         };
         self.follow_mirror()?;
+        self.activity.store(word.0, Relaxed);
         let outcome = match &self.host_words[index as usize] {
             &HostWord::BuiltIn(built_in) => match &built_in.body {
                 RustBody::General(body) => body(self),
@@ -297,6 +329,7 @@ impl Host for System {
             },
             HostWord::Extension(extension) => self.run_extension(&extension.clone()),
         };
+        self.activity.store(IN_FORTH, Relaxed);
         self.publish_marks();
         outcome.and(self.follow_mirror())
     }
@@ -308,6 +341,9 @@ impl Host for System {
     }
 
     fn sample(&mut self, slot: u32) {
+        if self.quiet.is_some() {
+            self.spend_patience();
+        }
         self.tiers().sample(slot);
     }
 }

@@ -7,7 +7,7 @@ use super::System;
 use super::source::{BLOCK_LINE, Origin, SESSION, Text, first_line, is_space};
 use crate::engine::Spot;
 use crate::machine::Variable;
-use crate::machine::dictionary::WordId;
+use crate::machine::dictionary::{Place, WordId};
 use crate::machine::throw::{Excerpt, Throw};
 
 /// An excerpt has this many bytes on each side of the word at fault.
@@ -71,6 +71,12 @@ fn excerpt(file: String, line: u32, text: &[u8], span: Range<usize>) -> Excerpt 
     }
 }
 
+/// A line of a text, with some of its bytes marked.
+pub fn excerpt_in(text: &Text, line: u32, span: Range<usize>) -> Excerpt {
+    let bytes = first_line(text.starting_at(line)).0;
+    excerpt(text.name.clone(), line, bytes, span)
+}
+
 fn block_excerpt(block: i64, text: &[u8], span: Range<usize>) -> Excerpt {
     let row = span.start / BLOCK_LINE;
     let text = text.chunks(BLOCK_LINE).nth(row).unwrap_or_default();
@@ -110,6 +116,12 @@ impl System {
             }
         });
         spot.unwrap_or_default()
+    }
+
+    /// A place as `file:line`.
+    pub fn place_in_words(&self, place: Place) -> String {
+        let text = self.input.texts.get(place.text as usize);
+        format!("{}:{}", text.map_or("?", |text| &text.name), place.line)
     }
 
     /// The text that a word was defined in.

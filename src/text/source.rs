@@ -29,6 +29,8 @@ pub struct Text {
     /// How many words there were when it began to load.
     pub birth: usize,
     pub charge: Charge,
+    /// Its entry in the index, if it has one.
+    pub indexed: Option<super::index::FileId>,
     pub line_index: super::places::LineIndex,
 }
 
@@ -251,6 +253,7 @@ impl System {
                 "needs a name after it, on the same line",
             ))
         } else {
+            self.record_argument(name.clone());
             Ok(name)
         }
     }

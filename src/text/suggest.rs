@@ -1,6 +1,7 @@
 //! What a person may have meant by an undefined word.
 
 use super::{System, decode, gforth, help};
+use crate::machine::throw::Excerpt;
 
 const MOST_SUGGESTIONS: usize = 3;
 
@@ -12,6 +13,11 @@ fn distance(a: &[u8], b: &[u8]) -> usize {
 
 impl System {
     pub fn suggest(&self, name: &[u8]) -> Option<String> {
+        self.suggest_at(name, None)
+    }
+
+    /// The place of the name, if it is known, may tell more.
+    pub(super) fn suggest_at(&self, name: &[u8], place: Option<&Excerpt>) -> Option<String> {
         if let Some(problem) = decode::look_alike(name)
             .or_else(|| gforth::explain_word(&String::from_utf8_lossy(name)))
         {
@@ -42,6 +48,9 @@ impl System {
                 ),
                 false => format!("it needs `require {}`", help.word_set),
             });
+        }
+        if let Some(hint) = place.and_then(|place| self.beginners_name(place)) {
+            return Some(hint);
         }
         let reach = (name.len() / 3).clamp(1, 3);
         let candidates = self

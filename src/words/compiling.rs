@@ -99,6 +99,15 @@ const LOCAL_USES: [(&str, LocalUse); 6] = [
     ("(local-postpone)", System::postpone_local),
 ];
 
+/// Gives false if the name is no local's.
+fn use_local(f: &mut System, address: Cell, length: Cell, how: Cell) -> Outcome<bool> {
+    let Some(local) = f.compiler.find_local(f.memory.bytes(address, length)?) else {
+        return Ok(false);
+    };
+    f.record_local_lookup(local);
+    choice(&LOCAL_USES, how)?(f, local).map(|()| true)
+}
+
 /// The names by which the bundled source chooses from the tables here.
 pub fn constants() -> impl Iterator<Item = (&'static str, Cell)> {
     let names = [
@@ -259,9 +268,7 @@ words! { f;
         "(declare-local)" (c_addr u kind --) { let name = f.text(c_addr, u.min(1 << 16))?; f.declare_local(name.as_bytes(), choice(&LOCALS, kind)?)?; }
         /// If the name is that of a local, compile a use of it, such as `(local-store)`.
         "(use-local)" (c_addr u how -- found) {
-            let local = f.compiler.find_local(f.memory.bytes(c_addr, u)?);
-            local.map(|local| choice(&LOCAL_USES, how)?(f, local)).transpose()?;
-            let found = flag(local.is_some());
+            let found = flag(use_local(f, c_addr, u, how)?);
         }
         /// How many cells of locals the open definition has so far.
         "(local-cells)" (-- n) { let n = f.compiler.local_cells() as Cell; }

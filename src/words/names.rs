@@ -66,7 +66,7 @@ fn token_or_zero(f: &System, word: Option<WordId>) -> Cell {
 }
 
 fn awake_token(f: &mut System, word: Option<WordId>) -> Outcome<Cell> {
-    word.map(|word| f.awake(word))
+    word.map(|word| f.found(word))
         .transpose()
         .map(|word| token_or_zero(f, word))
 }

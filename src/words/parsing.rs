@@ -3,6 +3,7 @@
 use crate::host::paths::{LONGEST_PATH, path_of};
 use crate::machine::throw::{self, Outcome, Throw};
 use crate::machine::{Cell, Variable, flag};
+use crate::text::index::Role;
 use crate::text::interpreter::unclosed_string;
 use crate::text::literal::{self, Literal};
 use crate::text::source::{Origin, Source};
@@ -18,7 +19,12 @@ fn check_unclosed(text: &[u8]) -> Outcome {
 
 fn comment(f: &mut System) -> Outcome {
     let line = f.input.current.line;
-    while !f.parse(')').1 && matches!(f.input.current.origin, Origin::File { .. }) {
+    loop {
+        let (text, is_closed) = f.parse(')');
+        f.record_parsed(text.start, Role::Comment);
+        if is_closed || !matches!(f.input.current.origin, Origin::File { .. }) {
+            return Ok(());
+        }
         if !f.refill()? {
             return f.excuse(Throw::new(
                 throw::END_OF_FILE,
@@ -26,7 +32,32 @@ fn comment(f: &mut System) -> Outcome {
             ));
         }
     }
-    Ok(())
+}
+
+fn line_comment(f: &mut System) {
+    let start = f.parse_position();
+    f.skip_line();
+    f.record_parsed(start, Role::Comment);
+}
+
+fn parse(f: &mut System, delimiter: Cell) -> Outcome<(Cell, Cell)> {
+    let character = u32::try_from(delimiter).ok().and_then(char::from_u32);
+    let character = character.unwrap_or((delimiter as u8).into());
+    let (text, is_closed) = f.parse(character);
+    if !is_closed && character == '"' {
+        check_unclosed(&f.line()[text.clone()])?;
+    }
+    match character {
+        ' ' => f.record_argument(text.clone()),
+        _ => f.record_parsed(text.start, Role::String),
+    }
+    Ok(f.parsed(text))
+}
+
+fn parse_name(f: &mut System) -> (Cell, Cell) {
+    let name = f.parse_name();
+    f.record_argument(name.clone());
+    f.parsed(name)
 }
 
 fn parse_escaped(f: &mut System) -> Outcome<(Cell, Cell)> {
@@ -35,6 +66,7 @@ fn parse_escaped(f: &mut System) -> Outcome<(Cell, Cell)> {
     let (bytes, length) = literal::unescape(rest)?;
     let length = length.map_or_else(|| check_unclosed(rest).map(|()| rest.len()), Ok)?;
     f.set(Variable::ToIn, (start + length) as Cell);
+    f.record_parsed(start, Role::String);
     f.transient(&bytes)
 }
 
@@ -59,7 +91,7 @@ fn reposition(f: &mut System, position: Cell, line: Cell) -> Outcome<bool> {
 
 fn add_folder(f: &mut System, address: Cell, length: Cell) -> Outcome {
     const MOST_FOLDERS: usize = 1000;
-    f.permit("files")?;
+    f.permit_sources()?;
     let name = f.memory.bytes(address, length)?;
     if name.len() > LONGEST_PATH || f.loader.search_path.len() >= MOST_FOLDERS {
         let message = format!(
@@ -76,17 +108,15 @@ words! { f;
         /// Skip a comment up to `)`. In a file it may span lines.
         "(" (--) "\"ccc<paren>\" --" immediate { comment(f)?; }
         /// Skip the rest of the line.
-        "\\" (--) "\"ccc<eol>\" --" immediate { f.skip_line(); }
+        "\\" (--) "\"ccc<eol>\" --" immediate { line_comment(f); }
         /// Where the input comes from: 0 for the user, -1 for a string, or a file id.
         "source-id" (-- n) { let n = match f.input.current.origin { Origin::File { id, .. } => id, Origin::String => -1, _ => 0 }; }
         /// Parse the input up to a character, or to the end of the line.
         "parse" (char -- c_addr u) "( char \"ccc<char>\" -- c-addr u )" {
-            let (span, closed) = f.parse(u32::try_from(char).ok().and_then(char::from_u32).unwrap_or((char as u8).into()));
-            if !closed && char == b'"'.into() { check_unclosed(&f.line()[span.clone()])?; }
-            let (c_addr, u) = f.parsed(span);
+            let (c_addr, u) = parse(f, char)?;
         }
         /// Parse the next name in the line. It is empty at the end.
-        "parse-name" (-- c_addr u) "( \"name\" -- c-addr u )" { let name = f.parse_name(); let (c_addr, u) = f.parsed(name); }
+        "parse-name" (-- c_addr u) "( \"name\" -- c-addr u )" { let (c_addr, u) = parse_name(f); }
         /// The execution token of the next word.
         "'" (-- xt) "( \"name\" -- xt )" { let word = f.parse_word()?; let xt = f.dictionary.token(f.dictionary.resolve(word)); }
         /// Interpret a string.
@@ -102,7 +132,7 @@ words! { f;
     }
     "Gforth" {
         /// Skip the rest of the line, which is the help of the word being defined.
-        "\\G" (--) "\"ccc<eol>\" --" immediate { f.skip_line(); }
+        "\\G" (--) "\"ccc<eol>\" --" immediate { line_comment(f); }
         /// Run `xt` with a string as the input source.
         "execute-parsing" (c_addr u xt --) "( i*x c-addr u xt -- j*x )" {
             let (word, _) = (f.word_of(xt)?, f.memory.bytes(c_addr, u)?);

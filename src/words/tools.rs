@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 use super::terminal::window;
 use crate::machine::dictionary::{WordId, Wordlist};
 use crate::machine::throw::Outcome;
+use crate::machine::{Cell, Unwind, flag};
 use crate::text::help::{Help, library_words};
+use crate::text::instrumenting::Hooks;
 use crate::text::report::Story;
 use crate::text::{System, report};
 
@@ -165,6 +167,25 @@ fn step_source(f: &System, word: WordId, index: usize) -> Option<String> {
     )
 }
 
+fn hooks(f: &System, begin: Option<Cell>, step: Cell, enter: Cell) -> Outcome<Hooks> {
+    Ok(Hooks {
+        begin: begin.map(|token| f.word_of(token)).transpose()?,
+        step: f.word_of(step)?,
+        enter: f.word_of(enter)?,
+    })
+}
+
+/// Runs a token, and tells whether `quit` has ended it. No `catch` on the way can keep that from here.
+fn catch_quit(f: &mut System, token: Cell) -> Outcome<bool> {
+    match f.run_caught(token) {
+        Err(_) if f.unwinding == Some(Unwind::Quit) => {
+            f.unwinding = None;
+            Ok(true)
+        }
+        outcome => outcome.map(|()| false),
+    }
+}
+
 words! { f;
     "Programming-Tools" {
         /// Print Forth that defines the next word.
@@ -184,6 +205,10 @@ words! { f;
     "Console" {
         /// Print the source of the next word, with its file and line.
         "locate" (--) "\"name\" --" { let word = f.parse_word()?; let text = f.locate(word); f.type_out(text.as_bytes())?; }
+        /// List the places where the program uses the next word.
+        "where" (--) "\"name\" --" { let word = f.parse_word()?; let text = f.list_uses(word); f.type_out(text.as_bytes())?; }
+        /// Forget all since the first file that you have loaded, and load your files again.
+        "reload" (--) "i*x -- j*x" { f.reload()?; }
         /// List the words whose name or description contains the text.
         "apropos" (--) "\"text\" --" { let name = f.require_name()?; let text = apropos(f, &String::from_utf8_lossy(&f.line()[name])); f.type_out(text.as_bytes())?; }
         /// Print the help of every built-in word, as Markdown.
@@ -201,7 +226,21 @@ words! { f;
         /// Print a word's help.
         "(help)" (c_addr u --) { let text = describe(f, f.memory.bytes(c_addr, u)?)?; f.type_out(text.as_bytes())?; }
         /// A copy of a colon definition that calls `step` and `enter` as it goes; any other word as it is.
-        "(instrument)" (xt step enter -- xt2) { let copy = f.instrument(f.word_of(xt)?, f.word_of(step)?, f.word_of(enter)?)?; let xt2 = f.dictionary.token(copy); }
+        "(instrument)" (xt step enter -- xt2) {
+            let copy = f.instrumented_copy(f.word_of(xt)?, hooks(f, None, step, enter)?)?;
+            let xt2 = f.dictionary.token(copy);
+        }
+        /// Make the open definition call `begin` first, and `step` and `enter` as it goes.
+        "(instrument-open)" (begin step enter --) { let hooks = hooks(f, Some(begin), step, enter)?; f.compiler.set_hooks(hooks)?; }
+        /// The locals that a running word has set before the step at an index, in a transient buffer.
+        "(locals-text)" (xt index -- c_addr u) {
+            let text = f.describe_locals(f.word_of(xt)?, index as usize).unwrap_or_default();
+            let (c_addr, u) = f.transient(text.as_bytes())?;
+        }
+        /// Run `xt`, and give true if `quit` has ended it.
+        "(catch-quit)" (xt -- quit) "( i*x xt -- j*x flag )" { let quit = flag(catch_quit(f, xt)?); }
+        /// The shell command that shows a word's source in the user's editor, in a transient buffer.
+        "(editor-command)" (xt -- c_addr u) { let command = f.editor_command(f.dictionary.identify(xt)?)?; let (c_addr, u) = f.transient(&command)?; }
         /// Print the line of source of the step at an index in a word, if it has another than `line1`. Gives its number.
         "(.step-source)" (line1 xt index -- line2) {
             let (word, index) = (f.word_of(xt)?, index as usize);

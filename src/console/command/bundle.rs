@@ -7,15 +7,13 @@ use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::options::Options;
+use super::requirements;
 use crate::Error;
-use crate::console::Session;
-use crate::host::paths::{self, path_of};
+use crate::host::paths;
 use crate::host::replacing::Replacement;
 use crate::machine::throw::{self, Throw};
-use crate::text::decode::decode;
 use crate::text::packing::{Packed, tidy};
-use crate::text::places::lines;
-use crate::text::source::is_space;
 
 const TAG_LENGTH: usize = 24;
 /// A tag, and where the files start. Making a bundle changes that in the copy, so a plain start reads no file.
@@ -85,87 +83,31 @@ impl Bundle {
     }
 }
 
-/// The names that a source text loads, as far as that shows without running it.
-fn loaded_names(text: &[u8]) -> Vec<&[u8]> {
-    let (mut names, mut is_in_comment) = (Vec::new(), false);
-    for mut line in lines(text) {
-        let mut string = None;
-        loop {
-            let through = |line: &mut &[u8], end: fn(u8) -> bool| {
-                let length = line.iter().position(|&byte| end(byte));
-                *line = &line[length.map_or(line.len(), |length| length + 1)..];
-                length
-            };
-            is_in_comment = is_in_comment && through(&mut line, |byte| byte == b')').is_none();
-            line = line.trim_ascii_start();
-            let start = line;
-            let word = &start[..through(&mut line, is_space).unwrap_or(start.len())];
-            let (rest, before) = (line, string.take());
-            match &word.to_ascii_lowercase()[..] {
-                b"" | b"\\" | b"\\g" | b"#!" => break,
-                b"(" | b".(" => is_in_comment = true,
-                b"include" | b"require" | b"needs" => {
-                    names.extend(rest.trim_ascii_start().split(|&byte| is_space(byte)).next())
-                }
-                b"included" | b"required" => names.extend(before),
-                b"s\"" | b"s\\\"" | b".\"" | b".\\\"" | b"c\"" | b"abort\"" => {
-                    string = through(&mut line, |byte| byte == b'"').map(|length| &rest[..length]);
-                }
-                [b'"', ..] => {
-                    line = &start[1..];
-                    string =
-                        through(&mut line, |byte| byte == b'"').map(|length| &start[1..][..length]);
-                }
-                _ => {}
-            }
-        }
-    }
-    names.retain(|name| !name.is_empty());
-    names
-}
-
 fn failure(action: &str, path: &Path) -> impl Fn(io::Error) -> Error + use<> {
     let action = format!("{action} `{}`", path.display());
     move |error| Throw::io(&error, &action).into()
 }
 
 /// The files and all that they load, by their names.
-fn collect(session: &mut Session, files: &[OsString]) -> Result<BTreeMap<PathBuf, Vec<u8>>, Error> {
-    let (mut collected, mut pending) = (
-        BTreeMap::new(),
-        files.iter().map(PathBuf::from).collect::<Vec<_>>(),
-    );
-    while let Some(path) = pending.pop() {
-        if collected.contains_key(&tidy(&path)) {
-            continue;
-        }
+fn collect(options: &Options, files: &[PathBuf]) -> Result<BTreeMap<PathBuf, Vec<u8>>, Error> {
+    let read = |path: PathBuf| {
         let bytes = std::fs::read(&path).map_err(failure("read", &path))?;
-        for name in loaded_names(&decode(&bytes, false).unwrap_or_default())
-            .into_iter()
-            .map(path_of)
-        {
-            match session.with(|forth| forth.0.source_path_from(&path, &name)) {
-                Ok(found) => pending.extend(found),
-                Err(_) => session.complain(&format!(
-                    "warning: `{}` loads `{}`, which is not found",
-                    path.display(),
-                    name.display()
-                )),
-            }
-        }
-        collected.insert(tidy(&path), bytes);
-    }
-    Ok(collected)
+        Ok((tidy(&path), bytes))
+    };
+    requirements::of(options, files)?
+        .into_iter()
+        .map(read)
+        .collect()
 }
 
-/// Writes an executable that runs the first file with these options.
+/// Writes an executable that runs the first file with the `kept` options.
 pub fn make(
-    session: &mut Session,
-    options: &[OsString],
+    options: &Options,
+    kept: &[OsString],
     out: &Path,
-    files: &[OsString],
+    files: &[PathBuf],
 ) -> Result<(), Error> {
-    let mut collected = collect(session, files)?;
+    let mut collected = collect(options, files)?;
     if collected
         .keys()
         .any(|path| paths::canonical(path) == paths::canonical(out))
@@ -187,8 +129,8 @@ pub fn make(
         )
     })?;
     bytes[tag + TAG_LENGTH..][..8].copy_from_slice(&start.to_le_bytes());
-    let main = collected.remove_entry(&tidy(files[0].as_ref()));
-    let options = options
+    let main = collected.remove_entry(&tidy(&files[0]));
+    let options = kept
         .iter()
         .map(|option| option.as_encoded_bytes())
         .filter(|option| !option.is_empty())

@@ -1,14 +1,16 @@
-//! `--check` and `--test`.
+//! `--check`, with and without running the files.
 
 use std::ffi::OsString;
 use std::path::Path;
 
-use crate::console::Session;
+use super::options::Options;
+use crate::console::{Session, colored, error_width, print_error, quiet};
 use crate::machine::dictionary::{WordId, Wordlist};
+use crate::text::quiet::Unsaved;
 use crate::{Error, ErrorKind, Forth, bundled};
 
 /// A program that ends itself has still been loaded.
-fn unless_ended(result: Result<(), Error>) -> Result<(), Error> {
+pub fn unless_ended(result: Result<(), Error>) -> Result<(), Error> {
     result.or_else(|error| {
         if matches!(error.kind(), ErrorKind::Bye(0) | ErrorKind::Quit) {
             Ok(())
@@ -60,7 +62,7 @@ pub fn check(session: &mut Session, files: &[OsString]) -> Result<(), Error> {
         system.check_stacks(is_chosen)
     });
     for warning in &warnings {
-        let text = warning.lay_out(&format!("warning: {}", warning.message), session.width());
+        let text = warning.lay_out(&format!("warning: {}", warning.message), error_width());
         session.complain(&text);
     }
     session.had_error |= !warnings.is_empty();
@@ -79,36 +81,19 @@ fn misspelt_fields(forth: &mut Forth) -> Result<i64, Error> {
     }
 }
 
-#[derive(Default)]
-pub struct Tally {
-    pub tests: i64,
-    pub failures: i64,
-}
-
-/// The address of the variable that a name stands for now.
-fn address(forth: &mut Forth, name: &str) -> Option<i64> {
-    let word = forth.find(name)?;
-    forth.call(word).and_then(|()| forth.pop()).ok()
-}
-
-/// Loads a file after the tester, and adds up its tests.
-pub fn test(forth: &mut Forth, file: &Path, tally: &mut Tally) -> Result<(), Error> {
-    forth.require_bundled("tester.fs")?;
-    let names = ["#tests", "#errors"];
-    let ours = names.map(|name| address(forth, name));
-    let result = unless_ended(forth.include(file));
-    for ((name, ours), total) in names
-        .into_iter()
-        .zip(ours)
-        .zip([&mut tally.tests, &mut tally.failures])
-    {
-        // The file may bring a tester of its own.
-        let theirs = address(forth, name).filter(|&theirs| Some(theirs) != ours);
-        *total += ours
-            .into_iter()
-            .chain(theirs)
-            .filter_map(|address| forth.0.memory.fetch(address).ok())
-            .sum::<i64>();
+/// Loads the files quietly, prints all that is wrong with them, and gives the exit status.
+pub fn check_quietly(options: &Options) -> Result<u8, Error> {
+    let Forth(system) =
+        &mut quiet::machine(options.quiet_builder(), quiet::THOROUGH, Unsaved::new())?;
+    for file in &options.rest {
+        system.load_quietly(file.as_ref());
     }
-    result
+    system.check_quietly();
+    let problems = system.problems();
+    for problem in problems {
+        print_error(colored(
+            &problem.story.lay_out(&problem.headline(), error_width()),
+        ));
+    }
+    Ok(u8::from(!problems.is_empty()))
 }

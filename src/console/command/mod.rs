@@ -2,17 +2,27 @@
 
 mod bundle;
 mod checking;
+mod declared;
+mod describing;
+mod measuring;
 mod options;
+mod profiling;
+mod requirements;
+mod server;
+mod sources;
+mod testing;
 mod viewing;
 
 use std::ffi::OsString;
+use std::io::Write;
 use std::os::unix::ffi::OsStringExt;
+use std::path::PathBuf;
 
 use super::{Session, allocator, print_error, signals, streams};
-use crate::machine::throw::{FILE_ERROR, INTERRUPT, INVALID_ARGUMENT, MISSING_NAME, NO_SUCH_FILE};
+use crate::machine::throw::{FILE_ERROR, INVALID_ARGUMENT, MISSING_NAME, NO_SUCH_FILE};
 use crate::{Error, ErrorKind, Forth};
 use bundle::Bundle;
-use checking::Tally;
+use measuring::Measures;
 use options::{Mode, Options};
 use viewing::Viewing;
 
@@ -77,95 +87,66 @@ fn interpret(session: &mut Session, mut viewing: Viewing, is_gforth: bool) -> Re
     }
 }
 
-/// Runs each file in a machine of its own.
-fn test(arguments: &[OsString], mut options: Options) -> Result<u8, Error> {
-    let (mut tally, mut broken_files, files) =
-        (Tally::default(), 0, std::mem::take(&mut options.rest));
-    let mut timeout = options.timeout;
-    for file in &files {
-        let builder = Options::parse(arguments)
-            .map_err(|problem| Error::new(INVALID_ARGUMENT, problem))?
-            .builder;
-        let mut session = Session::start(builder, options.timeout.is_some())?;
-        signals::set_timer(timeout.take());
-        let ending = session.with(|forth| checking::test(forth, file.as_ref(), &mut tally));
-        let is_interrupted = ending
-            .as_ref()
-            .is_err_and(|error| error.code() == INTERRUPT);
-        session.end_line();
-        let status = session.finish(ending);
-        if is_interrupted || signals::ending().is_some() {
-            return Ok(status);
-        }
-        broken_files += i64::from(status != 0);
+fn print(text: impl AsRef<[u8]>) -> u8 {
+    u8::from(std::io::stdout().write_all(text.as_ref()).is_err())
+}
+
+fn run_script(forth: &mut Forth, file: &OsString, bundle: Option<Bundle>) -> Result<(), Error> {
+    let main = bundle.map_or(file.clone(), |bundle| {
+        forth.0.loader.packed = bundle.packed;
+        bundle.main.into()
+    });
+    match load(forth, &main) {
+        Err(error) if error.kind() == ErrorKind::Quit => Ok(()),
+        result => result,
     }
-    let (passed, failed) = (
-        (tally.tests - tally.failures).max(0),
-        tally.failures + broken_files,
-    );
-    Ok(print(&format!("{passed} passed, {failed} failed\n")).max(u8::from(failed > 0)))
 }
 
-fn print(text: &str) -> u8 {
-    u8::from(std::io::Write::write_all(&mut std::io::stdout(), text.as_bytes()).is_err())
+fn make_bundle(arguments: &[OsString], options: &Options) -> Result<u8, Error> {
+    let given = &arguments[1..arguments.len() - options.rest.len()];
+    let is_kept = |option: &&OsString| *option != "--bundle" && *option != "--";
+    let mut kept: Vec<OsString> = given.iter().filter(is_kept).cloned().collect();
+    if let Some(path) = std::env::var_os("OCTLET_PATH") {
+        kept.extend(["-p".into(), path]);
+    }
+    let files: Vec<PathBuf> = options.rest.iter().map(PathBuf::from).collect();
+    bundle::make(options, &kept, &files[0], &files[1..]).map(|()| 0)
 }
 
-fn run(arguments: &[OsString], options: Options, bundle: Option<Bundle>) -> Result<u8, Error> {
-    let Options {
-        mode,
-        builder,
-        timeout,
-        jit_stats,
-        is_gforth,
-        viewing,
-        rest,
-    } = match options.mode {
-        Mode::Print(text) => return Ok(print(&text)),
-        Mode::Test => return test(arguments, options),
-        _ => options,
-    };
-    let mut session = Session::start(builder, timeout.is_some())?;
-    signals::set_timer(timeout);
+/// The modes that run a program on the standard streams.
+fn run_program(options: Options, bundle: Option<Bundle>) -> Result<u8, Error> {
+    let mut measures = Measures::new(&options)?;
+    let mut session = Session::start(options.builder(), options.timeout.is_some())?;
+    signals::set_timer(options.timeout);
     allocator::tune_allocator();
-    let ending = match mode {
-        Mode::Check => checking::check(&mut session, &rest),
-        Mode::Bundle => {
-            let kept = arguments[1..arguments.len() - rest.len()]
-                .iter()
-                .filter(|&option| option != "--bundle" && option != "--");
-            let path = std::env::var_os("OCTLET_PATH")
-                .into_iter()
-                .flat_map(|path| ["-p".into(), path]);
-            bundle::make(
-                &mut session,
-                &kept.cloned().chain(path).collect::<Vec<_>>(),
-                rest[0].as_ref(),
-                &rest[1..],
-            )
-        }
-        Mode::Script => session.with(|forth| {
-            let main = bundle.map_or(rest[0].clone(), |bundle| {
-                forth.0.loader.packed = bundle.packed;
-                bundle.main.into()
-            });
-            load(forth, &main).or_else(|error| {
-                if error.kind() == ErrorKind::Quit {
-                    Ok(())
-                } else {
-                    Err(error)
-                }
-            })
-        }),
-        _ => interpret(&mut session, viewing, is_gforth),
+    session.with(|forth| measures.begin(forth))?;
+    let ending = match options.mode {
+        Mode::Check => checking::check(&mut session, &options.rest),
+        Mode::Script => session.with(|forth| run_script(forth, &options.rest[0], bundle)),
+        _ => interpret(&mut session, options.viewing, options.is_gforth),
     };
-    if jit_stats {
+    session.with(|forth| measures.end(forth));
+    if options.jit_stats {
         let stats = session.with(|forth| forth.jit_stats());
         session.complain(stats.trim_end());
     }
+    let is_saved = measures.report(|text| session.complain(text));
+    session.had_error |= !is_saved;
     let status = session.finish(ending);
     // The process is about to end, which frees everything faster.
     std::mem::forget(session);
     Ok(status)
+}
+
+fn run(arguments: &[OsString], options: Options, bundle: Option<Bundle>) -> Result<u8, Error> {
+    match &options.mode {
+        Mode::Print(text) => Ok(print(text)),
+        Mode::Test => testing::test(&options),
+        Mode::Bundle => make_bundle(arguments, &options),
+        Mode::Serve => Ok(server::serve(&options)),
+        Mode::Check if options.is_quiet => checking::check_quietly(&options),
+        Mode::Interpret | Mode::Script | Mode::Check => run_program(options, bundle),
+    }
 }
 
 /// Does all that the command does, and gives its exit status. The first argument is the command's name.

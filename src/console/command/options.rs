@@ -1,65 +1,25 @@
-//! The command line, up to the first file or `-e`. What follows that is left to the program.
+//! Reads the command line, up to the first file or `-e`. What follows that is left to the program.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStringExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use lexopt::{Arg, Parser};
 
+use super::declared::{self, Given};
 use super::viewing::Viewing;
-use crate::{Builder, Tier};
-
-pub const USAGE: &str = "\
-Usage: octlet [OPTIONS] [FILE | -e CODE]...
-       octlet [OPTIONS] --script FILE [ARGUMENT]...
-       octlet [OPTIONS] --check FILE... | --test FILE...
-       octlet [OPTIONS] --bundle OUT FILE [MORE]...
-       octlet [OPTIONS] [--format NAME] ACTION FILE
-
-Loads the files and runs the code from left to right, then reads standard input
-until `bye` or its end. A program takes its own arguments with `next-arg`.
-
-  -e, --evaluate CODE          interpret CODE
-      --script                 run the file and exit; the input is the program's
-      --check                  compare each word with its stack comment
-      --test                   run each file with the tester loaded
-      --bundle                 make an executable that runs FILE as a script
-      --gforth                 pass for Gforth, as when the command has that name
-  -p, --path FOLDER[:FOLDER]   where `include` also looks (as does OCTLET_PATH)
-      --windows-1252           read source that is not UTF-8 as Windows-1252
-      --sandbox                deny files, the network, tasks, C and `system`
-      --allow-c                let the program call C (as does OCTLET_ALLOW_C=1)
-      --timeout SECONDS        stop after this long, with status 124
-  -h, --help                   show this text
-  -v, --version                show the version
-
-Limits. A SIZE is a number of bytes, or ends in k, M, G, T, or e for cells:
-      --memory SIZE            data space and heap together (4G)
-  -m, --dictionary-size SIZE   data space (a quarter of memory, up to 1G)
-  -d, --data-stack-size SIZE   (16M)
-  -r, --return-stack-size SIZE (16M)
-  -f, --fp-stack-size SIZE     (8M)
-  -l, --locals-stack-size SIZE (16M)
-      --big-bits SIZE          bits in the largest big integer (64M)
-
-Tiers:
-      --no-jit                 run threaded code only
-      --jit-all                compile every word at its first call
-      --jit-quick              the same, but with quick code for its first few runs
-      --jit-stats              at the end, report what was compiled
-      --perf-map               name compiled words for `perf`
-";
+use crate::Builder;
+use crate::console::quiet;
 
 /// Options of Gforth's engine, which mean nothing here: those with a value, and those without.
 const IGNORED_WITH_VALUE: &str =
     "-i --image-file --appl-image --ss-number --ss-states --code-block-size";
-const IGNORED: &str = "--no-rc --no-0rc --die-on-signal --ignore-async-signals --debug --debug-mcheck -D --diag \
-    --dynamic --no-dynamic --no-dynamic-image --no-super --ss-greedy --ss-min-codesize --ss-min-ls --ss-min-lsu \
-    --ss-min-nexts --tpa-noequiv --tpa-noautomaton --tpa-trace --print-metrics --print-nonreloc --print-prims \
-    --print-sequences --vm-commit -c --clear-dictionary --offset-image --no-offset-im --map-32bit --opt-ip-updates";
-/// Gforth's sizes are far smaller than ours, and a program that names one means to raise it.
-const LEAST_FOR_GFORTH: u64 = 16 << 20;
+const IGNORED: &str = "--no-rc --no-0rc --die-on-signal --ignore-async-signals --debug \
+    --debug-mcheck -D --diag --dynamic --no-dynamic --no-dynamic-image --no-super --ss-greedy \
+    --ss-min-codesize --ss-min-ls --ss-min-lsu --ss-min-nexts --tpa-noequiv --tpa-noautomaton \
+    --tpa-trace --print-metrics --print-nonreloc --print-prims --print-sequences --vm-commit -c \
+    --clear-dictionary --offset-image --no-offset-im --map-32bit --opt-ip-updates";
 
 #[derive(Default, PartialEq)]
 pub enum Mode {
@@ -69,51 +29,48 @@ pub enum Mode {
     Check,
     Test,
     Bundle,
-    Print(String),
+    Serve,
+    Print(Vec<u8>),
 }
+
+/// What an option does to the description of a machine.
+pub type Setting = Box<dyn Fn(Builder) -> Builder>;
 
 #[derive(Default)]
 pub struct Options {
     pub mode: Mode,
-    pub builder: Builder,
+    /// In the order of the command line, so that a later one wins.
+    pub settings: Vec<Setting>,
+    pub search_path: Vec<PathBuf>,
     pub timeout: Option<Duration>,
-    pub jit_stats: bool,
     pub is_gforth: bool,
+    pub is_quiet: bool,
+    pub jit_stats: bool,
+    pub shows_profile: bool,
+    pub profile_file: Option<PathBuf>,
+    pub coverage_file: Option<PathBuf>,
     pub viewing: Viewing,
+    command: OsString,
     /// The arguments after the options.
     pub rest: Vec<OsString>,
-}
-
-/// A number without a unit counts bytes, or cells as in Gforth.
-fn parse_size(text: &str, counts_cells: bool) -> Option<u64> {
-    let (digits, suffix) = text.split_at(
-        text.find(|c: char| !c.is_ascii_digit())
-            .unwrap_or(text.len()),
-    );
-    let shift = match suffix {
-        "" if counts_cells => 3,
-        "" | "b" => 0,
-        "e" => 3,
-        "k" | "K" => 10,
-        "M" | "m" => 20,
-        "G" | "g" => 30,
-        "T" | "t" => 40,
-        _ => return None,
-    };
-    digits
-        .parse::<u64>()
-        .ok()?
-        .checked_mul(1 << shift)
-        .filter(|&size| size > 0)
 }
 
 pub fn is_evaluate(argument: &[u8]) -> bool {
     argument == b"-e" || argument == b"--evaluate"
 }
 
+fn is_among(names: &str, name: &str) -> bool {
+    names.split(' ').any(|known| known == name)
+}
+
 /// Whether an option of Gforth that takes no value can be skipped.
 pub fn is_ignored(name: &str) -> bool {
-    name.starts_with("-W") || IGNORED.split(' ').any(|known| known == name)
+    name.starts_with("-W") || is_among(IGNORED, name)
+}
+
+fn is_named_gforth(command: &OsStr) -> bool {
+    let name = Path::new(command).file_name().unwrap_or_default();
+    name == "gforth" || name.as_encoded_bytes().starts_with(b"gforth-")
 }
 
 fn value(parser: &mut Parser, name: &str) -> Result<OsString, String> {
@@ -122,159 +79,113 @@ fn value(parser: &mut Parser, name: &str) -> Result<OsString, String> {
         .map_err(|_| format!("`{name}` needs a value"))
 }
 
+/// The arguments that are left, if the options have ended: at `--`, at `-e` or at a file.
+fn after_options(parser: &mut Parser) -> Option<Vec<OsString>> {
+    let mut ahead = parser.try_raw_args()?;
+    let is_option = |next: &OsStr| {
+        let next = next.as_encoded_bytes();
+        next.len() > 1 && next.starts_with(b"-") && !is_evaluate(next)
+    };
+    let has_ended =
+        ahead.next_if(|next| next == "--").is_some() || !ahead.peek().is_some_and(is_option);
+    has_ended.then(|| ahead.collect())
+}
+
 impl Options {
-    fn size(&self, parser: &mut Parser, name: &str) -> Result<u64, String> {
-        let (text, is_gforths) = (
-            value(parser, name)?,
-            self.is_gforth && !["--memory", "--big-bits"].contains(&name),
-        );
-        let size = text.to_str().and_then(|text| parse_size(text, is_gforths));
-        let size = size.ok_or(format!(
-            "`{name}` needs a size such as 64M, not `{}`",
-            text.display()
-        ))?;
-        Ok(if is_gforths {
-            size.max(LEAST_FOR_GFORTH)
-        } else {
-            size
-        })
-    }
-
-    fn take_setting(&mut self, parser: &mut Parser, name: &str) -> Result<(), String> {
-        let builder = std::mem::take(&mut self.builder);
-        self.builder = match name {
-            "--memory" => builder.memory(self.size(parser, name)?),
-            "-m" | "--dictionary-size" => builder.data_space(self.size(parser, name)?),
-            "-d" | "--data-stack-size" => builder.data_stack(self.size(parser, name)?),
-            "-r" | "--return-stack-size" => builder.return_stack(self.size(parser, name)?),
-            "-f" | "--fp-stack-size" => builder.float_stack(self.size(parser, name)?),
-            "-l" | "--locals-stack-size" => builder.locals_stack(self.size(parser, name)?),
-            "--big-bits" => builder.big_bits(self.size(parser, name)?),
-            "--sandbox" => builder.sandbox(true),
-            "--allow-c" => builder.allow_c(true),
-            "--windows-1252" => builder.windows_1252(true),
-            "--no-jit" => builder.tier(Tier::Threaded),
-            "--jit-quick" => builder.tier(Tier::EagerQuick),
-            "--jit-all" => builder.tier(Tier::EagerNative),
-            "--perf-map" => builder.perf_map(true),
-            _ if self.is_gforth && IGNORED_WITH_VALUE.split(' ').any(|known| known == name) => {
-                value(parser, name).map(|_| builder)?
-            }
-            _ if self.is_gforth && is_ignored(name) => (parser.optional_value(), builder).1,
-            _ => return Err(format!("unknown option `{name}`")),
-        };
-        Ok(())
-    }
-
-    fn take(
-        &mut self,
-        parser: &mut Parser,
-        name: &str,
-        path: &mut Vec<std::path::PathBuf>,
-    ) -> Result<(), String> {
-        match name {
-            "-h" | "--help" => self.mode = Mode::Print([USAGE, Viewing::USAGE].join("\n")),
-            "-v" | "--version" if self.is_gforth => {
-                self.mode = Mode::Print(format!("gforth {}\n", crate::text::GFORTH_VERSION))
-            }
-            "-v" | "--version" => {
-                self.mode = Mode::Print(format!("octlet {}\n", env!("CARGO_PKG_VERSION")))
-            }
-            "--script" | "--check" | "--test" | "--bundle" if self.mode != Mode::Interpret => {
-                return Err(format!("`{name}` does not go with the option before it"));
-            }
-            "--script" => self.mode = Mode::Script,
-            "--check" => self.mode = Mode::Check,
-            "--test" => self.mode = Mode::Test,
-            "--bundle" => self.mode = Mode::Bundle,
-            "--gforth" => self.is_gforth = true,
-            "--jit-stats" => self.jit_stats = true,
-            "-p" | "--path" => path.extend(std::env::split_paths(&value(parser, name)?)),
-            "--timeout" => {
-                let text = value(parser, name)?;
-                let time = text
-                    .to_str()
-                    .and_then(|text| Duration::try_from_secs_f64(text.parse().ok()?).ok());
-                let refusal = format!(
-                    "`--timeout` needs a positive number of seconds, not `{}`",
-                    text.display()
-                );
-                self.timeout = Some(time.filter(|time| !time.is_zero()).ok_or(refusal)?);
-            }
-            _ if Viewing::has_option(name) => {
-                let attached = parser.optional_value();
-                self.viewing.take(name, attached, || {
-                    parser.raw_args().ok()?.next_if(Viewing::is_value)
-                })?;
-            }
-            _ => self.take_setting(parser, name)?,
+    fn take(&mut self, parser: &mut Parser, name: &str) -> Result<(), String> {
+        if let Some(option) = declared::find(name) {
+            let value = match option.value {
+                "" => OsString::new(),
+                _ => value(parser, name)?,
+            };
+            return (option.take)(self, Given { name, value });
         }
-        Ok(())
+        if Viewing::has_option(name) {
+            let attached = parser.optional_value();
+            let next = || parser.raw_args().ok()?.next_if(Viewing::is_value);
+            return self.viewing.take(name, attached, next);
+        }
+        if self.is_gforth && is_among(IGNORED_WITH_VALUE, name) {
+            return value(parser, name).map(drop);
+        }
+        if self.is_gforth && is_ignored(name) {
+            parser.optional_value();
+            return Ok(());
+        }
+        Err(format!("unknown option `{name}`"))
+    }
+
+    fn check_combination(&self) -> Result<(), &'static str> {
+        let measures =
+            self.shows_profile || self.profile_file.is_some() || self.coverage_file.is_some();
+        match (&self.mode, self.rest.len()) {
+            (Mode::Print(_), _) => Ok(()),
+            (Mode::Bundle, 0 | 1) => Err("`--bundle` needs the executable to make, and a file"),
+            (Mode::Script | Mode::Check | Mode::Test, 0) => Err("a file to load is missing"),
+            (Mode::Serve, 1..) => Err("`--lsp` takes no files: the editor names them"),
+            (mode, _) if self.is_quiet && *mode != Mode::Check => Err("`--no-run` needs `--check`"),
+            (mode, _) if measures && (self.is_quiet || *mode == Mode::Serve) => {
+                Err("a profile and coverage need a program that runs")
+            }
+            _ => Ok(()),
+        }
     }
 
     /// The first argument is the command's name.
     pub fn parse(arguments: &[OsString]) -> Result<Self, String> {
         let command = arguments.first().cloned().unwrap_or_default();
-        let name = Path::new(&command)
-            .file_name()
-            .unwrap_or_default()
-            .as_encoded_bytes();
         let mut options = Options {
-            is_gforth: name == b"gforth" || name.starts_with(b"gforth-"),
+            is_gforth: is_named_gforth(&command),
+            command,
             ..Options::default()
         };
-        let (mut parser, mut path) = (Parser::from_args(arguments.iter().skip(1)), Vec::new());
+        let mut parser = Parser::from_args(arguments.iter().skip(1));
         while !matches!(options.mode, Mode::Print(_)) {
-            if let Some(mut ahead) = parser.try_raw_args() {
-                let is_option =
-                    |next: &[u8]| next.len() > 1 && next.starts_with(b"-") && !is_evaluate(next);
-                if ahead.next_if(|next| next == "--").is_some()
-                    || !ahead
-                        .peek()
-                        .is_some_and(|next| is_option(next.as_encoded_bytes()))
-                {
-                    options.rest = ahead.collect();
-                    break;
-                }
+            if let Some(rest) = after_options(&mut parser) {
+                options.rest = rest;
+                break;
             }
             let name = match parser.next().map_err(|error| error.to_string())? {
                 Some(Arg::Short(letter)) => format!("-{letter}"),
                 Some(Arg::Long(word)) => format!("--{word}"),
                 _ => break,
             };
-            options.take(&mut parser, &name, &mut path)?;
+            options.take(&mut parser, &name)?;
         }
-        let needed = match options.mode {
-            Mode::Script | Mode::Check | Mode::Test => 1,
-            Mode::Bundle => 2,
-            _ => 0,
-        };
-        if options.rest.len() < needed {
-            return Err([
-                "a file to load is missing",
-                "`--bundle` needs the executable to make, and a file",
-            ][needed - 1]
-                .into());
+        options.check_combination()?;
+        if let Some(path) = std::env::var_os("OCTLET_PATH") {
+            options.search_path.extend(std::env::split_paths(&path));
         }
-        if std::env::var_os("OCTLET_ALLOW_C").is_some_and(|value| value == "1") {
-            options.builder = std::mem::take(&mut options.builder).allow_c(true);
+        Ok(options)
+    }
+
+    /// What `arg` gives.
+    fn program_arguments(&self) -> Vec<OsString> {
+        let command = vec![self.command.clone()];
+        match self.mode {
+            Mode::Interpret => [command, self.rest.clone()].concat(),
+            Mode::Script => self.rest.clone(),
+            _ => command,
         }
-        path.extend(
-            std::env::var_os("OCTLET_PATH")
-                .iter()
-                .flat_map(std::env::split_paths),
-        );
-        let own = match options.mode {
-            Mode::Interpret => [&[command][..], &options.rest].concat(),
-            Mode::Script => options.rest.clone(),
-            _ => vec![command],
-        };
-        let builder = std::mem::take(&mut options.builder)
-            .gforth(options.is_gforth)
-            .search_path(path);
-        Ok(Options {
-            builder: builder.arguments(own.into_iter().map(OsString::into_vec)),
-            ..options
-        })
+    }
+
+    fn apply(&self, builder: Builder) -> Builder {
+        let settings = self.settings.iter();
+        settings
+            .fold(builder, |builder, setting| setting(builder))
+            .gforth(self.is_gforth)
+            .search_path(&self.search_path)
+            .arguments(self.program_arguments().into_iter().map(OsString::into_vec))
+    }
+
+    /// Describes a machine that runs the program.
+    pub fn builder(&self) -> Builder {
+        let allows_c = std::env::var_os("OCTLET_ALLOW_C").is_some_and(|value| value == "1");
+        self.apply(Builder::default().allow_c(allows_c))
+    }
+
+    /// Describes one that loads it quietly.
+    pub fn quiet_builder(&self) -> Builder {
+        self.apply(Builder::default().memory(quiet::MEMORY))
     }
 }

@@ -23,6 +23,8 @@ const COMPILER_STACK: usize = 16 << 20;
 
 pub struct Compiled {
     pub code: Vec<u8>,
+    /// Where the code of a step starts, and that step's index, in the order of the code.
+    pub origins: Vec<(u32, u32)>,
     pub exits: Vec<Exit>,
     pub steps: usize,
     pub time: Duration,
@@ -123,6 +125,15 @@ impl Backend {
         Ok(code)
     }
 
+    fn origins(&self) -> Vec<(u32, u32)> {
+        let compiled = self.context.compiled_code().into_iter();
+        compiled
+            .flat_map(|compiled| compiled.buffer.get_srclocs_sorted())
+            .filter(|stretch| !stretch.loc.is_default())
+            .map(|stretch| (stretch.start, stretch.loc.bits()))
+            .collect()
+    }
+
     fn compile(&mut self, job: &Job) -> Result<Compiled, String> {
         let start = Instant::now();
         self.context.clear();
@@ -131,6 +142,7 @@ impl Backend {
         super::parameters::remove_redundant(&mut self.context.func);
         Ok(Compiled {
             code: self.emit()?,
+            origins: self.origins(),
             exits,
             steps: job.plan.steps.len(),
             time: start.elapsed(),

@@ -8,7 +8,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{
     Block, DataFlowGraph, Function, Inst, InstBuilder, InstBuilderBase, InstructionData, SigRef,
-    Signature, Type, Value,
+    Signature, SourceLoc, Type, Value,
 };
 use smallvec::SmallVec;
 
@@ -62,6 +62,7 @@ pub struct Translator<'a> {
 pub struct Appender<'a> {
     function: &'a mut Function,
     block: Block,
+    step: SourceLoc,
 }
 
 impl<'a> InstBuilderBase<'a> for Appender<'a> {
@@ -90,6 +91,7 @@ impl<'a> InstBuilderBase<'a> for Appender<'a> {
             .dfg
             .make_inst_results(instruction, controlling_type);
         self.function.layout.append_inst(instruction, self.block);
+        self.function.set_srcloc(instruction, self.step);
         instruction
     }
 }
@@ -139,6 +141,7 @@ impl Translator<'_> {
     pub fn ins(&mut self) -> Appender<'_> {
         Appender {
             block: self.block.unwrap_or(Block::reserved_value()),
+            step: SourceLoc::new(self.index as u32),
             function: self.function,
         }
     }

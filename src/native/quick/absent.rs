@@ -8,6 +8,7 @@ use crate::engine::Engine;
 pub struct Code {
     pub bytes: Vec<u8>,
     pub entries: Vec<(usize, usize)>,
+    pub origins: Vec<(u32, u32)>,
 }
 
 pub fn can_compile(_: &Shape) -> bool {

@@ -36,10 +36,11 @@ pub enum Condition {
 
 impl Writer<'_> {
     /// Gives the word's entries.
-    pub fn word(&mut self) -> Vec<(usize, usize)> {
+    pub fn word(&mut self, origins: &mut Vec<(u32, u32)>) -> Vec<(usize, usize)> {
         self.enter();
         while let Some(&instr) = self.shape.body.code.get(self.index) {
             if self.shape.depths[self.index].is_some() {
+                origins.push((self.assembler.offset().0 as u32, self.index as u32));
                 self.begin_block();
                 self.check_stacks();
                 self.instruction(instr);

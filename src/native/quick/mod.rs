@@ -46,6 +46,8 @@ pub struct Code {
     pub bytes: Vec<u8>,
     /// The indexes of the instructions at which it can be entered, and the offsets for those.
     pub entries: Vec<(usize, usize)>,
+    /// Where the code of an instruction starts, and that instruction's index, in the order of the code.
+    pub origins: Vec<(u32, u32)>,
 }
 
 /// Quick code finds the cells of the return stack at fixed offsets.
@@ -55,9 +57,11 @@ pub fn can_compile(shape: &Shape) -> bool {
 
 pub fn compile(shape: &Shape, counts: &Counts, engine: &Engine, layout: &Layout) -> Option<Code> {
     let mut writer = Writer::new(shape, counts, engine, layout);
-    let entries = writer.word();
+    let mut origins = Vec::with_capacity(shape.body.code.len());
+    let entries = writer.word(&mut origins);
     Some(Code {
         bytes: writer.assembler.finalize().ok()?,
         entries,
+        origins,
     })
 }

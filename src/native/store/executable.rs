@@ -60,6 +60,12 @@ impl Executable {
             .insert(before.map_or(start, |(&first, _)| first), end);
     }
 
+    #[cfg(feature = "console")]
+    pub fn addresses(&self) -> Range<usize> {
+        let start = self.mapping.start().addr();
+        start..start + self.mapping.length()
+    }
+
     pub fn contains(&self, address: usize) -> bool {
         address.wrapping_sub(self.mapping.start().addr()) < self.mapping.length()
     }

@@ -96,6 +96,19 @@ impl Stats {
         }
     }
 
+    /// Why a word's code was last given up, if it was.
+    #[cfg(feature = "console")]
+    pub fn rejection(&self, name: &str) -> Option<&str> {
+        let start = label(name, ": ");
+        let mut lines = self.rejected.iter().rev();
+        lines.find_map(|line| line.strip_prefix(&start))
+    }
+
+    #[cfg(feature = "console")]
+    pub fn exits_of(&self, word: WordId) -> u64 {
+        self.exits.get(&word).copied().unwrap_or(0)
+    }
+
     pub fn report(&self, unavailable: Option<&str>, name: impl Fn(WordId) -> String) -> String {
         let mut busiest: Vec<_> = self.exits.iter().collect();
         busiest.sort_by_key(|&(_, count)| std::cmp::Reverse(count));

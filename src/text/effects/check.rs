@@ -3,6 +3,7 @@
 use super::comment::Comment;
 use super::inference::Findings;
 use super::{Analyst, Depths};
+use crate::engine::Spot;
 use crate::machine::dictionary::WordId;
 use crate::text::System;
 use crate::text::report::Story;
@@ -10,6 +11,12 @@ use crate::text::source::is_space;
 
 /// No stack comment is farther from its word's name.
 const FARTHEST_COMMENT: usize = 1000;
+
+pub struct Warning {
+    pub word: WordId,
+    pub spot: Spot,
+    pub story: Story,
+}
 
 fn counted(count: i32, item: &str) -> String {
     format!("{count} {item}{}", if count == 1 { "" } else { "s" })
@@ -32,7 +39,7 @@ fn describe_drift(drift: Depths) -> String {
 
 /// What is wrong, the instruction to show for it if not the word's name, and the label there.
 fn diagnose(
-    name: &str,
+    subject: &str,
     findings: &Findings,
     comment: Option<&Comment>,
 ) -> Option<(String, Option<usize>, String)> {
@@ -42,7 +49,7 @@ fn diagnose(
             counted(cells as i32, "cell")
         );
         return Some((
-            format!("the return stack of `{name}` is out of balance"),
+            format!("the return stack of {subject} is out of balance"),
             Some(index),
             label,
         ));
@@ -60,7 +67,7 @@ fn diagnose(
         [(index, drift)] => {
             let label = format!("each round {}", describe_drift(drift));
             return Some((
-                format!("a loop in `{name}` leaves the stack out of balance"),
+                format!("a loop in {subject} leaves the stack out of balance"),
                 Some(index),
                 label,
             ));
@@ -78,12 +85,12 @@ fn diagnose(
     );
     match (do_others_fit, nets.len()) {
         (false, _) => Some((
-            format!("the stack effect of `{name}` differs from its comment"),
+            format!("the stack effect of {subject} differs from its comment"),
             None,
             format!("it is {said}"),
         )),
         (true, ..=2) => Some((
-            format!("the paths through `{name}` disagree about the stack"),
+            format!("the paths through {subject} disagree about the stack"),
             Some(index),
             format!("one that ends here is {said}"),
         )),
@@ -108,7 +115,7 @@ impl System {
         let is_for_child = name.is_empty() && opener.eq_ignore_ascii_case(b"does>");
         // Another defining word may add code of its own.
         let is_plain = match name {
-            [] => is_for_child || opener.eq_ignore_ascii_case(b":noname"),
+            [] => is_for_child || opener.eq_ignore_ascii_case(b":noname") || opener == b"[:",
             _ => {
                 opener == name
                     && before
@@ -138,8 +145,20 @@ impl System {
         header.compiler.is_none().then_some(comment)
     }
 
+    /// How a warning names a definition.
+    fn subject(&self, word: WordId, opened: Spot) -> String {
+        let name = self.display_name(word);
+        let opener = self.excerpt_at(word, opened);
+        let is_quotation = opener.is_some_and(|at| at.text[at.span] == *b"[:");
+        match &*name {
+            ":noname" if is_quotation => "a quotation".into(),
+            _ if is_quotation => format!("a quotation in `{name}`"),
+            _ => format!("`{name}`"),
+        }
+    }
+
     /// A warning for each definition in the chosen words whose stack is out of order.
-    pub fn check_stacks(&self, is_chosen: impl Fn(WordId) -> bool) -> Vec<Story> {
+    pub fn stack_warnings(&self, is_chosen: impl Fn(WordId) -> bool) -> Vec<Warning> {
         let mut analyst = Analyst::new(self);
         let check = |word: WordId| {
             analyst.effect(word);
@@ -148,26 +167,28 @@ impl System {
             if findings.leftover.is_some() && self.help(word).effect.to_lowercase().contains("r:") {
                 return None;
             }
-            let (message, index, label) =
-                diagnose(&self.display_name(word), &findings, comment.as_ref())?;
             let definition = self.engine.definition(word)?;
-            let excerpt = self.excerpt_at(
-                word,
-                index
-                    .and_then(|index| definition.spots.get(index))
-                    .unwrap_or(definition.opened),
-            );
-            Some(Story {
+            let subject = self.subject(word, definition.opened);
+            let (message, index, label) = diagnose(&subject, &findings, comment.as_ref())?;
+            let spot = index.and_then(|index| definition.spots.get(index));
+            let spot = spot.unwrap_or(definition.opened);
+            let story = Story {
                 message,
                 hint: Some(label),
-                excerpt,
+                excerpt: self.excerpt_at(word, spot),
                 ..Story::default()
-            })
+            };
+            Some(Warning { word, spot, story })
         };
         (0..self.dictionary.count() as u32)
             .map(WordId)
             .filter(|&word| is_chosen(word))
             .filter_map(check)
             .collect()
+    }
+
+    pub fn check_stacks(&self, is_chosen: impl Fn(WordId) -> bool) -> Vec<Story> {
+        let warnings = self.stack_warnings(is_chosen).into_iter();
+        warnings.map(|warning| warning.story).collect()
     }
 }

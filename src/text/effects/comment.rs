@@ -237,6 +237,13 @@ impl Comment {
         endings
     }
 
+    /// The fewest items that it may be read to take.
+    #[cfg(feature = "console")]
+    pub fn fewest_taken(&self) -> Depths {
+        let endings = self.reading(|_| false);
+        endings.first().map_or([0; 3], |ending| ending.takes)
+    }
+
     /// The effect to assume for a word whose code cannot be followed, if the comment leaves no doubt.
     pub fn effect(&self, is_bundled: bool) -> Option<Effect> {
         let is_double = |item: &str| DOUBLES.contains(&stem(item));

@@ -4,6 +4,7 @@ use super::path::{Path, Round, Value};
 use super::{Analyst, Depths, Effect, Ending};
 use crate::engine::analysis::{DATA, FLOAT, RETURNS, loop_ranges, moves};
 use crate::engine::instruction::{Class, Demand, Instr};
+use crate::engine::optimiser::evaluate;
 use crate::engine::primitives::Op;
 use crate::machine::dictionary::{Kind, WordId};
 
@@ -193,6 +194,34 @@ impl Walk<'_, '_> {
         Some(())
     }
 
+    /// The result of a primitive on the top cells, if what is known of them decides it.
+    fn known_result(&self, index: usize, op: Op, path: &Path) -> Option<Value> {
+        let demand = op.info().effect.data;
+        let operands = path.top(demand.need as usize)?;
+        let is_thrown = self
+            .code
+            .get(index + 1)
+            .is_some_and(|next| next.op == Op::Call && WordId(next.arg as u32) == Op::Throw.word());
+        let known = operands.iter().map(|&value| match value {
+            Value::Known(x) => Some(x),
+            _ => None,
+        });
+        let truths = || operands.iter().map(|value| value.truth());
+        match known.collect::<Option<Vec<_>>>() {
+            _ if op.info().class != Class::Pure || demand.gives() != 1 => None,
+            Some(cells) => Some(Value::Known(*evaluate(op, &cells)?.first()?)),
+            None if op == Op::And && operands.contains(&Value::Known(0)) => Some(Value::Known(0)),
+            // `flag code and throw` is only written for a flag with all bits set.
+            None if op == Op::And && is_thrown && truths().all(|truth| truth == Some(true)) => {
+                Some(Value::NotZero)
+            }
+            None if op == Op::Or && truths().any(|truth| truth == Some(true)) => {
+                Some(Value::NotZero)
+            }
+            None => None,
+        }
+    }
+
     fn primitive(&mut self, index: usize, op: Op, mut path: Path) -> Option<()> {
         let names = index as u32 * NAMES_PER_STEP;
         match op {
@@ -232,7 +261,14 @@ impl Walk<'_, '_> {
             }
             // A word that asks for a depth adapts to it.
             Op::Depth | Op::FloatDepth => return None,
-            _ => Self::rearrange(op, names, &mut path)?,
+            _ => {
+                let result = self.known_result(index, op, &path);
+                Self::rearrange(op, names, &mut path)?;
+                if let Some(result) = result {
+                    path.pop();
+                    path.push(result);
+                }
+            }
         }
         self.go(index + 1, Some(path))
     }
@@ -319,6 +355,7 @@ pub fn follow(analyst: &mut Analyst, word: WordId) -> Option<Findings> {
     for range in loop_ranges(code.iter().map(Instr::target)) {
         loop_ends[range.start] = Some(range.end - 1);
     }
+    let is_outermost = analyst.active.len() == 1;
     let pending = vec![(0, Path::new(definition.locals.len()))];
     let mut walk = Walk {
         analyst,
@@ -334,6 +371,9 @@ pub fn follow(analyst: &mut Analyst, word: WordId) -> Option<Findings> {
         };
         if path.depths.iter().any(|depth| depth.abs() > MOST_ITEMS) {
             return None;
+        }
+        if let Some(trail) = walk.analyst.trail.as_mut().filter(|_| is_outermost) {
+            trail.push((index, path.depths));
         }
         walk.step(index, path)?;
     }

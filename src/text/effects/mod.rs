@@ -3,6 +3,8 @@
 mod check;
 mod comment;
 mod inference;
+#[cfg(feature = "console")]
+mod lines;
 mod path;
 
 use std::cell::RefCell;
@@ -18,7 +20,7 @@ use inference::Findings;
 use path::Value;
 
 /// The data, float and big-integer stacks.
-type Depths = [i32; 3];
+pub type Depths = [i32; 3];
 
 /// One way in which a word may return.
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -58,6 +60,8 @@ struct Analyst<'a> {
     /// Those of the words that may yet change or be forgotten. The system keeps the others.
     effects: KnownEffects,
     active: Vec<WordId>,
+    /// If it is wanted: each instruction that a path through the outermost word has reached, with the depths there.
+    trail: Option<Vec<(usize, Depths)>>,
 }
 
 impl Ending {
@@ -115,6 +119,7 @@ impl<'a> Analyst<'a> {
             system,
             effects: KnownEffects::default(),
             active: Vec::new(),
+            trail: None,
         }
     }
 
@@ -231,6 +236,12 @@ impl<'a> Analyst<'a> {
 }
 
 impl System {
+    /// Whether a word reads from the input, as far as can be told.
+    pub fn is_known_to_parse(&self, word: WordId) -> bool {
+        let effect = Analyst::new(self).effect(word);
+        effect.is_some_and(|effect| effect.parses)
+    }
+
     /// A stack comment for a colon definition, if its code always has the same effect.
     pub fn inferred_effect(&self, word: WordId) -> Option<String> {
         let effect = Analyst::new(self)

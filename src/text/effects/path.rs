@@ -89,6 +89,11 @@ impl Path {
         }
     }
 
+    /// The top cells, deepest first, if so many have been seen.
+    pub fn top(&self, count: usize) -> Option<&[Value]> {
+        Some(&self.cells[self.cells.len().checked_sub(count)?..])
+    }
+
     pub fn push(&mut self, value: Value) {
         self.depths[0] += 1;
         self.cells.push(value);

@@ -94,6 +94,10 @@ impl Error {
         self
     }
 
+    pub(crate) fn into_story(self) -> Story {
+        self.0.story
+    }
+
     /// Whether this is a throw, or another way of ending.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind

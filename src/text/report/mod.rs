@@ -5,7 +5,7 @@ mod error;
 mod story;
 
 pub use error::{Error, ErrorKind, Frame, Place};
-pub use story::{Story, wrap};
+pub use story::{Story, printable, wrap};
 
 use super::System;
 use crate::engine::primitives::Op;
@@ -30,7 +30,7 @@ impl System {
     }
 
     /// Whether a word is a hidden part of the bundled source.
-    fn is_helper(&self, word: WordId) -> bool {
+    pub fn is_helper(&self, word: WordId) -> bool {
         let (Ok(header), name) = (self.dictionary.word(word), self.dictionary.name(word)) else {
             return false;
         };
@@ -99,16 +99,17 @@ impl System {
         if let (throw::UNDEFINED_WORD, None, Some(excerpt)) =
             (throw.code, &hint, throw.excerpts.first())
         {
-            hint = match self.follows_defining_word() {
-                true => Some("is a `;` missing before this definition?".into()),
-                false => self.suggest(&excerpt.text[excerpt.span.clone()]),
+            let name = &excerpt.text[excerpt.span.clone()];
+            hint = match self.definer_just_compiled() {
+                Some(_) => Some("is a `;` missing before this definition?".into()),
+                None => self.suggest_at(name, Some(excerpt)),
             };
         }
         (message, self.gforth_hint(throw).or(hint))
     }
 
-    /// Whether the last word compiled is one that defines the name after it, as happens when a `;` is missing.
-    fn follows_defining_word(&self) -> bool {
+    /// The last word compiled, if it is one that defines the name after it, as happens when a `;` is missing.
+    pub(super) fn definer_just_compiled(&self) -> Option<String> {
         const DEFINERS: [&str; 8] = [
             ":",
             "create",
@@ -124,9 +125,8 @@ impl System {
             .so_far()
             .and_then(|(_, _, code, _)| code.last())
             .filter(|last| last.op == Op::Call);
-        last.is_some_and(|last| {
-            DEFINERS.contains(&&*self.dictionary.name_text(WordId(last.arg as u32)))
-        })
+        let name = self.dictionary.name_text(WordId(last?.arg as u32));
+        DEFINERS.contains(&&*name).then_some(name)
     }
 
     /// The start of the control structure or definition whose missing end is the likely cause of a throw.
@@ -139,7 +139,7 @@ impl System {
                 .rev()
                 .find_map(|&cell| self.compiler.instruction_of(cell)),
             throw::END_OF_FILE => None,
-            throw::UNDEFINED_WORD if self.follows_defining_word() => None,
+            throw::UNDEFINED_WORD if self.definer_just_compiled().is_some() => None,
             _ => return None,
         };
         let is_quotation = self.dictionary.name(word).is_empty() && self.compiler.depth() > 1;
@@ -180,9 +180,12 @@ impl System {
         };
         let callers = self.callers(&throw);
         let (excerpt, notes) = callers.told(&throw);
+        let mistake = excerpt
+            .as_ref()
+            .and_then(|at| self.beginners_failure(&throw, at));
         let story = Story {
             message,
-            hint,
+            hint: mistake.or(hint),
             excerpt,
             related: self.unclosed(&throw),
             notes,

@@ -20,7 +20,7 @@ pub struct Story {
 }
 
 /// Text from a source file, safe to show on a terminal.
-fn printable(text: &str) -> String {
+pub fn printable(text: &str) -> String {
     let safe = |c: char| match c {
         _ if !c.is_control() => c,
         _ if c.is_whitespace() => ' ',
