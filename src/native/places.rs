@@ -22,20 +22,25 @@ struct Unit {
 #[derive(Default)]
 pub struct Places(BTreeMap<usize, Unit>);
 
-/// The steps of an inlined word follow its `Push`, and have more on the return stack than that has.
-pub fn of_steps<'a>(steps: &'a [Step]) -> Vec<Slots> {
-    let mut calls: Vec<&Step> = Vec::new();
-    let slots_of = |step: &'a Step| {
-        let Step { slot, returns, .. } = *step;
-        while calls.pop_if(|call| call.returns >= returns).is_some() {}
-        let callers = calls.iter().rev().map(|call| call.slot);
-        let slots = std::iter::once(slot).chain(callers).collect();
+/// An inlined word begins after its `Push`, and lasts while the return stack is deeper than it was there. Its steps
+/// need not lie together, so this follows the branches.
+pub fn of_steps(steps: &[Step]) -> Vec<Slots> {
+    let mut slots = vec![Slots::new(); steps.len()];
+    let mut pending = vec![(0, SmallVec::<[&Step; 4]>::new())];
+    while let Some((index, mut calls)) = pending.pop() {
+        let Some(step) = steps.get(index).filter(|_| slots[index].is_empty()) else {
+            continue;
+        };
+        calls.retain(|call| call.returns < step.returns);
+        slots[index].push(step.slot);
+        slots[index].extend(calls.iter().rev().map(|call| call.slot));
         if matches!(step.action, Action::Push(_)) {
             calls.push(step);
         }
-        slots
-    };
-    steps.iter().map(slots_of).collect()
+        pending.extend(step.target.map(|target| (target, calls.clone())));
+        pending.extend(step.falls_through().then_some((index + 1, calls)));
+    }
+    slots
 }
 
 impl Places {

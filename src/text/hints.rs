@@ -5,7 +5,8 @@ use super::literal::{self, Literal};
 use super::places::lines;
 use super::source::is_space;
 use crate::engine::primitives::Op;
-use crate::machine::dictionary::WordId;
+use crate::machine::Variable;
+use crate::machine::dictionary::{Kind, WordId};
 use crate::machine::memory::FIRST_ADDRESS;
 use crate::machine::throw::{self, Excerpt, Throw};
 
@@ -18,7 +19,7 @@ const FOREIGN: [(&str, &str); 17] = [
     ("|| |", "Forth writes `or`"),
     ("^", "exclusive or is `xor`, and a power of floats `f**`"),
     ("<< >>", "shifts are `lshift` and `rshift`"),
-    ("++ --", "`1+` and `1-` count up and down"),
+    ("++", "`1+` adds one, and `1 x +!` adds it to a variable"),
     ("+= -=", "`5 x +!` adds to a variable"),
     (
         ":=",
@@ -179,9 +180,12 @@ impl System {
                 "`{number}` is a double-cell integer: a float has an `e`, as in `{number}e`"
             ));
         }
-        let (number, _) = literals()
-            .next()
-            .filter(|(_, it)| matches!(it, Literal::Cell(_)))?;
+        let is_cell = |(_, literal): &(String, Literal)| matches!(literal, Literal::Cell(_));
+        let Some((number, _)) = literals().next().filter(is_cell) else {
+            let hint =
+                "a number with a point is a double-cell integer: a float has an `e`, as in `3.14e`";
+            return (self.get(Variable::Dpl) > 0).then(|| hint.into());
+        };
         Some(format!(
             "`{number}` is an integer: write `{number}e`, or convert it with `s>f`"
         ))
@@ -254,6 +258,6 @@ impl System {
     fn is_variable(&self, name: &[u8]) -> bool {
         let word = self.dictionary.find(name);
         let header = word.and_then(|word| self.dictionary.word(word).ok());
-        header.is_some_and(|word| word.kind == crate::machine::dictionary::Kind::Created)
+        header.is_some_and(|word| word.kind == Kind::Created)
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! The definition's own list stays as it was compiled, for `see`, the checker and error reports.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use num_bigint::BigInt;
@@ -133,26 +134,29 @@ impl System {
         let cells = self.memory.registers().locals.cells();
         let own = &cells[cells.len().checked_sub(definition.locals.len())?..];
         let base = self.base().unwrap_or(10);
-        let mut values = BTreeMap::new();
-        for instr in definition.code.iter().take(step) {
+        // By the place of the declaration, which makes its last name first.
+        let (mut locals, mut declared) = (BTreeMap::new(), BTreeMap::new());
+        for (index, instr) in definition.code.iter().enumerate().take(step) {
             let slot = instr.arg as usize;
             let value = match instr.op {
                 Op::ToLocal => BigInt::from(own[slot]).to_str_radix(base).to_uppercase(),
                 Op::ToFloatLocal => format!("{:e}", f64::from_bits(own[slot] as u64)),
                 _ => continue,
             };
-            values.insert(slot, value);
+            let spot = definition.spots.get(index)?;
+            let place = *declared.entry(slot).or_insert((spot.line, spot.offset));
+            locals.insert((place, Reverse(slot)), (&definition.locals[slot], value));
         }
         // The two cells of a double have the same name.
-        let slots: Vec<(usize, String)> = values.into_iter().collect();
-        let locals =
-            slots.chunk_by(|(a, _), (b, _)| definition.locals[*a] == definition.locals[*b]);
-        let described = locals.map(|cells| {
-            let name = String::from_utf8_lossy(&definition.locals[cells[0].0]);
-            let values: Vec<&str> = cells.iter().map(|(_, value)| &**value).collect();
-            format!("{name}={}", values.join(","))
+        let locals = Vec::from_iter(locals.into_values());
+        let described = locals.chunk_by(|(a, _), (b, _)| a == b).map(|cells| {
+            let values: Vec<&str> = cells.iter().rev().map(|(_, value)| &**value).collect();
+            format!(
+                "{}={}",
+                String::from_utf8_lossy(cells[0].0),
+                values.join(",")
+            )
         });
-        // A declaration makes its last name first.
-        Some(described.rev().collect::<Vec<_>>().join(" "))
+        Some(described.collect::<Vec<_>>().join(" "))
     }
 }

@@ -74,6 +74,12 @@ fn bundled(name: &Path) -> Option<(Found, String)> {
     .map(|index| (Found::Bundled(index), bundled::FILES[index].0.to_owned()))
 }
 
+/// Whether a throw says that a file could not be read as source.
+pub(super) fn is_unloadable(throw: &Throw) -> bool {
+    let message = throw.message.as_ref();
+    message.is_some_and(|message| message.starts_with("cannot load `"))
+}
+
 fn unloadable(name: &str, reason: &str) -> Throw {
     Throw::new(throw::FILE_ERROR, format!("cannot load `{name}`: {reason}"))
 }
@@ -247,6 +253,9 @@ impl System {
         if let Found::Bundled(index) = found
             && self.wake_bundled(index)?
         {
+            return Ok(());
+        }
+        if matches!(found, Found::Bundled(_)) && self.is_rereading_own_source() {
             return Ok(());
         }
         if once && self.loader.included.contains_key(&found) {

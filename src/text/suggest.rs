@@ -37,20 +37,18 @@ impl System {
         let unloaded: Vec<_> = help::library_words()
             .filter(|(name, _)| !is_known(name.as_bytes()))
             .collect();
-        if let Some((_, help)) = unloaded
-            .iter()
-            .find(|(known, _)| known.as_bytes().eq_ignore_ascii_case(name))
-        {
-            return Some(match self.is_included(help.word_set.as_ref()) {
-                true => format!(
-                    "`{}` has it, but not in the present search order",
-                    help.word_set
-                ),
-                false => format!("it needs `require {}`", help.word_set),
-            });
-        }
-        if let Some(hint) = place.and_then(|place| self.beginners_name(place)) {
-            return Some(hint);
+        let is_it = |(known, _): &&&(String, _)| known.as_bytes().eq_ignore_ascii_case(name);
+        let library = unloaded.iter().find(is_it).map(|(_, help)| {
+            let library = &help.word_set;
+            match self.is_included(library.as_ref()) {
+                true => format!("`{library}` has it, but not in the present search order"),
+                false => format!("it needs `require {library}`"),
+            }
+        });
+        match (place.and_then(|place| self.beginners_name(place)), library) {
+            (Some(hint), Some(library)) => return Some(format!("{hint}; or {library}")),
+            (Some(hint), None) | (None, Some(hint)) => return Some(hint),
+            (None, None) => {}
         }
         let reach = (name.len() / 3).clamp(1, 3);
         let candidates = self
@@ -68,8 +66,20 @@ impl System {
             .min()
             .filter(|&edits| (1..=reach).contains(&edits) && edits < name.len())?;
         ranked.retain(|&(edits, _)| edits == best);
-        // A slip of the fingers keeps the length more often than not.
-        ranked.sort_by_key(|(_, candidate)| candidate.len().abs_diff(name.len()));
+        // A slip of the fingers seldom swaps a letter for a sign, and keeps the length more often than not.
+        let signs = |name: &[u8]| {
+            name.iter()
+                .filter(|byte| !byte.is_ascii_alphabetic())
+                .count()
+        };
+        ranked.sort_by_key(|&(_, candidate)| {
+            let length = candidate.len().abs_diff(name.len());
+            (
+                signs(candidate) != signs(name),
+                !is_known(candidate),
+                length,
+            )
+        });
         let names: Vec<String> = ranked
             .iter()
             .take(MOST_SUGGESTIONS)

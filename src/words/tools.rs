@@ -38,7 +38,11 @@ fn describe(f: &System, name: &[u8]) -> Outcome<String> {
         let found = library_words()
             .find(|(known, _)| known.as_bytes().eq_ignore_ascii_case(name))
             .cloned();
-        let (name, help) = found.ok_or_else(|| f.undefined(name))?;
+        let Some((name, help)) = found else {
+            let text = String::from_utf8_lossy(name);
+            let related = apropos(f, &text).ok_or_else(|| f.undefined(name))?;
+            return Ok(format!("No word is called `{text}`. These mention it:\n{related}"));
+        };
         return Ok(entry(
             f,
             &name,
@@ -66,7 +70,7 @@ fn describe(f: &System, name: &[u8]) -> Outcome<String> {
 }
 
 /// A line for each word that has the text in its name or description, those with it in their name first.
-fn apropos(f: &System, text: &str) -> String {
+fn apropos(f: &System, text: &str) -> Option<String> {
     let (text, width) = (
         text.to_lowercase(),
         usize::from(window(f).1).saturating_sub(1),
@@ -97,11 +101,8 @@ fn apropos(f: &System, text: &str) -> String {
         Some((end, _)) if line.chars().count() > width => format!("{}...\n", &line[..end]),
         _ => format!("{}\n", line.trim_end()),
     };
-    if found.is_empty() {
-        format!("Nothing mentions `{text}`.\n")
-    } else {
-        found.into_iter().map(|(_, line)| clip(line)).collect()
-    }
+    let lines: String = found.into_iter().map(|(_, line)| clip(line)).collect();
+    Some(lines).filter(|lines| !lines.is_empty())
 }
 
 /// The help of every built-in word, as Markdown.
@@ -210,7 +211,12 @@ words! { f;
         /// Forget all since the first file that you have loaded, and load your files again.
         "reload" (--) "i*x -- j*x" { f.reload()?; }
         /// List the words whose name or description contains the text.
-        "apropos" (--) "\"text\" --" { let name = f.require_name()?; let text = apropos(f, &String::from_utf8_lossy(&f.line()[name])); f.type_out(text.as_bytes())?; }
+        "apropos" (--) "\"text\" --" {
+            let name = f.require_name()?;
+            let wanted = String::from_utf8_lossy(&f.line()[name]).to_lowercase();
+            let text = apropos(f, &wanted).unwrap_or_else(|| format!("Nothing mentions `{wanted}`.\n"));
+            f.type_out(text.as_bytes())?;
+        }
         /// Print the help of every built-in word, as Markdown.
         ".glossary" (--) { f.wake_all()?; let text = glossary(f); f.type_out(text.as_bytes())?; }
     }

@@ -5,7 +5,10 @@ use std::path::Path;
 
 use super::options::Options;
 use crate::console::{Session, colored, error_width, print_error, quiet};
+use crate::host::channel::{Channel, Device};
+use crate::host::descriptor::{Access, Descriptor};
 use crate::machine::dictionary::{WordId, Wordlist};
+use crate::machine::files::STDERR;
 use crate::text::quiet::Unsaved;
 use crate::{Error, ErrorKind, Forth, bundled};
 
@@ -83,17 +86,19 @@ fn misspelt_fields(forth: &mut Forth) -> Result<i64, Error> {
 
 /// Loads the files quietly, prints all that is wrong with them, and gives the exit status.
 pub fn check_quietly(options: &Options) -> Result<u8, Error> {
-    let Forth(system) =
-        &mut quiet::machine(options.quiet_builder(), quiet::THOROUGH, Unsaved::new())?;
+    let mut forth = quiet::machine(options.quiet_builder(), quiet::THOROUGH, Unsaved::new())?;
     for file in &options.rest {
-        system.load_quietly(file.as_ref());
+        forth.0.load_quietly(file.as_ref());
     }
-    system.check_quietly();
-    let problems = system.problems();
-    for problem in problems {
+    forth.0.check_quietly();
+    for problem in forth.0.problems() {
         print_error(colored(
             &problem.story.lay_out(&problem.headline(), error_width()),
         ));
     }
-    Ok(u8::from(!problems.is_empty()))
+    // The program has ended, and the check of layouts prints its own warnings.
+    let [_, _, errors] = Descriptor::standard();
+    *forth.0.files.stream_mut(STDERR) = Channel::new(Device::Descriptor(errors), "", Access::Write);
+    let misspelt = misspelt_fields(&mut forth)?;
+    Ok(u8::from(!forth.0.problems().is_empty() || misspelt > 0))
 }

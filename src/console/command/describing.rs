@@ -100,10 +100,3 @@ pub fn completions(shell: &OsStr) -> Result<Vec<u8>, String> {
     clap_complete::generate(shell, &mut command(), NAME, &mut script);
     Ok(script)
 }
-
-impl Viewing {
-    fn described() -> impl Iterator<Item = [&'static str; 3]> {
-        let _ = Viewing::USAGE;
-        [["--format", "NAME", "a format"], ["--show", "", "print"]].into_iter()
-    }
-}

@@ -6,6 +6,7 @@
 
 #![cfg_attr(not(feature = "console"), allow(dead_code))]
 
+mod declarations;
 mod patience;
 mod recovery;
 
@@ -22,7 +23,7 @@ use super::source::{Text, is_space};
 use crate::bundled;
 use crate::engine::Spot;
 use crate::host::paths;
-use crate::machine::dictionary::WordId;
+use crate::machine::dictionary::{Author, WordId};
 use crate::machine::throw::{self, Outcome, Throw};
 use crate::machine::{Cell, Variable};
 pub use patience::Patience;
@@ -135,6 +136,13 @@ impl System {
         (bundled::library_of(name).is_some() && copy.is_file()).then_some(copy)
     }
 
+    /// Whether one of the files is being read again that have made this machine.
+    pub(super) fn is_rereading_own_source(&self) -> bool {
+        self.quiet.is_some()
+            && self.dictionary.author == Author::System
+            && !self.dictionary.is_waking
+    }
+
     /// Loads one of Octlet's own files among the words that it is written for.
     fn load_own_source(&mut self, path: &Path, name: &str) -> Outcome {
         if let Some(library) = bundled::library_of(name) {
@@ -235,7 +243,8 @@ impl System {
     /// Refuses what is no plain file, since reading that could wait, or take another program's input.
     pub(super) fn check_quiet_source(&self, path: &Path, name: &str) -> Outcome {
         if self.quiet.is_some() && !path.is_file() {
-            let message = format!("cannot load `{name}` without running: it is no regular file");
+            let message =
+                format!("cannot load `{name}`: only a regular file is read without running");
             return Err(Throw::new(throw::FILE_ERROR, message));
         }
         Ok(())

@@ -6,12 +6,13 @@ use smallvec::SmallVec;
 
 use super::Problem;
 use crate::engine::primitives::Op;
-use crate::machine::dictionary::{Kind, WordId};
+use crate::machine::dictionary::WordId;
 use crate::machine::throw::{self, Outcome, Throw};
 use crate::machine::{Cell, Unwind, Variable};
 use crate::text::System;
 use crate::text::hints::glued_start;
 use crate::text::index::Role;
+use crate::text::loading::is_unloadable;
 use crate::text::report::Story;
 use crate::text::source::Origin;
 
@@ -26,8 +27,9 @@ const ABOUT_THE_TEXT: [Cell; 7] = [
     throw::NO_SUCH_FILE,
 ];
 /// These come of the sandbox and its limits, or are the program's own verdict on its surroundings.
-const ABOUT_THE_RUN: [Cell; 9] = [
+const ABOUT_THE_RUN: [Cell; 10] = [
     throw::UNSUPPORTED,
+    throw::FILE_ERROR,
     throw::ALLOCATE_FAILED,
     throw::RESIZE_FAILED,
     throw::DICTIONARY_OVERFLOW,
@@ -151,11 +153,11 @@ impl System {
         match throw.code {
             _ if self.unwinding.is_some() => false,
             throw::CONTROL_MISMATCH | throw::STACK_UNDERFLOW if is_damaged => false,
+            _ if is_unloadable(throw) => true,
             code if ABOUT_THE_TEXT.contains(&code) => true,
             code if ABOUT_THE_RUN.contains(&code) => false,
             throw::END_OF_FILE | UNBALANCED_CONDITIONAL => has_read_on,
             _ if before.word.is_none() => true,
-            throw::FILE_ERROR if throw.message.is_some() && !is_own_word => true,
             _ if self.is_guessing() => false,
             throw::STACK_UNDERFLOW | throw::FLOAT_UNDERFLOW => true,
             _ => before.is_compiling || !is_own_word,
@@ -163,7 +165,7 @@ impl System {
     }
 
     /// Makes a word one that throws, which the checker holds against no caller.
-    fn define_as_failing(&mut self, word: WordId) -> Outcome {
+    pub(super) fn define_as_failing(&mut self, word: WordId) -> Outcome {
         let colon_sys = self.open_definition(word, word)?;
         self.compile_word(Op::Never.word())?;
         self.close_definition(colon_sys)?;
@@ -243,25 +245,13 @@ impl System {
         true
     }
 
-    /// Defines the name that a word would have defined, had it got so far.
-    fn stand_in_for_definer(&mut self, before: &Before) {
-        let effect = before.word.map(|word| self.help(word).effect);
-        let is_untouched = self.input.current.line == before.line
-            && self.input.current.name == before.name
+    /// The word that has failed, if it has neither parsed nor defined anything.
+    fn untouched_word(&self, before: &Before) -> Option<WordId> {
+        let source = &self.input.current;
+        let is_untouched = source.line == before.line
+            && self.parse_position() <= before.name.end + 1
             && self.dictionary.count() == before.words;
-        let takes_name = effect.is_some_and(|effect| effect.contains('"'))
-            || before.word.is_some_and(|word| self.is_known_to_parse(word));
-        if !(is_untouched && takes_name) {
-            return;
-        }
-        let name = self.parse_name();
-        self.record_argument(name.clone());
-        let name = self.line()[name].to_vec();
-        if self.dictionary.find(&name).is_none()
-            && let Ok(word) = self.define(&name, Kind::Unfinished)
-        {
-            let _ = self.define_as_failing(word);
-        }
+        before.word.filter(|_| is_untouched)
     }
 
     /// Leaves the stacks and the open definition fit for the next name.
@@ -275,7 +265,9 @@ impl System {
             return;
         }
         self.set(Variable::State, 0);
-        self.stand_in_for_definer(before);
+        if let Some(word) = self.untouched_word(before) {
+            self.read_declaration_for(word);
+        }
         for _ in 0..STAND_INS {
             let _ = (self.push(0), self.push_float(0.0));
         }

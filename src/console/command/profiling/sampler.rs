@@ -93,6 +93,46 @@ fn thread_clock() -> Duration {
     Duration::try_from(clock_gettime(ClockId::ThreadCPUTime)).unwrap_or_default()
 }
 
+impl Letter {
+    /// Notes the return addresses below the highest of these values that points into the return stack.
+    fn read_returns<'a>(
+        &mut self,
+        registers: &Registers,
+        pointers: impl Iterator<Item = &'a usize>,
+    ) {
+        let (ceiling, capacity) = (registers.returns.ceiling, registers.returns.capacity());
+        let bottom = ceiling.wrapping_sub(capacity);
+        self.count = 0;
+        let depth_of = |&pointer: &usize| {
+            let depth = pointer.checked_sub(bottom.addr())? / size_of::<Cell>();
+            // A check for room leaves a pointer near the ceiling.
+            (depth < capacity - capacity.min(CELLS_PER_END)).then_some(depth)
+        };
+        let (mut tops, mut count) = ([0; 32], 0);
+        for (top, depth) in tops.iter_mut().zip(pointers.filter_map(depth_of)) {
+            (*top, count) = (depth, count + 1);
+        }
+        let highest = tops[..count].iter().copied().max().unwrap_or(0);
+        let inner_end = highest.saturating_sub(CELLS_PER_END);
+        let depths = (1..=inner_end.min(CELLS_PER_END)).chain(inner_end + 1..=highest);
+        let mut may_be_top = false;
+        for depth in depths.rev() {
+            may_be_top |= tops[..count].contains(&depth);
+            // SAFETY: that cell lies between the bottom and the ceiling.
+            let cell = unsafe { bottom.add(depth).read_volatile() };
+            let offset = cell.wrapping_sub(return_address(0)) as usize;
+            let slot = offset / slot_size();
+            if offset.is_multiple_of(slot_size()) && (1..registers.code_length).contains(&slot) {
+                self.returns[self.count] = Return {
+                    slot: slot as u32,
+                    may_be_top: std::mem::take(&mut may_be_top),
+                };
+                self.count += 1;
+            }
+        }
+    }
+}
+
 impl Target {
     fn leaf(&self, registers: &Registers, at: &Interrupted, stack: &[usize]) -> Leaf {
         let slot = |pointer: usize| {
@@ -114,7 +154,12 @@ impl Target {
                 .iter()
                 .find_map(|&value| caller(value).or_else(|| slot(value)))
         };
-        in_registers.or_else(on_stack).unwrap_or(Leaf::Engine)
+        // A build that dispatches from a loop saves its place after each instruction.
+        let saved = || slot(registers.ip).filter(|_| !cfg!(tail_calls));
+        in_registers
+            .or_else(on_stack)
+            .or_else(saved)
+            .unwrap_or(Leaf::Engine)
     }
 
     /// # Safety
@@ -124,51 +169,24 @@ impl Target {
         let (registers, activity) = unsafe { (&*self.registers, (*self.activity).load(Relaxed)) };
         let mut buffer = [0; STACK_WORDS];
         let saved_top = [registers.returns.top.addr()];
-        let (leaf, pointers): (_, [&[usize]; 2]) = match activity {
-            INTERPRETING => (Leaf::Interpreter, [&saved_top, &[]]),
+        let mut stack: &[usize] = &[];
+        letter.leaf = match activity {
+            INTERPRETING => Leaf::Interpreter,
             IN_FORTH => {
                 // SAFETY: that is the stack pointer.
-                let stack = unsafe { processor::read_stack(at.stack, &mut buffer) };
-                match self.leaf(registers, at, stack) {
-                    Leaf::Engine => (Leaf::Engine, [&saved_top, &[]]),
-                    leaf => (leaf, [&at.registers, stack]),
-                }
+                stack = unsafe { processor::read_stack(at.stack, &mut buffer) };
+                self.leaf(registers, at, stack)
             }
-            word => (Leaf::Rust(word), [&saved_top, &[]]),
+            word => Leaf::Rust(word),
         };
-        (letter.leaf, letter.count) = (leaf, 0);
-        let (ceiling, capacity) = (registers.returns.ceiling, registers.returns.capacity());
-        let bottom = ceiling.wrapping_sub(capacity);
-        let depth_of = |&pointer: &usize| {
-            let depth = pointer.checked_sub(bottom.addr())? / size_of::<Cell>();
-            // A check for room leaves a pointer near the ceiling.
-            (depth < capacity - capacity.min(CELLS_PER_END)).then_some(depth)
-        };
-        let (mut tops, mut count) = ([0; 32], 0);
-        for (top, depth) in tops
-            .iter_mut()
-            .zip(pointers.into_iter().flatten().filter_map(depth_of))
-        {
-            (*top, count) = (depth, count + 1);
-        }
-        let highest = tops[..count].iter().copied().max().unwrap_or(0);
-        let inner_end = highest.saturating_sub(CELLS_PER_END);
-        let depths = (1..=inner_end.min(CELLS_PER_END)).chain(inner_end + 1..=highest);
-        let mut may_be_top = false;
-        for depth in depths.rev() {
-            may_be_top |= tops[..count].contains(&depth);
-            // SAFETY: that cell lies between the bottom and the ceiling.
-            let cell = unsafe { bottom.add(depth).read_volatile() };
-            let offset = cell.wrapping_sub(return_address(0)) as usize;
-            let slot = offset / slot_size();
-            if offset.is_multiple_of(slot_size()) && (1..registers.code_length).contains(&slot) {
-                letter.returns[letter.count] = Return {
-                    slot: slot as u32,
-                    may_be_top: std::mem::take(&mut may_be_top),
-                };
-                letter.count += 1;
+        let live: &[usize] = match letter.leaf {
+            Leaf::Native(_) | Leaf::Threaded(_) => &at.registers,
+            _ => {
+                stack = &[];
+                &[]
             }
-        }
+        };
+        letter.read_returns(registers, saved_top.iter().chain(live).chain(stack));
     }
 
     /// Empties the mailbox. A recursion is kept once, so that a long run has few distinct samples.
