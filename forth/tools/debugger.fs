@@ -38,12 +38,15 @@ variable shown-line ( -- addr )
 variable locals-shown ( -- addr )
 : .locals ( -- )  locals-shown $@len if ." { " locals-shown $. ."  }" then ;
 
+\ `quit` passes every `catch`, also those that would have ended a redirection.
+: leave-program ( -- )
+  collected @ if ['] (type) ['] (emit) redirect 2drop  collected off then
+  stdin (infile) !  stdout (outfile) !  quit ;
 \ No word on the way here may have locals, which would hide those to show.
-\ `quit` passes every `catch` of the program.
 : pause-at ( xt index -- )
   2dup (locals-text) locals-shown $!
   [: .step .stacks .locals cr obey ;] for-the-user
-  quitting @ if quit then ;
+  quitting @ if leave-program then ;
 : step-if ( xt index flag -- )  entering off  if pause-at else 2drop then ;
 : step ( xt index -- )  stepping @ step-if ;
 : break-step ( xt index -- )  breaking @ step-if ;
@@ -65,7 +68,8 @@ external
 
 : dbg ( i*x "name" -- j*x )
   \G Step through the next word, showing the stacks and its locals before each
-  \G step. Space or Enter steps, `i` steps into a word, `c` continues, `q` quits.
+  \G step. Space or Enter steps, `i` steps into a word, `c` continues, and `q`
+  \G quits.
   ' traced  start-stepping
   (catch-quit) if quitting @ ?exit quit then
   stepping @ if fresh-line ." done " then ;

@@ -39,10 +39,18 @@ fn array_property(item: &Type, name: &str, size: Code) -> Option<(Type, Code)> {
 impl Checker<'_> {
     /// To the sequence, a list that is still being read has only the items before.
     fn array_size(&self, scope: Scope) -> Code {
-        let Some(id) = scope.field.filter(|&id| self.spec[id].in_sequence().is_some()) else {
+        let Some(id) = scope
+            .field
+            .filter(|&id| self.spec[id].in_sequence().is_some())
+        else {
             return "array-size".into();
         };
-        code![id, "item-index", scope.has_subject.then_some("1+"), "size-so-far"]
+        code![
+            id,
+            "item-index",
+            scope.has_subject.then_some("1+"),
+            "size-so-far"
+        ]
     }
 
     /// A method without arguments.

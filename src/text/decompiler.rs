@@ -170,7 +170,7 @@ impl Decompiler<'_> {
             .map(|instr| instr.arg)
             .collect();
         match (name, &lits[..]) {
-            ("s\"" | ".\"" | "abort\"", &[address, length]) => Some(format!(
+            ("s\"" | ".\"" | "abort\"" | "break\"", &[address, length]) => Some(format!(
                 "{name} {}\"",
                 self.system.text(address, length).ok()?
             )),
@@ -232,7 +232,7 @@ impl Decompiler<'_> {
                     names.collect::<Vec<_>>().join(" ")
                 ))
             }
-            ("leave" | "?leave" | "?exit" | "does>" | "endtry", _) => Some(name.into()),
+            ("leave" | "?leave" | "?exit" | "does>" | "endtry" | "break:", _) => Some(name.into()),
             _ => (indentation(name) != (false, false)).then(|| name.into()),
         }
     }

@@ -71,7 +71,7 @@ impl System {
         literal::recognise(name, self).ok()?.filter(|_| !is_word)
     }
 
-    fn is_understood(&self, name: &[u8]) -> bool {
+    pub(super) fn is_understood(&self, name: &[u8]) -> bool {
         self.dictionary.find(name).is_some()
             || self.compiler.find_local(name).is_some()
             || self.literal_of(name).is_some()

@@ -41,7 +41,9 @@ fn describe(f: &System, name: &[u8]) -> Outcome<String> {
         let Some((name, help)) = found else {
             let text = String::from_utf8_lossy(name);
             let related = apropos(f, &text).ok_or_else(|| f.undefined(name))?;
-            return Ok(format!("No word is called `{text}`. These mention it:\n{related}"));
+            return Ok(format!(
+                "No word is called `{text}`. These mention it:\n{related}"
+            ));
         };
         return Ok(entry(
             f,

@@ -145,9 +145,11 @@ fn memory_input_and_output_belong_to_the_host() {
     assert_eq!(machine.read(address, 5).unwrap(), b"Typed");
     assert_eq!(machine.read(0, 1).unwrap_err().code(), -9);
     assert!(machine.interpret_input_line().unwrap() && !machine.interpret_input_line().unwrap());
-    assert_eq!(
-        (machine.run("next-arg type"), errors.take_string()),
-        ("42 first".into(), "warning: redefined `b`\n".into())
+    assert_eq!(machine.run("next-arg type"), "42 first");
+    assert!(
+        errors
+            .take_string()
+            .starts_with("warning: redefined `b` at ")
     );
 }
 

@@ -87,7 +87,10 @@ fn an_error_ends_a_file_but_not_piped_lines() {
     );
     ran.assert_fails("<stdin>:2:5");
     assert!(
-        ran.output == "1 " && ran.errors.ends_with("warning: redefined `a`\n"),
+        ran.output == "1 "
+            && ran
+                .errors
+                .ends_with("warning: redefined `a` at <stdin>:3; it was defined at <stdin>:1\n"),
         "{ran:?}"
     );
     finish(&mut folder.octlet(), b"2 0 [do] oops [loop]\n[i]\n").assert_fails("there is no `[do]`");

@@ -19,7 +19,7 @@ const DESCRIPTION: &str = "\
 Loads the files and runs the code from left to right, then reads standard input
 until `bye` or its end. A program takes its own arguments with `next-arg`.
 Options come before the first file or `-e`.";
-const BINARY_FILES: &str = "Binary files";
+const BINARY_FILES: &str = "Binary files (ACTION and its settings; the FILE `-` is standard input)";
 const EXIT_STATUS: &str = "\
 The exit status is 0 after `bye` or the end of the input, 1 after an error, a \
 warning of --check or a failed test, 2 for a wrong option, 124 for --timeout, \

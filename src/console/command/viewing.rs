@@ -4,9 +4,9 @@ use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStringExt;
 use std::path::Path;
 
-use crate::machine::{Cell, Unwind};
 use crate::machine::files::STDIN;
 use crate::machine::throw::{FILE_ERROR, INVALID_ARGUMENT, MISSING_NAME, Outcome, Throw};
+use crate::machine::{Cell, Unwind};
 use crate::text::System;
 use crate::words::files::{self, READ_ONLY};
 use crate::{Error, ErrorKind, Forth};
@@ -96,30 +96,7 @@ pub struct Viewing {
 }
 
 impl Viewing {
-    pub const USAGE: &str = "\
-Binary files. The FILE `-` is standard input, and an ACTION is one of:
-      --show, --json           print the fields of a binary file
-      --open                   start the console with the file mapped
-      --get PATH               print the fields at PATH, such as chunks[0].type
-      --list                   list the members, with their sizes
-      --extract FOLDER         write the members into FOLDER
-      --diff                   name the fields in which two files differ
-      --set PATH=VALUE         change a field, and mend what depends on it
-With an action:
-      --format NAME            a bundled format, a layout, or a .fs or .ksy file
-      --in MEMBER              go into a member first; may be repeated
-      --raw                    write the bytes of the field, or of the member
-      --recursive              go into members, and find files at any offset
-      --output OUT             where --set writes the changed file
-      --overwrite              let --extract replace files
-      --hex                    show offsets in hexadecimal
-      --max-size SIZE          bytes to unpack (16G, or 100 times the file's size)
-      --max-members COUNT      members to unpack (2M)
-      --max-depth COUNT        members within members (16)
-";
-
     /// Each option's name with its dashes, the name of its value or "", and its help.
-    #[allow(dead_code)]
     pub fn described() -> impl Iterator<Item = [&'static str; 3]> {
         OPTIONS
             .iter()

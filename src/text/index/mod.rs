@@ -7,6 +7,7 @@
 
 #![cfg_attr(not(feature = "console"), allow(dead_code))]
 
+mod arguments;
 mod recording;
 mod uses;
 
@@ -92,9 +93,8 @@ pub struct Index {
     words: HashMap<Cell, SymbolId>,
     /// By their definition and their cell in it.
     locals: HashMap<(WordId, usize), SymbolId>,
-    /// What the word that is being interpreted has parsed so far.
-    arguments: Vec<recording::Argument>,
-    /// Whether that word passes over text.
+    arguments: arguments::Arguments,
+    /// Whether the word that is being interpreted passes over text.
     is_skipping: bool,
     /// Each file that has been read from disk as source, by the name that led to it.
     pub read: Vec<PathBuf>,

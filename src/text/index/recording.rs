@@ -5,37 +5,16 @@
 
 use std::ops::Range;
 
+use super::arguments::{Naming, Source};
 use super::{FileId, Location, Role, Span, Symbol, SymbolId};
 use crate::machine::dictionary::{Author, WordId, Wordlist};
 use crate::machine::throw::Outcome;
 use crate::text::System;
-use crate::text::compiler::{Local, MOST_LOCALS};
+use crate::text::compiler::Local;
 use crate::text::source::Origin;
 
 const COMMENTERS: [&str; 4] = ["(", "\\", "\\G", "#!"];
 const SKIPPERS: [&str; 4] = ["[if]", "[else]", "[ifdef]", "[ifundef]"];
-/// A declaration parses all its locals, with their types, before it declares one.
-const MOST_ARGUMENTS: usize = 4 * MOST_LOCALS;
-
-pub struct Argument {
-    location: Location,
-    text: Box<[u8]>,
-    /// Whether it was left to the recognizers, which may find a name at its end, as in `->x`.
-    may_have_prefix: bool,
-    /// Whether it has turned out to be a use or a definition.
-    is_settled: bool,
-}
-
-impl Argument {
-    /// Where a name stands in it.
-    fn place_of(&self, name: &[u8]) -> Option<Location> {
-        let prefix = self.text.len().checked_sub(name.len())?;
-        let fits = prefix == 0 || self.may_have_prefix;
-        let mut location = self.location;
-        location.span.start += prefix;
-        (fits && self.text[prefix..].eq_ignore_ascii_case(name)).then_some(location)
-    }
-}
 
 impl System {
     /// The file of the index that is the input source.
@@ -120,18 +99,11 @@ impl System {
         }
     }
 
-    fn add_argument(&mut self, bytes: Range<usize>, may_have_prefix: bool) -> Option<()> {
-        let argument = Argument {
-            location: self.location_of(bytes.clone())?,
-            text: self.line().get(bytes)?.into(),
-            may_have_prefix,
-            is_settled: false,
-        };
-        let arguments = &mut self.index.as_mut()?.arguments;
-        if arguments.len() >= MOST_ARGUMENTS {
-            arguments.drain(..MOST_ARGUMENTS / 2);
-        }
-        arguments.push(argument);
+    fn add_argument(&mut self, bytes: Range<usize>, source: Source) -> Option<()> {
+        let location = self.location_of(bytes.clone())?;
+        let (address, length) = self.parsed(bytes);
+        let text = self.machine.memory.bytes_or_empty(address, length);
+        self.index.as_mut()?.arguments.add(location, text, source);
         Some(())
     }
 
@@ -141,13 +113,12 @@ impl System {
         let Some(index) = self.index.as_ref().filter(|_| !name.is_empty()) else {
             return;
         };
-        let role = if index.is_skipping {
-            Role::Skipped
-        } else {
-            Role::Argument
+        let (role, source) = match index.is_skipping {
+            true => (Role::Skipped, Source::Skipped),
+            false => (Role::Argument, Source::Parsed),
         };
         self.record(name.clone(), role);
-        self.add_argument(name, false);
+        self.add_argument(name, source);
     }
 
     /// Records what has been parsed since `start`.
@@ -158,21 +129,10 @@ impl System {
         }
     }
 
-    /// The place of the latest argument that spells a name, and whose role is still open.
-    fn settle_argument(&mut self, name: &[u8]) -> Option<Location> {
-        let file = self.indexed_file()?;
-        let arguments = self.index.as_mut()?.arguments.iter_mut().rev();
-        let mut open = arguments.filter(|argument| argument.location.file == file);
-        open.find_map(|argument| {
-            let location = argument.place_of(name).filter(|_| !argument.is_settled)?;
-            argument.is_settled = true;
-            Some(location)
-        })
-    }
-
     fn record_use(&mut self, name: &[u8], role: Role) -> Option<()> {
-        let location = self.settle_argument(name)?;
+        let file = self.indexed_file()?;
         let index = self.index.as_mut()?;
+        let location = index.arguments.settle_use(file, name)?;
         // A recognizer's prefix is no literal.
         let file = &mut index.files[location.file.0];
         if let Some(whole) = file.mention_at(location.span.line, location.span.start) {
@@ -219,26 +179,20 @@ impl System {
         let innermost = self.locations().next();
         let token = word.map(|word| self.dictionary.token(word));
         let index = self.index.as_mut()?;
-        // A word may look a name up before it defines it, so a settled argument counts too.
-        let arguments = index.arguments.iter().rev();
-        let mut own = arguments.filter(|argument| argument.location.file == file);
-        let spelled_out = own.clone().find_map(|argument| {
-            argument
-                .place_of(name)
-                .filter(|_| !argument.may_have_prefix)
-        });
-        let nearest = own.next().map(|argument| argument.location);
+        let naming = index.arguments.settle_definition(file, name);
+        let (defined, is_spelled_out) = match naming {
+            Some(Naming::SpelledOut(location)) => (location, true),
+            Some(Naming::MadeUp(location)) => (location, false),
+            None => (innermost?, false),
+        };
         let symbol = index.add_symbol(Symbol {
             name: String::from_utf8_lossy(name).into_owned(),
             token,
-            defined: spelled_out.or(nearest).or(innermost),
-            is_spelled_out: spelled_out.is_some(),
+            defined: Some(defined),
+            is_spelled_out,
         });
-        if let Some(location) = spelled_out {
-            index.mention(location, Role::Definition(symbol));
-            let is_there = |argument: &&mut Argument| argument.location == location;
-            let mut arguments = index.arguments.iter_mut().rev();
-            arguments.find(is_there)?.is_settled = true;
+        if is_spelled_out {
+            index.mention(defined, Role::Definition(symbol));
         }
         Some(symbol)
     }
@@ -277,14 +231,14 @@ impl System {
         let is_skipping = word.is_some_and(|word| self.is_one_of(word, &SKIPPERS));
         let is_quoted = text.starts_with(b"\"");
         let index = self.index.as_mut()?;
-        index.arguments.clear();
+        index.arguments.begin_word();
         index.is_skipping = is_skipping;
         let role = match (local, word) {
             (Some(local), _) => self.role_of_local(local)?,
             (None, Some(word)) => self.role_of_word(word)?,
             (None, None) if is_quoted => Role::String,
             (None, None) => {
-                self.add_argument(name.clone(), true);
+                self.add_argument(name.clone(), Source::Unknown);
                 Role::Number
             }
         };

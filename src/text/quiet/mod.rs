@@ -54,6 +54,8 @@ pub struct Quiet {
     damaged: Option<WordId>,
     /// The depth of the stack before the outermost open definition began.
     outer_depth: usize,
+    /// Whether the load has taken too long, so that no file goes on.
+    has_ended: bool,
 }
 
 impl Problem {
@@ -92,6 +94,7 @@ impl System {
             given_up: None,
             damaged: None,
             outer_depth: 0,
+            has_ended: false,
         }));
     }
 
@@ -175,7 +178,10 @@ impl System {
 
     /// Runs a load to its end, under the watch. What goes wrong is added to the problems.
     pub fn quietly(&mut self, load: impl FnOnce(&mut System) -> Outcome) {
-        let guard = self.quiet.as_mut().map(|quiet| quiet.watch.begin());
+        let guard = self.quiet.as_mut().map(|quiet| {
+            quiet.has_ended = false;
+            quiet.watch.begin()
+        });
         let outcome = load(self);
         drop(guard);
         self.waiter.take();

@@ -10,7 +10,6 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use crate::host::{Stop, threads};
-use crate::machine::Unwind;
 use crate::machine::memory::Remote;
 use crate::machine::throw::Outcome;
 use crate::text::System;
@@ -86,7 +85,7 @@ impl Watch {
         Guard(thread.map(|thread| (alive, thread)))
     }
 
-    pub fn is_overdue(&self) -> bool {
+    fn is_overdue(&self) -> bool {
         Instant::now() > self.deadline
     }
 }
@@ -114,8 +113,7 @@ impl System {
             return Ok(());
         };
         if watch.is_overdue() && !self.machine.dictionary.is_waking {
-            self.note_overdue();
-            return Err(self.unwind(Unwind::Halt));
+            return Err(self.give_up_load());
         }
         if is_file {
             watch.progress.fetch_add(1, Relaxed);

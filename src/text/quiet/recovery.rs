@@ -104,10 +104,16 @@ impl System {
         Ok(())
     }
 
-    pub(super) fn note_overdue(&mut self) {
+    /// Ends a load that has taken too long.
+    pub(super) fn give_up_load(&mut self) -> Throw {
         let place = self.place_in_words(self.input.place());
-        let message = format!("loading took too long, and was given up at {place}");
-        let _ = self.warn_here(message);
+        let _ = self.warn_here(format!(
+            "loading took too long, and was given up at {place}"
+        ));
+        if let Some(quiet) = &mut self.quiet {
+            quiet.has_ended = true;
+        }
+        self.unwind(Unwind::Halt)
     }
 
     fn before(&mut self, name: Range<usize>) -> Before {
@@ -164,10 +170,11 @@ impl System {
         }
     }
 
-    /// Makes a word one that throws, which the checker holds against no caller.
-    pub(super) fn define_as_failing(&mut self, word: WordId) -> Outcome {
+    /// Makes a word one that throws, which the checker holds against no caller. It still shows the `parser` it had.
+    pub(super) fn define_as_failing(&mut self, word: WordId, parser: Option<WordId>) -> Outcome {
         let colon_sys = self.open_definition(word, word)?;
         self.compile_word(Op::Never.word())?;
+        parser.map(|parser| self.compile_word(parser)).transpose()?;
         self.close_definition(colon_sys)?;
         self.dictionary.word_mut(word)?.hidden = false;
         Ok(())
@@ -177,9 +184,13 @@ impl System {
     pub(in crate::text) fn salvage(&mut self, depth: usize) {
         while self.compiler.depth() > depth {
             let (part, owner) = (self.compiler.open_word(), self.compiler.owner());
+            let parser = self
+                .compiler
+                .so_far()
+                .and_then(|(_, _, code, _)| self.parser_in(code));
             self.abandon_definitions(self.compiler.depth() - 1);
             if let Some((part, owner)) = part.zip(owner) {
-                let _ = self.define_as_failing(part);
+                let _ = self.define_as_failing(part, parser);
                 let _ = self
                     .dictionary
                     .word_mut(owner)
@@ -300,8 +311,7 @@ impl System {
     }
 
     fn go_on_after(&mut self, throw: Throw, before: &Before) -> Outcome {
-        let is_overdue = |quiet: &super::Quiet| quiet.watch.is_overdue();
-        if self.quiet.as_deref().is_some_and(is_overdue) && self.input.outer.len() > 1 {
+        if self.quiet.as_ref().is_some_and(|quiet| quiet.has_ended) {
             return Err(throw);
         }
         if self.is_certain_end(before) {
@@ -326,7 +336,8 @@ impl System {
         self.unwinding = None;
         self.put_back(before);
         self.start_guessing();
-        if is_undefined {
+        // A string without its end is still a string.
+        if is_undefined && self.line().get(name.start) != Some(&b'"') {
             self.record(name.clone(), Role::Undefined);
         }
         if !(is_undefined && before.word.is_none() && name == before.name && self.mend(name)) {
