@@ -1,11 +1,31 @@
-//! What a signal handler can learn of the code that it has interrupted.
+//! What the system tells of a thread, and of the code that a signal has interrupted.
 
 use std::ffi::c_void;
+use std::fs::File;
+use std::os::unix::fs::FileExt;
 
 pub const IS_SUPPORTED: bool = cfg!(all(
     target_os = "linux",
     any(target_arch = "x86_64", target_arch = "aarch64")
 ));
+
+/// Lets one thread see whether another is waiting.
+pub struct ThreadState(Option<File>);
+
+impl ThreadState {
+    pub fn of_this_thread() -> Self {
+        ThreadState(File::open("/proc/thread-self/stat").ok())
+    }
+
+    /// Gives false if the system does not tell.
+    pub fn is_waiting(&self) -> bool {
+        // The state follows the thread's number, and its name in parentheses.
+        let mut start = [0; 48];
+        let read = self.0.as_ref().map(|file| file.read_at(&mut start, 0));
+        let name_end = read.and(memchr::memrchr(b')', &start));
+        name_end.and_then(|end| start.get(end + 2)) == Some(&b'S')
+    }
+}
 
 #[derive(Default)]
 pub struct Interrupted {
@@ -67,8 +87,14 @@ pub unsafe fn read_stack(top: usize, buffer: &mut [usize]) -> &[usize] {
             iov_base: buffer.as_mut_ptr().cast(),
             ..from
         };
-        // SAFETY: the buffer has that length, and the system checks the other range.
-        let read = unsafe { libc::process_vm_readv(libc::getpid(), &to, 1, &from, 1, 0) };
+        // SAFETY: the buffer has that length, and the system checks the other range. The interrupted code may be
+        // about to look at `errno`.
+        let read = unsafe {
+            let errno = *libc::__errno_location();
+            let read = libc::process_vm_readv(libc::getpid(), &to, 1, &from, 1, 0);
+            *libc::__errno_location() = errno;
+            read
+        };
         if read > 0 {
             return &buffer[..read as usize / size_of::<usize>()];
         }

@@ -17,7 +17,7 @@ use std::time::Duration;
 
 use rustix::time::{ClockId, clock_gettime};
 
-use super::processor::{self, Interrupted};
+use super::processor::{self, Interrupted, ThreadState};
 use crate::engine::code::{return_address, slot_size};
 use crate::host::threads;
 use crate::machine::Cell;
@@ -279,10 +279,14 @@ impl Sampler {
         // SAFETY: it takes no pointers.
         let sampled = unsafe { libc::pthread_self() } as usize;
         let (shared, mut clock) = (target.clone(), thread_clock());
+        let state = ThreadState::of_this_thread();
         let work = move || {
             while !shared.is_ending.load(Relaxed) {
-                // SAFETY: that thread joins this one before it ends.
-                unsafe { libc::pthread_kill(sampled as libc::pthread_t, libc::SIGPROF) };
+                // A signal would cut short a wait in a function of C.
+                if !state.is_waiting() {
+                    // SAFETY: that thread joins this one before it ends.
+                    unsafe { libc::pthread_kill(sampled as libc::pthread_t, libc::SIGPROF) };
+                }
                 std::thread::sleep(INTERVAL);
                 shared.collect(&samples, &mut clock);
             }
