@@ -1,9 +1,11 @@
-//! Tab completion of words and file names.
+//! Tab completion of words, file names and the paths of fields.
 
 use reedline::{CompletionResult, Span, Suggestion};
 
 use super::Shared;
+use crate::Forth;
 use crate::host::paths::path_of;
+use crate::machine::dictionary::{Kind, Wordlist};
 use crate::text::System;
 
 /// The words that a file name follows.
@@ -54,6 +56,28 @@ fn files(system: &System, prefix: &str) -> Vec<String> {
         .collect()
 }
 
+/// The paths that go on from a prefix, if a word is a constant that holds a layout or a node.
+fn fields(forth: &mut Forth, word: &str, prefix: &str) -> Option<Vec<String>> {
+    const COMPLETER: &str = "(complete-path)";
+    let dictionary = &forth.0.dictionary;
+    dictionary.find_in(COMPLETER.as_bytes(), Wordlist::INTERNALS)?;
+    let Kind::Constant(value) = dictionary
+        .word(dictionary.find(word.as_bytes())?)
+        .ok()?
+        .kind
+    else {
+        return None;
+    };
+    forth.push(value).ok()?;
+    forth.push(prefix.to_owned()).ok()?;
+    forth.call_internal(COMPLETER).ok()?;
+    let lines = forth
+        .pop::<String>()
+        .ok()
+        .filter(|lines| !lines.is_empty())?;
+    Some(lines.lines().map(str::to_owned).collect())
+}
+
 impl reedline::Completer for Completer {
     fn complete(&mut self, line: &str, cursor: usize) -> CompletionResult {
         let before = line.get(..cursor).unwrap_or(line);
@@ -76,17 +100,23 @@ impl reedline::Completer for Completer {
                 .iter()
                 .any(|word| word.eq_ignore_ascii_case(previous));
         let source = if is_file { files } else { words };
-        let mut names = self
-            .0
-            .lock_soon()
-            .map(|forth| source(&forth.0, &before[start..]))
-            .unwrap_or_default();
+        let (prefix, mut is_path) = (&before[start..], false);
+        let mut names = self.0.lock_soon().map_or(Vec::new(), |mut forth| {
+            let paths = opens_string
+                .then(|| fields(&mut forth, previous, prefix))
+                .flatten();
+            is_path = paths.is_some();
+            paths.unwrap_or_else(|| source(&forth.0, prefix))
+        });
         names.sort();
         names.dedup();
-        let is_folder = |name: &str| is_file && name.ends_with('/');
+        let goes_on = |name: &str| match is_path {
+            true => name.ends_with(['.', '[']),
+            false => is_file && name.ends_with('/'),
+        };
         let suggest = |value: String| Suggestion {
-            append_whitespace: !is_folder(&value),
-            value: if is_in_string && !is_folder(&value) {
+            append_whitespace: !goes_on(&value),
+            value: if is_in_string && !goes_on(&value) {
                 value + "\""
             } else {
                 value

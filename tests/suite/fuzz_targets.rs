@@ -11,9 +11,10 @@ use octlet::{Builder, Capture, ErrorKind, Forth, Interrupter, Tier, Word};
 const PATIENCE: Duration = Duration::from_millis(20);
 /// No small file may take a reader this long.
 const READING_PATIENCE: Duration = Duration::from_secs(20);
-pub const FORMATS: [&str; 16] = [
-    "elf", "fat", "fdt", "gpt", "gzip", "jpeg", "macho", "mp4", "pcap", "pe", "png", "sqlite",
-    "tar", "wasm", "wav", "zip",
+pub const FORMATS: [&str; 28] = [
+    "ar", "bzip2", "cpio", "elf", "fat", "fdt", "gpt", "gzip", "ihex", "jpeg", "lz4", "lzma",
+    "macho", "mp4", "pcap", "pcapng", "pe", "png", "sqlite", "squashfs", "srec", "tar", "uimage",
+    "wasm", "wav", "xz", "zip", "zstd",
 ];
 const EXTREMES: [&str; 32] = [
     "0",

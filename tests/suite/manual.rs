@@ -65,6 +65,8 @@ fn performed(page: &str) -> String {
     folder
         .write("notes.zip", fixtures::zip(false))
         .write("office.pcap", fixtures::pcap(30))
+        .write("router-1.0.bin", fixtures::router(0))
+        .write("router-1.1.bin", fixtures::router(1))
         .write("voice.wav", fixtures::wav());
     let mut terminal = Terminal::start(folder.octlet().env("TERM", "dumb"), 24, 80);
     let mut perform = |block: &str| {

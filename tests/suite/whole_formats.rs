@@ -27,6 +27,21 @@ fn fields(machine: &mut Machine, format: &str, file: &[u8]) -> Value {
 #[test]
 fn each_format_is_identified_and_gives_its_fields() {
     let expected = json!({
+        "ar": {"/members/1/header/mode": 0o644, "/members/2/name": "a-name-that-is-too-long.txt"},
+        "bzip2": {"/level": 9},
+        "cpio": {"/members/1/name": "docs/notes.txt", "/members/1/header/size": NOTES.len()},
+        "ihex": {"/records/1/count": 16, "/segments/1/address": 0x0800_0100},
+        "lz4": {"/frames/0/body/flags": 0x64},
+        "lzma": {"/dictionary-size": 8 << 20, "/position-bits": 2},
+        "pcapng": {
+            "/sections/0/blocks/2/body/frame/payload/source": "10.0.0.1",
+            "/sections/1/blocks/2/body/options/0/text": "hi",
+        },
+        "squashfs": {"/inode-count": 5, "/tables/root/body/runs/0/entries/0/name": "etc"},
+        "srec": {"/records/1/address": 0x1000, "/segments/0/size": NOTES.len()},
+        "uimage": {"/header/name": "Linux-6.1", "/header/architecture:name": "ARM"},
+        "xz": {"/streams/0/check:name": "CRC-64", "/streams/0/index/entries/0/size": NOTES.len()},
+        "zstd": {"/frames/0/body/blocks/0/last": 1},
         "elf": {"/sections/1/name": ".text"},
         "fat": {"/bits": 12, "/label": "DISK", "/root/slots/0/entry/folder/slots/0/entry/name": "HELLO.TXT"},
         "fdt": {"/header/version": 17},

@@ -2,6 +2,7 @@
 
 require layout/members.fs
 require layout/roles.fs
+require layout/completing.fs
 
 private
 wordlist constant whole-formats ( -- wid )
