@@ -48,7 +48,8 @@ layout: ihex
   ihex-record record: records  [: the type 1 = ;] items-until
   ' find-rows derived: rows
   [: the rows find-segments ;] derived: segment-starts
-  hex-segment record: segments  ' #segments items  holds-members
+  hex-segment record: segments  ' #segments items  ' segment-offset each-at
+    holds-members
   [: ended? 0= ;] odd-if" the record that should end the file is missing"
   trailing: trailing
   [: is-present trailing ;] odd-if" there are bytes after the last record"

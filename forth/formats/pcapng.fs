@@ -154,6 +154,7 @@ layout: pcapng-section  ' big-section? big-endian-if
 layout: pcapng  can-resize
   pcapng-section record: sections  items-to-end
   [: the-record nip 0= ;] damaged-if" is empty"
+  ' capture-size total-size
 ;layout
 pcapng is-format
 

@@ -42,7 +42,8 @@ layout: srec
   srec-record record: records  [: what-follows getu8 'S' = ;] items-while
   ' find-rows derived: rows
   [: the rows find-segments ;] derived: segment-starts
-  hex-segment record: segments  ' #segments items  holds-members
+  hex-segment record: segments  ' #segments items  ' segment-offset each-at
+    holds-members
   [: 0 ['] count-record the-each records 0< ;]
     damaged-if" has another number of records than it says"
   trailing: trailing

@@ -31,6 +31,9 @@ end-structure
     rows + starts >stack
   ;] gathered ;
 : #segments ( -- n )  the segment-starts nip cell / 1- ;
+\ A segment stands where its first digits do.
+: segment-offset ( index -- offset )
+  cells the segment-starts drop + @ >digits 2@ drop the-file drop - ;
 : segment-rows ( -- end first )
   the segment-starts drop the-index cells + 2@ ;
 : pour-row ( row -- )

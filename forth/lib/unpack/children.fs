@@ -34,11 +34,9 @@ variable message ( -- addr )
 : ?interrupt ( n -- )  #interrupt = #interrupt and throw ;
 \ Runs `xt`, and lets go of the nodes that it has made.
 : briefly ( i*x xt -- j*x )  guarded throw ;
-\ Runs `xt` with the allowance of a walk, so that no file keeps it busy for ever.
+\ Runs `xt` as a walk, so that no file can keep it busy for ever.
 : rationed ( i*x node xt -- j*x )
-  steps-left {: node action outer-steps :}
-  node allowance to steps-left  action guarded  outer-steps to steps-left
-  throw ;
+  checker tolerant rot walking drop ;
 
 \ The node of a field of a record, if that is present.
 : child ( record field -- node|0 )

@@ -17,6 +17,13 @@ variable first-value ( -- addr )
   first-value $!  first-value $@ ;
 : same-value? ( node1 node2 -- flag )
   swap lasting-value rot value-string same-bytes? ;
+\ Digits, and text that a zero ends, can give one value in several ways.
+: has-spellings? ( node -- flag )
+  dup is-computed? over is-null? or if drop false exit then
+  >field @ dup >decode @ swap >kind @ text-kind = or ;
+: respelt? ( node1 node2 -- flag )
+  over has-spellings? over has-spellings? 0<> and 0= if 2drop false exit then
+  swap node-bytes rot node-bytes same-bytes? 0= ;
 \ The layout of a record, -1 for a list, and 0 for a value.
 : shape ( node -- x )
   dup is-record? if node-layout else is-list? then ;
@@ -78,7 +85,8 @@ defer compare-nodes ( node1|0 node2|0 -- )
   old shape new shape <> if old new on-difference exit then
   old is-list? if old new compare-lists exit then
   old is-record? if old new compare-records exit then
-  old new same-value? 0= if old new on-difference then ; is compare-nodes
+  old new same-value? 0= if old new on-difference exit then
+  old new respelt? if old new on-difference then ; is compare-nodes
 
 \ Printing the differences.
 
@@ -104,6 +112,10 @@ defer compare-nodes ( node1|0 node2|0 -- )
   dup value-of nip swap is-bytes? if most-shown else longest-text then > ;
 : .change ( node1 node2 -- )
   {: old new :}  old shape new shape or 0= if
+    old new same-value? if
+      ." the same value in other bytes: "
+      old node-bytes new node-bytes .changed-bytes exit
+    then
     old long? new long? or  old has-string? and  new has-string? and if
       old lasting-value new value-of .changed-bytes exit
     then
@@ -156,7 +168,8 @@ public
   \G Print each field that differs between two records, and give their number.
   \G Fields that have only moved do not count.
   {: old new :}  0 to #differences  0 to #moves  true to pairing?
-  [: last-message trouble ;] is on-unreadable  false to telling-moves?
+  [: count-difference last-message trouble ;] is on-unreadable
+  false to telling-moves?
   ['] .difference is on-difference  ['] .new-order is on-new-order
   old refresh  old new ['] compare-all with-node
   old is-record? old shape new shape = and if old new compare-gaps then

@@ -67,16 +67,19 @@ variable dependants ( -- addr )
   trial-node trial-expression trial-node node-parent ['] at-start within-node ;
 : response ( node n -- change true | false )
   trial-value -rot [: trial-value swap - ;] with-number-changed ;
+\ A second step must have twice the effect, so that no flag passes for a size.
 : unit-by ( node step -- unit|0 )
   {: node step :}  node step response provided  step * {: unit :}
   unit 0> provided
-  node step 2* response 0= if unit exit then  step * unit 2* = unit and ;
+  step 0< node value-of 1 = and if unit exit then
+  node step 2* response provided  step * unit 2* = unit and ;
 \ An expression may keep a size within its room, so both ways are tried.
 : unit-of ( node -- unit|0 )  dup 1 unit-by ?dup if nip else -1 unit-by then ;
 
 : triable? ( field -- flag )
   {: field :}  field named? field cell-valued? and field list? 0= and
-  field >computed @ field >checksum @ or field >required? @ or 0= and ;
+  field >computed @ field >checksum @ or field >required? @ or 0= and
+  field >labels @ 0= and ;
 : inline-record? ( field -- flag )
   {: field :}  field record? field list? 0= and
   field >unpacker @ 0= and ;

@@ -55,7 +55,7 @@ fn a_layout_decodes_a_number_in_its_own_bit_order() {
 #[test]
 fn sign_extension_and_counting_bits_are_found_by_what_they_do() {
     let mut machine = Machine::new();
-    assert!(machine.run("apropos sign ext").contains("sign-extend"));
+    assert!(machine.run("help extension").contains("sign-extend"));
     assert!(machine.run("apropos count").contains("popcount"));
     assert_eq!(
         machine.outcome("$800 12 sign-extend . $7ff 12 sign-extend ."),
@@ -78,5 +78,5 @@ fn long_work_shows_progress_on_a_terminal() {
     terminal
         .expect(" MB so far")
         .send("\x03")
-        .expect("interrupted");
+        .expect("error: interrupted (-28)");
 }
