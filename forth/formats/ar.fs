@@ -1,12 +1,13 @@
-\ ar archives, as static libraries and Debian's packages are, with the long names
-\ of GNU and of BSD. The reference is GNU ar.
+\ ar archives, as static libraries and Debian's packages are, with the long
+\ names of GNU and of BSD. The reference is GNU ar.
 
 require layout.fs
 also internals  begin-format
 
 \ Digits stand at the left, and blanks fill the rest.
 : left-digits! ( u v radix -- fits? )
-  {: u d: room radix :}  u [: 0 u.r ;] radix ['] base-execute $tmp {: d: digits :}
+  {: u d: room radix :}
+  u [: 0 u.r ;] radix ['] base-execute $tmp {: d: digits :}
   digits nip room nip <=  dup 0= ?exit
   room blank  digits room drop swap move ;
 : decimal! ( u v -- fits? )  #10 left-digits! ;

@@ -21,8 +21,8 @@ also internals  begin-format
 \ The old kind keeps a long number as two short ones, the higher first.
 : swapped? ( -- flag )  the-record getu8 $71 = ;
 : long@ ( v -- u )
-  swapped? if getu32/be else getu32 dup 16 lshift swap 16 rshift or $ffffffff and
-  then ;
+  swapped? if getu32/be exit then
+  2dup getu16 16 lshift -rot 2 view+ getu16 or ;
 : long! ( u v -- fits? )
   {: u d: room :}  u 32 rshift if false exit then
   swapped? if u room putu32/be
@@ -76,8 +76,8 @@ layout: cpio-binary-header  ' swapped? big-endian-if
 ;layout
 
 private
-\ Hard links share an inode, and in newc only the last of them has the data. Each
-\ member has a row, which leads to that of the first with its inode.
+\ Hard links share an inode, and in newc only the last of them has the data.
+\ Each member has a row, which leads to that of the first with its inode.
 begin-structure /row ( -- u )
   field: >first-index ( row -- addr )
   2field: >row-name ( row -- addr )
@@ -106,7 +106,8 @@ end-structure
   the header.mode S_IFMT and S_IFLNK = if the data exit then
   linked? 0= if "" exit then
   first-link? if "" else the-index row >first-index @ row >row-name 2@ then ;
-: contents ( -- v )  linked? if the-index row >row-data 2@ else checked-data then ;
+: contents ( -- v )
+  linked? if the-index row >row-data 2@ else checked-data then ;
 : trailer? ( -- flag )  the name "TRAILER!!!" str= ;
 public
 

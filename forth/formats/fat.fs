@@ -127,8 +127,9 @@ variable long-name ( -- addr )
   the attributes 1 and if $124 else rw-r--r-- then ;
 : contents ( -- v )
   [: the data pour ;] the-each extents
-  poured the size <> if "it has fewer clusters than its size needs" malformed then
-  "" ;
+  poured the size <> if
+    "it has fewer clusters than its size needs" malformed
+  then "" ;
 public
 
 declare-layout fat-folder

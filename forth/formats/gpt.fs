@@ -87,7 +87,8 @@ private
   the entry.first the header.first-usable u<
   the entry.last the header.last-usable u> or
   the entry.last the entry.first u< or ;
-: partition-size ( -- bytes )  the entry.last the entry.first - 1+ sectors>bytes ;
+: partition-size ( -- bytes )
+  the entry.last the entry.first - 1+ sectors>bytes ;
 \ The same entry in the other table.
 : twin ( -- v )
   the header.this-sector 1 = if the backup.header.entries-sector
@@ -200,7 +201,8 @@ private
   the-bytes primary.header 40 32 view-slice
   the-bytes backup.header 40 32 view-slice str= 0=  or ;
 : best-sector ( -- sector )
-  has-backup? primary-sound? 0= and if the backup.header.this-sector else 1 then ;
+  has-backup? primary-sound? 0= and
+  if the backup.header.this-sector else 1 then ;
 : grown? ( -- flag )
   has-backup? provided  backup-offset the sector-size last-sector <> ;
 

@@ -1,5 +1,5 @@
-\ Captures in the format pcapng, after its draft at the IETF. Packets are read as
-\ in `pcap`. The reference is Wireshark.
+\ Captures in the format pcapng, after its draft at the IETF. Packets are read
+\ as in `pcap`. The reference is Wireshark.
 
 require formats/pcap.fs
 also internals  begin-format
@@ -30,7 +30,7 @@ $0a0d0d0a constant section-type ( -- type )
   the code 1 = ?dup ?exit
   the type case
     section-type of the code 2 5 within endof
-    interface-type of the code 2 4 within the code 12 = or the code 15 = or endof
+    interface-type of the code 2 4 within the code 12 = or endof
     false swap
   endcase ;
 public
@@ -148,8 +148,26 @@ layout: pcapng-section  ' big-section? big-endian-if
   [: the-record "\n\r\r\n" string-prefix? 0= ;]
     damaged-if" does not start with the header of a section"
   pcapng-block record: blocks  ' block-follows? items-while
-  [: the-bytes blocks nip the blocks[0].length - ;] computed: later-size  unshown
+  [: the-bytes blocks nip the blocks[0].length - ;]
+    computed: later-size  unshown
 ;layout
+
+private
+\ Among other data, a capture ends where no block has its length at both ends.
+: whole-block ( v big? -- bytes|0 )
+  {: d: rest big? :}  rest nip 12 >= provided
+  rest drop 4 + 4 big? load-cell {: length :}
+  length 12 rest nip 1+ within provided
+  rest drop dup 4 + l@ swap length + 4 - l@ = length and ;
+: capture-size ( -- bytes )
+  the-record false {: d: rest big? :}
+  begin
+    1 spend
+    rest "\n\r\r\n" string-prefix? if rest 8 "\x1a" starts-with? to big? then
+    rest big? whole-block ?dup
+  while rest rot /string to rest repeat
+  the-record nip rest nip - ;
+public
 
 layout: pcapng  can-resize
   pcapng-section record: sections  items-to-end

@@ -11,7 +11,7 @@ private
 
 96 constant /superblock ( -- bytes )
 : has-table? ( offset -- flag )  -1 <> ;
-\ A table is blocks, and then the offsets of those. The superblock has the latter.
+\ A table is blocks, and then their offsets. The superblock points to those.
 : first-block ( offset -- offset2 )
   8 file-part dup 8 < if "has a table past the end of the file" malformed then
   getu64 ;
@@ -83,7 +83,7 @@ layout: squashfs
   8#B int: fragment-table  -1 enum: none
   8#B int: export-table  -1 enum: none
   [: readable? 0= ;]
-    damaged-if" has a version, a block size or a codec that is not known"
+    damaged-if" is not of version 4, little-endian, with a known codec"
   [: the bytes-used the-file nip u> ;]
     damaged-if" is shorter than its superblock says"
   the bytes-used total-size

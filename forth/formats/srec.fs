@@ -36,6 +36,7 @@ private
 : count-record ( n1 -- n2 )
   dup 0< ?exit  data? if 1+ then
   the type 5 7 within if dup the address <> or then ;
+: ended? ( -- flag )  false [: drop the type 5 >= ;] the-each records ;
 public
 
 layout: srec
@@ -47,8 +48,10 @@ layout: srec
   [: 0 ['] count-record the-each records 0< ;]
     damaged-if" has another number of records than it says"
   trailing: trailing
-  [: is-present trailing provided  the trailing "\x1a" string-prefix? 0= ;]
+  [: is-present trailing ended? 0= and ;]
     damaged-if" has a line that is no record"
+  [: is-present trailing ended? and ;]
+    odd-if" there are bytes after the last record"
 ;layout
 srec is-format
 

@@ -17,8 +17,10 @@ also internals  begin-format
     "" rot
   endcase ;
 : .part-name ( -- )  ." image" the-index .unsigned suffix type ;
-: part-size ( -- bytes )  multi? if the-index the sizes.size else the-record nip then ;
-: last-part? ( -- flag )  multi? 0= ?dup ?exit  the-index 2 + the-count sizes = ;
+: part-size ( -- bytes )
+  multi? if the-index the sizes.size else the-record nip then ;
+: last-part? ( -- flag )
+  multi? 0= ?dup ?exit  the-index 2 + the-count sizes = ;
 : part-contents ( -- v )
   the is-sound 0= if "the image's data does not match its CRC" malformed then
   the data ;

@@ -68,7 +68,8 @@ layout: xz-footer
 layout: xz-stream
   6#B bytes: magic  "\xfd7zXZ\z" must-match
   1#B uint: reserved  0 must-be
-  1#B uint: check  0 enum: none  1 enum: CRC-32  4 enum: CRC-64  10 enum: SHA-256
+  1#B uint: check
+    0 enum: none  1 enum: CRC-32  4 enum: CRC-64  10 enum: SHA-256
   4#B uint: crc  in-hex  [: the-record 6 2 view-slice crc32 ;] checksum
   xz-block record: blocks  [: what-follows getu8 ;] items-while
   xz-index record: index

@@ -194,5 +194,7 @@ last-resort to strength
 0 "" ' ends-as-zip? signature zip
 257 "ustar\z00" ' always signature tar
 257 "ustar  \z" ' always signature tar
+0 "hsqs" ' always signature squashfs
+0 "sqsh" ' always signature squashfs
 0 "MZ" ' cut-pe? signature pe
 510 "\x55\xaa" ' boot-sector? signature gpt

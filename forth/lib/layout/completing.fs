@@ -1,4 +1,4 @@
-\ Completes a path at the console. Only the layout is asked, and no file is read.
+\ Completes a path at the console. Only the layout is asked, and not a file.
 
 private
 variable completions ( -- addr )  \ a line for each
@@ -9,7 +9,8 @@ variable completions ( -- addr )  \ a line for each
 
 : .completion ( c-addr u field -- )
   {: d: start field :}  start type  field name-of type
-  field list? if '[' emit else field >nested @ field >choices @ or if '.' emit then
+  field list? if '[' emit else
+    field >nested @ field >choices @ or if '.' emit then
   then #lf emit ;
 \ Runs `xt ( layout -- )` on each that a field may have.
 : each-possible ( i*x field xt -- j*x )
@@ -37,10 +38,13 @@ defer complete-in ( c-addr u layout -- c-addr u )
 :noname ( c-addr u layout -- c-addr u )  ['] offer-field each-field ;
 is complete-in
 
+\ Choices within choices can lead to one field in very many ways.
+100000 constant most-steps ( -- n )
 : layout-for-path ( x -- layout|0 )
   dup layout? ?exit  >layout @ dup layout? and ;
 : complete ( x -- )
-  layout-for-path ?dup if 100000 to steps-left  typed rot complete-in 2drop then ;
+  most-steps to steps-left
+  layout-for-path ?dup if typed rot complete-in 2drop then ;
 (internals) set-current
 
 \ Gives the paths that go on from a string, if `x` is a layout or the node of a

@@ -48,7 +48,8 @@ private
   ['] .listed ['] apply items-between
   over most-shown <> if 2drop exit then
   field has-item? 0= ?exit  ."  ..."
-  field ['] count-items attempt if drop else space most-shown - dec. ." more" then ;
+  field ['] count-items attempt
+  if drop else space most-shown - dec. ." more" then ;
 : .unmet ( node -- )
   dup >field @ {: node field :}  field >required? @ 0= ?exit
   node item@ field as-required? 0= if ."  (must be " field .required ." )" then
@@ -164,20 +165,6 @@ public
   \G As `.record`, but mark each fault and gap, show all that can still be
   \G read, and give the number of faults.
   ['] .any with-view ;
-: .bits-as ( u layout -- )
-  \G Print a number as a record of a layout, such as the value of a register.
-  {: u layout | bytes[ cell ] :}  layout >layout-bits @ {: bits :}
-  layout varies? bits 1 65 within 0= or if
-    invalid "a layout for a number must have a fixed size of up to 64 bits" fail
-  then
-  bits 64 < u bits rshift and if
-    too-large bits [: ." the number has more than the " dec. ." bits of the layout" ;]
-    $tmp fail
-  then
-  bits bits>bytes {: size :}
-  layout >first-field @ field-order @
-  if u 64 bits - lshift xbflip else u then  bytes[ !
-  bytes[ size layout [: 0 .fields drop ;] with-file-view ;
 : .node ( node -- faults )
   \G Print the tree of a record's node, or the value of another.
   ['] .any with-node ;
@@ -200,3 +187,21 @@ public
 : .node-label ( node -- )
   \G Print the name of an integer node's value, or the number if it has none.
   [: ?part ?item dup checked@ swap >field @ .label ;] with-node ;
+
+private
+: .too-wide ( bits -- )
+  ." the number has more than the " dec. ." bits of the layout" ;
+: ?number-fits ( u layout -- )
+  dup >layout-bits @ {: u layout bits :}
+  layout varies? bits 1 65 within 0= or if
+    invalid "a layout for a number must have a fixed size of up to 64 bits" fail
+  then
+  bits 64 < u bits rshift and if too-large bits ['] .too-wide $tmp fail then ;
+public
+
+: .bits-as ( u layout -- )
+  \G Print a number as a record of a layout, such as the value of a register.
+  2dup ?number-fits  dup >layout-bits @ {: u layout bits | bytes[ cell ] :}
+  layout >first-field @ field-order @
+  if u 64 bits - lshift xbflip else u then  bytes[ !
+  bytes[ bits bits>bytes layout [: 0 .fields drop ;] with-file-view ;

@@ -6,7 +6,8 @@ private
 \ The part of a field's bytes that a string takes the place of. A terminator, or
 \ a length before it, stays. Text in another encoding has `0 0`.
 : replaced-part ( node -- v )
-  dup beside content-view {: node d: bytes :}  node has-fields? if bytes exit then
+  dup beside content-view {: node d: bytes :}
+  node has-fields? if bytes exit then
   node value-of {: d: part :}
   part drop bytes drop - bytes nip part nip - 1+ 0 max u< if part exit then
   part bytes same-bytes? if bytes else 0 0 then ;
@@ -63,7 +64,8 @@ variable new-bytes ( -- addr )
 \ Text may be bare, but bytes are hexadecimal unless they are in quotes. The
 \ result lasts until the next call.
 : string-for ( node c-addr u -- c-addr2 u2 )
-  {: node d: text :}  text "@" string-prefix? if text 1 /string map-file exit then
+  {: node d: text :}
+  text "@" string-prefix? if text 1 /string map-file exit then
   0 new-bytes $!len
   text quoted? node node-kind "text" str= or if text unquoted new-bytes $!
   else node text ['] .hex-bytes new-bytes $exec then
@@ -83,11 +85,14 @@ variable new-bytes ( -- addr )
   new nip room nip > if node "the value does not fit" refuse-to-set then
   room old nip /string {: d: after :}
   after nip if after drop c@  after + 1- c@ else 0 0 then {: ender filler :}
-  room new nip /string 2dup filler fill  1 min ender fill  new room put-bytes-in ;
+  room new nip /string 2dup filler fill  1 min ender fill
+  new room put-bytes-in ;
 : write-string ( c-addr u node -- )
   {: d: bytes node :}  node >field @ {: field :}
-  field >trim @ 0<> node has-fields? 0= and if bytes node write-trimmed exit then
-  node has-fields? 0= node writable? and if bytes node node! exit then
+  node has-fields? 0= if
+    field >trim @ if bytes node write-trimmed exit then
+    node writable? if bytes node node! exit then
+  then
   bytes nip node replaced-part nip <> if
     node "the value has another size" refuse-to-set
   then

@@ -1,4 +1,4 @@
-\ Changes the fields of a copy of a file. Nothing is given out unless it is sound.
+\ Changes the fields of a copy of a file. Only a sound one is given out.
 
 private
 0 0 2value draft ( -- v )
@@ -19,7 +19,8 @@ private
 : fits-in-place? ( top node u -- flag )
   {: top node length :}  node >field @ {: field :}
   field >bits @ if true exit then
-  field >trim @ 0<> field >size @ 0<> and length node node-bytes nip <= and ?dup ?exit
+  field >trim @ 0<> field >size @ 0<> and
+  length node node-bytes nip <= and if true exit then
   node replaced-part length = swap 0= or if true exit then
   top resizable? 0=  field >kind @ text-kind = and  field >decode @ 0= and
   length node node-bytes nip < and ;
@@ -98,7 +99,8 @@ variable targets ( -- addr )
   changed ['] pour spooled replace-draft  mend-draft ;
 \ Runs `xt ( x -- )`, which is to `assign`, and gives the new file as a spool.
 : changed ( v1 layout x xt -- v2 )
-  {: d: file layout x action :}  file layout reviewer {: other :}  doubts $[]free
+  {: d: file layout x action :}  file layout reviewer {: other :}
+  doubts $[]free
   other 0= if x action file layout [: execute ?no-doubts ;] with-draft exit then
   x file layout action with-draft {: d: first :}
   first file other ['] review ['] with-draft catch  first free-spool  throw ;

@@ -16,7 +16,8 @@ false value deep? ( -- flag )
   text shift 0<> + >integer if
     dup max.int/s shift rshift u<= if shift lshift exit then drop
   then
-  text [: ." a limit must be a number such as 100 or 4G, not " .ticked ;] refusal ;
+  text [: ." a limit must be a number such as 100 or 4G, not " .ticked ;]
+  refusal ;
 
 : pour-stream ( fileid -- )
   {: file | piece[ 4096 ] :}
@@ -58,7 +59,8 @@ false value deep? ( -- flag )
   old layout open-node  new layout open-node .node-differences ;
 : .differences-of ( v1 v2 str -- )
   {: d: old d: new d: format :}
-  deep? if old new .member-differences else old new format .field-differences then
+  deep? if old new .member-differences
+  else old new format .field-differences then
   ?exit  ." the files differ only outside their "
   deep? if ." members" else ." fields" then
   ." , from byte " old new first-difference .unsigned cr ;
@@ -72,7 +74,7 @@ false value deep? ( -- flag )
   {: d: file level :}  level >inside >bytes 2@ {: d: place :}
   place drop file drop - {: offset :}
   level >inside >is-owned @ offset file nip u>= or if
-    invalid "cannot set a field in a member that is compressed, or in pieces" fail
+    invalid "cannot change a member that is compressed, or in pieces" fail
   then
   place nip patch nip <> if
     invalid "cannot give a field another length within a member" fail

@@ -24,7 +24,8 @@ end-structure
   sha256 over swap sighting >hash swap move  free throw
   entry >mode @ sighting >seen-mode !
   entry ['] .entry-path sighting >seen-path $exec  sighting ;
-: free-sighting ( sighting|0 -- )  ?dup if dup >seen-path $free free throw then ;
+: free-sighting ( sighting|0 -- )
+  ?dup if dup >seen-path $free free throw then ;
 \ Takes what the first file has at the place of an entry.
 : claim ( entry -- sighting|0 )
   ['] .key-path $tmp {: d: key :}

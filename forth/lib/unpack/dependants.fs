@@ -32,8 +32,8 @@ variable dependants ( -- addr )
 
 \ Roles.
 
-\ Of a field that is empty, it is not clear whether it is in the view that starts
-\ at the same place.
+\ Of a field that is empty, it is not clear whether it is in the view that
+\ starts at the same place.
 : encloses? ( v -- flag )
   {: start length :}  replaced drop {: first :}
   first start >=  replaced + start length + <= and
@@ -89,7 +89,8 @@ defer try-record ( record levels -- node unit | 0 )
   {: record field levels :}
   field triable? field inline-record? levels 0> and or provided
   record refresh  record field child {: node :}  node provided
-  field record? if node has-fields? provided  node levels 1- try-record exit then
+  node has-fields? if node levels 1- try-record exit then
+  field triable? provided
   node unit-of dup if node swap then ;
 :noname ( record levels -- node unit | 0 )
   {: record levels :}

@@ -2,7 +2,7 @@
 \ start soundly, or at least give up a member.
 
 private
-variable magics ( -- addr )  \ those of the strong signatures, as counted strings
+variable magics ( -- addr )  \ of the strong signatures, as counted strings
 : add-magic ( signature -- )
   dup >strength @ strong <> if drop exit then
   >magic 2@ dup magics c$+!  magics $+! ;
@@ -20,7 +20,8 @@ variable magics ( -- addr )  \ those of the strong signatures, as counted string
 false value has-sound-member? ( -- flag )
 : note-member ( member -- )
   dup member-name@ 2drop  dup member-mode@ drop
-  dup node-layout compression? if peek tuck free-spool /peek = else drop true then
+  dup node-layout compression?
+  if peek tuck free-spool /peek = else drop true then
   if true to has-sound-member?  exhausted throw then ;
 : yields-member? ( v layout -- flag )
   dup has-members? 0= if drop 2drop false exit then

@@ -87,7 +87,7 @@ defer on-damage ( -- )
 : free-spool ( v -- )
   over (mapped-file) nip if unmap-file else drop free throw then ;
 
-\ Contents that lie in the archive as they are need no copy, so nothing owns them.
+\ Contents that lie in the archive as they are need no copy, and have no owner.
 begin-structure /contents ( -- u )
   2field: >bytes ( contents -- addr )
   field: >is-owned ( contents -- addr )

@@ -39,9 +39,11 @@ drop
 variable pending-path ( -- addr )
 variable pending-value ( -- addr )
 : follow-string ( node c-addr u -- )
-  {: node d: wanted :}  node has-fields? if node node-bytes else node value-of then
+  {: node d: wanted :}
+  node has-fields? if node node-bytes else node value-of then
   2dup wanted str= if 2drop exit then
-  nip wanted nip = node >field @ >bits @ or if wanted node write-string exit then
+  nip wanted nip = node >field @ >bits @ or
+  if wanted node write-string exit then
   wanted pending-value $!  node path-of pending-path $! ;
 : follow ( node -- )
   {: node :}  node stale? 0= ?exit  node pinned has-path? ?exit

@@ -52,7 +52,8 @@ variable splices ( -- addr )  \ in their order in the file
 0 0 2value old-file ( -- v )
 0 0 2value new-file ( -- v )
 0 value resized-node ( -- node|0 )
-: new-address ( addr1 -- addr2 )  dup shift-of + old-file drop - new-file drop + ;
+: new-address ( addr1 -- addr2 )
+  dup shift-of + old-file drop - new-file drop + ;
 : copy-number ( node -- x )  node-bytes over new-address swap move  0 ;
 : refuse-number ( node c-addr u -- )
   [: 2>r .place-of space 2r> type ;] $tmp resized-node -rot refuse-to-set ;
@@ -74,7 +75,8 @@ variable splices ( -- addr )  \ in their order in the file
   width 0 do
     replacement nip big? if width 1- i - else i then 8 * rshift start i + c!
   loop ;
-: forget-new-file ( -- )  new-file drop if new-file free-spool then  0 0 to new-file ;
+: forget-new-file ( -- )
+  new-file drop if new-file free-spool then  0 0 to new-file ;
 : build ( -- )
   forget-new-file  old-file ['] pour-spliced spooled to new-file
   ['] adjust each-dependant  adjust-prefix  1 +to edition ;
@@ -142,5 +144,6 @@ variable side-effect ( -- addr )
   top part ['] splice-field guarded noted {: fault :}
   forget-dependants  dependant-places free-hash
   fault 0= if new-file exit then  forget-new-file
-  fault damage? 0= last-message "cannot set" string-prefix? or if fault throw then
+  fault damage? 0= last-message "cannot set" string-prefix? or
+  if fault throw then
   node [: ." with another length, " last-message type ;] $tmp refuse-to-set ;
