@@ -28,19 +28,26 @@ also internals  begin-format
   addr c@ $80 or addr c! ;
 : number! ( n v -- fits? )  2dup binary? if binary! else 8 digits! then ;
 
-\ The checksum's own field counts as spaces. Old writers summed signed bytes.
-: sums ( v -- unsigned signed )
-  drop {: block :}  8 bl * dup
-  /block 0 do
-    i 148 156 within 0= if block i + c@ tuck c>s + -rot + swap then
-  loop ;
+\ Adds up the bytes of some cells, in four lanes of 16 bits.
+$00ff00ff00ff00ff constant lanes ( -- mask )
+: byte-sum ( v -- u )
+  0 -rot bounds ?do i @ dup lanes and swap 8 rshift lanes and + + cell +loop
+  dup $0000ffff0000ffff and swap 16 rshift $0000ffff0000ffff and +
+  dup $ffffffff and swap 32 rshift + ;
+\ The checksum's own field counts as spaces.
+: unsigned-sum ( v -- u )
+  drop dup /block byte-sum  swap 148 + 8 byte-sum -  8 bl * + ;
+\ Old writers summed signed bytes.
+: signed-sum ( v -- n )
+  drop {: block :}  8 bl *
+  /block 0 do i 148 156 within 0= if block i + c@ c>s + then loop ;
 : header? ( v -- flag )
   {: d: block :}  block nip /block < if false exit then
-  block 148 8 view-slice octal? provided
-  {: stated :}  block sums stated = swap stated = or ;
+  block 148 8 view-slice octal? provided  {: stated :}
+  block unsigned-sum stated = ?dup ?exit  block signed-sum stated = ;
 : header-sum ( -- u )
   the-record header? if the checksum exit then
-  the-record /block view-limit sums drop ;
+  the-record /block view-limit unsigned-sum ;
 : zero-block? ( v -- flag )  /block min all-zero? ;
 public
 
@@ -50,6 +57,7 @@ layout: tar-header
   8#B uint: uid  ' number@ decoded-by  ' number! encoded-by
   8#B uint: gid  ' number@ decoded-by  ' number! encoded-by
   12#B uint: size  ' number@ decoded-by  ' number! encoded-by
+    the-bytes data grows-with
   12#B int: mtime  ' number@ decoded-by  ' number! encoded-by
   8#B uint: checksum  ' number@ decoded-by  ' number! encoded-by
     ' header-sum checksum
@@ -121,7 +129,7 @@ private
   the header.name
   the header.magic "ustar" str= the header.prefix nip and 0= ?exit
   the header.prefix [: type '/' emit type ;] $tmp ;
-: member-name ( -- c-addr u )
+: full-name ( -- c-addr u )
   "GNU.sparse.name" extended dup ?exit 2drop
   "path" extended dup ?exit 2drop
   "L" long-text dup ?exit 2drop  ustar-name ;
@@ -154,6 +162,7 @@ private
 : data-size ( v -- bytes )
   the-bytes header header? 0= if skipped-size exit then
   "123456" type? if boundary? if 0 exit then else 2drop then  stored-size ;
+require formats/tar/members.fs
 public
 
 layout: tar-member
@@ -161,11 +170,18 @@ layout: tar-member
   tar-header record: header
   tar-pieces record: sparse  [: the goes-on 0= ;] items-until
     ' more-pieces? only-if
-  ' member-name computed-text: name
+  ' full-name computed-text: name
   ' link-name computed-text: link-name
   ' file-size computed: size
   the-rest bytes: data  ' data-size measured-by
-  512#B aligned-to
+  512#B aligned-to  [: 0 stored-size negate /block mod ;] pads
+  [: "V" type? 0= ;] member-if
+  the name member-name
+  [: file-type S_IFREG = "1" type? 0= and the size and ;] member-size
+  ' checked-mode member-mode
+  ' modified member-time
+  [: "12" type? if the link-name else "" then ;] member-link
+  ' contents member-contents
 ;layout
 
 private
@@ -177,22 +193,22 @@ private
 : member-follows? ( -- flag )  what-follows after-global zero-block? 0= ;
 : global-follows? ( -- flag )
   the-record the-bytes members nip /string type-of 'g' = ;
-: zeros-size ( -- bytes )  the end tuck 0 skip nip - /block negate and ;
+: zeros-size ( -- bytes )  the end zeros-at-start /block negate and ;
 \ Writers fill the last record of 20 blocks with zeros.
 : archive-size ( -- bytes )
   the end drop the-record drop - {: used :}
   used 2 /block * +  dup negate 20 /block * mod +  used zeros-size + min ;
 public
 
-layout: tar
-  tar-member record: members  ' member-follows? items-while
+layout: tar  can-resize  often-compressed
+  tar-member record: members  ' member-follows? items-while  holds-members
   tar-extension record: global  ' global-follows? only-if
   the-rest bytes: end
   ' archive-size total-size
   [: the-record nip 0= ;] damaged-if" is empty"
   [: the end nip 2 /block * < ;]
     odd-if" the two blocks of zeros that should end the archive are missing"
-  [: the end all-zero? 0= ;]
+  [: the end tuck zeros-at-start > ;]
     odd-if" more follows the block of zeros that ends the archive"
 ;layout
 tar is-format

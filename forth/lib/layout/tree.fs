@@ -1,5 +1,9 @@
 \ Prints fields, and records as a tree of offset, size, name and value.
 
+public
+variable hex-offsets ( -- addr )
+  \G The variable that makes a tree show offsets in hexadecimal if it is true.
+
 private
 \ A tree shows this many bytes of a field, and this many items of a list.
 16 constant most-shown ( -- n )
@@ -25,7 +29,9 @@ private
   dup wide? if .number exit then
   2dup cell>big dup .number .labels ;
 : .item ( node -- )
-  dup >field @ {: node field :}  node item@
+  dup >field @ {: node field :}
+  node void? if ." null" exit then  node item@
+  field >is-boolean @ if if ." true" else ." false" then exit then
   field >shower @ if field >shower @ $tmp .text exit then
   field integer? if field .integer exit then
   field >kind @ case
@@ -40,7 +46,10 @@ private
   {: field :}
   0 field first-position most-shown field
   ['] .listed ['] apply items-between
-  over most-shown = if field has-item? if ."  ..." then else 2drop then ;
+  over most-shown <> if 2drop exit then
+  field has-item? 0= ?exit  ."  ..."
+  field ['] count-items attempt
+  if drop else space most-shown - dec. ." more" then ;
 : .unmet ( node -- )
   dup >field @ {: node field :}  field >required? @ 0= ?exit
   node item@ field as-required? 0= if ."  (must be " field .required ." )" then
@@ -58,8 +67,11 @@ variable row ( -- addr )
 : .indent ( -- )  this >level @ narrow? 0= if 2* then spaces ;
 : .no-place ( -- )  narrow? if 7 else 16 then spaces ;
 : .size ( bits|-1 -- )  dup 0< if drop ." ?" else .bits then ;
+: .start ( bits -- )
+  hex-offsets @ 0= if .bits exit then
+  dup 3 rshift .0x  7 and ?dup if '+' emit .bits then ;
 : .place ( position bits|-1 -- )
-  swap place-in-file ['] .bits narrow? if 7 else 9 then column
+  swap place-in-file ['] .start narrow? if 7 else 9 then column
   narrow? if drop else ['] .size 7 column then ;
 : name-column ( i*x xt -- )
   [: .indent execute ;] narrow? if 14 else 20 then column ;
@@ -78,9 +90,15 @@ variable row ( -- addr )
 
 : .value-row ( node -- )
   dup .row-start  verifying manner? if .item else .value then ;
+\ The variant of a choice has the name of that, but a kind of its own.
+: own-field ( field1 -- field2 )
+  dup >key @ this >layout @ field-keyed
+  dup if 2dup >slot @ swap >slot @ = else false then if nip else drop then ;
+: in-one-row? ( field -- flag )
+  dup list? swap own-field record? 0= and ;
 : show-value ( node -- )
   dup >field @ {: node field :}
-  node hidden? field list? field record? 0= and or if node ?readable exit then
+  node hidden? field in-one-row? or if node ?readable exit then
   node ['] .value-row as-row ;
 : show-record ( node -- )
   {: node :}  node hidden? if folded node >level ! exit then
@@ -91,6 +109,9 @@ variable row ( -- addr )
 : show-rest ( count field -- )
   {: count field :}  folded? field record? 0= or count most-shown <= or ?exit
   .no-place .indent ." ... " count most-shown - dec. ." more" cr ;
+: show-null ( field -- )
+  folded? if drop exit then
+  [: .no-place [: name-of type ;] name-column ." null" ;] as-row ;
 : .filler ( v c-addr u -- )
   {: d: bytes d: name :}
   bytes drop this >address @ - 8 *  bytes nip 8 * .place
@@ -120,6 +141,7 @@ visitor: tree-printer ( -- visitor )
   ' show-more-gaps does: >after-record
   ' show-list does: >on-list
   ' show-rest does: >after-list
+  ' show-null does: >on-null
   ' show-gap does: >on-gap
   ' show-note does: >on-note
   ' show-fault does: >on-fault
@@ -165,3 +187,21 @@ public
 : .node-label ( node -- )
   \G Print the name of an integer node's value, or the number if it has none.
   [: ?part ?item dup checked@ swap >field @ .label ;] with-node ;
+
+private
+: .too-wide ( bits -- )
+  ." the number has more than the " dec. ." bits of the layout" ;
+: ?number-fits ( u layout -- )
+  dup >layout-bits @ {: u layout bits :}
+  layout varies? bits 1 65 within 0= or if
+    invalid "a layout for a number must have a fixed size of up to 64 bits" fail
+  then
+  bits 64 < u bits rshift and if too-large bits ['] .too-wide $tmp fail then ;
+public
+
+: .bits-as ( u layout -- )
+  \G Print a number as a record of a layout, such as the value of a register.
+  2dup ?number-fits  dup >layout-bits @ {: u layout bits | bytes[ cell ] :}
+  layout >first-field @ field-order @
+  if u 64 bits - lshift xbflip else u then  bytes[ !
+  bytes[ bits bits>bytes layout [: 0 .fields drop ;] with-file-view ;
