@@ -128,7 +128,10 @@ fn measuring() {
     for program in programs {
         let mut expected = None;
         let times = alternate(ways.len(), rounds(), |way| {
-            let (seconds, output) = run(Command::new(OCTLET).args(&ways[way]).arg(&program));
+            let (seconds, output) = run(Command::new(OCTLET)
+                .args(&ways[way])
+                .arg(&program)
+                .args(["-e", "main bye"]));
             assert_eq!(expected.get_or_insert_with(|| output.clone()), &output);
             seconds
         });

@@ -4,6 +4,8 @@ use super::comment::Comment;
 use super::inference::Findings;
 use super::{Analyst, Depths};
 use crate::engine::Spot;
+use crate::engine::instruction::Instr;
+use crate::engine::primitives::Op;
 use crate::machine::dictionary::WordId;
 use crate::text::System;
 use crate::text::report::Story;
@@ -11,6 +13,9 @@ use crate::text::source::is_space;
 
 /// No stack comment is farther from its word's name.
 const FARTHEST_COMMENT: usize = 1000;
+
+/// What is wrong, the instruction to show for it if not the word's name, and the label there.
+type Complaint = (String, Option<usize>, String);
 
 pub struct Warning {
     pub word: WordId,
@@ -37,12 +42,7 @@ fn describe_drift(drift: Depths) -> String {
     changes.collect::<Vec<_>>().join(" and ")
 }
 
-/// What is wrong, the instruction to show for it if not the word's name, and the label there.
-fn diagnose(
-    subject: &str,
-    findings: &Findings,
-    comment: Option<&Comment>,
-) -> Option<(String, Option<usize>, String)> {
+fn diagnose(subject: &str, findings: &Findings, comment: Option<&Comment>) -> Option<Complaint> {
     if let Some((index, cells)) = findings.leftover {
         let label = format!(
             "it returns here with {} on the return stack",
@@ -145,6 +145,39 @@ impl System {
         header.compiler.is_none().then_some(comment)
     }
 
+    /// Finds a number such as `3.14` just before a primitive that takes only floats.
+    fn double_for_float(&self, word: WordId) -> Option<Complaint> {
+        let definition = self.engine.definition(word)?;
+        let takes_floats = |instr: &Instr| {
+            let primitive = Op::ALL
+                .get(instr.arg as usize)
+                .filter(|_| instr.op == Op::Call);
+            let effect = primitive.map(|op| op.info().effect);
+            effect.is_some_and(|effect| effect.float.need > 0 && effect.data.need == 0)
+        };
+        definition
+            .code
+            .windows(3)
+            .enumerate()
+            .find_map(|(index, code)| {
+                let is_suspect =
+                    code[0].op == Op::Lit && code[1].op == Op::Lit && takes_floats(&code[2]);
+                let spot = definition.spots.get(index).filter(|_| is_suspect)?;
+                let at = self.excerpt_at(word, spot)?;
+                let number = str::from_utf8(&at.text[at.span]).ok()?;
+                let (_, fraction) = number.split_once('.')?;
+                (!fraction.is_empty() && number.parse::<f64>().is_ok()).then(|| {
+                    let message =
+                        format!("`{number}` is a double-cell integer, but a float is needed");
+                    (
+                        message,
+                        Some(index),
+                        format!("a float has an `e`, as in `{number}e`"),
+                    )
+                })
+            })
+    }
+
     /// How a warning names a definition.
     fn subject(&self, word: WordId, opened: Spot) -> String {
         let name = self.display_name(word);
@@ -162,14 +195,20 @@ impl System {
         let mut analyst = Analyst::new(self);
         let check = |word: WordId| {
             analyst.effect(word);
-            let (findings, comment) = (analyst.findings(word)?, self.comment_of(word));
-            // A word that says what it does to the return stack means it.
-            if findings.leftover.is_some() && self.help(word).effect.to_lowercase().contains("r:") {
-                return None;
-            }
             let definition = self.engine.definition(word)?;
-            let subject = self.subject(word, definition.opened);
-            let (message, index, label) = diagnose(&subject, &findings, comment.as_ref())?;
+            let (message, index, label) = self.double_for_float(word).or_else(|| {
+                let (findings, comment) = (analyst.findings(word)?, self.comment_of(word));
+                // A word that says what it does to the return stack means it.
+                let means_it = || self.help(word).effect.to_lowercase().contains("r:");
+                if findings.leftover.is_some() && means_it() {
+                    return None;
+                }
+                diagnose(
+                    &self.subject(word, definition.opened),
+                    &findings,
+                    comment.as_ref(),
+                )
+            })?;
             let spot = index.and_then(|index| definition.spots.get(index));
             let spot = spot.unwrap_or(definition.opened);
             let story = Story {

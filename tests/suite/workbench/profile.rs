@@ -49,7 +49,7 @@ fn inlined_words_are_named_under_their_callers() {
         .trim_end_matches('%')
         .parse()
         .unwrap();
-    assert!(total > 50.0, "{table}");
+    assert!(total > 80.0, "{table}");
     assert!(stacks.contains("main;step;round;mix "), "{stacks}");
     for line in stacks.lines() {
         assert!(

@@ -31,6 +31,7 @@ fn each_mistake_gives_one_error() {
         (": a dup;  1 a", &["1:5"]),
         (": a [: 1 if ;] 2 ;  a", &["1:13"]),
         (": a create 1 if does> @ ;  a b  b", &["1:17"]),
+        (": a 3.14 f* ;  : b 0. f>d d+ ;", &["1:5"]),
         ("constant x  x .", &["1:1"]),
         ("say\" hello world\" 1 .", &["1:1"]),
         ("require gone.fs  nope", &["1:9", "1:18"]),

@@ -34,9 +34,10 @@ fn direct_word(system: &System, slot: u32) -> Option<WordId> {
 
 /// The return address of the call that has led to the code which is running, and those below it.
 fn true_returns<'a>(system: &System, sample: &'a Sample, outermost: Option<u32>) -> &'a [Return] {
-    let code = &system.engine.code;
+    let (code, returns) = (&system.engine.code, &sample.returns);
+    let pointed_at = returns.iter().take_while(|it| !it.may_be_top).count();
     let Some(running) = outermost.and_then(|slot| code.owner(slot)) else {
-        return &sample.returns;
+        return &returns[pointed_at..];
     };
     // What the running code has itself called before is the likeliest left-over.
     let own: HashSet<Option<WordId>> = match sample.leaf {
@@ -51,12 +52,12 @@ fn true_returns<'a>(system: &System, sample: &'a Sample, outermost: Option<u32>)
         Some(call) if call.op == Op::Execute => !own.contains(&code.owner(it.slot - 1)),
         _ => it.slot < FIRST_CALLER,
     };
-    let mut returns = sample.returns.iter();
-    let top = returns
-        .clone()
-        .position(|it| it.may_be_top && leads_here(it));
-    let top = top.or_else(|| returns.position(leads_here));
-    top.map_or(&[], |top| &sample.returns[top..])
+    // The best is one that a pointer leads to. Else that pointer is a caller's, and the call lies a little above it.
+    let mut fitting = (0..returns.len()).filter(|&at| leads_here(&returns[at]));
+    let top = (fitting.clone().find(|&at| returns[at].may_be_top))
+        .or_else(|| fitting.clone().rfind(|&at| at < pointed_at))
+        .or_else(|| fitting.next());
+    &returns[top.unwrap_or(pointed_at)..]
 }
 
 /// Whether a word's time is better counted as its caller's, as that of a primitive is.

@@ -29,6 +29,8 @@ const INTERVAL: Duration = Duration::from_millis(1);
 const STACK_WORDS: usize = 256;
 /// Of a deep return stack, so many cells at each end are searched.
 const CELLS_PER_END: usize = 256;
+/// Code that needs no pointer to the return stack keeps none, so this many cells above the highest are searched too.
+const CELLS_ABOVE: usize = 48;
 
 /// What was running.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -94,7 +96,7 @@ fn thread_clock() -> Duration {
 }
 
 impl Letter {
-    /// Notes the return addresses below the highest of these values that points into the return stack.
+    /// Notes the return addresses around and below the highest of these values that points into the return stack.
     fn read_returns<'a>(
         &mut self,
         registers: &Registers,
@@ -106,13 +108,14 @@ impl Letter {
         let depth_of = |&pointer: &usize| {
             let depth = pointer.checked_sub(bottom.addr())? / size_of::<Cell>();
             // A check for room leaves a pointer near the ceiling.
-            (depth < capacity - capacity.min(CELLS_PER_END)).then_some(depth)
+            (depth + CELLS_ABOVE < capacity).then_some(depth)
         };
         let (mut tops, mut count) = ([0; 32], 0);
         for (top, depth) in tops.iter_mut().zip(pointers.filter_map(depth_of)) {
             (*top, count) = (depth, count + 1);
         }
         let highest = tops[..count].iter().copied().max().unwrap_or(0);
+        let highest = capacity.min(highest + CELLS_ABOVE);
         let inner_end = highest.saturating_sub(CELLS_PER_END);
         let depths = (1..=inner_end.min(CELLS_PER_END)).chain(inner_end + 1..=highest);
         let mut may_be_top = false;
