@@ -357,7 +357,12 @@ fn computed(value: Code, kind: &Type, spec: &Spec) -> Code {
     };
     let to_bit = (*kind == Type::Flag).then_some("negate");
     let keeping = (kind.storage() == Storage::View).then_some("remembered");
-    code![code![value, to_bit].quoted(), word, keeping, presentation(kind)]
+    code![
+        code![value, to_bit].quoted(),
+        word,
+        keeping,
+        presentation(kind)
+    ]
 }
 
 /// The same for a field that is worked out once, so that the temporaries of its value must last.
@@ -367,9 +372,5 @@ fn remembered(id: FieldId, value: Code, kind: &Type, spec: &Spec) -> Code {
         true => code!["scratch >r", value, "r> keep-temporaries"],
         false => value,
     };
-    code![
-        id,
-        "declare-next",
-        computed(value, kind, spec)
-    ]
+    code![id, "declare-next", computed(value, kind, spec)]
 }

@@ -45,6 +45,21 @@ impl System {
         found
     }
 
+    /// In a bundle, `KSPATH` need not be what it was when the import was packed.
+    fn packed_import(&self, places: &[PathBuf], file: &str) -> Option<Source> {
+        let packed = &self.loader.packed;
+        let anywhere = || packed.files.iter().find(|(path, _)| path.ends_with(file));
+        let (path, bytes) = places
+            .iter()
+            .find_map(|place| packed.find(place))
+            .or_else(anywhere)?;
+        Some(Source {
+            name: path.display().to_string(),
+            path: path.clone(),
+            text: String::from_utf8_lossy(bytes).into(),
+        })
+    }
+
     pub fn ksy_named(&self, name: &str) -> Option<PathBuf> {
         self.known_ksy_files()
             .into_iter()
@@ -88,10 +103,11 @@ impl Surroundings for System {
             },
             beside.into(),
         );
-        let found = folders
-            .iter()
-            .map(|folder| folder.join(&file))
-            .find(|path| path.is_file());
+        let places: Vec<PathBuf> = folders.iter().map(|folder| folder.join(&file)).collect();
+        if let Some(source) = self.packed_import(&places, &file) {
+            return Ok(source);
+        }
+        let found = places.into_iter().find(|path| path.is_file());
         let missing = || format!("cannot find `{file}`, beside this file or in a folder of KSPATH");
         let found = found.ok_or_else(missing)?;
         let (name, path) = (

@@ -56,6 +56,18 @@ fn only_a_long_signature_makes_a_damaged_file() {
 }
 
 #[test]
+fn a_bundle_has_the_specs_that_it_needs() {
+    let folder = with_specs();
+    folder.write(
+        "main.fs",
+        r#"require specs/text/note.ksy  "NOTE\x07" note "n.x" field@ ."#,
+    );
+    let ran = folder
+        .shell("KSPATH=specs octlet --bundle made main.fs >/dev/null && rm -r specs && ./made");
+    assert_eq!(ran, Ran::ok("7 "));
+}
+
+#[test]
 fn a_sandbox_does_not_search_for_formats() {
     with_specs()
         .shell("KSPATH=specs octlet --sandbox --format note --json a.note")
@@ -109,7 +121,10 @@ fn a_program_gets_readers_writers_and_labels() {
 #[test]
 fn a_computed_text_outlasts_its_record() {
     let mut machine = loaded("", r#"instances: {a: {value: '"made " + "here"'}}"#, b"");
-    assert_eq!(machine.run("file t.a  9 allocate throw 9 erase  type"), "made here");
+    assert_eq!(
+        machine.run("file t.a  9 allocate throw 9 erase  type"),
+        "made here"
+    );
 }
 
 #[test]
