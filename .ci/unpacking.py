@@ -111,8 +111,14 @@ ARCHIVERS = (
     [f"tar -C tree --format={kind} -cf file ." for kind in ("gnu", "pax")]
     + ["tar -C tree --sparse -cf file ."]
     + [f"tar -C tree -H pax --sparse-version={kind} -cf file ." for kind in ("0.0", "0.1", "1.0")]
-    + [f"tar -C tree -cf - . | {codec} > file" for codec in ("gzip", "xz -1", "zstd", "bzip2", "lz4")]
-    + [f"cd tree && zip -qry {how} ../file.zip . && mv ../file.zip ../file" for how in ("", "-0", "-fz", "-Z bzip2")]
+    + [
+        f"tar -C tree -cf - . | {codec} > file"
+        for codec in ("gzip", "xz -1", "zstd", "bzip2", "lz4")
+    ]
+    + [
+        f"cd tree && zip -qry {how} ../file.zip . && mv ../file.zip ../file"
+        for how in ("", "-0", "-fz", "-Z bzip2")
+    ]
     + [f"cd tree && find . | cpio -o -H {kind} > ../file" for kind in ("newc", "crc", "odc", "bin")]
     + [
         f"mksquashfs tree file -quiet {how}"
@@ -173,11 +179,16 @@ def check_images() -> None:
         expect(f"objcopy {kind}", extracted("file"), {"0800FFF0.bin": noise})
     for kind in ("-intel", "-intel -address-length=3", "-motorola"):
         run(f"srec_cat tree/etc/passwd -binary tree/noise -binary -offset 0x100 -o file {kind}")
-        expect(f"srec_cat {kind}", extracted("file"), {"00000000.bin": passwd, "00000100.bin": noise})
+        expect(
+            f"srec_cat {kind}", extracted("file"), {"00000000.bin": passwd, "00000100.bin": noise}
+        )
     for bits, size in ((12, 2000), (16, 20_000), (32, 40_000)):
         run(f"rm file && mkfs.fat -F {bits} -C file {size} && mcopy -si file tree/many/* ::")
         expect(f"FAT{bits}", extracted("file"), tree("tree/many"))
-    for table, name in (("label: gpt\n2048,2048", "partition1"), ("1024,,5\n2048,2048", "partition5")):
+    for table, name in (
+        ("label: gpt\n2048,2048", "partition1"),
+        ("1024,,5\n2048,2048", "partition5"),
+    ):
         run(f"rm file && truncate -s 4M file && echo '{table}' | sfdisk -q file")
         run("dd if=tree/sparse of=file seek=2048 conv=notrunc")
         expect(table, extracted("file"), {name: digest(Path("tree/sparse").read_bytes())})
@@ -198,7 +209,7 @@ def make_changeable_files() -> None:
     for kind in ("crc", "odc", "bin"):
         run(f"cd tree && printf 'etc/passwd\\nnoise\\n' | cpio -o -H {kind} > ../{kind}.cpio")
     run("gzip -c tree/etc/passwd > a.gz && mksquashfs tree/etc a.squashfs -quiet")
-    run("for f in one two; do echo \".globl $f; $f:\" | as -o $f.o; done; ar rcs a.a one.o two.o")
+    run('for f in one two; do echo ".globl $f; $f:" | as -o $f.o; done; ar rcs a.a one.o two.o')
     run("echo '.globl one; one: .fill 101' | as -o longer.o")
     run("mkimage -A arm -T multi -C none -d tree/etc/passwd:tree/noise a.uimage")
     run("for f in ihex srec; do objcopy -I binary -O $f tree/etc/passwd a.$f; done")
@@ -220,28 +231,73 @@ CHANGES = [
     ("a.zip", ['entries[path=etc/passwd].local.data="hi"'], "unzip -p new etc/passwd", "hi"),
     ("a.zip", ["end.comment=Signed"], "unzip -tq new && unzip -z new", "Signed"),
     ("streamed.zip", ['entries[0].local.data="hi"'], "unzip -tq new && unzip -p new etc/*", "hi"),
-    ("a.tar", ["members[0].data=@plain"], "tar xOf new etc/passwd | cmp - plain && tar tf new", "noise"),
+    (
+        "a.tar",
+        ["members[0].data=@plain"],
+        "tar xOf new etc/passwd | cmp - plain && tar tf new",
+        "noise",
+    ),
     ("a.tar", ["members[1].header.name=din"], "tar tf new", "din"),
     *(
-        (f"{kind}.cpio", ["members[0].name=x", 'members[0].data="hi"'], "cpio -i --to-stdout x < new", "hi")
+        (
+            f"{kind}.cpio",
+            ["members[0].name=x", 'members[0].data="hi"'],
+            "cpio -i --to-stdout x < new",
+            "hi",
+        )
         for kind in ("crc", "odc", "bin")
     ),
     ("a.gz", ["members[0].name=another"], "gzip -t < new && gzip -lN new", "another"),
     ("a.a", ["members[name=one.o].data=@longer.o"], "nm -s new", "two in two.o"),
-    ("a.uimage", ["header.name=Mine", 'body.parts[0].data="x"'], "mkimage -l new", "Image 0: 1 Bytes"),
+    (
+        "a.uimage",
+        ["header.name=Mine", 'body.parts[0].data="x"'],
+        "mkimage -l new",
+        "Image 0: 1 Bytes",
+    ),
     ("a.squashfs", ["time=86400"], "unsquashfs -mkfs-time new", "86400"),
     ("a.ihex", ["records[0].data=" + "41" * 11], "srec_cat new -intel -o - -binary", "A" * 11),
     ("a.srec", ["records[1].data=" + "41" * 11], "srec_cat new -o - -binary", "A" * 11),
     ("a.dtb", ["..body.text=console=ttyS0 ro"], "dtc -I dtb new", '"console=ttyS0 ro"'),
     ("a.wasm", ["..exports[0].name=longer"], "wasm2wat new", '"longer"'),
-    ("a.jpeg", ["..body.text=a longer comment"], "djpeg -strict new && rdjpgcom new", "a longer comment"),
-    ("a.wav", ["chunks[0].body.sample-rate=11025", "chunks[1].body=010203"], "sndfile-info new", "Frames      : 3"),
+    (
+        "a.jpeg",
+        ["..body.text=a longer comment"],
+        "djpeg -strict new && rdjpgcom new",
+        "a longer comment",
+    ),
+    (
+        "a.wav",
+        ["chunks[0].body.sample-rate=11025", "chunks[1].body=010203"],
+        "sndfile-info new",
+        "Frames      : 3",
+    ),
     ("a.gpt", ["primary.partitions[0].label=boot"], "sfdisk -V new && sfdisk -d new", '"boot"'),
-    ("a.fat", ["root.slots[0].entry.base-name=SHADOW  "], "fsck.fat -n new && mdir -i new", "shadow"),
-    ("a.sqlite", ["..user-version=7"], "sqlite3 new 'pragma integrity_check; pragma user_version'", "ok\n7"),
+    (
+        "a.fat",
+        ["root.slots[0].entry.base-name=SHADOW  "],
+        "fsck.fat -n new && mdir -i new",
+        "shadow",
+    ),
+    (
+        "a.sqlite",
+        ["..user-version=7"],
+        "sqlite3 new 'pragma integrity_check; pragma user_version'",
+        "ok\n7",
+    ),
     ("one.o", ["header.entry=0x1234"], "readelf -h new", "0x1234"),
-    ("a.pcap", ['packets[0].frame.payload.payload.payload="longer text"'], "tcpdump -nvvc1 -r new", "[udp sum ok] UDP, length 11"),
-    ("a.pcapng", ["..options[code=comment].text=a longer note"], "tshark -r new -T fields -e frame.comment", "a longer note"),
+    (
+        "a.pcap",
+        ['packets[0].frame.payload.payload.payload="longer text"'],
+        "tcpdump -nvvc1 -r new",
+        "[udp sum ok] UDP, length 11",
+    ),
+    (
+        "a.pcapng",
+        ["..options[code=comment].text=a longer note"],
+        "tshark -r new -T fields -e frame.comment",
+        "a longer note",
+    ),
     ("six.pcapng", ["..frame.payload.payload.source-port=1"], "tcpdump -nvvc1 -r new", "(correct)"),
 ]
 
@@ -280,7 +336,12 @@ def public_files(folders: list[Path]) -> Iterator[tuple[Path, str]]:
     for path in (path for folder in folders for path in sorted(folder.rglob("*"))):
         if path.is_symlink() or not path.is_file():
             continue
-        show = [OCTLET, "-e", "require formats/all.fs next-arg map-file identify type bye", str(path)]
+        show = [
+            OCTLET,
+            "-e",
+            "require formats/all.fs next-arg map-file identify type bye",
+            str(path),
+        ]
         kind = subprocess.run(show, capture_output=True, check=False).stdout.decode()
         kind = kind or suffixes.get(path.suffix[1:], path.suffix[1:])
         if kind in READERS and (key := digest(path.read_bytes())) not in seen:

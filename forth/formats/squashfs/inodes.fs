@@ -17,18 +17,19 @@ $ffffffff constant no-fragment ( -- index )
 : has-fragment? ( -- flag )  the fragment no-fragment <> ;
 : block-count ( -- n )
   the size has-fragment? 0= if the block-size 1- + then the block-size u/ ;
-\ A block of no size is all zeros.
-: pour-block ( offset1 size-word -- offset2 )
-  the size poured - the block-size umin {: offset word size :}
+\ A block of no size is a hole, for which `xt ( bytes -- )` is run.
+: pour-block ( xt offset1 left1 size-word -- xt offset2 left2 )
+  over the block-size umin {: hole offset left word size :}
   word stored-size if offset word data-block size pour-exactly
-  else size pour-zeros then
-  offset word stored-size + ;
-: pour-file ( -- )
-  the start ['] pour-block the-each block-sizes drop
+  else size hole execute then
+  hole  offset word stored-size +  left size - ;
+: pour-with-holes ( xt -- )
+  the start the size ['] pour-block the-each block-sizes nip nip {: left :}
   has-fragment? 0= ?exit
   the fragment fragment the fragment-offset safe/string
-  the size poured - 2dup < if "lies outside its fragment" malformed then
-  nip pour ;
+  left < if "lies outside its fragment" malformed then  left pour ;
+: pour-file ( -- )  ['] pour-zeros pour-with-holes ;
+: unreadable? ( -- flag )  [: ['] drop pour-with-holes ;] pouring-fails? ;
 public
 
 layout: squashfs-file
@@ -42,7 +43,7 @@ layout: squashfs-file
   4#B uint: size  ' narrow? only-if
   4#B uint: xattr  ' wide? only-if
   4#B uint: block-sizes  in-hex  ' block-count items
-  [: ['] pour-file pouring-fails? ;] damaged-if" has contents that are damaged"
+  ' unreadable? damaged-if" has contents that are damaged"
 ;layout
 
 layout: squashfs-link

@@ -36,7 +36,7 @@ variable message ( -- addr )
 : briefly ( i*x xt -- j*x )  guarded throw ;
 \ Runs `xt` as a walk, so that no file can keep it busy for ever.
 : rationed ( i*x node xt -- j*x )
-  checker tolerant rot walking drop ;
+  checker tolerant rot ['] walking briefly drop ;
 
 \ The node of a field of a record, if that is present.
 : child ( record field -- node|0 )
