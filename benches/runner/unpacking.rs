@@ -14,8 +14,16 @@ const ARCHIVES: [(&str, &str, &str); 7] = [
     ("a.tar.gz", "gzip -k a.tar", "tar xf a.tar.gz -C out"),
     ("a.tar.xz", "xz -1 -k a.tar", "tar xf a.tar.xz -C out"),
     ("a.tar.zst", "zstd -qk a.tar", "tar xf a.tar.zst -C out"),
-    ("gzip.squashfs", "mksquashfs tree gzip.squashfs -quiet", "unsquashfs -q -n -p 1 -f -d out gzip.squashfs"),
-    ("xz.squashfs", "mksquashfs tree xz.squashfs -quiet -comp xz", "unsquashfs -q -n -p 1 -f -d out xz.squashfs"),
+    (
+        "gzip.squashfs",
+        "mksquashfs tree gzip.squashfs -quiet",
+        "unsquashfs -q -n -p 1 -f -d out gzip.squashfs",
+    ),
+    (
+        "xz.squashfs",
+        "mksquashfs tree xz.squashfs -quiet -comp xz",
+        "unsquashfs -q -n -p 1 -f -d out xz.squashfs",
+    ),
 ];
 
 /// The same numbers in every run.
@@ -26,7 +34,9 @@ fn numbers() -> impl Iterator<Item = u64> {
 
 /// Text with the words of the bundled source, in files from 256 bytes to 64 KiB.
 fn make_tree(folder: &Path) {
-    let words: Vec<_> = include_str!("../../docs/glossary.md").split_inclusive(' ').collect();
+    let words: Vec<_> = include_str!("../../docs/glossary.md")
+        .split_inclusive(' ')
+        .collect();
     let mut numbers = numbers().map(|number| number as usize);
     for index in 0..FILES {
         let (size, mut text) = (256 << (index % 9), String::new());
@@ -46,13 +56,20 @@ fn has_program(line: &str) -> bool {
 
 fn count_files(folder: &Path) -> usize {
     let count = |path: &Path| if path.is_dir() { count_files(path) } else { 1 };
-    folder.read_dir().unwrap().map(|entry| count(&entry.unwrap().path())).sum()
+    folder
+        .read_dir()
+        .unwrap()
+        .map(|entry| count(&entry.unwrap().path()))
+        .sum()
 }
 
 fn print_row(name: &str, path: &Path, times: &[f64]) {
     let megabytes = path.metadata().unwrap().len() as f64 / 1e6;
     let (own, other) = (times[0], times[1]);
-    println!("| {name} | {megabytes:.0} MB | {own:.2} s | {other:.2} s | {:.2}x |", own / other);
+    println!(
+        "| {name} | {megabytes:.0} MB | {own:.2} s | {other:.2} s | {:.2}x |",
+        own / other
+    );
 }
 
 fn extract(folder: &Path) {
@@ -62,7 +79,10 @@ fn extract(folder: &Path) {
             continue;
         }
         run(command(maker).current_dir(folder));
-        let (lines, out) = ([&format!("{OCTLET} --extract out {name}"), tool], folder.join("out"));
+        let (lines, out) = (
+            [&format!("{OCTLET} --extract out {name}"), tool],
+            folder.join("out"),
+        );
         let times = alternate(2, rounds(), |index| {
             std::fs::create_dir(&out).unwrap();
             let (seconds, _) = run(command(lines[index]).current_dir(folder));
@@ -85,13 +105,22 @@ fn scan(folder: &Path) {
         part[PART / 2 + index..][..hidden.len()].copy_from_slice(&hidden);
     }
     std::fs::write(folder.join("image"), image).unwrap();
-    let lines = [&format!("{OCTLET} --list --recursive image"), "binwalk image"];
+    let lines = [
+        &format!("{OCTLET} --list --recursive image"),
+        "binwalk image",
+    ];
     let times = alternate(2, rounds(), |index| {
         let (seconds, found) = run(command(lines[index]).current_dir(folder));
         assert!(found.matches("8.txt").count() >= IMAGE / PART, "{found}");
         seconds
     });
-    heading(&["scan", "size", "`--list --recursive`", "binwalk", "Octlet takes"]);
+    heading(&[
+        "scan",
+        "size",
+        "`--list --recursive`",
+        "binwalk",
+        "Octlet takes",
+    ]);
     print_row("image", &folder.join("image"), &times);
 }
 

@@ -74,7 +74,7 @@ layout: tar-header
 ;layout
 
 private
-: type? ( c-addr u -- flag )  the header.type search nip nip ;
+: type? ( c-addr u -- flag )  the header.type drop c@ scan nip 0<> ;
 : pax? ( -- flag )  "xXg" type? ;
 \ Each record of a pax header is `LENGTH KEY=VALUE` and a line feed. This gives
 \ an empty record for one that is not.
@@ -116,9 +116,11 @@ private
 : extension-follows? ( -- flag )  "LKxXg" what-follows type-of scan nip ;
 \ The value that the last pax header of a member gives a key, or else none.
 : extended ( c-addr1 u1 -- c-addr2 u2 )
+  the-count extensions 0= if drop 0 exit then
   "" [: "xX" type? if 2drop "" 2over pax-value then ;]
   the-each extensions 2nip ;
 : long-text ( c-addr1 u1 -- c-addr2 u2 )
+  the-count extensions 0= if drop 0 exit then
   "" [: 2over type? if 2drop the data 0 zero-terminated then ;]
   the-each extensions 2nip ;
 : pax-number ( c-addr u1 -- u2 true | false )
@@ -177,7 +179,7 @@ layout: tar-member
   512#B aligned-to  [: 0 stored-size negate /block mod ;] pads
   [: "V" type? 0= ;] member-if
   the name member-name
-  [: file-type S_IFREG = "1" type? 0= and the size and ;] member-size
+  [: "123456D" type? 0= the size and ;] member-size
   ' checked-mode member-mode
   ' modified member-time
   [: "12" type? if the link-name else "" then ;] member-link

@@ -3,8 +3,7 @@
 
 private
 : file-type ( -- type )
-  "2" type? if S_IFLNK exit then
-  "346" type? if S_IFCHR exit then
+  "2346" type? if "2" type? if S_IFLNK else S_IFCHR then exit then
   "5D" type? the name "/" string-suffix? or if S_IFDIR else S_IFREG then ;
 : checked-mode ( -- mode )
   the-bytes header header? 0= if

@@ -46,8 +46,9 @@ false value deep? ( -- flag )
 
 : .byte-differences ( v1 v2 -- n )
   2over 2over same-bytes? if 2drop 2drop 0 else .differences 1 then ;
-: layout-if-known ( v str -- layout|0 )
-  dup if layout-for exit then  2drop ['] format-of attempt if 2drop 0 then ;
+: layout-if-known ( v c-addr u -- layout|0 )
+  dup if layout-for exit then
+  2drop ['] format-of attempt if 2drop 0 then ;
 : .field-differences ( v1 v2 str -- n )
   {: d: old d: new d: format :}
   old format layout-if-known  new format layout-if-known {: layout other :}

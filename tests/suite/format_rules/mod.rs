@@ -3,6 +3,7 @@
 mod archives;
 mod captures;
 mod disks;
+mod firmware;
 mod identity;
 mod json;
 mod media;
