@@ -100,6 +100,11 @@ strong value strength ( -- strength )
 : after-notes ( v1 -- v2 )  2dup 4 view+ getu32 8 + view+ ;
 : noted-zstd? ( v -- flag )  after-notes "\x28\xb5\x2f\xfd" string-prefix? ;
 : noted-lz4? ( v -- flag )  after-notes "\x04\x22\x4d\x18" string-prefix? ;
+\ A boot loader has the magic among its constants, but not the header's CRC.
+: uimage? ( v -- flag )
+  64 view-limit {: d: header :}
+  header drop 4 crc32 "\z\z\z\z" crc32+ header 8 /string crc32+
+  header 4 view+ getu32/be = ;
 : squashfs? ( v -- flag )  28 view+ getu16 4 = ;
 : pcapng? ( v -- flag )
   8 view+ getu32 dup $1a2b3c4d = swap $4d3c2b1a = or ;
@@ -154,7 +159,7 @@ strong value strength ( -- strength )
 0 "\n\r\r\n" ' pcapng? signature pcapng
 0 "!<arch>\n" ' always signature ar
 0 "07070" ' cpio? signature cpio
-0 "\x27\x05\x19\x56" ' always signature uimage
+0 "\x27\x05\x19\x56" ' uimage? signature uimage
 0 "hsqs" ' squashfs? signature squashfs
 0 "\xfd7zXZ\z" ' always signature xz
 0 "\x5d\z\z" ' lzma? signature lzma
@@ -194,6 +199,7 @@ last-resort to strength
 0 "" ' ends-as-zip? signature zip
 257 "ustar\z00" ' always signature tar
 257 "ustar  \z" ' always signature tar
+0 "\x27\x05\x19\x56" ' always signature uimage
 0 "hsqs" ' always signature squashfs
 0 "sqsh" ' always signature squashfs
 0 "MZ" ' cut-pe? signature pe

@@ -100,10 +100,17 @@ variable listing-fault ( -- addr )
   path find[ ['] .find-name $tmp after-name provided  {: d: rest :}
   find[ >find-bytes 2@ 2dup 0 new-level >inside >bytes 2!  rest true ;
 
+\ In `a.tar.gz`, the name `a.tar` stands for the archive. But in `a.tgz`, the
+\ name `a` is likely to be that of a folder in it.
+: see-through? ( v layout -- flag )
+  dup compression? 0= if drop 2drop false exit then
+  open-file-node dup wrapped-layout {: node inner :}  inner provided
+  node file-name $@ ['] .name-of-member printed
+  inner >layout-name 2@ string-suffix? 0= ;
 : enter-step ( v1 str1 -- v2 str2 )
   {: d: file d: path :}  file known-layout {: layout :}
   other-names $free  listing-fault $free  member-limit @ to members-to-spare
-  layout has-members? if
+  file layout see-through? 0= layout has-members? and if
     file layout open-file-node dup path find-member
     ?dup if open-member beyond exit then drop
   then

@@ -38,10 +38,13 @@ begin-structure /find ( -- u )
   2field: >find-bytes ( find -- addr )
   field: >find-layout ( find -- addr )
 end-structure
+\ Less than this is sound by chance too often.
+20 constant smallest-find ( -- bytes )
 : confirmed? ( v signature find -- flag )
   {: d: rest entry find :}  rest entry fits? provided
   entry >format 2@ load-format {: layout :}
-  rest drop rest layout extent {: d: bytes :}  bytes nip provided
+  rest drop rest layout extent {: d: bytes :}
+  bytes nip smallest-find >= provided
   bytes find >find-bytes 2!  layout find >find-layout !
   bytes layout yields-member? ?dup ?exit
   bytes layout starts-soundly? ;

@@ -63,6 +63,7 @@ variable file-name ( -- addr )
   dup member root? 0= or if type else 2drop outer .unpacked-name then ;
 
 defer tour-bytes ( v -- )
+defer search-between ( v first -- )
 \ Nothing is made of the part of a member that came before a fault.
 : load-entry ( -- )
   current-entry dup >member @ swap >contents get-contents throw
@@ -73,10 +74,12 @@ defer tour-bytes ( v -- )
   member member-mode@ entry >mode !
   member stated-size bytes-to-spare > if too-large-a-total then
   recursive? entry holds-bytes? and 0= if entry meet exit then
-  load-entry  entry meet  entry entry-bytes tour-bytes ;
+  load-entry  entry meet  entry entry-bytes
+  \ A partition may start with the table that names it, as on a bootable CD.
+  over member >stream @ >address @ = if 1 search-between
+  else tour-bytes then ;
 
 defer tour-file ( v layout -- )
-defer search-between ( v first -- )
 : meet-find ( find -- )
   current-entry {: find entry :}
   find ['] .find-name entry >entry-name $exec

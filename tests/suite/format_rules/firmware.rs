@@ -21,7 +21,7 @@ fn every_sum_is_compared() {
     }
     for file in [fixtures::xz(), fixtures::zstd(), fixtures::lz4()] {
         damaged(
-            &replaced(&file, b"Buy", b"Try"),
+            &patched(&file, file.len() * 2 / 5, b"?"),
             "compressed data that is damaged",
         );
     }

@@ -67,6 +67,16 @@ fn a_partition_is_a_member() {
 }
 
 #[test]
+fn a_partition_that_holds_its_own_table_is_not_gone_into_again() {
+    let mut disk = vec![0; 1024];
+    disk[446..462].copy_from_slice(&fixtures::le(&[(0, 4), (0x17, 4), (0, 4), (2, 4)]));
+    disk[510..512].copy_from_slice(b"\x55\xaa");
+    let folder = Folder::new();
+    let listing = output(folder.write("disk", disk), "--list --recursive disk");
+    assert_eq!(fold(&listing), "1024 partition1");
+}
+
+#[test]
 fn in_goes_through_members_and_compression() {
     let inner = fixtures::gzipped(&tar_of(&[(
         b'0',
@@ -100,6 +110,8 @@ fn compression_around_a_tar_archive_is_a_part_of_it() {
         .write("a.tgz", fixtures::gzipped(&fixtures::tar()))
         .write("b.txt.xz", fixtures::xz());
     assert_eq!(fold(&output(&folder, "--list a.tgz")), "30 notes.txt");
+    folder.write("c.tgz", fixtures::gzipped(&tar_of(&[(b'0', "c/d", b"found")])));
+    assert_eq!(output(&folder, "--raw --in c/d c.tgz"), "found");
     assert_eq!(fold(&output(&folder, "--list b.txt.xz")), "30 b.txt");
 }
 
