@@ -110,7 +110,10 @@ fn compression_around_a_tar_archive_is_a_part_of_it() {
         .write("a.tgz", fixtures::gzipped(&fixtures::tar()))
         .write("b.txt.xz", fixtures::xz());
     assert_eq!(fold(&output(&folder, "--list a.tgz")), "30 notes.txt");
-    folder.write("c.tgz", fixtures::gzipped(&tar_of(&[(b'0', "c/d", b"found")])));
+    folder.write(
+        "c.tgz",
+        fixtures::gzipped(&tar_of(&[(b'0', "c/d", b"found")])),
+    );
     assert_eq!(output(&folder, "--raw --in c/d c.tgz"), "found");
     assert_eq!(fold(&output(&folder, "--list b.txt.xz")), "30 b.txt");
 }
