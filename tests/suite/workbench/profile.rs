@@ -7,13 +7,13 @@
 
 use crate::process::Folder;
 
-/// It runs for a fifth of a second of processor time, however fast the machine is.
+/// It runs for half a second of processor time, however fast the machine is.
 const PROGRAM: &str = "\
 : mix ( n -- n )  dup * 7 or 1234567 swap / ;
 : round ( -- )  0 20000 0 do i mix + loop drop ;
 defer step  ' round is step
 : used ( -- microseconds )  cputime 2drop drop ;
-: main ( -- )  used 200000 +  begin step dup used < until drop ;
+: main ( -- )  used 500000 +  begin step dup used < until drop ;
 main .( done)
 ";
 
@@ -62,7 +62,7 @@ fn inlined_words_are_named_under_their_callers() {
 #[test]
 fn it_says_why_a_word_ran_threaded_also_after_an_error() {
     let (table, _) = profile(&["--no-jit"], "0 @");
-    assert_eq!(row(&table, "round")[5], "threaded", "{table}");
+    assert_eq!(row(&table, "mix")[5], "threaded,", "{table}");
     assert!(table.contains(" ran threaded: "), "{table}");
 }
 

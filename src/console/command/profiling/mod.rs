@@ -1,4 +1,4 @@
-//! The profiler. It changes no code: a signal looks at the running thread a thousand times a second.
+//! The profiler. It changes no code: a signal looks at the running thread some hundred times a second.
 //!
 //! `sampler` takes the samples, `naming` turns their addresses into words, and `report` adds those up.
 

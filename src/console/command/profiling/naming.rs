@@ -32,15 +32,24 @@ fn direct_word(system: &System, slot: u32) -> Option<WordId> {
     (instr.op == Op::Direct).then(|| DirectCall::unpack(instr.arg).word)
 }
 
-/// The return address of the call that has led to the code which is running, and those below it.
-fn true_returns<'a>(system: &System, sample: &'a Sample, outermost: Option<u32>) -> &'a [Return] {
-    let (code, returns) = (&system.engine.code, &sample.returns);
-    let pointed_at = returns.iter().take_while(|it| !it.may_be_top).count();
+/// The slot that was running, and those of the calls that native code has inlined to get there.
+fn slots_of<'a>(system: &'a System, leaf: &'a Leaf) -> &'a [u32] {
+    match leaf {
+        Leaf::Native(address) => system.native.slots_at(*address).unwrap_or_default(),
+        Leaf::Threaded { slot, .. } => std::slice::from_ref(slot),
+        _ => &[],
+    }
+}
+
+/// The indexes of the return addresses whose calls may have led to the code that was running.
+fn fitting_calls(system: &System, leaf: Leaf, returns: &[Return]) -> Vec<usize> {
+    let code = &system.engine.code;
+    let outermost = slots_of(system, &leaf).last().copied();
     let Some(running) = outermost.and_then(|slot| code.owner(slot)) else {
-        return &returns[pointed_at..];
+        return Vec::new();
     };
     // What the running code has itself called before is the likeliest left-over.
-    let own: HashSet<Option<WordId>> = match sample.leaf {
+    let own: HashSet<Option<WordId>> = match leaf {
         Leaf::Native(address) => {
             let slots = system.native.slots_around(address);
             slots.map(|slot| code.owner(slot)).collect()
@@ -52,12 +61,32 @@ fn true_returns<'a>(system: &System, sample: &'a Sample, outermost: Option<u32>)
         Some(call) if call.op == Op::Execute => !own.contains(&code.owner(it.slot - 1)),
         _ => it.slot < FIRST_CALLER,
     };
-    // The best is one that a pointer leads to. Else that pointer is a caller's, and the call lies a little above it.
-    let mut fitting = (0..returns.len()).filter(|&at| leads_here(&returns[at]));
-    let top = (fitting.clone().find(|&at| returns[at].may_be_top))
-        .or_else(|| fitting.clone().rfind(|&at| at < pointed_at))
-        .or_else(|| fitting.next());
-    &returns[top.unwrap_or(pointed_at)..]
+    (0..returns.len())
+        .filter(|&at| leads_here(&returns[at]))
+        .collect()
+}
+
+/// What was running, and the return addresses of the calls that have led there.
+fn make_sense<'a>(system: &System, mut leaf: Leaf, returns: &'a [Return]) -> (Leaf, &'a [Return]) {
+    let is_pointed_at = |at: &usize| returns[*at].may_be_top;
+    let mut fitting = fitting_calls(system, leaf, returns);
+    // Threaded code always has a pointer to the top of the return stack.
+    if let Leaf::Threaded {
+        or_native: Some(address),
+        ..
+    } = leaf
+        && !fitting.iter().any(is_pointed_at)
+    {
+        leaf = Leaf::Native(address);
+        fitting = fitting_calls(system, leaf, returns);
+    }
+    // Without one, the highest pointer is a caller's, and the call lies a little above it.
+    let highest = returns.iter().take_while(|it| !it.may_be_top).count();
+    let fitting = fitting.into_iter();
+    let top = (fitting.clone().find(is_pointed_at))
+        .or_else(|| fitting.clone().rfind(|&at| at < highest))
+        .or_else(|| fitting.min());
+    (leaf, &returns[top.unwrap_or(highest)..])
 }
 
 /// Whether a word's time is better counted as its caller's, as that of a primitive is.
@@ -95,7 +124,7 @@ fn way_of(system: &System, leaf: Leaf, slots: &[u32]) -> Way {
         .and_then(|&slot| system.engine.code.owner(slot));
     match (leaf, owner) {
         (Leaf::Native(_), _) => Way::Native,
-        (Leaf::Threaded(_), Some(word)) => {
+        (Leaf::Threaded { .. }, Some(word)) => {
             let name = system.dictionary.name_text(word);
             Way::Threaded(system.native.why_threaded(&system.engine, word, &name))
         }
@@ -104,12 +133,9 @@ fn way_of(system: &System, leaf: Leaf, slots: &[u32]) -> Way {
 }
 
 pub fn stack_of(system: &System, sample: &Sample) -> Stack {
-    let slots = match &sample.leaf {
-        Leaf::Native(address) => system.native.slots_at(*address).unwrap_or_default(),
-        Leaf::Threaded(slot) => std::slice::from_ref(slot),
-        _ => &[],
-    };
-    let in_rust = match sample.leaf {
+    let (leaf, returns) = make_sense(system, sample.leaf, &sample.returns);
+    let slots = slots_of(system, &leaf);
+    let in_rust = match leaf {
         Leaf::Rust(word) => Some(WordId(word)),
         _ => slots.first().and_then(|&slot| direct_word(system, slot)),
     };
@@ -123,7 +149,7 @@ pub fn stack_of(system: &System, sample: &Sample) -> Stack {
             ..frame
         }));
     }
-    for it in true_returns(system, sample, slots.last().copied()) {
+    for it in returns {
         frames.extend(frames_at(system, it.slot - 1));
     }
     frames.retain(|frame| !is_trifle(system, frame));
@@ -133,7 +159,7 @@ pub fn stack_of(system: &System, sample: &Sample) -> Stack {
         .rev()
         .map(|frame| label(system, frame.word))
         .collect();
-    if words.is_empty() || sample.leaf == Leaf::Interpreter {
+    if words.is_empty() || leaf == Leaf::Interpreter {
         words.push(Label {
             name: "(interpreter)".into(),
             place: String::new(),
@@ -142,7 +168,7 @@ pub fn stack_of(system: &System, sample: &Sample) -> Stack {
     Stack {
         way: match in_rust {
             Some(_) => Way::Rust,
-            None => way_of(system, sample.leaf, slots),
+            None => way_of(system, leaf, slots),
         },
         is_inlined: frames.first().is_some_and(|frame| frame.is_inlined),
         words,

@@ -13,7 +13,7 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicU32};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::JoinHandle;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use rustix::time::{ClockId, clock_gettime};
 
@@ -24,7 +24,9 @@ use crate::machine::Cell;
 use crate::machine::registers::Registers;
 use crate::text::{IN_FORTH, INTERPRETING, System};
 
-const INTERVAL: Duration = Duration::from_millis(1);
+/// A sample costs some tens of microseconds. The pause after one is a part of the time so far, within these bounds.
+const PAUSES: Range<Duration> = Duration::from_millis(1)..Duration::from_millis(4);
+const PAUSES_SO_FAR: u32 = 16;
 /// How many words of the call stack are searched.
 const STACK_WORDS: usize = 256;
 /// Of a deep return stack, so many cells at each end are searched.
@@ -40,8 +42,11 @@ pub enum Leaf {
     Rust(u32),
     /// An address in native code.
     Native(usize),
-    /// A slot.
-    Threaded(u32),
+    /// The slot may be a left-over, while in truth a function runs that native code has called.
+    Threaded {
+        slot: u32,
+        or_native: Option<usize>,
+    },
     /// The engine, between two stretches of code.
     Engine,
 }
@@ -138,31 +143,29 @@ impl Letter {
 
 impl Target {
     fn leaf(&self, registers: &Registers, at: &Interrupted, stack: &[usize]) -> Leaf {
-        let slot = |pointer: usize| {
-            let index = pointer.checked_sub(registers.code.addr())? / slot_size();
-            (index < registers.code_length).then_some(Leaf::Threaded(index as u32))
-        };
-        // The call is the instruction before the one that it returns to.
-        let caller = |address| {
-            self.native_code
-                .contains(&address)
-                .then(|| Leaf::Native(address - 1))
-        };
-        if self.native_code.contains(&at.instruction) {
+        let is_native = |address: &usize| self.native_code.contains(address);
+        if is_native(&at.instruction) {
             return Leaf::Native(at.instruction);
         }
-        let in_registers = at.registers.iter().find_map(|&value| slot(value));
-        let on_stack = || {
-            stack
-                .iter()
-                .find_map(|&value| caller(value).or_else(|| slot(value)))
-        };
+        // The call is the instruction before the one that it returns to.
+        let caller = stack.iter().copied().position(|value| is_native(&value));
+        let or_native = caller.map(|index| stack[index] - 1);
+        let callees = &stack[..caller.unwrap_or(stack.len())];
         // A build that dispatches from a loop saves its place after each instruction.
-        let saved = || slot(registers.ip).filter(|_| !cfg!(tail_calls));
-        in_registers
-            .or_else(on_stack)
-            .or_else(saved)
-            .unwrap_or(Leaf::Engine)
+        let saved = (!cfg!(tail_calls)).then_some(&registers.ip);
+        let slot = at
+            .registers
+            .iter()
+            .chain(callees)
+            .chain(saved)
+            .find_map(|pointer| {
+                let index = pointer.checked_sub(registers.code.addr())? / slot_size();
+                (index < registers.code_length).then_some(index as u32)
+            });
+        match slot {
+            Some(slot) => Leaf::Threaded { slot, or_native },
+            None => or_native.map_or(Leaf::Engine, Leaf::Native),
+        }
     }
 
     /// # Safety
@@ -183,7 +186,7 @@ impl Target {
             word => Leaf::Rust(word),
         };
         let live: &[usize] = match letter.leaf {
-            Leaf::Native(_) | Leaf::Threaded(_) => &at.registers,
+            Leaf::Native(_) | Leaf::Threaded { .. } => &at.registers,
             _ => {
                 stack = &[];
                 &[]
@@ -282,7 +285,7 @@ impl Sampler {
         // SAFETY: it takes no pointers.
         let sampled = unsafe { libc::pthread_self() } as usize;
         let (shared, mut clock) = (target.clone(), thread_clock());
-        let state = ThreadState::of_this_thread();
+        let (state, began) = (ThreadState::of_this_thread(), Instant::now());
         let work = move || {
             while !shared.is_ending.load(Relaxed) {
                 // A signal would cut short a wait in a function of C.
@@ -290,7 +293,8 @@ impl Sampler {
                     // SAFETY: that thread joins this one before it ends.
                     unsafe { libc::pthread_kill(sampled as libc::pthread_t, libc::SIGPROF) };
                 }
-                std::thread::sleep(INTERVAL);
+                let pause = began.elapsed() / PAUSES_SO_FAR;
+                std::thread::park_timeout(pause.clamp(PAUSES.start, PAUSES.end));
                 shared.collect(&samples, &mut clock);
             }
         };
@@ -312,6 +316,7 @@ impl Drop for Sampler {
         TARGET.store(std::ptr::null_mut(), Release);
         self.target.is_ending.store(true, Relaxed);
         if let Some(thread) = self.thread.take() {
+            thread.thread().unpark();
             let _ = thread.join();
         }
     }
