@@ -10,11 +10,26 @@ const CLIENTS: usize = 1000;
 const LINES: usize = 20;
 
 /// Each prints the microseconds that ten million operations take.
-const LOOPS: [(&str, &str); 2] = [
+const LOOPS: [(&str, &str); 5] = [
     (
         "a call of C",
         "c-library bench\n\\c #include <stdlib.h>\nc-function c-abs labs n -- n\nend-c-library
          : work 10000000 0 do i c-abs drop loop ;",
+    ),
+    (
+        "a call of C with floats",
+        "c-library floats\n\\c #include <math.h>\nc-function c-abs fabs r -- r\nend-c-library
+         : work 1e 10000000 0 do c-abs loop fdrop ;",
+    ),
+    (
+        "a switch among ten tasks",
+        "require tasker.fs  variable n  : other 1000 newtask activate begin 1 n +! pause again ;
+         : work 9 0 do other loop 1000000 0 do pause loop ;",
+    ),
+    (
+        "a switch with a local and a user variable",
+        "require tasker.fs  user n  : other 1000 newtask activate begin 1 n +! pause again ;
+         : work 5 { x } other 5000000 0 do pause loop ;",
     ),
     (
         "a switch of tasks",

@@ -175,18 +175,9 @@ variable latest-library ( -- addr )
   #undefined-word
   [: ." no library that is loaded has `" function-name $@ type ." `" ;] $tmp
   fail ;
-: direct-call? ( signature -- flag )
-  {: signature :}
-  signature c-cells direct-cells <=  signature c-floats 0= and
-  signature c-answer cell-answer <= and ;
 : define-call ( function signature xt c-addr u -- )
   nextname {: function signature xt :}
   :
-  signature direct-call? if
-    signature c-cells begin-direct-call
-    function postpone literal  postpone (call-c-directly)  xt compile,
-    signature c-answer end-direct-call
-  then
   function postpone literal  signature postpone literal
   postpone (call-c)  xt compile,  postpone ; ;
 
@@ -216,5 +207,5 @@ external
   \G Define the name in a prototype as the address of a function that C can
   \G call, and that runs `xt`.
   read-prototype drop {: xt signature :}
-  xt signature c-cells extending  signature new-callback
+  xt signature c-cells extending  signature (callback)
   function-name $@ nextname constant ;

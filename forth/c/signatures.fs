@@ -28,22 +28,6 @@ internal
   $10000 over c-floats lshift or +c-double ;
 : +c-answer ( signature1 kind -- signature2 )  24 lshift or ;
 
-\ The short way
-
-\ Until there is a callback, a function of a few cells is called with those in
-\ registers.
-variable callbacks-exist ( -- addr )
-4 constant direct-cells ( -- u )
-
-: new-callback ( xt signature -- addr )  (callback)  callbacks-exist on ;
-\ Begins the code for that, and compiles zeros for the operands that it lacks.
-: begin-direct-call ( taken -- orig )
-  {: taken :}
-  postpone callbacks-exist  postpone @  postpone 0=  postpone if
-  direct-cells taken ?do 0 postpone literal loop ;
-: end-direct-call ( orig gives-cell? -- )
-  0= if postpone drop then  postpone exit  postpone then ;
-
 \ Throws -24 with a name in the message.
 : refuse-c ( name-addr name-u reason-addr reason-u -- )
   [: 2swap ." `" type ." ` " type ;] $tmp  #invalid-argument -rot fail ;

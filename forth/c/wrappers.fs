@@ -9,11 +9,42 @@
 require c/signatures.fs
 internal
 
+\ Between UTF-8 and wide strings, whatever the locale
+
+\ A byte that starts no sequence stands for itself.
+: .widen ( -- )
+  ." static wchar_t *octlet_widen(const char *text, Cell size) {" cr
+  ."   wchar_t *wide = calloc(size + 1, sizeof *wide), *out = wide;" cr
+  ."   for (const char *end = text + size; wide && text < end; out++) {" cr
+  ."     unsigned char first = *text++;" cr
+  ."     int more = (first >= 0xc0) + (first >= 0xe0) + (first >= 0xf0);" cr
+  ."     *out = more ? first & 0x3f >> more : first;" cr
+  ."     while (more-- && text < end && (*text & 0xc0) == 0x80)" cr
+  ."       *out = *out << 6 | (*text++ & 0x3f);" cr
+  ."   }" cr
+  ."   return wide;" cr
+  ." }" cr ;
+\ The result lasts until the library gives the next.
+: .narrow ( -- )
+  ." static void octlet_narrow(const wchar_t *wide, Cell *x) {" cr
+  ."   static char *text;" cr
+  ."   free(text);" cr
+  ."   char *out = text = wide ? malloc(4 * wcslen(wide) + 1) : 0;" cr
+  ."   for (; text && *wide; wide++) {" cr
+  ."     int more = (*wide > 0x7f) + (*wide > 0x7ff) + (*wide > 0xffff);" cr
+  ."     *out++ = more ? 0xff80 >> more | *wide >> 6 * more : *wide;" cr
+  ."     while (more--) *out++ = 0x80 | (*wide >> 6 * more & 0x3f);" cr
+  ."   }" cr
+  ."   x[0] = (Cell)text; x[1] = out - text;" cr
+  ." }" cr ;
+: .wide-conversions ( -- )  ." #include <wchar.h>" cr  .widen .narrow ;
+
 \ The library that is being declared
 
 variable c-source ( -- addr )  \ string
 variable c-options ( -- addr )  \ string
 variable unbuilt-slots ( -- addr )
+variable has-wide-strings ( -- addr )
 
 \ Slots are on the heap, as a marker may remove their words before the build.
 begin-structure /slot ( -- u )
@@ -27,7 +58,8 @@ end-structure
   ." #define _GNU_SOURCE 1" cr
   ." #include <stdint.h>" cr ." #include <stdio.h>" cr
   ." #include <stdlib.h>" cr ." #include <string.h>" cr
-  ." typedef long Cell; typedef unsigned long UCell;" cr ;
+  ." typedef long Cell; typedef unsigned long UCell; typedef double Float;" cr
+  has-wide-strings @ if .wide-conversions then ;
 : forget-declarations ( -- )  c-source $free  unbuilt-slots off ;
 : fill-slots ( library slot -- )
   {: library slot :}
@@ -73,22 +105,24 @@ variable c-after ( -- addr )  \ string: statements after it
 : .next-cell ( -- )  c-cells-taken next-index .cell ;
 : .next-float ( -- )  ." r[" c-floats-taken next-index 0 dec.r ." ]" ;
 : .string-name ( u -- )  ." s" 0 dec.r ;
-: .copy-string ( u -- )
-  {: index :}
-  ." char *" index .string-name ."  = " index .cell ."  ? strndup((char *)"
-  index .cell ." , " index 1+ .cell ." ) : 0; " ;
-: .next-string ( -- )
-  c-cells-taken next-index {: index :}
+\ The copier is a function of C, whose result must be freed.
+: .copy-string ( u copier-addr copier-u -- )
+  {: index copier length :}
+  ." void *" index .string-name ."  = " index .cell ."  ? "
+  copier length type ." ((char *)" index .cell ." , " index 1+ .cell
+  ." ) : 0; " ;
+: .next-string ( copier-addr copier-u -- )
+  c-cells-taken next-index {: copier length index :}
   c-cells-taken next-index drop
   index .string-name
-  index ['] .copy-string c-before $exec
+  index copier length ['] .copy-string c-before $exec
   index [: ." free(" .string-name ." ); " ;] c-after $exec ;
 
 \ A type may have a cast in braces after it.
 : split-cast ( c-addr u -- type-addr type-u cast-addr cast-u )
   '{' $split  dup if 1- then ;
 : refuse-type ( c-addr u -- )
-  "is none of the types n u a d ud r s t 0 func void" refuse-c ;
+  "is none of the types n u a d ud r s ws t 0 func void" refuse-c ;
 : .argument ( c-addr u -- )
   split-cast type {: kind size :}
   case
@@ -99,7 +133,9 @@ variable c-after ( -- addr )  \ string: statements after it
     kind size "d" str=  kind size "ud" str= or
       ?of .next-cell  c-cells-taken next-index drop endof
     kind size "r" str= ?of .next-float endof
-    kind size "s" str= ?of .next-string endof
+    kind size "s" str= ?of ." (char *)" "strndup" .next-string endof
+    kind size "ws" str=
+      ?of has-wide-strings on  "octlet_widen" .next-string endof
     kind size "0" str= ?of ." NULL" endof
     kind size refuse-type  0
   endcase ;
@@ -120,6 +156,9 @@ variable c-after ( -- addr )  \ string: statements after it
 : .string-result ( -- )
   ." const char *text = (const char *)" .call
   ." x[0] = (Cell)text; x[1] = text ? strlen(text) : 0; " ;
+: .wide-result ( -- )
+  has-wide-strings on
+  ." const wchar_t *text = " .call ." octlet_narrow(text, x); " ;
 \ Prints the statement with the call, and gives how many results it has.
 : .result ( c-addr u -- cells floats )
   split-cast {: kind size cast length :}
@@ -133,6 +172,7 @@ variable c-after ( -- addr )  \ string: statements after it
     kind size "ud" str= ?of ." x[0] = " .call ." x[1] = 0; "  2 0 endof
     kind size "r" str= ?of ." r[0] = " .call  0 1 endof
     kind size "s" str= ?of .string-result  2 0 endof
+    kind size "ws" str= ?of .wide-result  2 0 endof
     kind size "t" str= ?of cast length type .next-cell ."  = " .call  0 0 endof
     kind size refuse-type  0
   endcase ;
@@ -148,18 +188,11 @@ variable wrapped-name ( -- addr )  \ string
 : .wrapper ( slot -- )
   ." void " .wrapper-name ." (Cell *x, double *r) { "
   c-before $@ type  c-after $@ type ." }" cr ;
-: direct-wrapper? ( cells-given floats-given -- flag )
-  c-floats-taken @ or 0=  swap 1 <= and  c-cells-taken @ direct-cells <= and ;
 : end-wrapper ( result-addr result-u -- )
   ['] .result c-before $exec {: cells-given floats-given :}
   new-slot {: slot :}
   slot ['] .wrapper c-source $exec
   wrapped-name $@ nextname  :
-  cells-given floats-given direct-wrapper? if
-    c-cells-taken @ begin-direct-call
-    slot postpone literal  postpone wrapper-of  postpone (call-wrapper-directly)
-    cells-given end-direct-call
-  then
   slot postpone literal  postpone wrapper-of
   c-cells-taken @ c-floats-taken @ cells-given floats-given bljoin
   postpone literal
@@ -201,6 +234,8 @@ external
 : \c ( "line" -- )
   \G Add the rest of the line to the C source.
   10 parse write-c-prefix-line ;
+' write-c-prefix-line alias save-c-prefix-line ( c-addr u -- )
+  \G Gforth 0.7's name for `write-c-prefix-line`.
 synonym c-lib forth ( -- )
   \G The vocabulary in which Gforth keeps `write-c-prefix-line`.
 : add-lib ( c-addr u -- )
@@ -241,11 +276,25 @@ synonym c-lib forth ( -- )
   \G Define a word `( xt -- addr )` that makes a function for C to call.
   (permit-c)  (name) wrapped-name $!  read-callback
   wrapped-name $@ nextname create ,
-  does> ( xt -- addr )  @ new-callback ;
+  does> ( xt -- addr )  @ (callback) ;
+' c-callback alias c-callback-thread ( "forth-name" "types" "--" "type" -- )
+  \G As `c-callback`. A call from another thread does nothing, and gives 0.
+8 value callback# ( -- u )
+  \G How many callbacks of a kind Gforth makes room for. It does not matter.
 
+internal
+variable library-error ( -- addr )  \ string
+external
+
+: lib-error ( -- c-addr u )
+  \G Why `open-lib` or `lib-sym` last gave 0.
+  library-error $@ ;
 : open-lib ( c-addr u -- library )
   \G Load a shared library, or give 0.
-  (permit-c)  ['] (open-library) catch if 2drop 0 then ;
+  (permit-c)  ['] (open-library) catch ?dup 0= ?exit
+  error-message library-error $!  2drop 0 ;
 : lib-sym ( c-addr u library -- addr )
   \G The address of a symbol in a library, or 0.
-  (c-symbol) ;
+  {: name length library :}
+  name length library (c-symbol) ?dup ?exit
+  name length [: ." undefined symbol: " type ;] $tmp library-error $!  0 ;

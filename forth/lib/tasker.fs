@@ -6,7 +6,11 @@
 require gforth/control.fs
 also internals
 
-' (pause) is pause
+internal
+\ Native code inlines this where it would have to look up a word in Rust.
+: give-way ( -- )  (pause) ;
+external
+' give-way is pause
 
 : newtask ( u -- task )
   \G A task, to be started with `activate`, `pass` or `initiate`. Gforth takes

@@ -21,8 +21,9 @@
   \G Round `here` up to a multiple of the cell size.
   here dup aligned over - dup allot bl fill ;
 : pad ( -- addr )
-  \G Scratch space. It moves when `here` does.
-  here aligned 512 + ;
+  \G Scratch space. It moves when `here` does. Other tasks than the main one
+  \G each have 4096 bytes of their own.
+  (pad) @ if (pad) @ else here aligned 512 + then ;
 : variable ( "name" -- )
   \G Define a word that pushes the address of a cell, at first 0.
   create 0 , ;

@@ -18,7 +18,7 @@ internal
 environment-wordlist set-current
 255 constant /counted-string ( -- n )
 /hold constant /hold ( -- n )
-: /pad ( -- n )  (data-space-end) pad - ;
+: /pad ( -- n )  (pad) @ if 4096 else (data-space-end) pad - then ;
 8 constant address-unit-bits ( -- n )
 true constant floored ( -- flag )
 255 constant max-char ( -- u )

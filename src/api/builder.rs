@@ -6,13 +6,18 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::Forth;
+use crate::engine::border::{Service, pausing};
 use crate::engine::{Engine, Tier};
+use crate::host::c::calls::{Counts, Signature};
 use crate::host::channel::Device;
 use crate::host::foreign::{Foreign, Stream};
+use crate::machine::dictionary::{Author, Wordlist};
 use crate::machine::files::{STDERR, STDIN, STDOUT, Streams};
 use crate::machine::limits::Limits;
+use crate::machine::throw::{Outcome, UNDEFINED_WORD};
 use crate::machine::{Machine, Variable};
 use crate::text::System;
+use crate::text::calling_c;
 use crate::text::report::Error;
 use crate::{bundled, words};
 
@@ -121,6 +126,7 @@ impl Builder {
         let mut system = System::new(machine, engine);
         system.loader.is_gforth = self.gforth;
         words::install(&mut system)
+            .and_then(|()| install_services(&mut system))
             .and_then(|()| system.include_bundled(bundled::BOOT))
             .map_err(|throw| system.report(throw))?;
         system.dictionary.seal();
@@ -166,4 +172,20 @@ impl Write for Capture {
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
     }
+}
+
+/// Gives native code a short way to the few words in Rust whose cost is mostly that of calling them.
+fn install_services(system: &mut System) -> Outcome {
+    let services: [(&str, Service); _] = [
+        ("(pause)", pausing::service::<System>()),
+        ("(call-c)", calling_c::service::<Signature>),
+        ("(call-wrapper)", calling_c::service::<Counts>),
+    ];
+    for (index, (name, service)) in services.into_iter().enumerate() {
+        let word = system
+            .dictionary
+            .find_for(name.as_bytes(), Wordlist::INTERNALS, Author::System);
+        system.services[index] = Some((word.ok_or(UNDEFINED_WORD)?, service as usize));
+    }
+    Ok(())
 }

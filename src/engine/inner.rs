@@ -7,9 +7,9 @@ use super::access::Access;
 use super::instruction::{Declared, Demand, Effect, Simple};
 use super::operands::{Operands, Trap};
 use super::primitives::Op;
-use crate::machine::Cell;
 use crate::machine::memory::Ram;
 use crate::machine::registers::Registers;
+use crate::machine::{Cell, Machine};
 
 /// The arguments are the fields of `Cpu`, which so stay in the processor's registers.
 pub type Handler = unsafe fn(*mut Slot, *mut Cell, Cell, *mut Cell, Ram, usize);
@@ -416,7 +416,11 @@ pub unsafe fn resume(ram: Ram, first: Option<Op>) -> Pause {
         };
         match Pause::ALL[cause & 0xff] {
             Pause::Next => {}
-            pause => return pause,
+            pause => {
+                // SAFETY: `Machine::ram` has set that, and no code is running any more.
+                unsafe { &mut *(*ram.registers()).machine.cast::<Machine>() }.settle();
+                return pause;
+            }
         }
     }
 }

@@ -46,6 +46,7 @@ impl CallStack {
     }
 
     /// The addresses that frames may take. They fill it from the end.
+    #[inline]
     pub fn room(&self) -> Range<usize> {
         let start = self.0.start().expose_provenance();
         start + GUARD..start + self.0.length()

@@ -8,7 +8,7 @@ pub mod call_stack;
 pub mod channel;
 pub mod children;
 pub mod clock;
-pub mod coroutine;
+pub mod context;
 pub mod descriptor;
 #[cfg(feature = "unpack")]
 pub mod extracting;

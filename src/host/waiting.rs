@@ -120,6 +120,18 @@ impl Waiter {
             .unwrap_or_else(PoisonError::into_inner) = patience.map(|time| Instant::now() + time);
     }
 
+    pub fn is_hurried(&self) -> bool {
+        self.deadline().is_some()
+    }
+
+    fn deadline(&self) -> Option<Instant> {
+        *self
+            .0
+            .deadline
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+    }
+
     /// Waits until one of the descriptors is ready, or has hung up, and gives its index.
     /// Gives `None` once the patience has run out.
     pub fn until(
@@ -147,11 +159,7 @@ impl Waiter {
             .map(|&(fd, events)| PollFd::from_borrowed_fd(fd, events))
             .collect();
         let end = patience.and_then(|patience| Instant::now().checked_add(patience));
-        let deadline = *self
-            .0
-            .deadline
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner);
+        let deadline = self.deadline();
         let left = |until: Option<Instant>| {
             until.map(|until| until.saturating_duration_since(Instant::now()))
         };

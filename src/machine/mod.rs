@@ -2,6 +2,7 @@
 
 pub mod account;
 pub mod bigs;
+mod c_gate;
 pub mod dictionary;
 pub mod files;
 pub mod heap;
@@ -54,19 +55,25 @@ pub fn halves(d: i128) -> (Cell, Cell) {
     (d as Cell, (d >> 64) as Cell)
 }
 
-/// The system variables that both Rust and Forth use, at the start of flat memory.
+/// The system variables that both Rust and Forth use, at the start of flat memory. Their order matters to
+/// `tasks/parking.rs`.
 #[derive(Clone, Copy)]
 pub enum Variable {
     Base,
+    Dpl,
+    Outfile,
+    Infile,
     State,
     ToIn,
     Blk,
+    /// A copy of what `source` gives, laid out for `2@`.
+    SourceLength,
+    SourceAddress,
+    /// The address of the running task's own `pad`, or 0.
+    Pad,
     Dp,
     Warnings,
-    Dpl,
-    Outfile,
     Argc,
-    Infile,
     /// `context` and `current`, once a program has asked for them.
     Context,
     Current,
@@ -74,17 +81,15 @@ pub enum Variable {
     Recognizer,
     /// The token of the recognizer that does what the built-in interpreter does, or 0 if there is none.
     UsualRecognizer,
-    /// A copy of what `source` gives, laid out for `2@`.
-    SourceLength,
-    SourceAddress,
 }
 
 impl Variable {
-    pub const NAMED: [(&str, Variable); 16] = [
+    pub const NAMED: [(&str, Variable); 17] = [
         ("(base)", Variable::Base),
         ("(state)", Variable::State),
         ("(>in)", Variable::ToIn),
         ("(blk)", Variable::Blk),
+        ("(pad)", Variable::Pad),
         ("(dp)", Variable::Dp),
         ("(warnings)", Variable::Warnings),
         ("(dpl)", Variable::Dpl),
@@ -110,7 +115,7 @@ pub const DATA_SPACE: Cell = FIRST_ADDRESS + Variable::NAMED.len() as Cell * CEL
 /// Everything a Forth program can change, apart from its code.
 pub struct Machine {
     pub memory: Memory,
-    /// The one that is running.
+    /// The one that is running, once that is settled.
     pub task: Task,
     pub tasks: Tasks,
     pub bigs: Bigs,
@@ -123,7 +128,12 @@ pub struct Machine {
     /// Why the current throw passes every `catch`, if it does.
     pub unwinding: Option<Unwind>,
     pub mishap: Option<Mishap>,
+    pub services: OwnServices,
+    pub c_gate: c_gate::Gate,
 }
+
+/// The words in Rust that native code calls by a function of their own, and the addresses of those functions.
+pub type OwnServices = [Option<(WordId, usize)>; 3];
 
 /// A reason to leave all running code.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -149,6 +159,8 @@ impl Machine {
             limits,
             unwinding: None,
             mishap: None,
+            services: OwnServices::default(),
+            c_gate: c_gate::Gate::CLOSED,
         };
         machine.set(Variable::Base, 10);
         machine.set(Variable::Dp, DATA_SPACE);
@@ -175,6 +187,13 @@ impl Machine {
             (*ram.registers()).dictionary = &raw const (*machine).dictionary;
         }
         ram
+    }
+
+    /// Catches up on what running code has put off. That calls this before Rust gets more than the machine.
+    #[inline(always)]
+    pub fn settle(&mut self) {
+        self.c_gate.close();
+        self.settle_task();
     }
 
     /// Throws what has gone wrong in a function that running code has called, if anything has.

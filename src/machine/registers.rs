@@ -1,6 +1,8 @@
 //! The stacks and the other state that running code reaches without going through Rust.
 
-use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicU64, compiler_fence};
+use std::time::Duration;
 
 use super::Cell;
 use super::dictionary::Dictionary;
@@ -8,7 +10,8 @@ use super::heap::Heap;
 use super::mapped::MappedFiles;
 
 /// Cells mapped on both sides of each stack. Running code may touch them without a check.
-pub const STACK_SLACK: usize = 1024;
+/// The odd part staggers the stacks: a processor takes addresses that are whole pages apart for the same at first.
+pub const STACK_SLACK: usize = 1024 + 40;
 /// The most values one primitive takes or gives.
 pub const MOST_OPERANDS: usize = 12;
 
@@ -22,7 +25,7 @@ pub struct Stack {
     pub floor: *mut Cell,
     pub ceiling: *mut Cell,
     /// The real bottom. `floor` is raised above it to hide the frames of outer interpreters.
-    bottom: *mut Cell,
+    pub(super) bottom: *mut Cell,
 }
 
 impl Stack {
@@ -121,60 +124,6 @@ impl Stack {
     }
 }
 
-/// The contents of a stack that another task is using.
-#[derive(Default)]
-pub struct SavedStack {
-    cells: Vec<Cell>,
-    depth: usize,
-    floor: usize,
-}
-
-impl SavedStack {
-    pub fn of(cells: &[Cell]) -> Self {
-        SavedStack {
-            cells: cells.to_vec(),
-            depth: cells.len(),
-            floor: 0,
-        }
-    }
-
-    pub fn cells(&self) -> &[Cell] {
-        &self.cells[..self.depth]
-    }
-}
-
-impl Stack {
-    /// Also keeps so many cells above the top.
-    #[inline]
-    pub fn save(&self, saved: &mut SavedStack, above: usize) {
-        saved.depth = self.depth();
-        saved.floor = saved.depth - self.unprotected().len();
-        saved.cells.clear();
-        let count = saved.depth + above.min(STACK_SLACK / 2);
-        if count > 0 {
-            // SAFETY: the items and the slack above them are mapped.
-            saved.cells.extend_from_slice(unsafe {
-                std::slice::from_raw_parts(self.bottom.add(1), count)
-            });
-        }
-    }
-
-    #[inline]
-    pub fn load(&mut self, saved: &SavedStack) {
-        assert!(saved.depth <= self.capacity());
-        if !saved.cells.is_empty() {
-            // SAFETY: they are no more than the capacity and the slack.
-            unsafe {
-                self.bottom
-                    .add(1)
-                    .copy_from_nonoverlapping(saved.cells.as_ptr(), saved.cells.len())
-            };
-        }
-        self.top = self.bottom.wrapping_add(saved.depth);
-        self.floor = self.bottom.wrapping_add(saved.floor);
-    }
-}
-
 /// A stack's state before `protect`.
 pub struct Protected {
     top: *mut Cell,
@@ -195,6 +144,8 @@ pub struct Registers {
     pub fuel: usize,
     /// Describes, in one cell, what `catch` must restore besides the stacks here.
     pub host_marks: Cell,
+    /// The top of the return stack at the start of the word whose native code a handler has entered last.
+    pub entered: *mut Cell,
     /// Why the inner interpreter paused.
     pub cause: usize,
     pub code: *mut u8,
@@ -207,8 +158,6 @@ pub struct Registers {
     /// The system around the engine, and the function that calls its words.
     pub host: *mut (),
     pub call_host: *const (),
-    /// The top of the return stack at the start of the word whose native code a handler has entered last.
-    pub entered: *mut Cell,
     /// While native code unwinds for a throw that has been delivered, the top of the return stack. Otherwise 0.
     pub landing: usize,
     /// `Memory` owns these.
@@ -227,19 +176,40 @@ pub struct Signals {
     /// Native code in a loop checks addresses against this span. A request makes both tests fail, so
     /// tests that the code makes anyway also find requests.
     pub span: AtomicU64,
+    /// Whether `limit_stack` is in use.
+    has_switches: AtomicBool,
 }
 
+/// By then a store of another processor has long been seen.
+const STORE_DELAY: Duration = Duration::from_millis(1);
+
 impl Signals {
-    pub(super) fn trip(&self) {
-        self.stack_limit.store(u64::MAX, SeqCst);
+    fn fail_tests(&self) {
         self.span.store(0, SeqCst);
+        self.stack_limit.store(u64::MAX, SeqCst);
+    }
+
+    /// A fence would double the cost of a switch. So a limit that is under way from there is waited for here.
+    pub(super) fn trip(&self) {
+        self.fail_tests();
+        if self.has_switches.load(SeqCst) {
+            std::thread::sleep(STORE_DELAY);
+            self.fail_tests();
+        }
+    }
+
+    pub(super) fn expect_switches(&self) {
+        self.has_switches.store(true, SeqCst);
     }
 
     /// Sets the first limit for another call stack, without losing a request.
-    pub(super) fn limit_stack(&self, limit: u64, waiter: &crate::host::Waiter) {
-        self.stack_limit.store(limit, SeqCst);
-        if waiter.is_requested() {
-            self.trip();
+    #[inline(always)]
+    pub(super) fn limit_stack(&self, limit: u64) {
+        self.stack_limit.store(limit, Relaxed);
+        compiler_fence(SeqCst);
+        if self.span.load(Relaxed) == 0 {
+            std::hint::cold_path();
+            self.stack_limit.store(u64::MAX, Relaxed);
         }
     }
 
@@ -252,7 +222,7 @@ impl Signals {
             }
         }
         if waiter.is_requested() {
-            self.trip();
+            self.fail_tests();
         }
     }
 }

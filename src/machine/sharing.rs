@@ -20,7 +20,8 @@ fn after(time: Duration) -> Instant {
 }
 
 impl Machine {
-    /// Whether other tasks run while this file is waited for. They all wait for the output, which keeps it in order.
+    /// Whether other tasks run while this file is waited for. They all wait for the output, which keeps it in order,
+    /// and none runs during the last writes of a program that was told to stop.
     #[inline]
     pub(super) fn shares(&self, id: Cell) -> bool {
         self.tasks.can_switch()
@@ -29,10 +30,12 @@ impl Machine {
                 .files
                 .look_at(id)
                 .is_some_and(|file| file.can_wait() && file.descriptor().is_ok())
+            && !self.waiter.is_hurried()
     }
 
     /// A direct word calls this before it has done anything, if it may have to wait for a file.
     pub fn prepare_to_wait(&mut self, id: Cell) -> Outcome {
+        self.c_gate.close();
         if self.shares(id) {
             self.insist_on_stacks()
         } else {

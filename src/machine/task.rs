@@ -71,6 +71,7 @@ impl Task {
     }
 
     /// Native code makes no call below this address.
+    #[inline]
     pub fn native_limit(&self) -> usize {
         self.stack.room().start + RESERVE + self.for_nesting
     }

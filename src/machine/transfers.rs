@@ -268,6 +268,7 @@ impl Machine {
 
     #[inline(always)]
     pub fn write_bytes(&mut self, id: Cell, bytes: &[u8]) -> IoOutcome {
+        self.c_gate.close();
         if self
             .files
             .find(id)
@@ -291,6 +292,7 @@ impl Machine {
     /// Writes a range of memory.
     #[inline(always)]
     pub fn write_file(&mut self, id: Cell, address: Cell, length: Cell) -> IoOutcome {
+        self.c_gate.close();
         if let Some(bytes) = self.memory.flat(address, length)
             && self
                 .files

@@ -5,7 +5,7 @@ use crate::engine::primitives::Op;
 use crate::machine::dictionary::WordId;
 use crate::machine::memory::{FIRST_ADDRESS, REGISTERS_OFFSET};
 use crate::machine::registers::Registers;
-use crate::machine::{CELL, Cell, Machine};
+use crate::machine::{CELL, Cell, Machine, OwnServices};
 
 /// A checked address vouches for this many bytes from it. Closer to the end of memory, threaded code runs.
 pub const CHECK_MARGIN: Cell = 256;
@@ -51,6 +51,7 @@ pub struct Layout {
     /// The address of the `Window` on mapped files.
     pub window: usize,
     pub services: Services,
+    own_services: OwnServices,
     pub shared: SharedCode,
 }
 
@@ -101,8 +102,16 @@ impl Layout {
             index_mask,
             window: machine.memory.window_address(),
             services,
+            own_services: machine.services,
             shared,
         }
+    }
+
+    /// The function that runs a word in Rust.
+    pub fn service(&self, word: WordId) -> usize {
+        let mut own = self.own_services.into_iter().flatten();
+        own.find(|&(owner, _)| owner == word)
+            .map_or(self.services.call_host, |(_, address)| address)
     }
 
     pub fn callable(&self, word: WordId) -> usize {

@@ -82,6 +82,7 @@ unsafe fn pass<H: Owner>(ram: Ram, slot: u32, is_quick: bool) -> Data {
     #[inline(never)]
     fn count_trick<H: Owner>(host: &mut H, slot: u32, is_quick: bool) {
         let mut tiers = host.tiers();
+        tiers.machine.settle();
         tiers.native.is_tricked = false;
         if let Some(word) = tiers.engine.code.owner(slot)
             && let Some(shape) = tiers.shape(word)

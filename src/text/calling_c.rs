@@ -1,40 +1,149 @@
 //! Moves operands between the stacks and C, in both directions.
 
 use super::System;
+use crate::engine::border::{Data, Resume, call_host, excursion};
 use crate::host::c::callbacks::{self, Arguments, MOST_CALLBACKS, Receiver};
-use crate::host::c::calls::{self, Answer, MOST_FLOATS, MOST_INTEGERS, Signature};
-use crate::host::c::flush_output;
+use crate::host::c::calls::{self, Answer, Convention, Counts, Signature};
 use crate::host::channel::Channel;
+use crate::machine::Cell;
 use crate::machine::files::STDOUT;
-use crate::machine::registers::Stack;
+use crate::machine::memory::Ram;
+use crate::machine::registers::Registers;
 use crate::machine::throw::{self, Mishap, Outcome, Throw};
-use crate::machine::{Cell, Machine};
-
-/// The most cells, and the most floats, that a wrapper takes or gives.
-const MOST_FOR_WRAPPER: usize = 32;
 
 #[derive(Default)]
 pub struct Callbacks {
     tokens: Vec<(Cell, Signature)>,
     /// A throw cannot pass through C. It waits here, and later callbacks give 0, until C returns.
     mishap: Option<Mishap>,
+    /// Whether a callback has thrown or dropped native code, so that the caller of C cannot simply go on.
+    must_divert: bool,
+    /// Whether C is what is running. At other times, as in a signal handler, a callback only gives 0.
+    are_welcome: bool,
 }
 
-/// Pops a cell for each operand, deepest first.
-#[inline(always)]
-fn pop_into(stack: &mut Stack, operands: &mut [Cell], underflow: Cell) -> Outcome {
-    let depth = stack.depth();
-    if depth < operands.len() {
-        return Err(Throw::underflow(underflow, operands.len() as u64, depth));
-    }
-    for operand in operands.iter_mut().rev() {
-        [*operand] = stack.pop().unwrap_or_default();
-    }
-    Ok(())
+/// The cells of the data and float stacks that lie just below the operands of a call. The operands stay on the stacks
+/// while C runs, and it leaves the results in their place.
+#[derive(Clone, Copy)]
+struct Bases {
+    data: *mut Cell,
+    float: *mut Cell,
 }
 
-impl Machine {
+impl Bases {
     #[inline(always)]
+    fn of(registers: &Registers, data_top: *mut Cell, counts: Counts) -> Self {
+        Bases {
+            data: data_top.wrapping_sub(counts.cells_taken),
+            float: registers.float.top.wrapping_sub(counts.floats_taken),
+        }
+    }
+
+    /// There is room for the results, as the function and its counts have been popped.
+    #[inline(always)]
+    fn fit_data(self, registers: &Registers) -> bool {
+        self.data >= registers.data.floor
+    }
+
+    #[inline(always)]
+    fn fit_floats(self, registers: &Registers, counts: Counts) -> bool {
+        self.float >= registers.float.floor
+            && self.float.wrapping_add(counts.floats_given) <= registers.float.ceiling
+    }
+}
+
+/// The `Service` of a word that calls C. It leaves all that is unusual to `System::call_c`.
+///
+/// # Safety
+/// See `excursion`.
+pub unsafe extern "C" fn service<C: Convention>(
+    sp: *mut Cell,
+    rp: *mut Cell,
+    packed: Cell,
+    ram: Ram,
+    word: Cell,
+) -> Data {
+    // SAFETY: the caller's promise is the same.
+    unsafe {
+        match C::unpack(packed).counts() {
+            Counts {
+                floats_taken: 0,
+                floats_given: 0,
+                ..
+            } => serve::<C, false>(sp, rp, packed, ram, word),
+            _ => serve::<C, true>(sp, rp, packed, ram, word),
+        }
+    }
+}
+
+#[inline(never)]
+unsafe extern "C" fn serve<C: Convention, const HAS_FLOATS: bool>(
+    sp: *mut Cell,
+    rp: *mut Cell,
+    packed: Cell,
+    ram: Ram,
+    word: Cell,
+) -> Data {
+    // SAFETY: see `service`. There is slack below the stack.
+    unsafe {
+        let registers = ram.registers();
+        let system = &mut *(*registers).host.cast::<System>();
+        let (function, top, convention) = (sp.sub(1).read(), sp.sub(2), C::unpack(packed));
+        let counts = convention.counts();
+        let bases = Bases::of(&*registers, top, counts);
+        if !(bases.fit_data(&*registers)
+            && (!HAS_FLOATS || bases.fit_floats(&*registers, counts))
+            && system.c_gate.admits(function))
+        {
+            return serve_slowly::<C>(sp, rp, packed, ram, word);
+        }
+        ((*registers).data.top, (*registers).returns.top) = (top, rp);
+        let tops = system.enter_c(function, convention, bases);
+        if HAS_FLOATS {
+            (*registers).float.top = tops.float;
+        }
+        if system.callbacks.must_divert {
+            return divert(tops.data, system);
+        }
+        Data {
+            sp: tops.data,
+            top: tops.data.read(),
+        }
+    }
+}
+
+#[cold]
+#[inline(never)]
+unsafe extern "C" fn serve_slowly<C: Convention>(
+    sp: *mut Cell,
+    rp: *mut Cell,
+    packed: Cell,
+    ram: Ram,
+    word: Cell,
+) -> Data {
+    // SAFETY: see `service`. Running code closes the gate before it ends.
+    unsafe {
+        let system = &mut *(*ram.registers()).host.cast::<System>();
+        let is_ready = system.limits.has_c() && !system.files.stream(STDOUT).has_unwritten();
+        if is_ready && !system.c_gate.is_open() {
+            system.open_gate();
+            return service::<C>(sp, rp, packed, ram, word);
+        }
+        call_host::<System>(sp, rp, packed, ram, word)
+    }
+}
+
+/// Returns from a call of C during which a callback has thrown, or dropped native code.
+#[cold]
+#[inline(never)]
+unsafe extern "C" fn divert(top: *mut Cell, system: &mut System) -> Data {
+    system.memory.registers_mut().data.top = top;
+    let action = |system: &mut System| system.pass_on_mishap().map(|()| Some(Resume::RETURN));
+    // SAFETY: see `service`.
+    unsafe { excursion(system.ram(), action) }
+}
+
+impl System {
     fn show_output(&mut self) -> Outcome {
         if self.files.stream(STDOUT).has_unwritten() {
             self.on_file(STDOUT, Channel::flush_quietly).map(drop)?;
@@ -42,8 +151,15 @@ impl Machine {
         Ok(())
     }
 
-    #[inline(always)]
-    fn prepare_for_c(&mut self, function: Cell) -> Outcome {
+    /// # Safety
+    /// The gate must be closed again before the system moves, or goes to another thread.
+    unsafe fn open_gate(&mut self) {
+        self.machine.c_gate.open(self.machine.memory.size());
+        // SAFETY: closing the gate dismisses it.
+        unsafe { callbacks::appoint_receiver(self) };
+    }
+
+    fn prepare_for(&mut self, function: Cell) -> Outcome {
         self.permit_c()?;
         if function < self.memory.size() {
             let reason = "that is no function of C";
@@ -52,97 +168,62 @@ impl Machine {
         self.show_output()
     }
 
-    /// The short way, for a function of a few cells. C cannot call back, as the stacks may be in registers.
+    /// Gives the new tops of the stacks.
     #[inline(always)]
-    pub fn call_c_directly(&mut self, function: Cell, [a, b, c, d]: [Cell; 4]) -> Outcome<Cell> {
-        self.prepare_for_c(function)?;
-        // SAFETY: as in `System::call_c`.
-        let result = unsafe {
-            type Function = unsafe extern "C" fn(Cell, ...) -> Cell;
-            std::mem::transmute::<usize, Function>(function as usize)(a, b, c, d)
+    fn enter_c(&mut self, function: Cell, convention: impl Convention, bases: Bases) -> Bases {
+        let counts = convention.counts();
+        let tops = Bases {
+            data: bases.data.wrapping_add(counts.cells_given),
+            float: bases.float.wrapping_add(counts.floats_given),
         };
-        flush_output();
-        Ok(result)
-    }
-
-    /// The same for a wrapper.
-    #[inline(always)]
-    pub fn call_wrapper_directly(&mut self, function: Cell, mut cells: [Cell; 4]) -> Outcome<Cell> {
-        let operands = cells.as_mut_ptr().expose_provenance() as Cell;
-        self.call_c_directly(function, [operands, 0, 0, 0])?;
-        Ok(cells[0])
-    }
-}
-
-impl System {
-    #[inline(always)]
-    fn pop_operands(&mut self, cells: &mut [Cell], floats: &mut [Cell]) -> Outcome {
-        let registers = self.memory.registers_mut();
-        pop_into(&mut registers.data, cells, throw::STACK_UNDERFLOW)?;
-        pop_into(&mut registers.float, floats, throw::FLOAT_UNDERFLOW)
-    }
-
-    #[inline(always)]
-    fn enter_c<T>(&mut self, function: Cell, call: impl FnOnce() -> T) -> Outcome<T> {
-        self.prepare_for_c(function)?;
-        self.tasks.pinned += 1;
-        let result = callbacks::receiving(self, call);
-        self.tasks.pinned -= 1;
-        flush_output();
-        self.callbacks
-            .mishap
-            .take()
-            .map_or(Ok(result), |mishap| Err(mishap.release()))
-    }
-
-    pub fn call_c(&mut self, function: Cell, signature: Signature) -> Outcome {
-        let (mut cells, mut bits) = ([0; MOST_INTEGERS], [0; MOST_FLOATS]);
-        self.pop_operands(
-            &mut cells[..signature.integers],
-            &mut bits[..signature.floats],
-        )?;
-        let mut floats = bits.map(|bits| f64::from_bits(bits as u64));
-        for index in (0..signature.floats).filter(|&index| signature.is_single(index)) {
-            floats[index] = calls::narrow(floats[index]);
-        }
-        // SAFETY: there is none: the user has allowed C, and the program answers for its declarations.
-        let for_cell = || unsafe { calls::call(function as usize, &cells, &floats) };
-        // SAFETY: as above.
-        let for_float = || unsafe { calls::call(function as usize, &cells, &floats) };
-        match signature.answer {
-            Answer::Nothing => self.enter_c(function, for_cell).map(drop),
-            Answer::Integer => self.enter_c(function, for_cell).and_then(|x| self.push(x)),
-            Answer::Double => self
-                .enter_c(function, for_float)
-                .and_then(|r| self.push_float(r)),
-            Answer::Single => self
-                .enter_c(function, for_float)
-                .and_then(|r| self.push_float(calls::widen(r))),
-        }
-    }
-
-    /// A wrapper finds its operands in an array of cells and one of floats, and leaves its results there.
-    /// The bytes of `counts`, from the lowest, are the cells and floats that it takes, and then those that it gives.
-    pub fn call_wrapper(&mut self, function: Cell, counts: Cell) -> Outcome {
-        let counts = counts
-            .to_le_bytes()
-            .map(|count| MOST_FOR_WRAPPER.min(count.into()));
-        let [cells_taken, floats_taken, cells_given, floats_given, ..] = counts;
-        let (mut cells, mut floats) = ([0; MOST_FOR_WRAPPER], [0; MOST_FOR_WRAPPER]);
-        self.pop_operands(&mut cells[..cells_taken], &mut floats[..floats_taken])?;
-        // SAFETY: as in `call_c`.
-        self.enter_c(function, || unsafe {
-            let wrapper = std::mem::transmute::<usize, extern "C" fn(*mut Cell, *mut Cell)>(
+        self.callbacks.are_welcome = true;
+        // A callback reaches the system by another way.
+        std::hint::black_box(&mut *self);
+        // SAFETY: the stacks have slack above the operands. Beyond that there is none: the user has allowed C, and the
+        // program answers for its declarations.
+        unsafe {
+            convention.call(
                 function as usize,
-            );
-            wrapper(cells.as_mut_ptr(), floats.as_mut_ptr());
-        })?;
-        cells[..cells_given]
-            .iter()
-            .try_for_each(|&x| self.push(x))?;
-        floats[..floats_given]
-            .iter()
-            .try_for_each(|&bits| self.push_float(f64::from_bits(bits as u64)))
+                bases.data.add(1),
+                bases.float.add(1).cast(),
+            )
+        };
+        self.callbacks.are_welcome = false;
+        tops
+    }
+
+    fn pass_on_mishap(&mut self) -> Outcome {
+        self.callbacks.must_divert = false;
+        let mishap = self.callbacks.mishap.take();
+        mishap.map_or(Ok(()), |mishap| Err(mishap.release()))
+    }
+
+    pub fn call_c(&mut self, function: Cell, convention: impl Convention) -> Outcome {
+        self.prepare_for(function)?;
+        let (registers, counts) = (self.memory.registers(), convention.counts());
+        let bases = Bases::of(registers, registers.data.top, counts);
+        if !bases.fit_data(registers) {
+            return Err(Throw::underflow(
+                throw::STACK_UNDERFLOW,
+                counts.cells_taken as u64,
+                registers.data.depth(),
+            ));
+        } else if registers.float.depth() < counts.floats_taken {
+            return Err(Throw::underflow(
+                throw::FLOAT_UNDERFLOW,
+                counts.floats_taken as u64,
+                registers.float.depth(),
+            ));
+        } else if !bases.fit_floats(registers, counts) {
+            return Err(throw::FLOAT_OVERFLOW.into());
+        }
+        // SAFETY: it is closed after the call.
+        unsafe { self.open_gate() };
+        let tops = self.enter_c(function, convention, bases);
+        self.c_gate.close();
+        let registers = self.memory.registers_mut();
+        (registers.data.top, registers.float.top) = (tops.data, tops.float);
+        self.pass_on_mishap()
     }
 
     /// The address of a function of C that runs a token.
@@ -174,7 +255,6 @@ impl System {
             .tokens
             .get(number)
             .ok_or(throw::INVALID_ADDRESS)?;
-        flush_output();
         arguments.integers[..signature.integers]
             .iter()
             .try_for_each(|&x| self.push(x))?;
@@ -199,10 +279,24 @@ impl System {
 
 impl Receiver for System {
     fn receive(&mut self, number: usize, arguments: &Arguments) -> u64 {
-        if self.callbacks.mishap.is_some() {
+        if !self.callbacks.are_welcome || self.callbacks.mishap.is_some() {
             return 0;
         }
-        Mishap::contain(|| self.run_callback(number, arguments)).unwrap_or_else(|mishap| {
+        self.callbacks.are_welcome = false;
+        self.settle();
+        // The callback may call C in its turn.
+        let (must_divert, epoch) = (
+            std::mem::take(&mut self.callbacks.must_divert),
+            self.engine.epoch,
+        );
+        self.tasks.pinned += 1;
+        let outcome = Mishap::contain(|| self.run_callback(number, arguments));
+        self.tasks.pinned -= 1;
+        self.callbacks.must_divert = must_divert || outcome.is_err() || epoch != self.engine.epoch;
+        // SAFETY: the call of C that has led here has opened it, and answers for it.
+        unsafe { self.open_gate() };
+        self.callbacks.are_welcome = true;
+        outcome.unwrap_or_else(|mishap| {
             self.callbacks.mishap = Some(mishap);
             0
         })

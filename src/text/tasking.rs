@@ -10,7 +10,9 @@ use crate::machine::dictionary::WordId;
 use crate::machine::files::STDERR;
 use crate::machine::tasks::{MAIN_TASK, Start};
 use crate::machine::throw::{INTERRUPT, Outcome, RETURN_OVERFLOW};
-use crate::machine::{Cell, Machine, Unwind};
+use crate::machine::{Cell, Machine, Unwind, Variable};
+
+const PAD_SIZE: u64 = 4096;
 
 /// # Safety
 /// The machine must be that of a system, whose other users all wait.
@@ -22,7 +24,13 @@ unsafe fn system_of(machine: &mut Machine) -> &mut System {
 
 impl System {
     /// Starts a task that runs a token with `data` on its stack. A listing names it by `word`.
-    pub fn start(&mut self, id: Cell, token: Cell, data: &[Cell], word: Option<WordId>) -> Outcome {
+    pub fn start(
+        &mut self,
+        id: Cell,
+        token: Cell,
+        data: Vec<Cell>,
+        word: Option<WordId>,
+    ) -> Outcome {
         self.dictionary.identify(token)?;
         // It may go on in the word that has made it.
         let locals = self.memory.registers().locals.unprotected();
@@ -36,22 +44,28 @@ impl System {
             swap(&mut system.input.outer, &mut outer);
             system.compiler.exchange_open(&mut open);
         });
-        let start = Start {
+        let cells = data.len() + locals.len();
+        let work = Box::new(move |machine: &mut Machine| {
+            // SAFETY: it is this system's machine, and the turn is this task's.
+            unsafe { system_of(machine) }.run_task(id, token, &data, &locals)
+        });
+        self.machine.start_task(Start {
             id,
             word,
-            data,
+            cells,
             exchange,
-        };
-        // SAFETY: it is this system's machine, and the turn is this task's.
-        let work =
-            move |machine: &mut Machine| unsafe { system_of(machine) }.run_task(id, token, &locals);
-        self.machine.start_task(start, work)
+            work,
+        })
     }
 
     /// Gives only the errors that are meant for the whole program.
-    fn run_task(&mut self, id: Cell, token: Cell, locals: &[Cell]) -> Outcome {
+    fn run_task(&mut self, id: Cell, token: Cell, data: &[Cell], locals: &[Cell]) -> Outcome {
+        // Without room for its own, it shares that of the main task.
+        let pad = self.memory.allocate(PAD_SIZE).unwrap_or(0);
+        self.set(Variable::Pad, pad);
         let outcome = nested(self, |system| {
             let word = system.awake(system.dictionary.identify(token)?)?;
+            data.iter().try_for_each(|&x| system.push(x))?;
             let stack = &mut system.memory.registers_mut().locals;
             locals
                 .iter()
@@ -61,6 +75,7 @@ impl System {
         });
         self.abandon_definitions(0);
         self.bigs.resize(0);
+        self.memory.free(pad);
         let Err(throw) = outcome else {
             return Ok(());
         };

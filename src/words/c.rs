@@ -2,7 +2,7 @@
 
 use std::os::unix::ffi::OsStrExt;
 
-use crate::host::c::calls::Signature;
+use crate::host::c::calls::{Convention, Counts, Signature};
 use crate::host::c::{self, building};
 use crate::machine::Cell;
 use crate::machine::throw::{self, Outcome, Throw};
@@ -70,17 +70,9 @@ words! { f;
             let library = build(f, copy(f, source, u1)?, copy(f, options, u2)?)?;
         }
         /// Call a function of C.
-        "(call-c)" (function signature --) "( i*x function signature -- j*x )" {
-            f.call_c(function, Signature::unpack(signature))?;
-        }
+        "(call-c)" (function signature --) "( i*x function signature -- j*x )" { f.call_c(function, Signature::unpack(signature))?; }
         /// Call a wrapper of a function of C.
-        "(call-wrapper)" (function counts --) "( i*x function counts -- j*x )" { f.call_wrapper(function, counts)?; }
-        /// Call a function of C that takes and gives only cells, and does not call back.
-        "(call-c-directly)" (x1 x2 x3 x4 function -- x) |m| { let x = m.call_c_directly(function, [x1, x2, x3, x4])?; }
-        /// The same for a wrapper.
-        "(call-wrapper-directly)" (x1 x2 x3 x4 function -- x) |m| {
-            let x = m.call_wrapper_directly(function, [x1, x2, x3, x4])?;
-        }
+        "(call-wrapper)" (function counts --) "( i*x function counts -- j*x )" { f.call_c(function, Counts::unpack(counts))?; }
         /// A function of C that runs `xt`.
         "(callback)" (xt signature -- addr) { let addr = f.callback(xt, Signature::unpack(signature))?; }
     }

@@ -123,6 +123,15 @@ fn serve(f: &mut System, endpoint: Endpoint, protocol: Protocol) -> Outcome<Cell
     f.add_file(Channel::socket(socket, &endpoint.name()))
 }
 
+fn ipv4_address(f: &mut System, endpoint: Endpoint) -> Outcome<Cell> {
+    endpoint.try_each(f, "find an IPv4 address for", |_, address| {
+        Ok(match address {
+            SocketAddr::V4(address) => Ok(address.ip().to_bits().into()),
+            SocketAddr::V6(_) => Err(Errno::AFNOSUPPORT.into()),
+        })
+    })
+}
+
 fn accept(f: &mut System, server: Cell) -> Outcome<Cell> {
     let socket = when_ready(f, server, PollFlags::IN, sockets::accept)?
         .map_err(|error| Throw::io(&error, "accept a connection"))?;
@@ -234,6 +243,8 @@ words! { f;
         "(serve)" (c_addr u port udp -- server) {
             let server = serve(f, Endpoint::new(f, c_addr, u, port)?, protocol(udp))?;
         }
+        /// The IPv4 address of a host.
+        "(ipv4-address)" (c_addr u -- x) { let x = ipv4_address(f, Endpoint::new(f, c_addr, u, 0)?)?; }
         /// Set how many clients may wait.
         "(listen)" (server n --) {
             let queue = n.clamp(0, i32::MAX.into()) as i32;

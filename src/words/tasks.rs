@@ -16,7 +16,7 @@ fn start(f: &mut System, count: Cell, id: Cell, token: Cell, place: Cell) -> Out
     let caller = code.returns_to(place).and_then(|slot| code.owner(slot));
     let word = caller.or(f.dictionary.identify(place).ok());
     let data = f.stack()[rest..].to_vec();
-    f.start(id, token, &data, word)?;
+    f.start(id, token, data, word)?;
     f.memory.registers_mut().data.rewind(rest);
     Ok(())
 }

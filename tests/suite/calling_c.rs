@@ -100,6 +100,60 @@ fn a_throw_in_a_callback_goes_on_after_c() {
     );
 }
 
+#[test]
+fn hot_calls_keep_floats_output_and_errors_right() {
+    check(
+        r#"library: libm.so.6  extern: float fabsf(float);  extern: double ldexp(double, int);
+           extern: int putchar(int);  extern: long labs(long);
+           : sum 0e 200000 0 do -1e fabsf 1 ldexp f+ loop ;  sum f>s .
+           : mixed 200000 0 do i labs 199996 > if 'a' putchar drop 'b' emit 'c' putchar drop then loop ;  mixed
+           : short 200000 0 do i 199999 < if 1 then labs drop loop ;  ' short catch .
+           : no-float 200000 0 do i 199999 < if 1e then fabsf fdrop loop ;  ' no-float catch ."#,
+        "400000 abcabcabc-4 -45 ",
+    );
+}
+
+#[test]
+fn hot_code_meets_what_a_callback_has_done() {
+    check(
+        "extern: void qsort(void *, size_t, size_t, int (*)(void *, void *));  extern: long labs(long);
+         variable calls  create v 2 , 1 ,
+         :noname 2drop 1 calls +!  calls @ 50000 = throw  -1 labs ; callback: int compared(void *, void *);
+         : sorts 7 90000 0 do v 2 cell compared qsort loop ;
+         ' sorts catch .  calls ?  sorts .  calls ?  depth .",
+        "-1 50000 7 140000 0 ",
+    );
+}
+
+#[test]
+fn a_callback_outside_a_call_of_c_does_nothing() {
+    check(
+        "extern: void *signal(int, void *);  extern: unsigned ualarm(unsigned, unsigned);
+         variable calls  :noname drop 1 calls +! ; callback: void handler(int);
+         14 handler signal drop  100000 0 ualarm drop  200 ms calls ?",
+        "0 ",
+    );
+}
+
+#[test]
+fn gforths_helpers_for_strings_and_libraries_exist() {
+    check(
+        r#"require cstr.fs
+           c-library wide
+           \c #include <wchar.h>
+           c-function wide-length wcslen ws -- n
+           c-function wide-find wcschr a n -- ws
+           c-callback-thread maker n -- n
+           end-c-library
+           "aé€😀" wide-length .
+           create letters 'x' l, $20ac l, $1f600 l, 0 l,  letters $20ac wide-find type space
+           "ab" true cstr  "cd" false cstr  cstring>sstring type  cstring>sstring type space
+           "HOME" getenv nip 2 +  "~/x" true tilde_cstr cstring>sstring nip = .
+           "libabsent.so" open-lib .  lib-error "libabsent.so" search nip nip ."#,
+        "4 €😀 cdab -1 0 -1 ",
+    );
+}
+
 const WRAPPERS: &str = r#"c-library sample
     \c typedef struct { long x, y; } point;
     \c int counter = 7;

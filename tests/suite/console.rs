@@ -2,9 +2,10 @@
 
 use std::os::unix::process::ExitStatusExt;
 
+use octlet::Forth;
 use vt100::Color;
 
-use crate::process::{Folder, Terminal, signal};
+use crate::process::{Folder, Terminal, finish, signal};
 
 const HISTORY: &str = ".local/state/octlet/history";
 const UP: &str = "\x1b[A";
@@ -249,4 +250,37 @@ fn help_and_words_fit_a_narrow_window() {
         "{}",
         terminal.text()
     );
+}
+
+/// The console takes over the process. So this test runs itself again, as the program that offers it.
+#[test]
+fn a_program_can_offer_the_console_with_its_own_words() {
+    const MARK: &str = "OCTLET_TEST_OFFERS_CONSOLE";
+    if std::env::var_os(MARK).is_some() {
+        let prepare = |forth: &mut Forth| {
+            forth
+                .define("sensor", "( -- n )", "Read the sensor.", |context| {
+                    context.push(41)
+                })
+                .map(drop)
+        };
+        std::process::exit(Forth::builder().console(prepare).unwrap().into());
+    }
+    let home = tempfile::tempdir().unwrap();
+    let program = || {
+        let mut command = std::process::Command::new(std::env::current_exe().unwrap());
+        command.args(["a_program_can_offer_the_console", "--nocapture"]);
+        command.env_clear().env(MARK, "1").env("HOME", home.path());
+        command
+    };
+    let piped = finish(&mut program(), b"sensor 1+ . 3 (bye)\n");
+    assert_eq!(piped.status, Some(3));
+    assert!(piped.output.ends_with("42 "), "{piped:?}");
+
+    let mut terminal = Terminal::start(program().env("TERM", "xterm-256color"), 24, 80);
+    terminal.expect(">").send("sensro\r");
+    terminal.wait_until("a hint", |terminal| terminal.text().contains("`sensor`"));
+    terminal.expect(">").send("sensor (bye)\r");
+    assert_eq!(terminal.wait_for_exit().code(), Some(41));
+    assert!(terminal.is_in_line_mode());
 }

@@ -1,6 +1,10 @@
 //! Sockets on the loopback address, pipes in both directions, and serial lines.
 
+use std::ffi::CStr;
+use std::fs::File;
 use std::io::{BufRead, BufReader};
+use std::os::fd::{AsRawFd, OwnedFd};
+use std::os::unix::fs::OpenOptionsExt;
 use std::os::unix::process::CommandExt;
 use std::process::Stdio;
 
@@ -59,6 +63,12 @@ fn datagrams_keep_their_bounds_and_tell_their_sender() {
 }
 
 #[test]
+fn a_host_has_a_number_only_in_ipv4() {
+    check(r#""127.0.0.1" host>addr hex."#, "$7F000001 ");
+    run(r#""::1" host>addr"#).assert_fails("IPv4 address for ::1");
+}
+
+#[test]
 fn ipv6_works_where_the_host_has_it() {
     if std::net::TcpListener::bind("[::1]:0").is_ok() {
         check(
@@ -88,7 +98,13 @@ fn closing_a_file_wakes_the_task_that_reads_it() {
     );
 }
 
-const WAITS: [&str; 8] = [
+/// `connect` waits, as the queue of its server is full.
+const CONNECT: &str = "server 0 listen  9 0 do server socket-address open-socket loop";
+
+const WAITS: &[&str] = &[
+    CONNECT,
+    "line key-file",
+    "1 24 lshift dup allocate throw swap line write-file throw",
     "server accept-socket",
     "peer pad 9 receive-socket",
     "pad 9 peer read-line",
@@ -99,18 +115,58 @@ const WAITS: [&str; 8] = [
     "100000 ms",
 ];
 
-fn each_wait() -> impl Iterator<Item = String> {
-    WAITS.into_iter().flat_map(|wait| {
+/// A serial line whose other end neither reads nor writes.
+struct QuietLine {
+    _other_end: OwnedFd,
+    path: String,
+}
+
+impl QuietLine {
+    fn new() -> Self {
+        let other_end = File::options()
+            .read(true)
+            .write(true)
+            .custom_flags(libc::O_NOCTTY)
+            .open("/dev/ptmx");
+        let other_end = OwnedFd::from(other_end.unwrap());
+        let mut name = [0u8; 64];
+        // SAFETY: the descriptor is open, and the buffer has that length.
+        unsafe {
+            assert_eq!(libc::unlockpt(other_end.as_raw_fd()), 0);
+            assert_eq!(
+                libc::ptsname_r(other_end.as_raw_fd(), name.as_mut_ptr().cast(), name.len()),
+                0
+            );
+        }
+        let path = CStr::from_bytes_until_nul(&name).unwrap().to_str().unwrap();
+        QuietLine {
+            _other_end: other_end,
+            path: path.into(),
+        }
+    }
+}
+
+/// Programs whose word `w` waits, itself or in a task.
+fn each_wait() -> impl Iterator<Item = (String, QuietLine)> {
+    let words = WAITS.iter().flat_map(|wait| {
         [
             format!(": w {wait} ;"),
             format!(": t 0 newtask activate {wait} ;  : w t stop ;"),
         ]
+    });
+    words.map(|word| {
+        let line = QuietLine::new();
+        let path = &line.path;
+        (
+            format!(r#""{path}" 9600 open-serial throw constant line  {word}"#),
+            line,
+        )
     })
 }
 
 #[test]
 fn every_wait_ends_at_the_timeout() {
-    for source in each_wait() {
+    for (source, _line) in each_wait() {
         let ran = Folder::new().run(&[
             "--timeout",
             "0.2",
@@ -127,9 +183,9 @@ fn every_wait_ends_at_the_timeout() {
 
 #[test]
 fn every_wait_ends_at_an_interrupt() {
-    for source in each_wait() {
+    for (source, line) in each_wait() {
         let folder = Folder::new();
-        let caught = ":noname [: cr stdout flush-file throw w ;] catch peer close-socket client close-socket -28 = 7 and (bye) ; execute";
+        let caught = ":noname [: cr stdout flush-file throw w ;] catch cr stdout flush-file throw  peer close-socket client close-socket -28 = 7 and (bye) ; execute";
         let mut command = folder.octlet();
         command.args([
             "--timeout",
@@ -158,6 +214,9 @@ fn every_wait_ends_at_an_interrupt() {
         output.read_line(&mut String::new()).unwrap();
         std::thread::sleep(std::time::Duration::from_millis(30));
         signal(&child, libc::SIGINT);
+        output.read_line(&mut String::new()).unwrap();
+        // The end of the run would wait to send the rest.
+        drop(line);
         assert_eq!(child.wait().unwrap().code(), Some(7), "{source}");
     }
 }

@@ -31,6 +31,63 @@ fn each_task_has_its_own_stacks_base_and_user_variables() {
 }
 
 #[test]
+fn hot_tasks_keep_their_state_whatever_their_stacks_hold() {
+    check(
+        "variable wrong  : must= <> wrong +! ;
+         : turns 40000 0 do i pause i must= loop ;
+         : deeper dup if dup 1- recurse then dup 0= if turns then ;
+         : plain 0 newtask activate 16 base ! 7 turns 7 must= base @ 16 must= ;
+         : reals 0 newtask activate 1e 2e turns f+ f>s 3 must= fdepth 0 must= ;
+         : locals 0 newtask activate 8 9 {: a b :} turns a b * 72 must= ;
+         : wide 0 newtask activate 30 0 do i loop turns 0 29 do i must= -1 +loop ;
+         : deep 0 newtask activate 40 deeper drop ;
+         : all plain plain turns  plain reals locals wide deep turns
+           begin single-tasking? 0= while pause repeat ;
+         all  user u  : counter 0 newtask activate 40000 0 do 1 u +! pause loop u @ 40000 must= ;
+         counter counter all  wrong ? depth .",
+        "0 0 ",
+    );
+}
+
+#[test]
+fn a_hot_task_gets_its_own_text_and_errors_back() {
+    check(
+        r#": turns 100000 0 do pause loop ;
+           : t 0 newtask activate 5n "turns 1 . [: turns 9 throw ;] catch . big." evaluate ;
+           6n t turns turns pause pause 2 . big."#,
+        "1 9 5 2 6 ",
+    );
+}
+
+#[test]
+fn a_user_variable_that_is_newer_than_a_hot_task_starts_at_0_there() {
+    check(
+        "variable spot  : turns 100000 0 do pause loop ;
+         : t 0 newtask activate begin pause spot @ until spot @ ? ;
+         t turns  user u  5 u !  u spot !  pause u ?",
+        "0 5 ",
+    );
+}
+
+#[test]
+fn a_hot_task_can_be_put_to_sleep_and_killed() {
+    check(
+        "variable n  0 newtask constant t  : start t activate begin 1 n +! pause again ;
+         : turns n @ 100000 0 do pause loop n @ swap - . ;
+         start turns  t sleep turns  t wake turns  t kill turns single-tasking? .",
+        "100000 0 100000 0 -1 ",
+    );
+}
+
+#[test]
+fn each_task_has_its_own_pad() {
+    check(
+        ": t 1 0 newtask pass pad ! pause pad ? ;  3 pad !  1 t 2 t pause pause pad ?",
+        "1 2 3 ",
+    );
+}
+
+#[test]
 fn a_catch_belongs_to_its_task() {
     check(
         ": late pause throw ;  : t 0 newtask activate 1 ['] late catch . drop ;
@@ -153,5 +210,33 @@ fn tasks_run_while_the_console_waits() {
         terminal.wait_until("the task", |terminal| terminal.text().contains("42"));
         assert_eq!(terminal.wait_for_exit().code(), Some(5));
         assert!(terminal.is_in_line_mode());
+    }
+}
+
+#[test]
+fn ctrl_c_at_the_prompt_stops_a_task_that_never_pauses() {
+    for kind in ["dumb", "xterm-256color"] {
+        let folder = Folder::new();
+        let source = "require tasker.fs
+            : t 0 newtask activate 200 ms 6 7 * . cr stdout flush-file drop begin again ;  t";
+        let mut command = folder.octlet();
+        let mut terminal = Terminal::start(command.env("TERM", kind).args(["-e", source]), 24, 80);
+        terminal.wait_until("the task", |terminal| terminal.text().contains("42"));
+        let before = terminal.raw.len();
+        terminal.send("\x03");
+        terminal.wait_until("a new prompt", |terminal| {
+            terminal.raw[before..].contains(&b'>')
+        });
+        terminal.send("single-tasking? 5 and (bye)\r");
+        assert_eq!(terminal.wait_for_exit().code(), Some(5), "{kind}");
+    }
+}
+
+#[test]
+fn the_timeout_ends_hot_tasks_whether_or_not_they_pause() {
+    for body in ["begin pause again", "200000 0 do pause loop begin again"] {
+        let source = format!("require tasker.fs  : t 0 newtask activate {body} ;  t t stop");
+        let ran = Folder::new().run(&["--timeout", "0.3", "-e", &source]);
+        assert_eq!(ran.status, Some(124), "{body}: {ran:?}");
     }
 }

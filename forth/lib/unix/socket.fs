@@ -103,6 +103,9 @@ external
 : peer-address ( socket -- c-addr u port )
   \G The address and the port of the other side.
   (peer-address) ;
+: host>addr ( c-addr u -- x )
+  \G The IPv4 address of a host, as a number.
+  (ipv4-address) ;
 : hostname ( -- c-addr u )
   \G The name of this computer.
   (host-name) ;

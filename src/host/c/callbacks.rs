@@ -5,7 +5,7 @@ use std::ptr::NonNull;
 
 use super::calls::MOST_FLOATS;
 
-pub const MOST_CALLBACKS: usize = 64;
+pub const MOST_CALLBACKS: usize = 256;
 pub const MOST_INTEGERS: usize = 10;
 
 pub struct Arguments {
@@ -22,24 +22,25 @@ thread_local! {
     static RECEIVER: Cell<Option<NonNull<dyn Receiver>>> = const { Cell::new(None) };
 }
 
-/// Runs a call of C. A callback that comes at another time, or on another thread, does nothing and gives 0.
-#[inline(always)]
-pub fn receiving<T>(receiver: &mut (dyn Receiver + 'static), call: impl FnOnce() -> T) -> T {
-    let outer = RECEIVER.replace(Some(receiver.into()));
-    let result = call();
-    RECEIVER.set(outer);
-    result
+/// Without a receiver on its thread, a callback does nothing and gives 0.
+///
+/// # Safety
+/// It must stay where it is until it is dismissed.
+pub unsafe fn appoint_receiver(receiver: &mut (dyn Receiver + 'static)) {
+    RECEIVER.set(Some(receiver.into()));
+}
+
+pub fn dismiss_receiver() {
+    RECEIVER.set(None);
 }
 
 #[inline(never)]
 fn deliver(number: usize, arguments: &Arguments) -> u64 {
-    let Some(mut receiver) = RECEIVER.take() else {
-        return 0;
-    };
-    // SAFETY: `receiving` has borrowed it, and waits.
-    let result = unsafe { receiver.as_mut() }.receive(number, arguments);
-    RECEIVER.set(Some(receiver));
-    result
+    // SAFETY: see `appoint_receiver`.
+    let receiver = RECEIVER
+        .get()
+        .map(|mut receiver| unsafe { receiver.as_mut() });
+    receiver.map_or(0, |receiver| receiver.receive(number, arguments))
 }
 
 /// Declares more parameters than its caller may pass; those are never looked at.
@@ -60,7 +61,7 @@ entry!(for_float -> f64 = f64::from_bits; a b c d e f g h i j; r s t u v w x y);
 const SIDE: usize = MOST_CALLBACKS.isqrt();
 
 macro_rules! square {
-    ($entry:ident) => { square!($entry [0 1 2 3 4 5 6 7]) };
+    ($entry:ident) => { square!($entry [0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15]) };
     ($entry:ident $numbers:tt) => { square!($entry $numbers $numbers) };
     ($entry:ident [$($row:literal)*] $columns:tt) => { [$(square!(@row $entry $row $columns)),*] };
     (@row $entry:ident $row:literal [$($column:literal)*]) => {

@@ -1,22 +1,29 @@
 //! Cooperative tasks: the list of them, and who is to run next.
 //!
-//! The main task is the scheduler. Whenever it waits, it runs the others, each of which is a coroutine that comes back
-//! to it. A task that is not running is always inside `Machine::wait`, or has yet to start.
+//! A task that waits chooses the next itself, and switches to it. So one that is not running is inside `Machine::wait` or
+//! the service of `(pause)`, or has yet to start.
 
 mod parking;
+mod piles;
+mod ring;
 mod scheduler;
+mod switching;
 
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
 
 use super::account::Charge;
 use super::dictionary::WordId;
-use super::throw::{self, Outcome, Throw};
-use super::{Cell, Machine};
-use crate::host::coroutine::{Coroutine, Suspender};
+use super::task::Task;
+use super::throw::{self, Mishap, Outcome, Throw};
+use super::{CELL, Cell, Machine};
+use crate::host::context::Context;
 use crate::host::waiting::PollFlags;
+pub use parking::Extent;
 use parking::Parked;
-pub use scheduler::Start;
+use ring::{Links, Ring};
+pub use switching::Start;
+use switching::{Belongings, Work};
 
 /// The id of the main task. The others count up from it, so an id is never used twice.
 pub const MAIN_TASK: Cell = 1 << 45;
@@ -41,28 +48,37 @@ impl Wait {
     };
 }
 
-/// Exchanges a task's own part of the state that lies outside the machine with the main task's.
-pub type Exchange = Box<dyn FnMut(&mut Machine) + Send>;
-
-struct Body {
-    /// An error that it ends with is for the main task.
-    coroutine: Coroutine<*mut Machine, Outcome>,
-    exchange: Exchange,
+/// What ends a task's wait with a throw.
+enum News {
+    Killed,
+    /// For the main task: an interrupt, a deadlock, or the end of the program.
+    Alert(Mishap),
 }
 
 #[derive(Default)]
+#[repr(C)]
 struct Job {
+    /// It comes before `task`, which owns its stack.
+    context: Context,
     id: Cell,
+    index: usize,
     /// The word that it began in.
     word: Option<WordId>,
-    /// The scheduler has it while it runs. It comes before `parked`, which owns its stack.
-    body: Option<Body>,
-    suspender: Option<Suspender<*mut Machine>>,
+    /// `None` while it is settled.
+    task: Option<Task>,
+    /// `Task::native_limit`.
+    stack_limit: usize,
+    /// The engine's epoch at its last `pause` in native code.
+    epoch: u64,
+    /// Until it starts.
+    work: Option<Work>,
+    /// The main task has none.
+    belongings: Option<Belongings>,
     parked: Parked,
+    links: Option<Links>,
     wait: Wait,
     is_asleep: bool,
-    is_queued: bool,
-    is_killed: bool,
+    news: Option<News>,
     charge: Charge,
 }
 
@@ -76,18 +92,24 @@ pub struct Description {
 #[derive(Default)]
 pub struct Tasks {
     /// Empty until the first task starts.
-    jobs: Vec<Option<Job>>,
+    jobs: Vec<Option<Box<Job>>>,
     vacant: Vec<usize>,
+    /// See `bury`.
+    ended: Option<usize>,
     indexes: BTreeMap<Cell, usize>,
     ids_given: Cell,
     /// The job whose state the machine has.
     current: usize,
-    ready: VecDeque<usize>,
+    /// The job whose `Belongings` the system has.
+    settled: usize,
+    ready: Ring,
     on_files: BTreeSet<usize>,
     on_time: BTreeSet<(Instant, usize)>,
     on_notice: BTreeSet<(Cell, usize)>,
-    /// The turns since the scheduler has looked at the clock.
-    turns: u32,
+    /// How many more turns may pass without a look at the clock. At 0, `pause` takes the long way.
+    turns_left: u32,
+    /// The address of the bottom of the return stack.
+    return_bottom: usize,
     /// When it is next to look at files, if tasks stay ready.
     next_look: Option<Instant>,
     /// The addresses of the user variables.
@@ -104,7 +126,7 @@ impl Tasks {
     /// Whether there is any besides the main one.
     #[inline]
     pub fn any(&self) -> bool {
-        self.jobs.len() > self.vacant.len() + 1
+        self.jobs.len() > self.vacant.len() + self.ended.iter().len() + 1
     }
 
     /// Whether a wait can let another run.
@@ -114,35 +136,40 @@ impl Tasks {
     }
 
     fn job(&mut self, index: usize) -> &mut Job {
-        self.jobs[index]
-            .as_mut()
-            .expect("an index is dropped with its job")
+        self.with_ring(index).0
     }
 
-    fn parked(&self) -> impl Iterator<Item = &Parked> {
-        let all = self.jobs.iter().flatten().map(|job| &job.parked);
-        all.filter(|parked| parked.task.is_some())
+    fn running(&mut self) -> &mut Job {
+        self.job(self.current)
+    }
+
+    /// The jobs that have yet to go on, with their tasks.
+    fn parked(&self) -> impl Iterator<Item = (&Job, &Task)> {
+        let jobs = self.jobs.iter().enumerate();
+        jobs.filter(|&(index, _)| self.ended != Some(index))
+            .filter_map(|(_, job)| {
+                let job = job.as_deref()?;
+                Some((job, job.task.as_ref()?))
+            })
     }
 
     /// What the return stacks of the tasks that are not running hold.
     pub fn parked_returns(&self) -> impl Iterator<Item = &Cell> {
-        self.parked().flat_map(|parked| parked.returns.cells())
+        self.parked()
+            .flat_map(|(job, _)| job.parked.returns(self.return_bottom))
     }
 
     /// The same for their call stacks.
     #[cfg(feature = "jit")]
     pub fn parked_frames(&self) -> impl Iterator<Item = usize> {
-        self.parked().flat_map(|parked| {
-            let task = parked.task.iter();
-            task.flat_map(|task| task.stack.contents_from(parked.lowest_frame))
-        })
+        self.parked()
+            .flat_map(|(job, task)| task.stack.contents_from(job.context.lowest_frame()))
     }
 
     /// Whether a task that is not running may be reading source, or have a definition open.
     pub fn is_another_reading(&self) -> bool {
-        let is_reading = |parked: &Parked| {
-            parked.host_marks != 0 || parked.task.as_ref().is_some_and(|task| task.nesting > 1)
-        };
+        let is_reading =
+            |(job, task): (&Job, &Task)| job.parked.host_marks() != 0 || task.nesting > 1;
         self.current != MAIN || self.parked().any(is_reading)
     }
 
@@ -152,7 +179,7 @@ impl Tasks {
     }
 
     pub fn current_id(&self) -> Cell {
-        let job = self.jobs.get(self.current).and_then(Option::as_ref);
+        let job = self.jobs.get(self.current).and_then(Option::as_deref);
         job.map_or(MAIN_TASK, |job| job.id)
     }
 
@@ -182,21 +209,24 @@ impl Tasks {
         Ok(self.find(id)?.is_some())
     }
 
-    fn add(&mut self, job: Job) -> usize {
+    /// The job gets the turn after the one that is running.
+    fn add(&mut self, job: Job) {
         let index = self.vacant.pop().unwrap_or_else(|| {
             self.jobs.push(None);
             self.jobs.len() - 1
         });
         self.indexes.insert(job.id, index);
-        self.jobs[index] = Some(job);
-        index
+        let job = self.jobs[index].insert(Box::new(Job { index, ..job }));
+        self.ready.add_second(job);
     }
 
-    fn remove(&mut self, index: usize) {
-        self.withdraw(index);
-        self.retire_id(index);
-        self.jobs[index] = None;
-        self.vacant.push(index);
+    /// A job, and the ring that it may be in.
+    fn with_ring(&mut self, index: usize) -> (&mut Job, &mut Ring) {
+        let job = self.jobs[index].as_mut();
+        (
+            job.expect("an index is dropped with its job"),
+            &mut self.ready,
+        )
     }
 
     fn retire_id(&mut self, index: usize) {
@@ -207,11 +237,15 @@ impl Tasks {
         }
     }
 
-    fn begin_wait(&mut self, index: usize, wait: Wait) {
-        self.job(index).wait = wait;
-        if wait == Wait::TURN {
-            return self.enqueue(index);
+    fn begin_wait(&mut self, wait: Wait) {
+        let index = self.current;
+        let (job, ready) = self.with_ring(index);
+        if wait == Wait::TURN && !job.is_asleep {
+            ready.rotate();
+            return;
         }
+        ready.remove(job);
+        job.wait = wait;
         self.on_files.extend(wait.file.map(|_| index));
         self.on_time.extend(wait.time.map(|time| (time, index)));
         self.on_notice.extend(wait.notice.map(|key| (key, index)));
@@ -232,34 +266,26 @@ impl Tasks {
 
     fn end_wait(&mut self, index: usize) {
         self.cancel_wait(index);
-        self.enqueue(index);
+        let (job, ready) = self.with_ring(index);
+        if !job.is_asleep {
+            ready.add_last(job);
+        }
     }
 
     /// Takes a job off every list.
     fn withdraw(&mut self, index: usize) {
         self.cancel_wait(index);
-        let job = self.job(index);
+        let (job, ready) = self.with_ring(index);
         job.is_asleep = false;
-        if std::mem::take(&mut job.is_queued) {
-            self.ready.retain(|&queued| queued != index);
-        }
+        ready.remove(job);
     }
 
-    fn enqueue(&mut self, index: usize) {
-        if !std::mem::replace(&mut self.job(index).is_queued, true) {
-            self.ready.push_back(index);
-        }
-    }
-
-    fn next_ready(&mut self) -> Option<usize> {
-        loop {
-            let index = self.ready.pop_front()?;
-            let job = self.job(index);
-            job.is_queued = false;
-            if !job.is_asleep && job.wait == Wait::TURN {
-                return Some(index);
-            }
-        }
+    /// Gives the main task the next turn, whatever it waits for.
+    fn alert_main(&mut self, mishap: Mishap) {
+        self.withdraw(MAIN);
+        let (main, ready) = self.with_ring(MAIN);
+        main.news = Some(News::Alert(mishap));
+        ready.add_first(main);
     }
 
     /// Ends the waits for a key. The end of a task does so for its id.
@@ -271,11 +297,18 @@ impl Tasks {
 
     /// A task that is asleep gets no turns, whatever else it waits for.
     pub fn set_asleep(&mut self, id: Cell, is_asleep: bool) -> Outcome {
-        if let Some(index) = self.find(id)? {
-            let was_asleep = std::mem::replace(&mut self.job(index).is_asleep, is_asleep);
-            if was_asleep && !is_asleep && index != self.current {
-                self.enqueue(index);
-            }
+        let Some(index) = self.find(id)? else {
+            return Ok(());
+        };
+        let is_running = index == self.current;
+        let (job, ready) = self.with_ring(index);
+        job.is_asleep = is_asleep;
+        if is_running {
+            self.turns_left = 0;
+        } else if is_asleep {
+            ready.remove(job);
+        } else if job.wait == Wait::TURN {
+            ready.add_last(job);
         }
         Ok(())
     }
@@ -289,10 +322,12 @@ impl Tasks {
             ));
         }
         if let Some(index) = self.find(id)? {
-            self.job(index).is_killed = true;
+            self.job(index).news = Some(News::Killed);
             self.job(index).is_asleep = false;
             self.retire_id(index);
-            if index != self.current {
+            if index == self.current {
+                self.turns_left = 0;
+            } else {
                 self.end_wait(index);
             }
         }
@@ -330,7 +365,7 @@ impl Tasks {
         if kept < self.users.len() {
             self.users.truncate(kept);
             for job in self.jobs.iter_mut().flatten() {
-                job.parked.users.truncate(kept);
+                job.parked.keep_users(kept);
             }
         }
     }
@@ -339,7 +374,14 @@ impl Tasks {
 impl Machine {
     /// Gives each task its own contents of a cell in data space.
     pub fn add_user_variable(&mut self, address: Cell) -> Outcome {
-        self.memory.fetch(address)?;
+        self.memory
+            .flat(address, CELL)
+            .ok_or(throw::INVALID_ADDRESS)?;
+        if self.tasks.users.is_empty() {
+            for job in self.tasks.jobs.iter_mut().flatten() {
+                job.parked.keep_users(0);
+            }
+        }
         self.tasks.users.push(address);
         Ok(())
     }

@@ -1,33 +1,24 @@
-//! Starts tasks, switches between them, and waits when none is ready.
+//! Chooses the task that has the next turn, and waits when none is ready.
 
 use std::os::fd::AsFd;
+use std::ptr::NonNull;
 use std::time::{Duration, Instant};
 
-use super::parking::Parked;
-use super::{Body, Exchange, Job, MAIN, Wait};
+use super::parking::{Extent, Parked, Places};
+use super::{Job, MAIN, News, Wait};
 use crate::host::Errno;
 use crate::host::call_stack::stack_pointer;
-use crate::host::coroutine::Coroutine;
 use crate::host::waiting::PollFlags;
 use crate::machine::account::Account;
-use crate::machine::dictionary::WordId;
-use crate::machine::task::Task;
-use crate::machine::throw::{self, Outcome, Throw};
-use crate::machine::{Cell, Machine, Unwind};
+use crate::machine::registers::MOST_OPERANDS;
+use crate::machine::throw::{self, Mishap, Outcome, Throw};
+use crate::machine::{Machine, Unwind};
 
-/// What a task is charged at least. Its stacks count once they hold more.
-const SMALLEST_CHARGE: u64 = 32 << 10;
 /// While tasks are ready, the clock is read after so many turns, and files are looked at so often.
 const TURNS_PER_LOOK: u32 = 32;
 const BETWEEN_LOOKS: Duration = Duration::from_millis(1);
-
-/// What a task begins with.
-pub struct Start<'a> {
-    pub id: Cell,
-    pub word: Option<WordId>,
-    pub data: &'a [Cell],
-    pub exchange: Exchange,
-}
+/// If no task waits for a time or a file, a look only serves to send what has been written.
+const TURNS_PER_FLUSH: u32 = 1024;
 
 fn deadlock() -> Throw {
     let message = "every task is asleep or waits for another, so none can go on";
@@ -35,47 +26,11 @@ fn deadlock() -> Throw {
 }
 
 impl Machine {
-    /// Makes a task that has the next turn, in place of any with its id. An error of `work` goes to the main task.
-    pub fn start_task(
-        &mut self,
-        start: Start,
-        work: impl FnOnce(&mut Machine) -> Outcome + Send + 'static,
-    ) -> Outcome {
-        let task = Task::for_coroutine()?;
-        let stack = task.stack.bounds();
-        let size = Parked::size_of_running(self).max(SMALLEST_CHARGE);
-        let charge = self.account.charge(size, "another task")?;
-        self.tasks.kill(start.id)?;
-        let begin = |suspender, machine: *mut Machine| {
-            // SAFETY: the scheduler has lent it, and does not use it until this task waits or ends.
-            let machine = unsafe { &mut *machine };
-            let job = machine.tasks.job(machine.tasks.current);
-            job.suspender = Some(suspender);
-            if job.is_killed { Ok(()) } else { work(machine) }
-        };
-        // SAFETY: the job keeps the stack. Only Octlet's own frames are ever suspended: see `Tasks::pinned`.
-        let coroutine = unsafe { Coroutine::new(stack, begin) };
-        let parked = Parked::child(self, task, start.data);
-        let index = self.tasks.add(Job {
-            id: start.id,
-            word: start.word,
-            body: Some(Body {
-                coroutine,
-                exchange: start.exchange,
-            }),
-            parked,
-            is_queued: true,
-            charge,
-            ..Job::default()
-        });
-        self.tasks.ready.push_front(index);
-        Ok(())
-    }
-
     /// Lets the other tasks run until the wait is over.
     pub fn wait(&mut self, wait: Wait) -> Outcome {
         self.insist_on_stacks()?;
         self.tasks.ensure_main();
+        self.tasks.bury();
         let index = self.tasks.current;
         if self.tasks.pinned > 0 {
             let is_asleep = std::mem::take(&mut self.tasks.job(index).is_asleep);
@@ -85,103 +40,102 @@ impl Machine {
             let reason = "cannot wait for a task inside a callback from C or Rust";
             return Err(Throw::of_word(throw::UNSUPPORTED, reason));
         }
-        self.tasks.job(index).parked.lowest_frame = stack_pointer();
-        let outcome = if index == MAIN {
-            self.schedule(wait)
-        } else {
-            self.suspend(wait)
+        let registers = self.memory.registers();
+        let (data_top, return_top) = (registers.data.top, registers.returns.top);
+        let extent = Extent {
+            // A word in Rust that fails gives back the cells that it has popped.
+            data_end: data_top.wrapping_add(1 + MOST_OPERANDS),
+            return_top,
         };
-        if outcome.is_err() {
-            self.tasks.withdraw(index);
+        let places = self.places();
+        self.prepare_to_park(places, extent)?;
+        if self.tasks.running().news.is_none() {
+            self.tasks.begin_wait(wait);
+            if wait.time.is_some() || wait.file.is_some() {
+                self.tasks.turns_left = self.tasks.turns_left.min(TURNS_PER_LOOK);
+            }
+            let next = self.choose_next();
+            let mut job = NonNull::from(self.tasks.running());
+            if next != job {
+                // SAFETY: the operands lie in the slack, and the other job is ready.
+                unsafe {
+                    let parked = &mut job.as_mut().parked;
+                    parked
+                        .save_rest(places, &self.tasks.users, extent)
+                        .expect("room has been made");
+                    parked.save(places, extent);
+                    self.switch(places, job, next);
+                }
+                let registers = self.memory.registers_mut();
+                (registers.data.top, registers.returns.top) = (data_top, return_top);
+                self.settle();
+            }
         }
-        outcome
+        self.take_news()
     }
 
-    fn suspend(&mut self, wait: Wait) -> Outcome {
-        let index = self.tasks.current;
+    /// Throws if the running task has been killed or alerted.
+    pub fn take_news(&mut self) -> Outcome {
+        let news = &mut self.tasks.running().news;
+        match news.take() {
+            None => Ok(()),
+            Some(News::Alert(mishap)) => Err(mishap.release()),
+            Some(News::Killed) => {
+                *news = Some(News::Killed);
+                Err(self.unwind(Unwind::Quit))
+            }
+        }
+    }
+
+    fn prepare_to_park(&mut self, places: Places, extent: Extent) -> Outcome {
+        let users = &self.tasks.users;
         let frames = self.task.stack.room().end.saturating_sub(stack_pointer());
-        let size = Parked::size_of_running(self) + frames as u64;
-        let (job, account) = (self.tasks.job(index), &self.account);
+        let size = Parked::room_needed(places, users, extent) + frames as u64;
+        let job = self.tasks.jobs[self.tasks.current]
+            .as_mut()
+            .expect("it is running");
         let more = size.saturating_sub(job.charge.bytes());
-        if more > 0 && !job.charge.add(account, more) {
+        if job.index != MAIN && more > 0 && !job.charge.add(&self.account, more) {
+            job.is_asleep = false;
             return Err(Account::refusal("the stacks of this task"));
         }
-        if let Some(suspender) = job.suspender.clone().filter(|_| !job.is_killed) {
-            self.tasks.begin_wait(index, wait);
-            // SAFETY: this is the task that it was given to.
-            unsafe { suspender.suspend(self) };
+        job.parked.make_room(places, users, extent);
+        job.stack_limit = self.task.native_limit();
+        self.tasks.return_bottom = self.memory.registers().returns.bottom.addr();
+        Ok(())
+    }
+
+    /// Waits until a task is ready, which may be the running one.
+    pub(super) fn choose_next(&mut self) -> NonNull<Job> {
+        if self.tasks.job(MAIN).news.is_none()
+            && let Err(mishap) = Mishap::contain(|| self.await_ready())
+        {
+            self.tasks.alert_main(mishap);
         }
-        if self.tasks.job(index).is_killed {
-            return Err(self.unwind(Unwind::Quit));
+        self.tasks.ready.first().expect("one is ready")
+    }
+
+    fn await_ready(&mut self) -> Outcome {
+        self.poll()?;
+        match self.tasks.turns_left.checked_sub(1) {
+            Some(left) => self.tasks.turns_left = left,
+            None => self.look_around()?,
+        }
+        while self.tasks.ready.first().is_none() {
+            self.idle()?;
         }
         Ok(())
     }
 
-    fn schedule(&mut self, wait: Wait) -> Outcome {
-        self.tasks.begin_wait(MAIN, wait);
-        let outcome = self.give_turns();
-        self.switch_to(MAIN);
-        outcome
-    }
-
-    /// Returns when it is the main task's turn.
-    fn give_turns(&mut self) -> Outcome {
-        loop {
-            self.poll()?;
-            self.tasks.turns += 1;
-            if self.tasks.turns >= TURNS_PER_LOOK {
-                self.look_around()?;
-            }
-            match self.tasks.next_ready() {
-                Some(MAIN) => return Ok(()),
-                Some(index) => self.give_turn(index)?,
-                None => self.idle()?,
-            }
-        }
-    }
-
-    fn give_turn(&mut self, index: usize) -> Outcome {
-        self.switch_to(index);
-        let mut body = self
-            .tasks
-            .job(index)
-            .body
-            .take()
-            .expect("only the main task has none");
-        (body.exchange)(self);
-        let ending = body.coroutine.resume(self);
-        (body.exchange)(self);
-        self.tasks.job(index).body = Some(body);
-        if ending.is_some() {
-            self.switch_to(MAIN);
-            self.tasks.remove(index);
-        }
-        ending.unwrap_or(Ok(()))
-    }
-
-    fn switch_to(&mut self, index: usize) {
-        let old = std::mem::replace(&mut self.tasks.current, index);
-        if old == index {
-            return;
-        }
-        let mut jobs = std::mem::take(&mut self.tasks.jobs);
-        if let Ok([Some(leaving), Some(coming)]) = jobs.get_disjoint_mut([old, index]) {
-            leaving.parked.save(self);
-            coming.parked.load(self);
-            let task = coming.parked.task.take();
-            leaving.parked.task = task.map(|task| std::mem::replace(&mut self.task, task));
-        }
-        self.tasks.jobs = jobs;
-        self.memory
-            .signals()
-            .limit_stack(self.task.native_limit() as u64, &self.waiter);
-    }
-
     /// Busy tasks must not keep those waiting whose time or input has come.
     fn look_around(&mut self) -> Outcome {
-        self.tasks.turns = 0;
-        if self.tasks.on_time.is_empty() && self.tasks.on_files.is_empty() && !self.files.any_open()
-        {
+        let has_waiters = !self.tasks.on_time.is_empty() || !self.tasks.on_files.is_empty();
+        self.tasks.turns_left = if has_waiters {
+            TURNS_PER_LOOK
+        } else {
+            TURNS_PER_FLUSH
+        };
+        if !has_waiters && !self.files.any_open() {
             return Ok(());
         }
         let now = Instant::now();

@@ -233,7 +233,9 @@ impl Translator<'_> {
         }
         let [sp, top] = match (callee, entry) {
             (_, Some(entry)) => self.call_entry(entry, [sp, rp, top]),
-            (Callee::Host(word), _) => self.call_service(services.call_host, word.0, [sp, rp, top]),
+            (Callee::Host(word), _) => {
+                self.call_service(self.layout.service(word), word.0, [sp, rp, top])
+            }
             (Callee::Throw, _) => self.call_service(services.throw, step.slot, [sp, rp, top]),
             _ => self.call_itself(&[sp, rp, top]),
         };

@@ -107,7 +107,7 @@ impl Writer<'_> {
             ; mov QWORD [base], return_address(slot + 1) as i32
         );
         if instr.op == Op::Host {
-            self.call_service(self.layout.services.call_host, word.0);
+            self.call_service(self.layout.service(word), word.0);
         } else if self.is_last() {
             // The callee returns for this word. Its return address is on the return stack all the same.
             emit!(self

@@ -5,6 +5,8 @@
 //! native word that has the handler of a throw. Their return addresses are on the real return stack, so threaded
 //! code can finish them.
 
+pub mod pausing;
+
 use super::Host;
 use super::catching::deliver;
 use super::code::stub;
@@ -90,6 +92,7 @@ pub unsafe fn excursion<H: Host>(
 ) -> Data {
     // SAFETY: `drive` has lent it, and waits.
     let host = unsafe { &mut *(*ram.registers()).host.cast::<H>() };
+    host.parts().0.settle();
     let (epoch, mut has_landed) = (host.parts().1.epoch, false);
     let outcome = Mishap::contain(|| {
         action(host).or_else(|throw| {
@@ -138,6 +141,7 @@ pub unsafe extern "C" fn throw<H: Host>(
         ((*ram.registers()).data.top, (*ram.registers()).returns.top) = (sp.sub(1), rp);
         &mut *(*ram.registers()).host.cast::<H>()
     };
+    host.parts().0.settle();
     let outcome = super::catching::throw_at(host, code, slot as u32);
     let (machine, engine) = host.parts();
     let registers = machine.memory.registers_mut();
@@ -171,6 +175,7 @@ pub(super) fn run_rust_word<H: Host>(host: &mut H, word: WordId) -> Outcome {
 ///
 /// # Safety
 /// See `excursion`.
+#[inline(never)]
 pub unsafe extern "C" fn call_host<H: Host>(
     sp: *mut Cell,
     rp: *mut Cell,
