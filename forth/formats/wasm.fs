@@ -191,7 +191,7 @@ layout: wasm-section
     3 wasm-functions when  4 wasm-tables when  5 wasm-memories when
     6 wasm-globals when  7 wasm-exports when  8 wasm-index when
     10 wasm-code when  11 wasm-data when  12 wasm-index when
-    13 wasm-tags when
+    13 wasm-tags when  with-place
 ;layout
 
 private
@@ -217,9 +217,14 @@ private
   wasm-section.id.data-count count-in dup 0>=
   swap wasm-section.id.data count-in 0 max <> and ;
 : component? ( -- flag )  the version 16 rshift 1 = ;
+\ Relocations and debugging information have offsets into the code.
+: has-offsets? ( -- flag )
+  the id 0= provided  the body.name {: d: name :}
+  name "reloc." string-prefix? name ".debug" string-prefix? or ;
 public
 
 layout: wasm
+  [: true [: has-offsets? 0= and ;] the-each sections ;] can-resize-if
   4#B bytes: magic  "\zasm" must-match
   4#B uint: version
   ' component? odd-if" this is a component, whose sections are not decoded"
