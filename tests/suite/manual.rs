@@ -3,7 +3,7 @@
 //! | a block marked | is |
 //! |---|---|
 //! | `console` | a transcript: lines after a prompt are typed, and the rest must appear |
-//! | `forth NAME` | saved as that file |
+//! | `forth NAME`, `yaml NAME` | saved as that file |
 //! | `sh` | commands after `$ `, each followed by its output |
 //!
 //! Rust examples are doc tests. `OCTLET_REWRITE_MANUAL=1` puts what really happens in the pages.
@@ -65,6 +65,8 @@ fn performed(page: &str) -> String {
     folder
         .write("notes.zip", fixtures::zip(false))
         .write("office.pcap", fixtures::pcap(30))
+        .write("router-1.0.bin", fixtures::router(0))
+        .write("router-1.1.bin", fixtures::router(1))
         .write("voice.wav", fixtures::wav());
     let mut terminal = Terminal::start(folder.octlet().env("TERM", "dumb"), 24, 80);
     let mut perform = |block: &str| {
@@ -72,7 +74,9 @@ fn performed(page: &str) -> String {
         let body = match kind.split_once(' ').unwrap_or((kind, "")) {
             ("console", "") => replay(&mut terminal, body),
             ("sh", "") => run_commands(&folder, body),
-            ("forth", name) if !name.is_empty() => (folder.write(name, body), body.to_owned()).1,
+            ("forth" | "yaml", name) if !name.is_empty() => {
+                (folder.write(name, body), body.to_owned()).1
+            }
             ("rust" | "text", "") => body.to_owned(),
             _ => panic!("a block marked `{kind}` would not be tested"),
         };
