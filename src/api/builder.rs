@@ -125,6 +125,7 @@ impl Builder {
         let engine = Engine::new(&machine, self.tier)?;
         let mut system = System::new(machine, engine);
         system.loader.is_gforth = self.gforth;
+        system.reads_si_prefixes = self.gforth;
         words::install(&mut system)
             .and_then(|()| install_services(&mut system))
             .and_then(|()| system.include_bundled(bundled::BOOT))

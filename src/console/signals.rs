@@ -39,17 +39,25 @@ fn is_ignored(number: c_int) -> bool {
     }
 }
 
+/// Safe in a signal handler.
+fn unblock(number: c_int) {
+    // SAFETY: the set is plain data, and outlives the calls.
+    unsafe {
+        let mut only: libc::sigset_t = std::mem::zeroed();
+        libc::sigemptyset(&mut only);
+        libc::sigaddset(&mut only, number);
+        libc::pthread_sigmask(libc::SIG_UNBLOCK, &only, std::ptr::null_mut());
+    }
+}
+
 /// Stops as SIGTSTP does. signal-hook would raise SIGSTOP, which also stops a process that no shell can continue.
 fn suspend() {
     terminal::restore();
     // SAFETY: the structures are plain data, and all of these calls are safe in a signal handler.
     unsafe {
-        let (default, mut ours, mut only): (libc::sigaction, libc::sigaction, libc::sigset_t) =
-            std::mem::zeroed();
+        let (default, mut ours): (libc::sigaction, libc::sigaction) = std::mem::zeroed();
         libc::sigaction(SIGTSTP, &default, &mut ours);
-        libc::sigemptyset(&mut only);
-        libc::sigaddset(&mut only, SIGTSTP);
-        libc::pthread_sigmask(libc::SIG_UNBLOCK, &only, std::ptr::null_mut());
+        unblock(SIGTSTP);
         libc::raise(SIGTSTP);
         libc::sigaction(SIGTSTP, &ours, std::ptr::null_mut());
     }
@@ -104,6 +112,8 @@ pub fn install(machine: Interrupter, has_timeout: bool, has_terminal: bool) -> H
 /// The timer goes on ringing, in case it first does so between two machines.
 pub fn set_timer(timeout: Option<Duration>) {
     let Some(timeout) = timeout else { return };
+    // The parent may have left it blocked.
+    unblock(SIGALRM);
     // SAFETY: the timer is plain data, and outlives the call.
     unsafe {
         let mut timer: libc::itimerval = std::mem::zeroed();

@@ -2,15 +2,46 @@
 
 use std::fs::File;
 use std::io::{self, Seek};
+use std::ops::Range;
 use std::os::unix::fs::{FileExt, FileTypeExt, MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 
 pub struct PatchedFile {
     pub path: PathBuf,
     /// Stays right if the working folder changes.
-    absolute: PathBuf,
+    pub absolute: PathBuf,
     file: File,
 }
+
+/// Bytes that are to change, with those around them, as they were read and as they are now.
+pub struct Patch<'a> {
+    pub position: usize,
+    pub before: &'a [u8],
+    pub now: &'a [u8],
+}
+
+impl Patch<'_> {
+    /// Each stretch of bytes that differ.
+    pub fn runs(&self) -> impl Iterator<Item = Range<usize>> {
+        let (differs, mut at) = (|&at: &usize| self.now[at] != self.before[at], 0);
+        std::iter::from_fn(move || {
+            let start = (at..self.now.len()).find(differs)?;
+            at = (start..self.now.len())
+                .find(|at| !differs(at))
+                .unwrap_or(self.now.len());
+            Some(start..at)
+        })
+    }
+
+    fn write(&self, file: &File, bytes: &[u8]) -> io::Result<()> {
+        self.runs().try_for_each(|run| {
+            file.write_all_at(&bytes[run.clone()], (self.position + run.start) as u64)
+        })
+    }
+}
+
+/// A store may have left so many bytes beside a change as they were, and still have meant them.
+const WIDEST_FIELD: usize = 16;
 
 fn open(path: &Path, writes: bool) -> io::Result<File> {
     File::options()
@@ -74,10 +105,29 @@ impl PatchedFile {
             .map_err(explain)
     }
 
-    /// Writes runs of bytes at their positions, and waits until they are on the disk.
-    pub fn patch<'a>(&self, runs: impl Iterator<Item = (usize, &'a [u8])>) -> io::Result<()> {
-        let mut runs = runs.peekable();
-        if runs.peek().is_none() {
+    /// Fails if a patch would mix its bytes with those of another writer, or lies beyond the end.
+    fn check(&self, patch: &Patch, length: usize) -> io::Result<()> {
+        let mut stored = vec![0; patch.now.len().min(length.saturating_sub(patch.position))];
+        self.read(patch.position, &mut stored)?;
+        let is_foreign = |at: usize| stored[at] != patch.before[at] && stored[at] != patch.now[at];
+        patch.runs().try_for_each(|run| {
+            let end = stored.len().min(run.end + WIDEST_FIELD);
+            if run.end > stored.len() {
+                Err(has_shrunk())
+            } else if (run.start.saturating_sub(WIDEST_FIELD)..end).any(is_foreign) {
+                let position = patch.position + run.start;
+                Err(io::Error::other(format!(
+                    "another writer has changed it near byte {position}"
+                )))
+            } else {
+                Ok(())
+            }
+        })
+    }
+
+    /// Writes all the changes or none, and waits until they are on the disk.
+    pub fn patch(&self, patches: &[Patch]) -> io::Result<()> {
+        if patches.iter().all(|patch| patch.before == patch.now) {
             return Ok(());
         }
         let mut file = open(&self.absolute, true)?;
@@ -88,10 +138,17 @@ impl PatchedFile {
             ));
         }
         let length = file.seek(io::SeekFrom::End(0))? as usize;
-        runs.try_for_each(|(position, bytes)| match position + bytes.len() <= length {
-            true => file.write_all_at(bytes, position as u64),
-            false => Err(has_shrunk()),
-        })?;
+        patches
+            .iter()
+            .try_for_each(|patch| self.check(patch, length))?;
+        for (index, patch) in patches.iter().enumerate() {
+            patch.write(&file, patch.now).inspect_err(|_| {
+                // What could be written has room, so it can be written again.
+                for patch in &patches[..=index] {
+                    let _ = patch.write(&file, patch.before);
+                }
+            })?;
+        }
         file.sync_data()
     }
 }

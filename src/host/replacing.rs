@@ -5,6 +5,8 @@ use std::io::{self, Seek, Write};
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
+#[cfg(target_os = "linux")]
+use rustix::io::Errno;
 use tempfile::NamedTempFile;
 
 const MOST_LINKS: usize = 40;
@@ -36,6 +38,11 @@ fn folder_of(path: &Path) -> &Path {
 /// Access control lists are among these.
 #[cfg(target_os = "linux")]
 fn copy_attributes(old: &File, new: &File) -> io::Result<()> {
+    // The folder may have given it one.
+    match rustix::fs::fremovexattr(new, "system.posix_acl_access") {
+        Ok(()) | Err(Errno::NODATA | Errno::NOTSUP) => {}
+        Err(error) => return Err(error.into()),
+    }
     let (mut names, mut value) = (vec![0; 1 << 16], vec![0; 1 << 16]);
     let length = rustix::fs::flistxattr(old, &mut names[..]).unwrap_or(0);
     names[..length]
@@ -60,9 +67,20 @@ fn disguise(draft: &File, old: &File, status: &Metadata) -> io::Result<()> {
     draft.set_permissions(status.permissions())
 }
 
-/// Copies the draft into the old file. What makes it longer comes first, so that a full disk harms nothing.
+/// Gives the holes in the start of a file their room, where the file system can.
+#[cfg(target_os = "linux")]
+fn fill_holes(file: &File, length: u64) -> io::Result<()> {
+    match rustix::fs::fallocate(file, rustix::fs::FallocateFlags::KEEP_SIZE, 0, length) {
+        Err(error @ (Errno::NOSPC | Errno::DQUOT)) => Err(error.into()),
+        _ => Ok(()),
+    }
+}
+
+/// Copies the draft into the old file. What needs room comes first, so that a full disk harms nothing.
 fn overwrite(mut old: &File, old_length: u64, mut draft: &File) -> io::Result<()> {
     let length = draft.metadata()?.len();
+    #[cfg(target_os = "linux")]
+    fill_holes(old, length.min(old_length))?;
     let mut copy = |start: u64, count: u64| {
         draft
             .seek(io::SeekFrom::Start(start))

@@ -5,19 +5,23 @@
 
 use std::collections::{BTreeMap, VecDeque};
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::Cell;
 use super::account::{Account, Charge};
 use super::throw::{self, Outcome, Throw};
 use crate::host::c::regions::Regions;
 use crate::host::mapping::{self, Mapping};
-use crate::host::patching::PatchedFile;
+use crate::host::patching::{Patch, PatchedFile};
 
 const FIRST_ADDRESS: Cell = 1 << 60;
 const CHUNK: usize = 1 << 16;
-/// Unchanged chunks are dropped once there are this many.
+/// Unchanged chunks are dropped once there are this many, unless a program jumps about.
 const MOST_RESIDENT: usize = 768;
+/// Each jump back to a chunk that is not there allows so many more, as far as memory does.
+const MORE_PER_JUMP: usize = 4;
+/// What the system and the books take for a mapping, about.
+const MAPPING_CHARGE: u64 = 16 << 10;
 /// A file is taken to be read only once after this many chunks in rising order, and keeps no more.
 const STREAMING: usize = 32;
 /// So many of the latest ranges stay valid, as a word may be using them all.
@@ -45,6 +49,7 @@ struct Mapped {
     /// What each changed chunk held before.
     originals: BTreeMap<usize, (Box<[u8]>, Charge)>,
     account: Account,
+    _charge: Charge,
 }
 
 /// Addresses that native code may read without asking: two cells from each of `span`, at a pointer `shift` from it.
@@ -66,6 +71,7 @@ pub struct MappedFiles {
     used: Cell,
     recent: [(Cell, Cell); RANGES_IN_USE],
     next_recent: usize,
+    backward_jumps: usize,
     fault: Option<Throw>,
 }
 
@@ -135,19 +141,17 @@ impl Mapped {
         None
     }
 
-    /// Each run of bytes that differ from what was read, with its position.
-    fn changes(&self) -> impl Iterator<Item = (usize, &[u8])> {
-        self.originals.iter().flat_map(|(&index, (before, _))| {
+    fn patches(&self) -> impl Iterator<Item = Patch<'_>> {
+        self.originals.iter().map(|(&index, (before, _))| Patch {
+            position: index * CHUNK,
+            before,
             // SAFETY: the chunk is inside the space, and `self` is borrowed.
-            let (now, mut at) = (unsafe { &*self.chunk(index) }, 0);
-            std::iter::from_fn(move || {
-                let start = (at..now.len()).find(|&at| now[at] != before[at])?;
-                at = (start..now.len())
-                    .find(|&at| now[at] == before[at])
-                    .unwrap_or(now.len());
-                Some((index * CHUNK + start, &now[start..at]))
-            })
+            now: unsafe { &*self.chunk(index) },
         })
+    }
+
+    fn has_changes(&self) -> bool {
+        self.patches().any(|patch| patch.before != patch.now)
     }
 }
 
@@ -188,6 +192,12 @@ impl MappedFiles {
         account: &Account,
     ) -> io::Result<(Cell, Cell)> {
         let (address, chunks) = (FIRST_ADDRESS + self.used, length.div_ceil(CHUNK));
+        let mut charge = Charge::default();
+        if !charge.add(account, MAPPING_CHARGE) {
+            return Err(io::Error::other(
+                "too many files are mapped (raise the limit with --memory)",
+            ));
+        }
         let space = Mapping::new((chunks as u64).saturating_mul(CHUNK as u64 + 1).max(1))?;
         self.used = Some(self.used + ((chunks + 1) * CHUNK) as Cell)
             .filter(|&used| used < FIRST_ADDRESS)
@@ -203,6 +213,7 @@ impl MappedFiles {
             streak: 0,
             originals,
             account: account.clone(),
+            _charge: charge,
         });
         Ok((address, length as Cell))
     }
@@ -284,9 +295,11 @@ impl MappedFiles {
         } else {
             0
         };
+        self.backward_jumps += usize::from(index + 1 < file.last_read);
         file.last_read = index;
         let is_streaming = file.streak > STREAMING;
-        let room = (file.account.left() as usize / CHUNK / 2).min(MOST_RESIDENT);
+        let wanted = MOST_RESIDENT + MORE_PER_JUMP * self.backward_jumps;
+        let room = (file.account.left() as usize / CHUNK / 2).min(wanted);
         let pages = file.chunk(index).cast();
         let mut is_committed = false;
         if is_streaming && let Some(old) = file.evict(&self.recent) {
@@ -360,12 +373,18 @@ impl MappedFiles {
             .map(|file| (file.address, file.length as Cell))
     }
 
+    /// The file that `save` would write to, if any.
+    pub fn path_to_save(&self, address: Cell, length: Cell) -> Outcome<Option<PathBuf>> {
+        let file = &self.files[self.index_of(address, length)?];
+        Ok(file.has_changes().then(|| file.file.absolute.clone()))
+    }
+
     /// Writes the changed bytes of the file that a view lies in.
     pub fn save(&mut self, address: Cell, length: Cell) -> Outcome {
         let which = self.index_of(address, length)?;
         let file = &mut self.files[which];
         file.file
-            .patch(file.changes())
+            .patch(&file.patches().collect::<Vec<_>>())
             .map_err(|error| file.failure("save the changes to", &error))?;
         for index in std::mem::take(&mut file.originals).into_keys() {
             file.readiness()[index] = Touch::Read as u8;
@@ -382,10 +401,10 @@ impl MappedFiles {
 
     /// The files that have unsaved changes.
     #[cfg(feature = "console")]
-    pub fn unsaved(&self) -> Vec<std::path::PathBuf> {
+    pub fn unsaved(&self) -> Vec<PathBuf> {
         self.files
             .iter()
-            .filter(|file| !file.file.is_temporary() && file.changes().next().is_some())
+            .filter(|file| !file.file.is_temporary() && file.has_changes())
             .map(|file| file.file.path.clone())
             .collect()
     }

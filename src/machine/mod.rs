@@ -129,6 +129,8 @@ pub struct Machine {
     pub unwinding: Option<Unwind>,
     pub mishap: Option<Mishap>,
     pub services: OwnServices,
+    /// Whether `1k5` is a float, as in Gforth.
+    pub reads_si_prefixes: bool,
     pub c_gate: c_gate::Gate,
 }
 
@@ -160,6 +162,7 @@ impl Machine {
             unwinding: None,
             mishap: None,
             services: OwnServices::default(),
+            reads_si_prefixes: false,
             c_gate: c_gate::Gate::CLOSED,
         };
         machine.set(Variable::Base, 10);

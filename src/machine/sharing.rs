@@ -1,6 +1,7 @@
 //! Waits for files and for time that let other tasks run. Without tasks, they are the host's plain waits.
 
 use std::os::fd::AsFd;
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use super::files::{STDERR, STDOUT};
@@ -9,6 +10,7 @@ use super::throw::{Outcome, Throw};
 use super::transfers::{IoOutcome, try_io};
 use super::{Cell, Machine};
 use crate::host::channel::{BUFFER, Channel};
+use crate::host::descriptor::{Access, Descriptor};
 use crate::host::waiting::PollFlags;
 use crate::host::{Waiter, is_interruption};
 
@@ -41,6 +43,15 @@ impl Machine {
         } else {
             Ok(())
         }
+    }
+
+    /// Waits until no other program has a lease on a file. None can get one while the result is kept.
+    pub fn await_lease(&mut self, path: &Path, access: Access) -> Outcome<Option<Descriptor>> {
+        if !path.is_file() {
+            return Ok(None);
+        }
+        let opened = Descriptor::open(path, access, None, &self.waiter);
+        Ok(self.unless_stopped(opened)?.ok())
     }
 
     pub fn sleep(&mut self, time: Duration) -> Outcome {

@@ -17,6 +17,9 @@ use crate::machine::{Cell, Variable};
 
 /// The data space that all dormant files together may take.
 const DATA_SPACE: Cell = 1 << 15;
+/// The heap that is kept for compiling them, and the cells that this may need on a stack.
+const HEAP_RESERVE: u64 = 1 << 16;
+const STACK_ROOM: usize = 256;
 
 struct File {
     /// Its index among the bundled files, and among the system's texts.
@@ -30,6 +33,7 @@ struct File {
 pub struct Dormitory {
     files: Vec<File>,
     here: Cell,
+    reserve: Option<Cell>,
 }
 
 impl System {
@@ -42,6 +46,7 @@ impl System {
         }
         if self.dormitory.files.is_empty() {
             self.dormitory.here = self.allot(DATA_SPACE)?;
+            self.dormitory.reserve = self.memory.allocate(HEAP_RESERVE);
         }
         let (bytes, text, first) = (
             bundled::FILES[index].1.as_bytes(),
@@ -115,12 +120,19 @@ impl System {
         let Some(index) = self.dormitory.files.iter().position(is_wanted) else {
             return Ok(false);
         };
-        let file = &mut self.dormitory.files[index];
-        if std::mem::replace(&mut file.is_awake, true) {
+        if self.dormitory.files[index].is_awake {
             return Ok(true);
         }
+        // To run out halfway would leave helpers behind.
+        let returns = &self.memory.registers().returns;
+        let is_deep = returns.capacity() - returns.depth() < STACK_ROOM.min(returns.capacity() / 2);
+        if is_deep && !self.dictionary.is_waking {
+            return Err(throw::RETURN_OVERFLOW.into());
+        }
+        let file = &mut self.dormitory.files[index];
+        file.is_awake = true;
         let (text, words) = (file.text, file.words.clone());
-        self.unnoticed(|system| system.compile_text(text))
+        self.with_room(|system| system.unnoticed(|system| system.compile_text(text)))
             .map(|()| true)
             .inspect_err(|_| {
                 // It can only be for want of room, so the next use tries again.
@@ -132,6 +144,26 @@ impl System {
                         .map(|word| (word.kind, word.hidden) = (Kind::Dormant, false));
                 }
             })
+    }
+
+    /// Lets `action` use the heap and the data stack, however full the program has made them.
+    fn with_room(&mut self, action: impl FnOnce(&mut System) -> Outcome) -> Outcome {
+        if self.dictionary.is_waking {
+            return action(self);
+        }
+        if let Some(reserve) = self.dormitory.reserve.take() {
+            self.memory.free(reserve);
+        }
+        let data = &mut self.memory.registers_mut().data;
+        let kept = data.depth().min(data.capacity().saturating_sub(STACK_ROOM));
+        let set_aside = data.cells()[kept..].to_vec();
+        data.rewind(kept);
+        let outcome = action(self);
+        self.memory.registers_mut().data.rewind(kept);
+        set_aside.into_iter().try_for_each(|x| self.push(x))?;
+        let mut sizes = (0..HEAP_RESERVE.ilog2()).map(|halvings| HEAP_RESERVE >> halvings);
+        self.dormitory.reserve = sizes.find_map(|size| self.machine.memory.allocate(size));
+        outcome
     }
 
     fn compile_text(&mut self, text: u32) -> Outcome {

@@ -56,7 +56,29 @@ pub fn recognise(text: &[u8], machine: &Machine) -> Outcome<Option<Literal>> {
     if let Some(big) = big(text, base, machine)? {
         return Ok(Some(Literal::Big(big)));
     }
+    if let Some(r) = scaled_float(text).filter(|_| base == 10 && machine.reads_si_prefixes) {
+        return Ok(Some(Literal::Float(r)));
+    }
     offset(text, base, machine)
+}
+
+/// A float with an SI prefix in place of its point, or after it: `1k5` or `1.5k`. Gforth writes `X` for exa.
+fn scaled_float(text: &[u8]) -> Option<f64> {
+    #[rustfmt::skip]
+    const PREFIXES: [(char, i8); 23] = [
+        ('Q', 30), ('R', 27), ('Y', 24), ('Z', 21), ('X', 18), ('P', 15), ('T', 12), ('G', 9), ('M', 6), ('k', 3),
+        ('h', 2), ('d', -1), ('%', -2), ('m', -3), ('u', -6), ('n', -9), ('p', -12), ('f', -15), ('a', -18),
+        ('z', -21), ('y', -24), ('r', -27), ('q', -30),
+    ];
+    let text = str::from_utf8(text).ok()?;
+    let split = |(prefix, exponent)| Some((text.split_once(prefix)?, exponent));
+    let ((whole, fraction), exponent) = PREFIXES.into_iter().find_map(split)?;
+    let point = if fraction.is_empty() { "" } else { "." };
+    let has_digit = whole.ends_with(|c: char| c.is_ascii_digit());
+    format!("{whole}{point}{fraction}e{exponent}")
+        .parse()
+        .ok()
+        .filter(|_| has_digit)
 }
 
 /// The commonest literal: only digits, and too few to overflow in any base.

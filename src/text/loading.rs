@@ -101,10 +101,11 @@ impl System {
         name: &Path,
         sandboxed: bool,
     ) -> Outcome<(Found, String)> {
-        let beside = Path::new(&includer.name)
-            .parent()
-            .unwrap_or(Path::new(""))
-            .join(name);
+        // The name is for showing, and has lost the bytes that are not UTF-8.
+        let is_lossy = includer.name.contains(char::REPLACEMENT_CHARACTER);
+        let own_path = includer.path.as_deref().filter(|_| is_lossy);
+        let own_path = own_path.unwrap_or(Path::new(&includer.name));
+        let beside = own_path.parent().unwrap_or(Path::new("")).join(name);
         let library = || bundled(name).or_else(|| bundled(&Path::new("lib").join(name)));
         if includer.is_bundled
             && let Some(found) = bundled(&beside).or_else(library)
@@ -205,7 +206,8 @@ impl System {
 
     pub(super) fn read_path(&mut self, path: &Path, name: &str) -> Outcome<Vec<u8>> {
         if let Some(index) = &mut self.index {
-            index.note_read(name.as_ref());
+            let is_lossy = name.contains(char::REPLACEMENT_CHARACTER);
+            index.note_read(if is_lossy { path } else { name.as_ref() });
         }
         if let Some(text) = self.unsaved_text(path) {
             return self.decode(text.as_bytes(), name);
@@ -413,7 +415,11 @@ impl System {
     #[cfg(feature = "console")]
     pub fn source_path_from(&self, includer: &Text, name: &Path) -> Outcome<Option<PathBuf>> {
         let (found, name) = self.find_source_from(includer, name, false)?;
-        Ok(matches!(found, Found::Disk(_)).then(|| name.into()))
+        Ok(match found {
+            Found::Disk(path) if name.contains(char::REPLACEMENT_CHARACTER) => Some(path),
+            Found::Disk(_) => Some(name.into()),
+            _ => None,
+        })
     }
 
     /// The name of the file on disk that `include` would load.

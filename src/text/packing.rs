@@ -9,17 +9,33 @@ use crate::host::channel::SharedText;
 #[derive(Default)]
 pub struct Packed {
     pub files: BTreeMap<PathBuf, SharedText>,
+    /// The targets of the symbolic links to folders that lay on the way to them.
+    pub links: BTreeMap<PathBuf, PathBuf>,
     /// The folder of the program's own file.
     pub home: PathBuf,
 }
 
-/// A path without `.`, and without each `..` that a name before it cancels.
-pub fn tidy(path: &Path) -> PathBuf {
-    let mut tidy = PathBuf::new();
-    for part in path.components().filter(|&part| part != Component::CurDir) {
+/// The system gives up after so many in one path.
+const MOST_LINKS: usize = 40;
+
+/// A path without `.`, without links to folders, and without each `..` that a name before it cancels.
+pub fn tidy(path: &Path, mut target_of: impl FnMut(&Path) -> Option<PathBuf>) -> PathBuf {
+    let (mut tidy, mut rest, mut links) = (PathBuf::new(), path.to_owned(), 0);
+    while let Some(part) = rest.components().next() {
         match (part, tidy.components().next_back()) {
+            (Component::CurDir, _) => {}
             (Component::ParentDir, Some(Component::Normal(_))) => drop(tidy.pop()),
             _ => tidy.push(part),
+        }
+        rest = rest.components().skip(1).collect();
+        let is_folder = !rest.as_os_str().is_empty();
+        if is_folder
+            && links < MOST_LINKS
+            && let Some(target) = target_of(&tidy)
+        {
+            tidy.pop();
+            rest = target.join(rest);
+            links += 1;
         }
     }
     tidy
@@ -28,7 +44,8 @@ pub fn tidy(path: &Path) -> PathBuf {
 impl Packed {
     /// Finds a file by its name, also from the program's folder.
     pub fn find(&self, path: &Path) -> Option<(&PathBuf, &SharedText)> {
-        let find = |path: &Path| self.files.get_key_value(&tidy(path));
+        let target_of = |link: &Path| self.links.get(link).cloned();
+        let find = |path: &Path| self.files.get_key_value(&tidy(path, target_of));
         (!self.files.is_empty()).then(|| find(path).or_else(|| find(&self.home.join(path))))?
     }
 }

@@ -160,6 +160,7 @@ fn is_at_end(f: &mut System, id: Cell) -> Outcome<bool> {
 fn save_view(f: &mut System, address: Cell, length: Cell, path: &Path) -> Outcome {
     let failed = |error| Throw::io(&error, &format!("save `{}`", path.display()));
     f.memory.check(address, length)?;
+    let _opened = f.await_lease(path, Access::Write)?;
     let mut replacement = Replacement::new(path, USUAL_PERMISSIONS).map_err(failed)?;
     f.for_each_piece(address, length, |piece| {
         replacement.write(piece).map_err(failed)

@@ -1,5 +1,6 @@
 //! The heap, mapping files, searching memory, and the stack as a whole.
 
+use crate::host::descriptor::Access;
 use crate::machine::throw::{self, Outcome};
 use crate::machine::{Cell, Machine, flag};
 use crate::text::System;
@@ -65,7 +66,17 @@ fn resize(m: &mut Machine, address: Cell, size: Cell) -> (Cell, Cell) {
 fn map_file(f: &mut System, address: Cell, length: Cell) -> Outcome<(Cell, Cell)> {
     let path = super::files::path(f, address, length)?;
     f.flush_before_waiting()?;
+    let _opened = f.await_lease(&path, Access::Read)?;
     f.machine.memory.mapped().map(&path, &f.machine.account)
+}
+
+fn save_changes(f: &mut System, address: Cell, length: Cell) -> Outcome {
+    f.permit("files")?;
+    let path = f.memory.mapped().path_to_save(address, length)?;
+    let _opened = path
+        .map(|path| f.await_lease(&path, Access::Write))
+        .transpose()?;
+    f.memory.mapped().save(address, length)
 }
 
 fn set_depth(f: &mut System, depth: Cell) -> Outcome {
@@ -96,7 +107,7 @@ words! { f;
         /// A view of a whole file or disk, of any size. Stores into it stay private until `save-changes`.
         "map-file" (c_addr u -- addr length) "( c-addr u -- v )" { let (addr, length) = map_file(f, c_addr, u)?; }
         /// Write the changed bytes of the mapped file that a view lies in, in place.
-        "save-changes" (addr u --) "( v -- )" { f.permit("files")?; f.memory.mapped().save(addr, u)?; }
+        "save-changes" (addr u --) "( v -- )" { save_changes(f, addr, u)?; }
         /// Close the mapped file that a view lies in, and drop its unsaved changes.
         "unmap-file" (addr u --) "( v -- )" { f.memory.mapped().unmap(addr, u)?; }
     }

@@ -290,3 +290,107 @@ fn what_the_host_keeps_counts_against_memory() {
         );
     }
 }
+
+#[test]
+fn the_timeout_works_if_the_parent_has_blocked_its_signal() {
+    use std::os::unix::process::CommandExt;
+    let block = || {
+        // SAFETY: the set is plain data, and outlives the calls.
+        unsafe {
+            let mut all: libc::sigset_t = std::mem::zeroed();
+            libc::sigfillset(&mut all);
+            libc::sigprocmask(libc::SIG_BLOCK, &all, std::ptr::null_mut());
+        }
+        Ok(())
+    };
+    let folder = Folder::new();
+    let mut command = folder.octlet();
+    // SAFETY: that is safe after a fork.
+    unsafe { command.pre_exec(block) }.args(["--timeout", "0.2", "-e", "20000 ms bye"]);
+    assert_eq!(command.output().unwrap().status.code(), Some(124));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn mapping_and_saving_wait_for_a_lease_until_the_timeout() {
+    use std::os::fd::AsRawFd;
+    for source in [r#""file" map-file"#, r#""new" "file" save-view"#] {
+        let folder = Folder::new();
+        let file = std::fs::File::open(folder.write("file", "old").path("file")).unwrap();
+        // SAFETY: the descriptor is open. Without an owner, no signal tells of the end of the lease.
+        let has_lease = unsafe {
+            libc::fcntl(file.as_raw_fd(), libc::F_SETLEASE, libc::F_WRLCK) == 0
+                && libc::fcntl(file.as_raw_fd(), libc::F_SETOWN, 0) == 0
+        };
+        if has_lease {
+            let ran = folder.run(&["--timeout", "0.3", "-e", source]);
+            assert_eq!(ran.status, Some(124), "{ran:?}");
+        }
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_saved_file_does_not_inherit_the_access_list_of_its_folder() {
+    use rustix::fs::{XattrFlags, getxattr, setxattr};
+    let folder = Folder::new();
+    folder.write("file", "old");
+    // The version, and then the owner, one more user, the group, the mask and the others.
+    let entries = [
+        (1, 6, !0),
+        (2, 6, 65534),
+        (4, 4, !0),
+        (16, 6, !0),
+        (32, 0, !0),
+    ];
+    let entries = entries.map(|(tag, rights, id): (u32, u32, u32)| [tag | rights << 16, id]);
+    let list: Vec<u8> = [2]
+        .iter()
+        .chain(entries.as_flattened())
+        .flat_map(|x| x.to_le_bytes())
+        .collect();
+    if setxattr(
+        folder.path("."),
+        "system.posix_acl_default",
+        &list,
+        XattrFlags::empty(),
+    )
+    .is_ok()
+    {
+        assert_eq!(
+            folder.run(&["-e", r#""new" "file" save-view"#]),
+            Ran::ok("")
+        );
+        let access = getxattr(
+            folder.path("file"),
+            "system.posix_acl_access",
+            &mut [0u8; 256][..],
+        );
+        assert_eq!(access, Err(rustix::io::Errno::NODATA));
+    }
+}
+
+#[test]
+fn a_failed_save_of_changes_is_taken_back() {
+    let folder = Folder::new();
+    folder.write("file", [0; 100_000]);
+    let script =
+        r#"ulimit -f 8; octlet -e '"file" map-file  1 third c!  1 third 99999 + c!  save-changes'"#;
+    folder.shell(script).assert_fails("too large");
+    assert!(folder.read("file") == [0; 100_000]);
+}
+
+#[test]
+fn a_file_can_be_read_whole_after_a_write_to_it_has_failed() {
+    let folder = Folder::new();
+    folder.write("file", [b'x'; 100_000]).write(
+        "p.fs",
+        r#""file" r/w open-file throw constant f  200000 allocate throw constant room
+           90000. f reposition-file throw  "new" f write-file f flush-file or 0<> .
+           0. f reposition-file throw  room 200000 f read-file . ."#,
+    );
+    assert_eq!(
+        folder.shell("ulimit -f 8; octlet --script p.fs"),
+        Ran::ok("-1 0 100000 ")
+    );
+}

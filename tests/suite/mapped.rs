@@ -95,3 +95,54 @@ fn the_sandbox_denies_mapping_pipes_and_folders() {
         assert_eq!(machine.outcome(source), "throws -21", "{source}");
     }
 }
+
+#[test]
+fn a_save_that_is_refused_writes_nothing() {
+    each_tier(100, |machine, file| {
+        machine.run("1 file drop c!  1 file + 1- c!");
+        file.set_len(50).unwrap();
+        assert!(
+            machine
+                .fail("file save-changes")
+                .message()
+                .contains("shorter")
+        );
+        file.set_len(100).unwrap();
+        file.write_all_at(&[2], 98).unwrap();
+        assert!(
+            machine
+                .fail("file save-changes")
+                .message()
+                .contains("another writer")
+        );
+        assert_eq!([0, 98, 99].map(|at| byte_at(file, at)), [0, 2, 0]);
+    });
+}
+
+#[test]
+fn mappings_count_against_memory() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let mut machine = Machine::with(Forth::builder().memory(4 << 20));
+    machine.run(&format!(": map \"{}\" map-file ;", file.path().display()));
+    machine.run(":noname 500 0 do map unmap-file loop ; execute");
+    let error = machine.fail(":noname 500 0 do map 2drop loop ; execute");
+    assert!(error.message().contains("--memory"), "{error}");
+}
+
+#[test]
+fn chunks_that_are_read_at_random_are_kept() {
+    const LENGTH: u64 = 96 << 20;
+    let file = tempfile::NamedTempFile::new().unwrap();
+    file.as_file().set_len(LENGTH).unwrap();
+    let mut machine = Machine::with(Forth::builder());
+    machine.run(&format!(
+        "\"{}\" map-file constant size constant start
+         : hops 0 1 60000 0 do
+             6364136223846793005 * 1+  dup 33 rshift size mod start + c@ under+
+           loop drop ;  hops drop",
+        file.path().display()
+    ));
+    // Only what has been kept can still be read.
+    file.as_file().set_len(0).unwrap();
+    assert_eq!(machine.run("hops ."), "0 ");
+}

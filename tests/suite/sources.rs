@@ -146,3 +146,70 @@ fn a_name_is_sought_beside_its_includer_then_here_then_on_the_path_then_among_th
     }
     assert_eq!(folder.run(&["app/main.fs"]), Ran::ok("-1 "));
 }
+
+#[test]
+fn a_first_use_works_with_a_full_heap_or_stack() {
+    let eat = ": eat 1 30 lshift begin dup while dup allocate nip if 2/ then repeat drop ;";
+    let ran = Folder::new().run(&["--memory", "64M", "-e", eat, "-e", "eat 1e f. eat 7 .s"]);
+    assert_eq!(ran, Ran::ok("1. <1> 7 "));
+    let deep = r#": t 120 0 do i loop s" rec-name" find-name drop 119 0 do + loop ;  t . 1e f."#;
+    assert_eq!(
+        Folder::new().run(&["-d", "1k", "-e", deep]),
+        Ran::ok("7140 1. ")
+    );
+}
+
+#[test]
+fn an_si_prefix_makes_a_float_only_for_gforth() {
+    let source = "1k5 f. -2M25 f. 1.5k f. 5m f. 2n big.";
+    let ran = Folder::new().run(&["--gforth", "-e", source]);
+    assert_eq!(ran, Ran::ok("1500. -2250000. 1500. 0.005 2 "));
+    Folder::new().run(&["-e", source]).assert_fails("`1k5`");
+}
+
+#[test]
+fn a_bundle_finds_files_as_its_script_does() {
+    let folder = Folder::new();
+    folder
+        .write("real/sub/m.fs", "require ../u.fs")
+        .write("real/u.fs", "1 .")
+        .write("u.fs", "2 .");
+    folder.write(
+        "main.fs",
+        ": open [char] ( ;\nrequire link/m.fs  require u.fs  require real/u.fs",
+    );
+    let script =
+        "ln -s real/sub link && octlet --script main.fs && octlet --bundle program main.fs &&
+        rm -r link real u.fs && ./program";
+    assert_eq!(folder.shell(script), Ran::ok("1 2 1 2 "));
+}
+
+#[test]
+fn a_bundle_spares_a_hard_link_of_its_source() {
+    let folder = Folder::new();
+    let ran = folder
+        .write("main.fs", "1 .")
+        .shell("ln main.fs program && octlet --bundle program main.fs");
+    ran.assert_fails("own files");
+    assert_eq!(folder.read("main.fs"), b"1 .");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_folder_may_have_a_name_that_is_not_utf8() {
+    let script = r#"d=$(printf 'caf\351'); mkdir $d; echo 'require part.fs' > $d/main.fs; echo '5 .' > $d/part.fs
+        octlet --script $d/main.fs"#;
+    assert_eq!(Folder::new().shell(script), Ran::ok("5 "));
+}
+
+#[test]
+fn each_file_of_tests_starts_in_the_same_folder() {
+    let folder = Folder::new();
+    folder
+        .write("sub/a.fs", "\"sub\" set-dir throw  T{ 1 -> 1 }T")
+        .write("b.fs", "T{ 2 -> 2 }T");
+    assert_eq!(
+        folder.run(&["--test", "sub/a.fs", "b.fs"]),
+        Ran::ok("2 passed, 0 failed\n")
+    );
+}

@@ -4,12 +4,14 @@ use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::io::{self, Read, Seek};
 use std::os::unix::ffi::OsStringExt;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::options::Options;
 use super::requirements;
 use crate::Error;
+use crate::host::channel::SharedText;
 use crate::host::paths;
 use crate::host::replacing::Replacement;
 use crate::machine::throw::{self, Throw};
@@ -20,7 +22,8 @@ const TAG_LENGTH: usize = 24;
 static PLACE: [u8; TAG_LENGTH + 8] = *b"octlet's files start at \0\0\0\0\0\0\0\0";
 
 /// What an executable holds. It is stored as byte strings, each after its length: the options, an empty one,
-/// and then the name and the contents of each file, the program's own first.
+/// and then the name and the contents of each file, the program's own first. A name that ends in a slash is that of
+/// a link, and has its target.
 pub struct Bundle {
     pub options: Vec<OsString>,
     pub main: PathBuf,
@@ -71,11 +74,18 @@ impl Bundle {
             ))
         })
         .collect();
+        let is_link =
+            |(name, _): &(PathBuf, SharedText)| name.as_os_str().as_encoded_bytes().ends_with(b"/");
+        let (links, files): (Vec<_>, Vec<_>) = files.into_iter().partition(is_link);
+        let with_target = |(name, target): (PathBuf, SharedText)| {
+            (name, OsString::from_vec(target.to_vec()).into())
+        };
         let main = files.first()?.0.clone();
         Some(Bundle {
             options,
             packed: Packed {
                 files: files.into_iter().collect(),
+                links: links.into_iter().map(with_target).collect(),
                 home: main.parent()?.into(),
             },
             main,
@@ -88,16 +98,29 @@ fn failure(action: &str, path: &Path) -> impl Fn(io::Error) -> Error + use<> {
     move |error| Throw::io(&error, &action).into()
 }
 
-/// The files and all that they load, by their names.
+/// The files and all that they load, and the links on the way to them, as `Bundle` stores them.
 fn collect(options: &Options, files: &[PathBuf]) -> Result<BTreeMap<PathBuf, Vec<u8>>, Error> {
-    let read = |path: PathBuf| {
+    let mut collected = BTreeMap::new();
+    for path in requirements::of(options, files)? {
         let bytes = std::fs::read(&path).map_err(failure("read", &path))?;
-        Ok((tidy(&path), bytes))
+        let name = tidy(&path, |link| {
+            let target = link.read_link().ok()?;
+            collected.insert(link.join(""), target.clone().into_os_string().into_vec());
+            Some(target)
+        });
+        collected.insert(name, bytes);
+    }
+    Ok(collected)
+}
+
+/// Also through a hard link.
+fn is_same_file(one: &Path, other: &Path) -> bool {
+    let identity = |path: &Path| {
+        path.metadata()
+            .map(|status| (status.dev(), status.ino()))
+            .ok()
     };
-    requirements::of(options, files)?
-        .into_iter()
-        .map(read)
-        .collect()
+    identity(one).is_some_and(|one| Some(one) == identity(other))
 }
 
 /// Writes an executable that runs the first file with the `kept` options.
@@ -108,10 +131,7 @@ pub fn make(
     files: &[PathBuf],
 ) -> Result<(), Error> {
     let mut collected = collect(options, files)?;
-    if collected
-        .keys()
-        .any(|path| paths::canonical(path) == paths::canonical(out))
-    {
+    if collected.keys().any(|path| is_same_file(path, out)) {
         return Err(Error::new(
             throw::FILE_ERROR,
             format!("`{}` is one of the program's own files", out.display()),
@@ -129,7 +149,7 @@ pub fn make(
         )
     })?;
     bytes[tag + TAG_LENGTH..][..8].copy_from_slice(&start.to_le_bytes());
-    let main = collected.remove_entry(&tidy(&files[0]));
+    let main = collected.remove_entry(&tidy(&files[0], |link| link.read_link().ok()));
     let options = kept
         .iter()
         .map(|option| option.as_encoded_bytes())

@@ -81,10 +81,11 @@ pub fn of(options: &Options, files: &[PathBuf]) -> Result<BTreeSet<PathBuf>, Err
             needed.insert(file);
         }
         needed.extend(system.index.iter().flat_map(|index| index.read.clone()));
-        let known: BTreeSet<PathBuf> = needed.iter().map(|file| tidy(file)).collect();
-        let is_new = |file: &Path| !known.contains(&tidy(file));
+        let on_disk = |file: &Path| tidy(file, |link| link.read_link().ok());
+        let known: BTreeSet<PathBuf> = needed.iter().map(|file| on_disk(file)).collect();
         pending = named_files(system, &mut missing);
-        pending.retain(|file| is_new(file));
+        // Another name of a known file may lead through another link.
+        needed.extend(pending.extract_if(.., |file| known.contains(&on_disk(file))));
     }
     for warning in missing {
         print_error(colored(&format!("warning: {warning}")));

@@ -7,6 +7,7 @@ use super::measuring::Measures;
 use super::options::Options;
 use super::{print, sources};
 use crate::console::{Session, colored, print_error, signals};
+use crate::host::paths;
 use crate::machine::throw::{INTERRUPT, NO_SUCH_FILE};
 use crate::text::decode::decode;
 use crate::{Error, Forth};
@@ -76,12 +77,17 @@ pub fn test(options: &Options) -> Result<u8, Error> {
     let files = files.collect::<Result<Vec<_>, _>>()?.concat();
     let (mut tally, mut measures) = (Tally::default(), Measures::new(options)?);
     let mut timeout = options.timeout;
+    let folder = paths::working_folder();
     for file in &files {
         let mut session = Session::start(options.builder(), options.timeout.is_some())?;
         signals::set_timer(timeout.take());
         session.with(|forth| measures.begin(forth))?;
         let ending = session.with(|forth| test_file(forth, file, &mut tally));
         session.with(|forth| measures.end(forth));
+        if let Ok(folder) = &folder {
+            // The names of the next files, and of reports, start from there.
+            let _ = paths::set_working_folder(folder);
+        }
         session.end_line();
         let is_interrupted = ending
             .as_ref()
