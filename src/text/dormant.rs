@@ -12,13 +12,16 @@ use crate::bundled;
 use crate::host::channel::{Channel, Device};
 use crate::host::descriptor::Access;
 use crate::machine::dictionary::{Kind, Place, WordId};
+use crate::machine::heap::PAGE;
 use crate::machine::throw::{self, Outcome};
 use crate::machine::{Cell, Variable};
 
 /// The data space that all dormant files together may take.
 const DATA_SPACE: Cell = 1 << 15;
-/// The heap that is kept for compiling them, and the cells that this may need on a stack.
-const HEAP_RESERVE: u64 = 1 << 16;
+/// The pages of the heap that are kept for compiling them, unless that is over this share of memory.
+const KEPT_PAGES: u64 = 8;
+const KEPT_SHARE: u64 = 64;
+/// The cells that compiling may need on a stack.
 const STACK_ROOM: usize = 256;
 
 struct File {
@@ -33,7 +36,7 @@ struct File {
 pub struct Dormitory {
     files: Vec<File>,
     here: Cell,
-    reserve: Option<Cell>,
+    kept_pages: Vec<Cell>,
 }
 
 impl System {
@@ -46,7 +49,7 @@ impl System {
         }
         if self.dormitory.files.is_empty() {
             self.dormitory.here = self.allot(DATA_SPACE)?;
-            self.dormitory.reserve = self.memory.allocate(HEAP_RESERVE);
+            self.keep_pages();
         }
         let (bytes, text, first) = (
             bundled::FILES[index].1.as_bytes(),
@@ -151,8 +154,8 @@ impl System {
         if self.dictionary.is_waking {
             return action(self);
         }
-        if let Some(reserve) = self.dormitory.reserve.take() {
-            self.memory.free(reserve);
+        for page in std::mem::take(&mut self.dormitory.kept_pages) {
+            self.memory.free(page);
         }
         let data = &mut self.memory.registers_mut().data;
         let kept = data.depth().min(data.capacity().saturating_sub(STACK_ROOM));
@@ -161,9 +164,14 @@ impl System {
         let outcome = action(self);
         self.memory.registers_mut().data.rewind(kept);
         set_aside.into_iter().try_for_each(|x| self.push(x))?;
-        let mut sizes = (0..HEAP_RESERVE.ilog2()).map(|halvings| HEAP_RESERVE >> halvings);
-        self.dormitory.reserve = sizes.find_map(|size| self.machine.memory.allocate(size));
+        self.keep_pages();
         outcome
+    }
+
+    fn keep_pages(&mut self) {
+        let count = KEPT_PAGES.min(self.limits.memory / KEPT_SHARE / PAGE);
+        let pages = (0..count).map_while(|_| self.machine.memory.allocate(PAGE));
+        self.dormitory.kept_pages = pages.collect();
     }
 
     fn compile_text(&mut self, text: u32) -> Outcome {

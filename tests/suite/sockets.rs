@@ -185,7 +185,7 @@ fn every_wait_ends_at_the_timeout() {
 fn every_wait_ends_at_an_interrupt() {
     for (source, line) in each_wait() {
         let folder = Folder::new();
-        let caught = ":noname [: cr stdout flush-file throw w ;] catch cr stdout flush-file throw  peer close-socket client close-socket -28 = 7 and (bye) ; execute";
+        let caught = ":noname [: cr stdout flush-file throw w ;] catch . cr stdout flush-file throw  peer close-socket client close-socket bye ; execute";
         let mut command = folder.octlet();
         command.args([
             "--timeout",
@@ -214,10 +214,12 @@ fn every_wait_ends_at_an_interrupt() {
         output.read_line(&mut String::new()).unwrap();
         std::thread::sleep(std::time::Duration::from_millis(30));
         signal(&child, libc::SIGINT);
-        output.read_line(&mut String::new()).unwrap();
+        let mut code = String::new();
+        output.read_line(&mut code).unwrap();
         // The end of the run would wait to send the rest.
         drop(line);
-        assert_eq!(child.wait().unwrap().code(), Some(7), "{source}");
+        child.wait().unwrap();
+        assert_eq!(code, "-28 \n", "{source}");
     }
 }
 
