@@ -1,6 +1,7 @@
 //! Waits for files and for time that let other tasks run. Without tasks, they are the host's plain waits.
 
 use std::os::fd::AsFd;
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use super::files::{STDERR, STDOUT};
@@ -9,6 +10,7 @@ use super::throw::{Outcome, Throw};
 use super::transfers::{IoOutcome, try_io};
 use super::{Cell, Machine};
 use crate::host::channel::{BUFFER, Channel};
+use crate::host::descriptor::{Access, Descriptor};
 use crate::host::waiting::PollFlags;
 use crate::host::{Waiter, is_interruption};
 
@@ -20,7 +22,8 @@ fn after(time: Duration) -> Instant {
 }
 
 impl Machine {
-    /// Whether other tasks run while this file is waited for. They all wait for the output, which keeps it in order.
+    /// Whether other tasks run while this file is waited for. They all wait for the output, which keeps it in order,
+    /// and none runs during the last writes of a program that was told to stop.
     #[inline]
     pub(super) fn shares(&self, id: Cell) -> bool {
         self.tasks.can_switch()
@@ -29,15 +32,26 @@ impl Machine {
                 .files
                 .look_at(id)
                 .is_some_and(|file| file.can_wait() && file.descriptor().is_ok())
+            && !self.waiter.is_hurried()
     }
 
     /// A direct word calls this before it has done anything, if it may have to wait for a file.
     pub fn prepare_to_wait(&mut self, id: Cell) -> Outcome {
+        self.c_gate.close();
         if self.shares(id) {
             self.insist_on_stacks()
         } else {
             Ok(())
         }
+    }
+
+    /// Waits until no other program has a lease on a file. None can get one while the result is kept.
+    pub fn await_lease(&mut self, path: &Path, access: Access) -> Outcome<Option<Descriptor>> {
+        if !path.is_file() {
+            return Ok(None);
+        }
+        let opened = Descriptor::open(path, access, None, &self.waiter);
+        Ok(self.unless_stopped(opened)?.ok())
     }
 
     pub fn sleep(&mut self, time: Duration) -> Outcome {

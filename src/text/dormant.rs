@@ -12,11 +12,17 @@ use crate::bundled;
 use crate::host::channel::{Channel, Device};
 use crate::host::descriptor::Access;
 use crate::machine::dictionary::{Kind, Place, WordId};
+use crate::machine::heap::PAGE;
 use crate::machine::throw::{self, Outcome};
 use crate::machine::{Cell, Variable};
 
 /// The data space that all dormant files together may take.
 const DATA_SPACE: Cell = 1 << 15;
+/// The pages of the heap that are kept for compiling them, unless that is over this share of memory.
+const KEPT_PAGES: u64 = 8;
+const KEPT_SHARE: u64 = 64;
+/// The cells that compiling may need on a stack.
+const STACK_ROOM: usize = 256;
 
 struct File {
     /// Its index among the bundled files, and among the system's texts.
@@ -30,6 +36,7 @@ struct File {
 pub struct Dormitory {
     files: Vec<File>,
     here: Cell,
+    kept_pages: Vec<Cell>,
 }
 
 impl System {
@@ -42,6 +49,7 @@ impl System {
         }
         if self.dormitory.files.is_empty() {
             self.dormitory.here = self.allot(DATA_SPACE)?;
+            self.keep_pages();
         }
         let (bytes, text, first) = (
             bundled::FILES[index].1.as_bytes(),
@@ -115,12 +123,19 @@ impl System {
         let Some(index) = self.dormitory.files.iter().position(is_wanted) else {
             return Ok(false);
         };
-        let file = &mut self.dormitory.files[index];
-        if std::mem::replace(&mut file.is_awake, true) {
+        if self.dormitory.files[index].is_awake {
             return Ok(true);
         }
+        // To run out halfway would leave helpers behind.
+        let returns = &self.memory.registers().returns;
+        let is_deep = returns.capacity() - returns.depth() < STACK_ROOM.min(returns.capacity() / 2);
+        if is_deep && !self.dictionary.is_waking {
+            return Err(throw::RETURN_OVERFLOW.into());
+        }
+        let file = &mut self.dormitory.files[index];
+        file.is_awake = true;
         let (text, words) = (file.text, file.words.clone());
-        self.unnoticed(|system| system.compile_text(text))
+        self.with_room(|system| system.unnoticed(|system| system.compile_text(text)))
             .map(|()| true)
             .inspect_err(|_| {
                 // It can only be for want of room, so the next use tries again.
@@ -132,6 +147,31 @@ impl System {
                         .map(|word| (word.kind, word.hidden) = (Kind::Dormant, false));
                 }
             })
+    }
+
+    /// Lets `action` use the heap and the data stack, however full the program has made them.
+    fn with_room(&mut self, action: impl FnOnce(&mut System) -> Outcome) -> Outcome {
+        if self.dictionary.is_waking {
+            return action(self);
+        }
+        for page in std::mem::take(&mut self.dormitory.kept_pages) {
+            self.memory.free(page);
+        }
+        let data = &mut self.memory.registers_mut().data;
+        let kept = data.depth().min(data.capacity().saturating_sub(STACK_ROOM));
+        let set_aside = data.cells()[kept..].to_vec();
+        data.rewind(kept);
+        let outcome = action(self);
+        self.memory.registers_mut().data.rewind(kept);
+        set_aside.into_iter().try_for_each(|x| self.push(x))?;
+        self.keep_pages();
+        outcome
+    }
+
+    fn keep_pages(&mut self) {
+        let count = KEPT_PAGES.min(self.limits.memory / KEPT_SHARE / PAGE);
+        let pages = (0..count).map_while(|_| self.machine.memory.allocate(PAGE));
+        self.dormitory.kept_pages = pages.collect();
     }
 
     fn compile_text(&mut self, text: u32) -> Outcome {
