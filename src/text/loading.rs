@@ -168,6 +168,7 @@ impl System {
         };
         (places.iter().cloned().find_map(on_disk).or_else(library))
             .or_else(|| suffixed().find_map(on_disk))
+            .or_else(|| self.ksy_required(name).and_then(on_disk))
             .or_else(|| self.loader.is_gforth.then(in_gforth).flatten())
             .ok_or_else(|| {
                 let mut throw = Throw::new(

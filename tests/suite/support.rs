@@ -130,6 +130,7 @@ impl Random {
     }
 
     /// The bytes with a few small changes: replaced, dropped, repeated or moved.
+    #[cfg(all(feature = "console", feature = "ksy"))]
     pub fn mangled(&mut self, bytes: &[u8]) -> Vec<u8> {
         let mut bytes = bytes.to_vec();
         for _ in 0..=self.below(3) {
@@ -164,6 +165,7 @@ impl Random {
 }
 
 /// The seeds of a fuzzing test: so many, or the range in `OCTLET_FUZZ_ROUNDS`, such as `0..100000`.
+#[cfg(all(feature = "console", feature = "ksy"))]
 pub fn fuzz_rounds(usual: u64) -> std::ops::Range<u64> {
     let Ok(range) = std::env::var("OCTLET_FUZZ_ROUNDS") else {
         return 0..usual;

@@ -60,6 +60,11 @@ impl System {
         })
     }
 
+    /// The file of `KSPATH` that `require NAME.ksy` means.
+    pub(in crate::text) fn ksy_required(&self, name: &Path) -> Option<PathBuf> {
+        self.ksy_named(name.to_str()?.strip_suffix(".ksy")?)
+    }
+
     pub fn ksy_named(&self, name: &str) -> Option<PathBuf> {
         self.known_ksy_files()
             .into_iter()

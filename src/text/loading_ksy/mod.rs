@@ -7,6 +7,10 @@ mod performing;
 
 #[cfg(not(feature = "ksy"))]
 impl super::System {
+    pub(super) fn ksy_required(&self, _: &std::path::Path) -> Option<std::path::PathBuf> {
+        None
+    }
+
     pub(super) fn load_ksy(
         &mut self,
         text: &super::source::Text,

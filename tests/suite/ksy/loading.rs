@@ -60,7 +60,7 @@ fn a_bundle_has_the_specs_that_it_needs() {
     let folder = with_specs();
     folder.write(
         "main.fs",
-        r#"require specs/text/note.ksy  "NOTE\x07" note "n.x" field@ ."#,
+        r#"require note.ksy  "NOTE\x07" note "n.x" field@ ."#,
     );
     let ran = folder
         .shell("KSPATH=specs octlet --bundle made main.fs >/dev/null && rm -r specs && ./made");
