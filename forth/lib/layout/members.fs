@@ -52,21 +52,29 @@ defer over-limit ( -- )
 : poured ( -- bytes )  (poured) drop ;
 public
 
-deflate-codec constant deflate-codec ( -- codec )
+deflate-codec
+constant deflate-codec ( -- codec )
   \G For `pour-through`: raw DEFLATE.
-zlib-codec constant zlib-codec ( -- codec )
+zlib-codec
+constant zlib-codec ( -- codec )
   \G For `pour-through`: a zlib stream.
-gzip-codec constant gzip-codec ( -- codec )
+gzip-codec
+constant gzip-codec ( -- codec )
   \G For `pour-through`: a gzip file.
-xz-codec constant xz-codec ( -- codec )
+xz-codec
+constant xz-codec ( -- codec )
   \G For `pour-through`: an xz file.
-lzma-codec constant lzma-codec ( -- codec )
+lzma-codec
+constant lzma-codec ( -- codec )
   \G For `pour-through`: LZMA with its header of 13 bytes.
-zstd-codec constant zstd-codec ( -- codec )
+zstd-codec
+constant zstd-codec ( -- codec )
   \G For `pour-through`: frames of Zstandard.
-bzip2-codec constant bzip2-codec ( -- codec )
+bzip2-codec
+constant bzip2-codec ( -- codec )
   \G For `pour-through`: a bzip2 file.
-lz4-codec constant lz4-codec ( -- codec )
+lz4-codec
+constant lz4-codec ( -- codec )
   \G For `pour-through`: frames of LZ4.
 : pour-through ( v codec -- )
   \G In `member-contents`, add what a codec makes of a view.
