@@ -139,7 +139,9 @@ impl System {
                 .map(|(path, _)| path.clone())
         };
         if !self.loader.packed.files.is_empty()
-            && let Some(path) = places.iter().cloned().chain(suffixed()).find_map(packed)
+            && let Some(path) = (places.iter().cloned().chain(suffixed()))
+                .chain(self.ksy_required(name))
+                .find_map(packed)
         {
             return Ok((Found::Packed(path.clone()), path.display().to_string()));
         }

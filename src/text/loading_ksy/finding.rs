@@ -39,7 +39,7 @@ impl System {
     /// All the files of `KSPATH`. A sandbox has none.
     fn known_ksy_files(&self) -> Vec<PathBuf> {
         let mut found = Vec::new();
-        for folder in search_folders().iter().filter(|_| !self.limits.sandbox) {
+        for folder in search_folders().iter().filter(|_| self.may_read_sources()) {
             collect(folder, 0, &mut found);
         }
         found
@@ -60,9 +60,16 @@ impl System {
         })
     }
 
-    /// The file of `KSPATH` that `require NAME.ksy` means.
+    /// The file of `KSPATH` that `require NAME.ksy` means, or meant when the bundle was made.
     pub(in crate::text) fn ksy_required(&self, name: &Path) -> Option<PathBuf> {
-        self.ksy_named(name.to_str()?.strip_suffix(".ksy")?)
+        let stem = name.to_str()?.strip_suffix(".ksy")?;
+        let packed = self
+            .loader
+            .packed
+            .files
+            .keys()
+            .find(|path| path.ends_with(name));
+        packed.cloned().or_else(|| self.ksy_named(stem))
     }
 
     pub fn ksy_named(&self, name: &str) -> Option<PathBuf> {
