@@ -153,7 +153,12 @@ pub enum Author {
 const SPARE_WORDS: usize = 1024;
 const SPARE_NAME_BYTES: usize = 1 << 14;
 
+/// Built-in words with everyday names that an earlier release left to programs. A program's own word of such a name is
+/// found first, wherever it is in the search order.
+const LATECOMERS: &str = "edit where reload popcount sign-extend bunzip2 unlz4 unlzma unxz unzstd";
+
 pub struct Dictionary {
+    latecomers: Vec<WordId>,
     words: Vec<Word>,
     /// Also the most word lists.
     most_words: usize,
@@ -199,6 +204,7 @@ impl Dictionary {
                     newest: END_OF_CHAIN,
                 })
                 .into(),
+            latecomers: Vec::new(),
             generation: 0,
             deferred: Vec::new(),
             order: vec![Wordlist::ROOT, Wordlist::FORTH, Wordlist::FORTH],
@@ -404,6 +410,8 @@ impl Dictionary {
         self.spare_names = self.names.len()..self.names.len() + SPARE_NAME_BYTES;
         self.words.resize(self.spare_words.end as usize, spare);
         self.names.resize(self.spare_names.end, 0);
+        let find = |name: &str| self.find_in(name.as_bytes(), Wordlist::FORTH);
+        self.latecomers = LATECOMERS.split(' ').filter_map(find).collect();
         (self.built_in, self.author) = (self.words.len(), Author::Program);
     }
 
@@ -478,10 +486,25 @@ impl Dictionary {
             if searched.replace(wordlist) != Some(wordlist)
                 && let Some(id) = self.probe(name, hash, wordlist, self.author)
             {
-                return Some(id);
+                let is_latecomer = id.index() < self.built_in && self.latecomers.contains(&id);
+                return Some(if is_latecomer {
+                    self.own_namesake(name).unwrap_or(id)
+                } else {
+                    id
+                });
             }
         }
         None
+    }
+
+    #[cold]
+    fn own_namesake(&self, name: &[u8]) -> Option<WordId> {
+        let mut found = self
+            .order
+            .iter()
+            .rev()
+            .filter_map(|&list| self.find_in(name, list));
+        found.find(|id| !self.words[id.index()].is_bundled())
     }
 
     /// The words of a word list, newest first: all of them, or those that are older than one of them.

@@ -72,6 +72,13 @@ fn a_path_takes_a_missing_index_from_the_stack() {
 }
 
 #[test]
+fn a_new_built_in_word_hides_none_of_a_program() {
+    let source = "vocabulary own  also own definitions  : edit 1 ;  : where 2 ;  : popcount 3 ;
+        also forth  edit . where . popcount .  only forth  7 popcount 1+ .";
+    assert_eq!(Machine::new().run(source), "1 2 3 4 ");
+}
+
+#[test]
 fn every_flag_is_still_taken() {
     let flags = "-p . --path . --windows-1252 --sandbox --timeout 60 --memory 64M -m 1M --dictionary-size 1M -d 1k \
         --data-stack-size 128e -r 1M --return-stack-size 1M -f 1M --fp-stack-size 1M -l 1M --locals-stack-size 1M \
