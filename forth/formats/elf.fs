@@ -299,8 +299,10 @@ private
   section "entry.head.type" ['] .label-at 12 column
   section "entry.address" hex-column  section "entry.offset" hex-column
   section "entry.size" path@ .0x cr ;
+: .permission ( granted? char -- )  swap 0= if drop '-' then emit ;
 : .permissions ( flags -- )
-  3 0 do dup 4 i rshift and if "RWX" drop i + c@ else '-' then emit loop drop ;
+  {: flags :}  flags 4 and 'R' .permission
+  flags 2 and 'W' .permission  flags 1 and 'X' .permission ;
 : .segment ( node -- )
   {: segment :}  segment .number
   segment "entry.head.type" ['] .label-at 15 column

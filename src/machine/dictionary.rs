@@ -153,9 +153,10 @@ pub enum Author {
 const SPARE_WORDS: usize = 1024;
 const SPARE_NAME_BYTES: usize = 1 << 14;
 
-/// Built-in words with everyday names that an earlier release left to programs. A program's own word of such a name is
+/// Built-in words with names that an earlier release left to programs. A program's own word of such a name is
 /// found first, wherever it is in the search order.
-const LATECOMERS: &str = "edit where reload popcount sign-extend bunzip2 unlz4 unlzma unxz unzstd";
+const LATECOMERS: &str = "edit where reload popcount sign-extend bunzip2 unlz4 unlzma unxz unzstd \
+    break: break\" lib-error callback# c-callback-thread save-c-prefix-line";
 
 pub struct Dictionary {
     latecomers: Vec<WordId>,

@@ -74,8 +74,9 @@ fn a_path_takes_a_missing_index_from_the_stack() {
 #[test]
 fn a_new_built_in_word_hides_none_of_a_program() {
     let source = "vocabulary own  also own definitions  : edit 1 ;  : where 2 ;  : popcount 3 ;
-        also forth  edit . where . popcount .  only forth  7 popcount 1+ .";
-    assert_eq!(Machine::new().run(source), "1 2 3 4 ");
+        : break: 5 ;  : lib-error 6 ;
+        also forth  edit . where . popcount . break: . lib-error .  only forth  7 popcount 1+ .";
+    assert_eq!(Machine::new().run(source), "1 2 3 5 6 4 ");
 }
 
 #[test]
