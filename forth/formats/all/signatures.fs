@@ -84,9 +84,9 @@ strong value strength ( -- strength )
   file offset 20 - "PK\x06\x07" starts-with? or
   offset size or 0= or ;
 : ends-as-zip? ( v -- flag )
-  {: d: file :}  file nip 65557 - 0 max
-  begin file "PK\x05\x06" 4 roll view-find-from while
-    file third zip-end? if drop true exit then  1+
+  {: d: file :}  file nip 65557 - 0 max {: start :}
+  begin file "PK\x05\x06" start view-find-from while
+    to start  file start zip-end? if true exit then  1 +to start
   repeat false ;
 
 \ Dictionaries have 2^n or 3*2^n bytes, and few files have a terabyte.
